@@ -1,0 +1,50 @@
+<?xml version="1.0"?>
+<!DOCTYPE import-control PUBLIC "-//Checkstyle//DTD ImportControl Configuration 1.4//EN"
+    "https://checkstyle.org/dtds/import_control_1_4.dtd">
+<!-- What each package may import. The POMs hold the same boundaries for whole modules. -->
+<import-control pkg="dev.baton">
+  <allow pkg="java"/>
+  <allow pkg="javax"/>
+  <allow pkg="org.jspecify"/>
+  <allow pkg="org.slf4j"/>
+
+  <subpackage name="core">
+    <disallow class="java\.net\..*Socket.*" regex="true"/>
+    <disallow pkg="java.nio.channels"/>
+    <disallow pkg="javax.net"/>
+    <allow pkg="dev.baton.core"/>
+    <subpackage name="internal.codec">
+      <allow pkg="com.esotericsoftware.kryo"/>
+      <allow pkg="org.objenesis"/>
+    </subpackage>
+  </subpackage>
+
+  <subpackage name="membership">
+    <allow pkg="dev.baton.membership"/>
+    <allow pkg="org.jgroups"/>
+  </subpackage>
+
+  <subpackage name="replication">
+    <allow pkg="dev.baton.core"/>
+    <allow pkg="dev.baton.membership"/>
+    <allow pkg="dev.baton.replication"/>
+    <!-- Only the transport sees Netty, so that the protocol also runs in the simulation. -->
+    <subpackage name="internal.transport">
+      <allow pkg="io.netty"/>
+    </subpackage>
+  </subpackage>
+
+  <subpackage name="tomcat">
+    <allow pkg="dev.baton.core"/>
+    <allow pkg="dev.baton.replication"/>
+    <allow pkg="dev.baton.tomcat"/>
+    <allow pkg="jakarta.servlet"/>
+    <allow pkg="org.apache"/>
+  </subpackage>
+
+  <!-- The shop is an ordinary application: it knows nothing of Baton. -->
+  <subpackage name="demo">
+    <allow pkg="dev.baton.demo"/>
+    <allow pkg="jakarta.servlet"/>
+  </subpackage>
+</import-control>

@@ -1,0 +1,5 @@
+/** The offered API for sessions: {@link DeltaManager} and {@link DeltaSession}. */
+@NullMarked
+package dev.baton.core;
+
+import org.jspecify.annotations.NullMarked;
