@@ -30,6 +30,13 @@
   <build>
     <plugins>
       <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <!-- Names come from this file alone, so that no test asks a DNS server. -->
+          <argLine>"-Djdk.net.hosts.file=${project.build.testOutputDirectory}/hosts"</argLine>
+        </configuration>
+      </plugin>
+      <plugin>
         <artifactId>maven-enforcer-plugin</artifactId>
         <executions>
           <execution>

@@ -1,0 +1,149 @@
+package dev.baton.membership.internal;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.nio.charset.StandardCharsets.UTF_16;
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.FileAttribute;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.security.SecureRandom;
+import java.util.Base64;
+import java.util.Objects;
+
+/** Reads and makes secret files. No message holds any part of a secret. */
+public final class Secrets {
+  static final int MIN_LENGTH = 32;
+  static final String ADVICE =
+      "A secret is one line of 32 or more random characters, as from `openssl rand -base64 32`.";
+
+  private static final int MAX_FILE_BYTES = 4096;
+
+  private Secrets() {}
+
+  /** Reads a secret. How an editor or shell encoded and ended the line makes no difference. */
+  public static String read(Path file) throws IOException {
+    byte[] bytes = bytesOf(file);
+    if (bytes.length > MAX_FILE_BYTES) {
+      throw unusable(file, "is larger than " + MAX_FILE_BYTES + " bytes");
+    }
+    String text;
+    try {
+      text = charsetOf(bytes).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+    } catch (CharacterCodingException e) {
+      throw unusable(file, "is not UTF-8 or UTF-16 text");
+    }
+    String secret = (text.startsWith("\uFEFF") ? text.substring(1) : text).strip();
+    if (secret.isEmpty()) {
+      throw unusable(file, "is empty");
+    }
+    if (secret.lines().count() > 1) {
+      throw unusable(file, "has more than one line");
+    }
+    if (secret.chars().anyMatch(Character::isISOControl)) {
+      throw unusable(file, "holds control characters");
+    }
+    if (secret.length() < MIN_LENGTH) {
+      throw unusable(file, "holds only " + secret.length() + " characters");
+    }
+    return secret;
+  }
+
+  /** Reads a secret, making the file first if it is absent. Racing callers get the same secret. */
+  public static String local(Path file) throws IOException {
+    if (!Files.exists(file)) {
+      try {
+        create(file.toAbsolutePath());
+      } catch (IOException e) {
+        throw new IOException(
+            "Cannot make the secret file " + file + " (" + e + "). Set secret or secretFile.", e);
+      }
+    }
+    return read(file);
+  }
+
+  private static void create(Path file) throws IOException {
+    Path directory = Objects.requireNonNull(file.getParent());
+    if (!Files.isDirectory(directory)) {
+      Files.createDirectories(directory, permissions(file, "rwx------"));
+    }
+    byte[] random = new byte[32];
+    new SecureRandom().nextBytes(random);
+    Path draft = Files.createTempFile(directory, "secret", ".tmp", permissions(file, "rw-------"));
+    try {
+      String line = Base64.getEncoder().encodeToString(random) + "\n";
+      Files.writeString(draft, line, US_ASCII, StandardOpenOption.WRITE, StandardOpenOption.SYNC);
+      publish(draft, file);
+    } finally {
+      Files.deleteIfExists(draft);
+    }
+  }
+
+  /** A link appears whole and never replaces a file, so the first of several JVMs wins. */
+  private static void publish(Path draft, Path file) throws IOException {
+    try {
+      Files.createLink(file, draft);
+    } catch (FileSystemException | UnsupportedOperationException e) {
+      if (!Files.exists(file)) {
+        Files.move(draft, file); // a file system without links
+      }
+    }
+  }
+
+  /** Where there are no POSIX permissions, the file inherits those of the user's home. */
+  private static FileAttribute<?>[] permissions(Path file, String mode) {
+    return file.getFileSystem().supportedFileAttributeViews().contains("posix")
+        ? new FileAttribute<?>[] {
+          PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString(mode))
+        }
+        : new FileAttribute<?>[0];
+  }
+
+  private static byte[] bytesOf(Path file) throws IOException {
+    if (Files.isDirectory(file)) {
+      throw unusable(file, "is a directory");
+    }
+    try (InputStream in = Files.newInputStream(file)) {
+      return in.readNBytes(MAX_FILE_BYTES + 1);
+    } catch (NoSuchFileException e) {
+      throw new IOException("The secret file " + file + " does not exist.", e);
+    } catch (AccessDeniedException e) {
+      throw new IOException(
+          "The user " + System.getProperty("user.name") + " may not read the secret file " + file,
+          e);
+    } catch (IOException e) {
+      throw new IOException("Cannot read the secret file " + file + ": " + e.getMessage(), e);
+    }
+  }
+
+  /** Without a byte-order mark, UTF-16 shows in the zero half of its first character. */
+  private static Charset charsetOf(byte[] bytes) {
+    if (bytes.length < 2) {
+      return UTF_8;
+    }
+    char first = ByteBuffer.wrap(bytes).getChar();
+    if (first == 0xFEFF || first == 0xFFFE) {
+      return UTF_16;
+    }
+    if (bytes[0] == 0) {
+      return UTF_16BE;
+    }
+    return bytes[1] == 0 ? UTF_16LE : UTF_8;
+  }
+
+  private static IOException unusable(Path file, String cause) {
+    return new IOException("The secret file " + file + " " + cause + ". " + ADVICE);
+  }
+}

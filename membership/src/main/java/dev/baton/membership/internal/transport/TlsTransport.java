@@ -1,0 +1,153 @@
+package dev.baton.membership.internal.transport;
+
+import dev.baton.membership.internal.host.Threads;
+import java.net.ConnectException;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import org.jgroups.Address;
+import org.jgroups.Event;
+import org.jgroups.PhysicalAddress;
+import org.jgroups.View;
+import org.jgroups.blocks.cs.Connection;
+import org.jgroups.protocols.TCP;
+
+/**
+ * JGroups' TCP transport on {@link TlsSockets}.
+ *
+ * <p>A connection carries messages one way, from the node that dialled. JGroups' default of one
+ * connection for a pair goes wrong when a node has two addresses, as behind a port mapping or in a
+ * seed list: the node refuses the second connection as a duplicate.
+ */
+public final class TlsTransport extends TCP {
+  private static final Duration CONNECT_LIMIT = Duration.ofSeconds(2);
+  private static final Duration FAREWELL = Duration.ofMillis(500);
+  private static final int MAX_MESSAGE_BYTES = 1 << 20;
+  private static final int STREAM_BUFFER_BYTES = 8192;
+
+  private final InetSocketAddress bound;
+  private final InetSocketAddress advertised;
+  private final Outbox outbox;
+
+  /** Where the members of the last view are. Views arrive one at a time. */
+  private volatile Set<Address> memberAddresses = Set.of();
+
+  public TlsTransport(
+      TlsSockets sockets, Threads threads, InetSocketAddress bound, InetSocketAddress advertised) {
+    this.bound = bound;
+    this.advertised = advertised;
+    this.outbox = new Outbox(task -> threads.newThread(task, "sender"), this::sendNow);
+    setSocketFactory(sockets);
+    setThreadFactory(threads);
+    applyAddresses();
+    use_vthreads = false;
+    bundler_type = "no-bundler";
+    sock_conn_timeout = (int) CONNECT_LIMIT.toMillis();
+    max_length = MAX_MESSAGE_BYTES;
+    buffered_input_stream_size = STREAM_BUFFER_BYTES;
+    buffered_output_stream_size = STREAM_BUFFER_BYTES;
+    tcp_nodelay = true;
+    log_details = false;
+  }
+
+  private void applyAddresses() {
+    bind_addr = bound.getAddress();
+    bind_port = bound.getPort();
+    port_range = 0;
+    client_bind_addr = bound.getAddress();
+    external_addr = advertised.getAddress();
+    external_port = advertised.getPort();
+  }
+
+  @Override
+  public void start() throws Exception {
+    applyAddresses(); // again: a new channel lets jgroups.* system properties overwrite them
+    diag_handler.setEnabled(false);
+    super.start();
+    srv.usePeerConnections(false);
+  }
+
+  @Override
+  public void destroy() {
+    outbox.close();
+    super.destroy();
+  }
+
+  @Override
+  public void send(Address destination, byte[] data, int offset, int length) {
+    outbox.add(destination, Arrays.copyOfRange(data, offset, offset + length));
+  }
+
+  private boolean sendNow(Address destination, byte[] message) {
+    try {
+      super.send(destination, message, 0, message.length);
+      return true;
+    } catch (Exception e) {
+      log.trace("Cannot send to %s: %s", destination, e);
+      if (e instanceof ConnectException) {
+        suspectMembersAt(destination);
+      }
+      return false;
+    }
+  }
+
+  /** A message to a socket address is for whoever listens there, by whichever address it came. */
+  @Override
+  public boolean unicastDestMismatch(Address destination) {
+    return !(destination instanceof PhysicalAddress) && super.unicastDestMismatch(destination);
+  }
+
+  /**
+   * Stands in for {@code enable_suspect_events}, which looks up one node for the address, and may
+   * find a former one once a node has restarted on its port.
+   */
+  @Override
+  public void connectionClosed(Connection connection) {
+    if (!connection.isClosedGracefully()) {
+      suspectMembersAt(connection.peerAddress());
+    }
+  }
+
+  /** A suspicion is checked higher up the stack, so a wrong one costs a single message. */
+  private void suspectMembersAt(Address address) {
+    View current = view;
+    if (!connected || current == null) {
+      return;
+    }
+    List<Address> suspects =
+        current.getMembers().stream()
+            .filter(member -> address.equals(getPhysicalAddressFromCache(member)))
+            .toList();
+    if (!suspects.isEmpty()) {
+      thread_pool.execute(() -> up_prot.up(new Event(Event.SUSPECT, suspects)));
+    }
+  }
+
+  /**
+   * Hangs up on former members only, after their last messages have gone out. A connection that was
+   * left open through a partition would be deep in TCP's back-off when that heals.
+   */
+  @Override
+  @SuppressWarnings("FutureReturnValueIgnored") // the timer logs a failure
+  public void retainAll(Collection<Address> addresses) {
+    Set<Address> departed = new HashSet<>(memberAddresses);
+    memberAddresses = Set.copyOf(addresses);
+    departed.removeAll(addresses);
+    if (!departed.isEmpty()) {
+      timer.schedule(() -> hangUp(departed), FAREWELL.toMillis(), TimeUnit.MILLISECONDS);
+    }
+  }
+
+  private void hangUp(Set<Address> departed) {
+    Set<Address> keep = new HashSet<>();
+    srv.forAllConnections((address, connection) -> keep.add(address));
+    keep.removeAll(departed);
+    keep.addAll(memberAddresses);
+    srv.retainAll(keep);
+  }
+}

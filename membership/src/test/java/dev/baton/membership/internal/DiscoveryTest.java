@@ -1,0 +1,101 @@
+package dev.baton.membership.internal;
+
+import static dev.baton.membership.internal.TestCluster.NAME;
+import static dev.baton.membership.internal.TestCluster.awaitView;
+import static dev.baton.membership.internal.TestCluster.freeAddress;
+import static dev.baton.membership.internal.TestCluster.seeded;
+import static dev.baton.membership.internal.TestCluster.unresolved;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.baton.membership.internal.TestCluster.Node;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.logging.Level;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+class DiscoveryTest {
+  @RegisterExtension final TestCluster cluster = new TestCluster();
+
+  @Test
+  void localNodesThatStartTogetherTakeTheNextPortsAndMeet() {
+    InetSocketAddress first = freeAddress();
+    var config = new MembershipConfig(NAME, Discovery.LOCAL, List.of(), first, first, null);
+
+    Node[] nodes = cluster.startTogether(config, config, config);
+
+    awaitView(nodes);
+    assertThat(nodes)
+        .extracting(node -> node.membership().port() - first.getPort())
+        .containsExactlyInAnyOrder(0, 1, 2);
+    assertThat(cluster.logged(Level.WARNING)).isEmpty();
+  }
+
+  @Test
+  void seedsMayIncludeTheNodeItselfADeadNodeAndAnUnknownName() throws IOException {
+    InetSocketAddress a = freeAddress();
+    InetSocketAddress b = freeAddress();
+    var unknown = InetSocketAddress.createUnresolved("nowhere.test", a.getPort());
+    InetSocketAddress[] seeds = {unknown, freeAddress(), a, b};
+
+    Node first = cluster.start(seeded(a, seeds));
+    Node second = cluster.start(seeded(b, seeds));
+
+    assertThat(first.views().get(0)).containsExactly(first.self());
+    assertThat(second.views().get(0)).containsExactly(first.self(), second.self());
+    awaitView(first, second);
+    assertThat(cluster.logged(Level.WARNING)).isEmpty();
+  }
+
+  @Test
+  void nodesFindEachOtherUnderOneName() {
+    int port = freeAddress().getPort();
+
+    awaitView(cluster.startTogether(dns("127.0.0.11", port), dns("127.0.0.13", port)));
+  }
+
+  private static MembershipConfig dns(String host, int port) {
+    var bind = new InetSocketAddress(host, port);
+    var name = List.of(InetSocketAddress.createUnresolved("shop.test", port));
+    return new MembershipConfig(NAME, Discovery.DNS, name, bind, bind, null);
+  }
+
+  @Test
+  void aNodeThatRestartsOnANewPortReplacesItsFormerSelf() throws IOException {
+    InetSocketAddress seed = freeAddress();
+    Node stays = cluster.start(seeded(seed, seed));
+    Node before = cluster.start(seeded(freeAddress(), seed));
+    awaitView(stays, before);
+
+    before.membership().close();
+    Node after = cluster.start(seeded(freeAddress(), seed));
+
+    awaitView(stays, after);
+    assertThat(cluster.logged(Level.WARNING)).isEmpty();
+  }
+
+  @Test
+  void aSeedThatStartsLastIsMergedIn() throws IOException {
+    InetSocketAddress seed = freeAddress();
+    Node early = cluster.start(seeded(freeAddress(), seed));
+
+    Node late = cluster.start(seeded(seed, seed));
+
+    awaitView(early, late);
+  }
+
+  @Test
+  void peersDialTheAdvertisedAddressEvenIfTheirSeedIsAnother() throws IOException {
+    InetSocketAddress bind = freeAddress();
+    TestProxy proxy = cluster.closeLater(new TestProxy(bind));
+    var mapped =
+        new MembershipConfig(NAME, Discovery.STATIC, unresolved(), bind, proxy.address(), null);
+    var other = new InetSocketAddress("127.0.0.7", freeAddress().getPort());
+
+    awaitView(cluster.start(mapped), cluster.start(seeded(other, bind)));
+
+    assertThat(proxy.clients()).containsExactly(other.getAddress());
+    assertThat(proxy.traffic()).isNotEmpty().doesNotContain(NAME + "\0", "127.0.0.7");
+  }
+}
