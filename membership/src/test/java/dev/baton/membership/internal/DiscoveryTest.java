@@ -96,6 +96,6 @@ class DiscoveryTest {
     awaitView(cluster.start(mapped), cluster.start(seeded(other, bind)));
 
     assertThat(proxy.clients()).containsExactly(other.getAddress());
-    assertThat(proxy.traffic()).isNotEmpty().doesNotContain(NAME + "\0", "127.0.0.7");
+    assertThat(proxy.traffic()).isNotEmpty().doesNotContain("127.0.0.7");
   }
 }

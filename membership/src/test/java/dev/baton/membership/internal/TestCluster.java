@@ -30,7 +30,7 @@ final class TestCluster extends Handler implements BeforeEachCallback, AfterEach
 
   /** Below the ephemeral range, so that no client socket takes a port before its node does. */
   private static final AtomicInteger NEXT_PORT =
-      new AtomicInteger(ThreadLocalRandom.current().nextInt(12_000, 19_000));
+      new AtomicInteger(10_000 + 4000 * (Integer.getInteger("fork", 0) % 4));
 
   private final List<AutoCloseable> resources = new CopyOnWriteArrayList<>();
   private final List<LogRecord> records = new CopyOnWriteArrayList<>();

@@ -1,0 +1,90 @@
+package dev.baton.membership.internal;
+
+import static dev.baton.membership.internal.TestCluster.NAME;
+import static dev.baton.membership.internal.TestCluster.freeAddress;
+import static dev.baton.membership.internal.TestCluster.membershipThreads;
+import static dev.baton.membership.internal.TestCluster.seeded;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.baton.membership.internal.TestCluster.Node;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.net.BindException;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+class LifecycleTest {
+  @RegisterExtension final TestCluster cluster = new TestCluster();
+
+  @Test
+  void aTakenPortIsNamed() throws IOException {
+    InetSocketAddress taken = freeAddress();
+    cluster.closeLater(new ServerSocket()).bind(taken);
+
+    assertThatThrownBy(() -> cluster.start(seeded(taken)))
+        .isInstanceOf(BindException.class)
+        .hasMessageContaining("127.0.0.1:" + taken.getPort());
+  }
+
+  @Test
+  void aBindAddressThatDoesNotResolveIsNamed() {
+    var unknown = InetSocketAddress.createUnresolved("nowhere.test", freeAddress().getPort());
+
+    assertThatThrownBy(() -> cluster.start(seeded(unknown)))
+        .isInstanceOf(BindException.class)
+        .hasMessageContaining("bindAddress nowhere.test");
+  }
+
+  @Test
+  void aFailureAfterBindingFreesThePort() {
+    InetSocketAddress bind = freeAddress();
+    var config = new MembershipConfig(NAME, Discovery.MULTICAST, List.of(), bind, bind, bind);
+
+    assertThatThrownBy(() -> cluster.start(config)).hasMessageContaining("not a multicast address");
+
+    assertThat(TestCluster.isFree(bind)).isTrue();
+  }
+
+  @Test
+  void anInterruptedJoinLeavesNothingRunning() {
+    InetSocketAddress bind = freeAddress();
+    Thread.currentThread().interrupt();
+
+    assertThatThrownBy(() -> cluster.start(seeded(bind)))
+        .isInstanceOf(InterruptedIOException.class);
+
+    assertThat(Thread.interrupted()).isTrue();
+    assertThat(TestCluster.isFree(bind)).isTrue();
+  }
+
+  @Test
+  void threadsAreNamedDaemonsWithoutTheCallersClassLoader() throws IOException {
+    var before = Thread.getAllStackTraces().keySet();
+    ClassLoader original = Thread.currentThread().getContextClassLoader();
+    var application = cluster.closeLater(new URLClassLoader(new URL[0], original));
+    InetSocketAddress bind = freeAddress();
+    Node node;
+    Thread.currentThread().setContextClassLoader(application);
+    try {
+      node = cluster.start(seeded(bind, freeAddress()));
+    } finally {
+      Thread.currentThread().setContextClassLoader(original);
+    }
+
+    assertThat(Thread.getAllStackTraces().keySet())
+        .filteredOn(thread -> !before.contains(thread))
+        .isNotEmpty()
+        .allMatch(thread -> thread.isDaemon() && thread.getName().startsWith("baton-"))
+        .noneMatch(thread -> thread.getContextClassLoader() == application);
+
+    node.membership().close();
+    assertThat(membershipThreads()).isEmpty();
+    assertThat(TestCluster.isFree(bind)).isTrue();
+  }
+}
