@@ -1,68 +1,71 @@
 package dev.baton.core.internal.codec;
 
-import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.ObjectInputFilter;
-import java.io.ObjectInputStream;
-import java.io.ObjectOutputStream;
-import java.io.ObjectStreamClass;
 import org.jspecify.annotations.Nullable;
 
-/** Encodes and decodes the attributes of one application. Safe for use by many threads. */
+/**
+ * Encodes and decodes the attributes of one application so that they behave as under Java
+ * serialization. Safe for use by many threads, and from within an attribute's own hooks.
+ *
+ * <p>A value made only of plain classes and listed JDK classes is written with Kryo. Anything else
+ * in it sends the whole value through Java serialization. {@code docs/serialization.md} has the
+ * rules and the format.
+ *
+ * <p>Every cache and pool hangs off the instance, so dropping it frees the application's classes.
+ */
 public final class AttributeCodec {
   /** The largest encoding of one attribute. */
-  public static final int MAX_BYTES = 16 << 20;
+  public static final int MAX_BYTES = Limits.MAX_BYTES;
 
-  private static final byte JAVA = 1;
+  /** The first byte. A change to either format takes a new tag. */
+  static final byte JAVA_TAG = 1;
+
+  static final byte KRYO_TAG = 2;
 
   private final ClassLoader loader;
+  private final Serialization mode;
   private final @Nullable ObjectInputFilter filter;
+  private final Pool<GraphWriter> writers;
+  private final Pool<GraphReader> readers;
 
+  /** The {@code filter} applies to decoding, together with the JVM-wide one. */
   public AttributeCodec(
       ClassLoader loader, Serialization mode, @Nullable ObjectInputFilter filter) {
     this.loader = loader;
+    this.mode = mode;
     this.filter = filter;
+    Forms forms = new Forms(loader);
+    this.writers = new Pool<>(() -> new GraphWriter(forms));
+    this.readers = new Pool<>(() -> new GraphReader(forms));
   }
 
+  /** Gives the same bytes again as long as this very object does not change. */
   public byte[] encode(Object value) throws CodecException {
-    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    bytes.write(JAVA);
-    try (ObjectOutputStream out = new ObjectOutputStream(bytes)) {
-      out.writeObject(value);
-    } catch (IOException | RuntimeException | StackOverflowError | LinkageError e) {
-      throw new CodecException("Cannot encode " + value.getClass().getName(), e);
-    }
-    if (bytes.size() > MAX_BYTES) {
-      throw new CodecException("The encoding exceeds the limit of 16 MiB");
-    }
-    return bytes.toByteArray();
-  }
-
-  public @Nullable Object decode(byte[] bytes) throws CodecException {
-    if (bytes.length == 0 || bytes[0] != JAVA) {
-      throw new CodecException("Unknown format");
-    }
     Thread thread = Thread.currentThread();
     ClassLoader previous = thread.getContextClassLoader();
     thread.setContextClassLoader(loader);
-    try (ObjectInputStream in =
-        new ObjectInputStream(new ByteArrayInputStream(bytes, 1, bytes.length - 1)) {
-          @Override
-          protected Class<?> resolveClass(ObjectStreamClass type) throws ClassNotFoundException {
-            return Class.forName(type.getName(), false, loader);
-          }
-        }) {
-      if (filter != null) {
-        in.setObjectInputFilter(filter);
-      }
-      return in.readObject();
-    } catch (IOException
-        | ClassNotFoundException
-        | RuntimeException
-        | StackOverflowError
-        | LinkageError e) {
-      throw new CodecException("Cannot decode the value", e);
+    try {
+      return write(value);
+    } catch (Throwable e) {
+      throw failure("Cannot encode a value of class " + value.getClass().getTypeName(), e);
+    } finally {
+      thread.setContextClassLoader(previous);
+    }
+  }
+
+  /**
+   * Reads the bytes of a node in either mode, and leaves them as they are. Returns null if that is
+   * what the value's {@code readResolve} or {@code writeReplace} made of it.
+   */
+  public @Nullable Object decode(byte[] bytes) throws CodecException {
+    Thread thread = Thread.currentThread();
+    ClassLoader previous = thread.getContextClassLoader();
+    thread.setContextClassLoader(loader);
+    try {
+      return read(bytes);
+    } catch (Throwable e) {
+      throw failure("Cannot decode a value", e);
     } finally {
       thread.setContextClassLoader(previous);
     }
@@ -71,5 +74,55 @@ public final class AttributeCodec {
   /** Whether the value is of a type that is known not to change in place. */
   public static boolean isImmutable(Object value) {
     return Immutables.includes(value);
+  }
+
+  private byte[] write(Object value) throws IOException {
+    GraphWriter writer = writers.take();
+    Sink out = writer.sink();
+    try {
+      out.writeByte(KRYO_TAG);
+      if (mode == Serialization.JAVA || !writer.tryEncode(value)) {
+        out.reset();
+        out.writeByte(JAVA_TAG);
+        JavaWriter.encode(value, out);
+      }
+      return out.toBytes();
+    } catch (VirtualMachineError e) {
+      // It may have struck while the writer was clearing itself.
+      writer = null;
+      throw e;
+    } finally {
+      if (writer != null) {
+        out.clear();
+        writers.release(writer);
+      }
+    }
+  }
+
+  private @Nullable Object read(byte[] bytes) throws IOException {
+    if (bytes.length > MAX_BYTES) {
+      throw Limits.tooLarge();
+    }
+    if (bytes.length == 0) {
+      throw Refusal.corrupt("there are none");
+    }
+    Guard guard = new Guard(filter, bytes.length);
+    if (bytes[0] == JAVA_TAG) {
+      return JavaReader.decode(bytes, loader, guard);
+    }
+    if (bytes[0] != KRYO_TAG) {
+      throw new Refusal("format " + (bytes[0] & 0xFF) + " is unknown to this release of Baton");
+    }
+    GraphReader reader = readers.take();
+    Object value = reader.decode(bytes, guard);
+    // Not in a finally block: Kryo cannot be reset completely after a failed read.
+    readers.release(reader);
+    return value;
+  }
+
+  private static CodecException failure(String action, Throwable e) {
+    return e instanceof Refusal
+        ? new CodecException(action + ": " + e.getMessage(), e.getCause())
+        : new CodecException(action + ": it failed with " + e.getClass().getName(), e);
   }
 }

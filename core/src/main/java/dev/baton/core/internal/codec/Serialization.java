@@ -4,6 +4,6 @@ package dev.baton.core.internal.codec;
 public enum Serialization {
   /** Kryo for the values where it behaves as Java serialization does; Java for the rest. */
   AUTO,
-  /** Java serialization for everything but strings and boxed primitives. */
+  /** Java serialization for everything. */
   JAVA
 }

@@ -1,0 +1,76 @@
+package dev.baton.core.internal.codec;
+
+import com.esotericsoftware.kryo.Kryo;
+import com.esotericsoftware.kryo.Registration;
+import com.esotericsoftware.kryo.io.Output;
+import com.esotericsoftware.kryo.util.IdentityObjectIntMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Kryo's engine, writing with our forms alone. It carries nothing over from one graph to the next,
+ * not even that an attempt failed, so that the bytes depend on the value only.
+ */
+final class GraphWriter extends Kryo {
+  private static final int RETAINED_CLASSES = 64;
+
+  private final Forms forms;
+  private final Sink out = new Sink();
+  private final IdentityObjectIntMap<Form> described = new IdentityObjectIntMap<>(8);
+
+  GraphWriter(Forms forms) {
+    super(new References());
+    this.forms = forms;
+    setAutoReset(false);
+  }
+
+  Sink sink() {
+    return out;
+  }
+
+  /** Appends the value to the sink, or leaves a part of it there and returns false. */
+  boolean tryEncode(Object value) {
+    try {
+      write(value);
+      return true;
+    } catch (Refusal e) {
+      throw e;
+    } catch (RuntimeException e) {
+      // Mostly NeedsJava. For the rest, such as a collection that another thread is changing,
+      // Java serialization has the last word too.
+      return false;
+    } finally {
+      reset();
+      described.clear(RETAINED_CLASSES);
+    }
+  }
+
+  void write(@Nullable Object value) {
+    writeClassAndObject(out, value);
+  }
+
+  @Override
+  @SuppressWarnings("rawtypes") // Kryo's signature
+  public @Nullable Registration writeClass(Output output, @Nullable Class type) {
+    if (type == null) {
+      out.writeByte(Form.NULL);
+      return null;
+    }
+    Form form = forms.toWrite(type);
+    if (form == null || getDepth() > Limits.MAX_KRYO_DEPTH) {
+      throw NeedsJava.INSTANCE;
+    }
+    if (form.code != Form.DESCRIBED) {
+      out.writeByte(form.code);
+      return form.registration;
+    }
+    int index = described.get(form, -1);
+    if (index >= 0) {
+      out.writeVarInt(Form.REPEATED + index, true);
+    } else {
+      described.put(form, described.size);
+      out.writeByte(Form.DESCRIBED);
+      out.writeBytes(form.descriptor);
+    }
+    return form.registration;
+  }
+}
