@@ -20,9 +20,19 @@ import java.util.function.Predicate;
 public final class Seeds {
   private static final int MAX_ADDRESSES_PER_NAME = 256;
 
+  interface Resolver {
+    InetAddress[] addressesOf(String name) throws UnknownHostException;
+  }
+
   private final List<Seed> seeds;
+  private final Resolver resolver;
 
   public Seeds(List<InetSocketAddress> configured) {
+    this(configured, InetAddress::getAllByName);
+  }
+
+  Seeds(List<InetSocketAddress> configured, Resolver resolver) {
+    this.resolver = resolver;
     this.seeds = configured.stream().distinct().map(Seed::new).toList();
   }
 
@@ -36,7 +46,7 @@ public final class Seeds {
       known.forEach(action);
       if (seed.configured.isUnresolved() && !seed.resolving.get()) {
         lookups.execute(
-            () -> seed.resolve().stream().filter(a -> !known.contains(a)).forEach(action));
+            () -> seed.resolve(resolver).stream().filter(a -> !known.contains(a)).forEach(action));
       }
     }
   }
@@ -68,13 +78,13 @@ public final class Seeds {
     }
 
     /** Returns nothing if the lookup fails or runs already; the last addresses then stay in use. */
-    List<InetSocketAddress> resolve() {
+    List<InetSocketAddress> resolve(Resolver resolver) {
       if (!resolving.compareAndSet(false, true)) {
         return List.of();
       }
       try {
         addresses =
-            Arrays.stream(InetAddress.getAllByName(configured.getHostString()))
+            Arrays.stream(resolver.addressesOf(configured.getHostString()))
                 .limit(MAX_ADDRESSES_PER_NAME)
                 .map(address -> new InetSocketAddress(address, configured.getPort()))
                 .toList();

@@ -1,0 +1,70 @@
+package dev.baton.membership.internal.discovery;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
+class SeedsTest {
+  private static final InetSocketAddress NAME = InetSocketAddress.createUnresolved("shop", 7800);
+  private static final InetSocketAddress ONE = new InetSocketAddress("127.0.0.1", 7800);
+  private static final InetSocketAddress TWO = new InetSocketAddress("::1", 7800);
+
+  private final Map<String, List<InetSocketAddress>> records = new HashMap<>();
+  private final Seeds seeds = new Seeds(List.of(NAME), this::lookUp);
+
+  @Test
+  void aNameIsFollowedAsItAppearsAndMoves() {
+    assertThat(round()).isEmpty();
+    assertThat(seeds.describeOthers(ONE::equals))
+        .isEqualTo("shop:7800 (the name does not resolve)");
+
+    records.put("shop", List.of(ONE));
+    assertThat(round()).containsExactly(ONE);
+
+    records.put("shop", List.of(TWO));
+    assertThat(round()).contains(TWO);
+    assertThat(round()).containsExactly(TWO);
+  }
+
+  @Test
+  void theLastAddressesOutliveAFailingResolver() {
+    records.put("shop", List.of(ONE, TWO));
+    round();
+
+    records.clear();
+    round();
+
+    assertThat(round()).containsExactly(ONE, TWO);
+  }
+
+  @Test
+  void aNameThatStandsOnlyForThisNodeIsNoMissingPeer() {
+    records.put("shop", List.of(ONE));
+    round();
+
+    assertThat(seeds.describeOthers(ONE::equals)).isEmpty();
+    assertThat(seeds.describeOthers(TWO::equals)).isEqualTo("shop:7800");
+  }
+
+  private List<InetSocketAddress> round() {
+    List<InetSocketAddress> asked = new ArrayList<>();
+    seeds.forEach(Runnable::run, asked::add);
+    return asked;
+  }
+
+  private InetAddress[] lookUp(String name) throws UnknownHostException {
+    if (!records.containsKey(name)) {
+      throw new UnknownHostException(name);
+    }
+    return records.get(name).stream()
+        .map(InetSocketAddress::getAddress)
+        .toArray(InetAddress[]::new);
+  }
+}
