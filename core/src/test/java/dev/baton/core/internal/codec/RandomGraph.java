@@ -137,7 +137,8 @@ final class RandomGraph {
       case 0 -> new HashSet<>(keys);
       case 1 -> new LinkedHashSet<>(keys);
       case 2 -> Set.copyOf(keys);
-      default -> new TreeSet<>(keys.stream().map(Object::toString).toList());
+      // Never a constant's own name: Java unshares that string when it writes the constant.
+      default -> new TreeSet<>(keys.stream().map(key -> "key " + key).toList());
     };
   }
 
