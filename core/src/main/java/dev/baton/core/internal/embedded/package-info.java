@@ -1,0 +1,5 @@
+/** The offered API, as a thin layer over the internal sessions. */
+@NullMarked
+package dev.baton.core.internal.embedded;
+
+import org.jspecify.annotations.NullMarked;

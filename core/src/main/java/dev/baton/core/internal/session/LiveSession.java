@@ -1,0 +1,312 @@
+package dev.baton.core.internal.session;
+
+import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.Register;
+import dev.baton.core.internal.state.SessionState;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A session as requests on this node use it: objects in place of bytes, and the record of what has
+ * changed. Parallel requests share it.
+ *
+ * <p>After its end it stays readable, for listeners, and writes to it go nowhere. The replica's
+ * monitor guards all that is not volatile.
+ */
+public final class LiveSession {
+  private static final CompletableFuture<Void> DONE = CompletableFuture.completedFuture(null);
+
+  final Replica replica;
+  private final SessionHost host;
+  private final LiveValues values;
+
+  /** Null until the session ends. */
+  private volatile @Nullable SessionState finalState;
+
+  private volatile int users;
+  private volatile @Nullable Object facade;
+
+  /** The thread, if any, that is telling listeners what another node did. */
+  private volatile @Nullable Thread replayer;
+
+  /**
+   * The last message sent. A request waits for it even if it found nothing to send, because a
+   * parallel request may have sent its changes for it.
+   */
+  private CompletableFuture<Void> confirmation = DONE;
+
+  /** Whether code outside any request may hold values. */
+  private boolean lingering;
+
+  /** Whether changes were refused, and are to be undone once no request could still send them. */
+  private boolean refused;
+
+  LiveSession(SessionHost host, Replica replica) {
+    this.host = host;
+    this.replica = replica;
+    this.values = new LiveValues(replica, this::state, host.coder);
+  }
+
+  public String id() {
+    return replica.id;
+  }
+
+  public boolean hasEnded() {
+    return finalState != null;
+  }
+
+  public boolean inUse() {
+    return users > 0;
+  }
+
+  public SessionState state() {
+    // In this order: the final state is set before the replica moves on.
+    SessionState current = replica.state;
+    SessionState last = finalState;
+    return last != null ? last : current;
+  }
+
+  /** Returns how long no node has used the session, not counting requests in flight here. */
+  public long idleMillis() {
+    return Math.max(0, host.now() - replica.accessedMillis);
+  }
+
+  /** Returns the one object that stands for this session in its container's API. */
+  public <T> T facade(Class<T> type, Function<LiveSession, T> maker) {
+    if (facade == null) {
+      T made = maker.apply(this);
+      synchronized (replica) {
+        facade = facade == null ? made : facade;
+      }
+    }
+    return type.cast(facade);
+  }
+
+  /** Returns a value for the application, which may go on to change it in place. */
+  public @Nullable Object get(Field field) {
+    boolean replaying = isReplaying();
+    Object value = values.read(field, !replaying);
+    if (!inUse() && host.coder.watches(field, value)) {
+      usedOutsideRequests();
+    }
+    return value;
+  }
+
+  /** Returns a value to a caller that will not change it. */
+  public @Nullable Object peek(Field field) {
+    return values.read(field, false);
+  }
+
+  /** Returns the value that one register holds or held, as the live instance if there is one. */
+  public @Nullable Object peek(Register register) {
+    synchronized (replica) {
+      Slot slot = values.slotOf(register);
+      if (slot != null) {
+        return slot.value;
+      }
+    }
+    boolean current = register.equals(state().get(register.field()));
+    return current ? peek(register.field()) : host.coder.decode(register);
+  }
+
+  /** Whether the value of this register has been decoded or set on this node. */
+  public boolean isLive(Register register) {
+    synchronized (replica) {
+      return values.slotOf(register) != null;
+    }
+  }
+
+  /**
+   * Sets a value, or removes it if null. Outside any request, it returns once that is replicated.
+   *
+   * @return the value that it replaces, if that is a live object here
+   */
+  public @Nullable Object put(Field field, @Nullable Object value) {
+    Object previous;
+    synchronized (replica) {
+      Slot slot = values.current(field);
+      previous = slot == null ? null : slot.value;
+      if (isReplaying() && !hasEnded()) {
+        // The node that had the event ran the same listener, and its writes are the real ones.
+        values.writeIfUnreplicated(field, value);
+        return previous;
+      }
+      values.write(field, value);
+    }
+    if (!inUse() && !hasEnded()) {
+      usedOutsideRequests();
+      Futures.await(commit(Scope.SET));
+    }
+    return previous;
+  }
+
+  /** Returns the names of the fields that have a value which this node can read. */
+  public Set<String> names(Field.Kind kind) {
+    Set<Field> fields;
+    synchronized (replica) {
+      fields = values.fields(kind);
+    }
+    Set<String> names = new LinkedHashSet<>();
+    fields.stream().filter(field -> peek(field) != null).forEach(field -> names.add(field.name()));
+    return names;
+  }
+
+  /** Returns one of Baton's own fields, with any change that has yet to be sent. */
+  public long number(Field field) {
+    synchronized (replica) {
+      Slot slot = values.current(field);
+      return slot != null && slot.value instanceof Long number ? number : state().number(field);
+    }
+  }
+
+  /** Starts a request. Each call needs one of {@link #endUse}. */
+  public void beginUse() {
+    synchronized (replica) {
+      users++;
+      if (!hasEnded()) {
+        host.accesses.record(replica);
+      }
+    }
+  }
+
+  /** Ends a request, which has made its last {@link #commit}. */
+  public void endUse() {
+    boolean stillborn = false;
+    synchronized (replica) {
+      if (users == 0) {
+        return;
+      }
+      if (!hasEnded()) {
+        host.accesses.record(replica);
+      }
+      users--;
+      if (users == 0 && !hasEnded()) {
+        stillborn = refused && state().isEmpty();
+        settle();
+        if (stillborn) {
+          host.writer.invalidate(this);
+        }
+      }
+    }
+    if (stillborn) {
+      host.notifier.now(observer -> observer.ended(this, true));
+    }
+  }
+
+  private void settle() {
+    if (refused) {
+      values.rollBack();
+      refused = false;
+    }
+    if (confirmation.isDone()) {
+      confirmation = DONE;
+    }
+    if (values.isDirty()) {
+      host.strays.flushSoon(this);
+    } else if (!lingering) {
+      values.takeBack();
+    }
+  }
+
+  /** Has the values that are handed out checked in the background for a while. */
+  public void usedOutsideRequests() {
+    if (!isReplaying()) {
+      synchronized (replica) {
+        lingering = true;
+        host.strays.watch(this);
+      }
+    }
+  }
+
+  /** Must be called with the replica's monitor held. */
+  void stopLingering() {
+    lingering = false;
+    if (users == 0 && !hasEnded()) {
+      settle();
+    }
+  }
+
+  /**
+   * Sends what has changed as one message.
+   *
+   * @return completes once all changes so far may be confirmed to the client
+   */
+  public CompletableFuture<Void> commit(Scope scope) {
+    List<Check> checks;
+    synchronized (replica) {
+      checks = hasEnded() ? List.of() : values.beginChecks(scope);
+      if (checks.isEmpty()) {
+        return confirmation;
+      }
+    }
+    for (Check check : checks) {
+      check.encode(host.coder);
+    }
+    synchronized (replica) {
+      if (hasEnded()) {
+        return confirmation;
+      }
+      if (values.sift(checks, users > 1) && !host.peers.hasEnoughCopies()) {
+        refused = true;
+        return CompletableFuture.failedFuture(host.writer.tooFewCopies());
+      }
+      List<Register> writes = values.apply(checks, host.environment::nextStamp);
+      if (!writes.isEmpty()) {
+        confirmation = host.writer.write(replica, writes);
+      }
+      return confirmation;
+    }
+  }
+
+  /**
+   * Moves the session to a new id, and ends the old one. The next commit waits for it.
+   *
+   * @throws SessionUnavailableException if too few nodes could hold the change
+   */
+  public void changeId(String newId) {
+    synchronized (replica) {
+      if (hasEnded()) {
+        throw new IllegalStateException("The session has ended");
+      }
+      confirmation = host.writer.rename(replica, newId);
+    }
+  }
+
+  /**
+   * Ends the session on all nodes. It does so even if copies are short: a logout is the safe side.
+   *
+   * @return completes once that may be confirmed to the client
+   */
+  public CompletableFuture<Void> invalidate() {
+    synchronized (replica) {
+      if (!hasEnded()) {
+        confirmation = host.writer.invalidate(this);
+      }
+      return confirmation;
+    }
+  }
+
+  /** Parts this object from its replica, whose monitor must be held, before that moves on. */
+  void end() {
+    finalState = replica.state;
+    replica.live = null;
+  }
+
+  void replay(Runnable listeners) {
+    replayer = Thread.currentThread();
+    try {
+      listeners.run();
+    } finally {
+      replayer = null;
+    }
+  }
+
+  private boolean isReplaying() {
+    return replayer == Thread.currentThread();
+  }
+}

@@ -1,0 +1,205 @@
+package dev.baton.core.internal.session;
+
+import dev.baton.core.internal.codec.CodecException;
+import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.Register;
+import dev.baton.core.internal.state.SessionState;
+import dev.baton.core.internal.state.Stamp;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The objects of one session on this node. Each is decoded when first asked for, and stays the same
+ * instance until another node writes its field.
+ *
+ * <p>{@link #read} takes the replica's monitor itself; all other methods need it held.
+ */
+final class LiveValues {
+  /** No request may grow a session past this, so that every session fits into a frame. */
+  static final long MAX_SESSION_BYTES = 32L << 20;
+
+  private final Replica lock;
+  private final Supplier<SessionState> state;
+  private final ValueCoder coder;
+  private final Map<Field, Slot> slots = new LinkedHashMap<>(4);
+
+  LiveValues(Replica lock, Supplier<SessionState> state, ValueCoder coder) {
+    this.lock = lock;
+    this.state = state;
+    this.coder = coder;
+  }
+
+  /**
+   * Returns a field's value.
+   *
+   * @param handOut whether the caller may change the value
+   */
+  @Nullable Object read(Field field, boolean handOut) {
+    Register register;
+    synchronized (lock) {
+      Slot slot = current(field);
+      if (slot != null) {
+        return take(slot, handOut);
+      }
+      register = state.get().get(field);
+      if (register == null) {
+        return null;
+      }
+    }
+    Slot decoded = decode(register);
+    synchronized (lock) {
+      // A parallel request may have been quicker, and all must share one instance.
+      Slot slot = current(field);
+      if (slot == null) {
+        slot = decoded;
+        slots.put(field, slot);
+      }
+      return take(slot, handOut);
+    }
+  }
+
+  private static @Nullable Object take(Slot slot, boolean handOut) {
+    slot.handedOut |= handOut;
+    return slot.value;
+  }
+
+  private Slot decode(Register register) {
+    Slot slot = new Slot();
+    Object value = coder.decode(register);
+    slot.value = value;
+    slot.basis = register.stamp();
+    if (value != null && coder.watches(register.field(), value)) {
+      try {
+        slot.baseline = coder.encode(register.field(), value);
+        slot.watched = true;
+      } catch (CodecException e) {
+        // Left unwatched: a mere read must not remove the good bytes from the other nodes.
+        coder.reportUnsent(register.field(), value, String.valueOf(e.getMessage()));
+      }
+    }
+    return slot;
+  }
+
+  @Nullable Slot current(Field field) {
+    Slot slot = slots.get(field);
+    return slot != null && slot.isCurrent(state.get().get(field)) ? slot : null;
+  }
+
+  /** Returns the slot that stands for exactly this register, current or not. */
+  @Nullable Slot slotOf(Register register) {
+    Slot slot = slots.get(register.field());
+    return slot != null && !slot.dirty && register.stamp().equals(slot.basis) ? slot : null;
+  }
+
+  void write(Field field, @Nullable Object value) {
+    Slot slot = slots.computeIfAbsent(field, unused -> new Slot());
+    slot.value = value;
+    slot.watched = coder.watches(field, value);
+    slot.handedOut = true;
+    slot.dirty = true;
+    slot.lastSet = ++slot.sequence;
+  }
+
+  /** Sets a value that is never sent, unless the field has a replicated one. */
+  void writeIfUnreplicated(Field field, @Nullable Object value) {
+    if (state.get().get(field) == null && current(field) == null) {
+      Slot slot = new Slot();
+      slot.value = value;
+      slots.put(field, slot);
+    }
+  }
+
+  /** Returns the fields of a kind that have, or once had, a value. */
+  Set<Field> fields(Field.Kind kind) {
+    Set<Field> fields = new LinkedHashSet<>(slots.keySet());
+    state.get().registers().forEach(register -> fields.add(register.field()));
+    fields.removeIf(field -> field.kind() != kind);
+    return fields;
+  }
+
+  List<Check> beginChecks(Scope scope) {
+    List<Check> checks = new ArrayList<>();
+    slots.forEach(
+        (field, slot) -> {
+          if (slot.dirty || (scope == Scope.ALL && slot.watched && slot.handedOut)) {
+            checks.add(new Check(field, slot));
+          }
+        });
+    return checks;
+  }
+
+  /** Drops the checks that have been overtaken, and says whether any other found a change. */
+  boolean sift(List<Check> checks, boolean othersInFlight) {
+    checks.removeIf(check -> slots.get(check.field) != check.slot || check.isVoid(othersInFlight));
+    SessionState before = state.get();
+    for (Check check : checks) {
+      if (check.isWrite(before)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Finishes the checks, and returns a register for each change. */
+  List<Register> apply(List<Check> checks, Supplier<Stamp> stamps) {
+    SessionState before = state.get();
+    List<Register> writes = new ArrayList<>();
+    Stamp stamp = null;
+    long size = -1;
+    for (Check check : checks) {
+      Register written = null;
+      if (check.isWrite(before)) {
+        stamp = stamp == null ? stamps.get() : stamp;
+        size = size < 0 ? before.size() : size;
+        Register old = before.get(check.field);
+        long oldSize = old == null ? 0 : old.size();
+        written = Register.replacing(old, check.field, stamp, check.bytes());
+        long growth = written.size() - oldSize;
+        if (growth > 0 && size + growth > MAX_SESSION_BYTES && !isMeta(check.field)) {
+          check.fail("the session would pass its limit of " + (MAX_SESSION_BYTES >> 20) + " MiB");
+          written = check.isWrite(before) ? Register.replacing(old, check.field, stamp, null) : null;
+        }
+        if (written != null) {
+          size += written.size() - oldSize;
+          writes.add(written);
+        }
+      }
+      check.apply(written, before, coder);
+      if (check.slot.value == null && !check.slot.dirty && check.slot.basis == null) {
+        slots.remove(check.field);
+      }
+    }
+    return writes;
+  }
+
+  private static boolean isMeta(Field field) {
+    return field.kind() == Field.Kind.META;
+  }
+
+  boolean isDirty() {
+    for (Slot slot : slots.values()) {
+      if (slot.dirty) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Notes that the application holds none of the values any more. */
+  void takeBack() {
+    for (Slot slot : slots.values()) {
+      slot.handedOut = false;
+    }
+  }
+
+  /** Forgets whatever may differ from the replicated state. */
+  void rollBack() {
+    slots.values().removeIf(slot -> slot.dirty || (slot.watched && slot.handedOut && !slot.unsent));
+  }
+}

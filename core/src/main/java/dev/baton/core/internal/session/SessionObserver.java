@@ -1,0 +1,37 @@
+package dev.baton.core.internal.session;
+
+import dev.baton.core.internal.state.SessionState;
+
+/**
+ * A container's ear for what happens to sessions without its asking. It is called with no lock held
+ * and never on a network thread, so it may run the application's code.
+ */
+public interface SessionObserver {
+  SessionObserver NONE = new SessionObserver() {};
+
+  /** Whether to call {@link #created}, which costs a live object for each replica. */
+  default boolean wantsCreations() {
+    return false;
+  }
+
+  /** Whether to call {@link #changed} for sessions that have never been used on this node. */
+  default boolean wantsChanges() {
+    return false;
+  }
+
+  /** A session that another node made has arrived. */
+  default void created(LiveSession session, SessionState state) {}
+
+  /** Another node has changed a session. */
+  default void changed(LiveSession session, SessionState before, SessionState after) {}
+
+  /** Another node has changed a session's id. */
+  default void renamed(LiveSession session, String oldId, String newId) {}
+
+  /**
+   * A session has expired, or another node has ended it. Its attributes can still be read.
+   *
+   * @param decidedHere whether this node is the one that ended it
+   */
+  default void ended(LiveSession session, boolean decidedHere) {}
+}

@@ -1,0 +1,188 @@
+package dev.baton.core.internal.session;
+
+import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.session.Replica.Phase;
+import dev.baton.core.internal.state.ClusterMessage;
+import dev.baton.core.internal.state.SessionIds;
+import dev.baton.core.internal.state.Snapshot;
+import dev.baton.core.internal.stats.Counter;
+import dev.baton.core.internal.stats.Counters;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One application's sessions on this node: what stands behind a {@code DeltaManager} or Tomcat's
+ * manager on one side, and what the protocol feeds on the other.
+ *
+ * <p>Whatever needs the peers comes in two steps, {@link #ask} and a second that takes its answer,
+ * so that a simulation can drive it without blocking.
+ */
+public final class Sessions {
+  /**
+   * The outcome of asking the peers.
+   *
+   * @param askedMillis when they were asked: a session that was idle then has expired
+   * @param complete whether all that may know more have answered
+   */
+  public record Answer(long askedMillis, boolean complete) {}
+
+  private final SessionHost host;
+  private final Inventory inventory;
+
+  /** Creates the sessions; {@code events} must run its tasks one at a time and in order. */
+  public Sessions(Environment environment, Application application, Peers peers, Executor events) {
+    this.host = new SessionHost(environment, application, peers, events);
+    this.inventory = new Inventory(host.table, environment.ticker());
+  }
+
+  public String name() {
+    return host.application.name();
+  }
+
+  public Counters counters() {
+    return host.counters;
+  }
+
+  public Inventory inventory() {
+    return inventory;
+  }
+
+  public int active() {
+    return host.table.active();
+  }
+
+  public String newId() {
+    return SessionIds.random(host.environment.random());
+  }
+
+  /** Makes a session and begins a request on it. Peers hear of it at the first commit. */
+  public LiveSession create(String id, long timeoutMillis) {
+    return host.writer.create(id, timeoutMillis);
+  }
+
+  /**
+   * Finds a session, asking the peers if this node's copy may be behind. It begins no request.
+   *
+   * @throws SessionUnavailableException if the answer is unknown
+   */
+  public @Nullable LiveSession find(String id) {
+    return find(id, Futures.await(askIfNeeded(id)));
+  }
+
+  /** The second step of {@link #find(String)}. It may run listeners. */
+  public @Nullable LiveSession find(String id, Answer answer) {
+    Replica replica = host.table.get(id);
+    boolean overdue = replica != null && replica.isOverdue(answer.askedMillis);
+    if (overdue && answer.complete) {
+      host.expiry.expire(List.of(id), answer.askedMillis);
+    }
+    LiveSession session = overdue && !answer.complete ? null : peek(id);
+    if (session == null && !answer.complete && (replica == null || !replica.state.isTombstone())) {
+      host.counters.increment(Counter.UNAVAILABLE);
+      throw new SessionUnavailableException(
+          "A node that may hold this session of " + name() + " does not answer");
+    }
+    return session;
+  }
+
+  /** The first step of {@link #find(String)}. */
+  public CompletableFuture<Answer> askIfNeeded(String id) {
+    // The time is read first: all that was confirmed by then is here if the node is in step now.
+    long now = host.now();
+    boolean inStep = host.peers.inStep();
+    Replica replica = host.table.get(id);
+    boolean sure;
+    if (replica == null) {
+      sure = inStep || !SessionIds.isWellFormed(id);
+    } else if (replica.phase == Phase.ACTIVE) {
+      sure = inStep && replica.doubts == 0 && !replica.isOverdue(now);
+    } else {
+      sure = inStep && replica.phase == Phase.TOMBSTONE;
+    }
+    return sure ? CompletableFuture.completedFuture(new Answer(now, true)) : ask(List.of(id));
+  }
+
+  /** Merges what the peers hold of these sessions. */
+  public CompletableFuture<Answer> ask(List<String> ids) {
+    long now = host.now();
+    return host.peers.refresh(ids).thenApply(complete -> new Answer(now, complete));
+  }
+
+  /** Returns this node's copy of a session, asking nobody. */
+  public @Nullable LiveSession peek(String id) {
+    Replica replica = host.table.get(id);
+    if (replica == null) {
+      return null;
+    }
+    synchronized (replica) {
+      return replica.phase == Phase.ACTIVE && replica.id.equals(id) ? host.live(replica) : null;
+    }
+  }
+
+  /** Returns the ids of all live sessions. */
+  public List<String> ids() {
+    List<String> ids = new ArrayList<>();
+    host.table.forEach(
+        replica -> {
+          if (replica.phase == Phase.ACTIVE) {
+            ids.add(replica.id);
+          }
+        });
+    return ids;
+  }
+
+  /** Ends idle sessions, running their listeners on this thread, and collects ended ones. */
+  public void sweep() {
+    for (List<String> batch : scan()) {
+      expire(batch, Futures.await(ask(batch)));
+    }
+  }
+
+  /** The first step of {@link #sweep}: collects garbage, and lists what to {@link #ask} about. */
+  public List<List<String>> scan() {
+    return host.expiry.scan();
+  }
+
+  /** The last step of {@link #sweep}. */
+  public void expire(List<String> ids, Answer answer) {
+    if (answer.complete) {
+      host.expiry.expire(ids, answer.askedMillis);
+    }
+  }
+
+  /** Sends changes made outside requests, if their check is due. It runs the application's code. */
+  public void checkStrays() {
+    host.strays.check(false);
+  }
+
+  /** Sends all changes made outside requests. It runs the application's code. */
+  public void flushStrays() {
+    host.strays.check(true);
+  }
+
+  /** Sends the accesses since the last call. One thread alone may call it. */
+  public void flushAccesses() {
+    host.accesses.flush();
+  }
+
+  public void messageReceived(ClusterMessage message) {
+    host.merger.receive(message);
+  }
+
+  /** Merges what a fetch or repair brought, and returns whether it changed any state. */
+  public boolean merge(Snapshot snapshot) {
+    return host.merger.merge(snapshot);
+  }
+
+  /** Whether the listeners are so far behind that repair should wait for them. */
+  public boolean isBacklogged() {
+    return host.notifier.isBacklogged();
+  }
+
+  public int queuedEvents() {
+    return host.notifier.queued();
+  }
+}

@@ -1,0 +1,43 @@
+package dev.baton.core.internal.session;
+
+import dev.baton.core.internal.state.Register;
+import dev.baton.core.internal.state.Stamp;
+import org.jspecify.annotations.Nullable;
+
+/** The live object behind one field. Guarded by the replica's monitor. */
+final class Slot {
+  /** Null if removed or unreadable. */
+  @Nullable Object value;
+
+  /** The stamp of the register that the value stands for; null if the field had none. */
+  @Nullable Stamp basis;
+
+  /**
+   * The value as it last encoded here. Not the register's bytes: a decoded object often encodes
+   * differently, and a read would then look like a write.
+   */
+  byte @Nullable [] baseline;
+
+  /** Whether to look for changes made in place. */
+  boolean watched;
+
+  /** Whether the application may hold the value and be changing it. */
+  boolean handedOut;
+
+  /** Whether the value was set, and has not been sent since. */
+  boolean dirty;
+
+  /** Whether the last attempt to send the value failed. */
+  boolean unsent;
+
+  /** Counts sets and checks, so that of two overlapping checks the later one prevails. */
+  long sequence;
+
+  long lastSet;
+  long lastApplied;
+
+  /** Whether no other node has written the field since this value was read or sent. */
+  boolean isCurrent(@Nullable Register register) {
+    return dirty || (register == null ? basis == null : register.stamp().equals(basis));
+  }
+}

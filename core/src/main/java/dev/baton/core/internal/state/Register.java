@@ -1,0 +1,68 @@
+package dev.baton.core.internal.state;
+
+import java.nio.ByteBuffer;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The latest write to one field. The field and the stamp identify it; nobody changes the bytes.
+ *
+ * @param seenTime the time of the last write by another node that this one builds on, or 0
+ * @param value the encoded value, or null for "removed"
+ */
+@SuppressWarnings("ArrayRecordComponent")
+public record Register(Field field, Stamp stamp, long seenTime, byte @Nullable [] value) {
+  /** An upper bound for what a register takes on the wire besides its name and value. */
+  private static final int OVERHEAD_BYTES = 40;
+
+  public Register {
+    if (field.kind() == Field.Kind.META && (value == null || value.length != Long.BYTES)) {
+      throw new IllegalArgumentException("a register of Baton's own must hold 8 bytes");
+    }
+  }
+
+  /** Returns the register for a write that replaces {@code previous}. */
+  public static Register replacing(
+      @Nullable Register previous, Field field, Stamp stamp, byte @Nullable [] value) {
+    long seenTime = 0;
+    if (previous != null) {
+      seenTime = previous.stamp.node() == stamp.node() ? previous.seenTime : previous.stamp.time();
+    }
+    return new Register(field, stamp, seenTime, value);
+  }
+
+  public static byte[] bytesOf(long number) {
+    return ByteBuffer.allocate(Long.BYTES).putLong(number).array();
+  }
+
+  long number() {
+    return ByteBuffer.wrap(Objects.requireNonNull(value)).getLong();
+  }
+
+  public long size() {
+    return OVERHEAD_BYTES + 3L * field.name().length() + (value == null ? 0 : value.length);
+  }
+
+  /** Whether the later of the two writes was certainly made in ignorance of the earlier. */
+  boolean conflictsWith(Register other) {
+    if (stamp.compareTo(other.stamp) < 0) {
+      return other.conflictsWith(this);
+    }
+    return stamp.node() != other.stamp.node() && other.stamp.time() > seenTime;
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Register that && field.equals(that.field) && stamp.equals(that.stamp);
+  }
+
+  @Override
+  public int hashCode() {
+    return 31 * field.hashCode() + stamp.hashCode();
+  }
+
+  @Override
+  public String toString() {
+    return field.name() + (value == null ? " removed at " : " set at ") + stamp;
+  }
+}

@@ -1,0 +1,196 @@
+package dev.baton.core.internal.state;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What is replicated of one session: a set of stamped registers. Immutable.
+ *
+ * <p>{@link #merge} is commutative, associative and idempotent, so a delta is just a small state,
+ * and states may arrive late, twice or in any order. Its three rules, strongest first:
+ *
+ * <ol>
+ *   <li>A later generation replaces an earlier one whole. Tomcat gives a session the id of an ended
+ *       one when applications share a cookie, and it must inherit neither data nor tombstone.
+ *   <li>A tombstone beats everything of its generation.
+ *   <li>Each field keeps the register with the higher stamp.
+ * </ol>
+ */
+public final class SessionState {
+  /** The state that changes nothing when merged. */
+  public static final SessionState NONE = new SessionState(0, new Register[0]);
+
+  private final long born;
+
+  /** Sorted by field, with no field twice. */
+  private final Register[] registers;
+
+  private final long digest;
+
+  private SessionState(long born, Register[] registers) {
+    this.born = born;
+    this.registers = registers;
+    long sum = 0;
+    for (Register register : registers) {
+      long field = Hashes.combine(born, register.field().name().hashCode());
+      sum += Hashes.combine(Hashes.combine(field, register.stamp().time()), register.stamp().node());
+    }
+    this.digest = sum;
+  }
+
+  /**
+   * Returns a state of these registers.
+   *
+   * @param born the generation: the cluster time at which the session got its id
+   * @throws IllegalArgumentException if a field occurs twice, or a tombstone has company
+   */
+  public static SessionState of(long born, List<Register> registers) {
+    Register[] sorted = registers.toArray(new Register[0]);
+    Arrays.sort(sorted, Comparator.comparing(Register::field));
+    for (int i = 1; i < sorted.length; i++) {
+      if (sorted[i].field().equals(sorted[i - 1].field())) {
+        throw new IllegalArgumentException("a state holds one field twice");
+      }
+    }
+    SessionState state = new SessionState(born, sorted);
+    if (sorted.length > 1 && state.get(Field.END) != null) {
+      throw new IllegalArgumentException("a tombstone holds other fields");
+    }
+    return state;
+  }
+
+  /** Returns the tombstone that ends this generation. */
+  public SessionState tombstone(Stamp stamp, long keepMillis) {
+    return of(born, List.of(new Register(Field.END, stamp, 0, Register.bytesOf(keepMillis))));
+  }
+
+  /** Returns the same registers as a new generation. */
+  public SessionState rebornAt(long time) {
+    return new SessionState(time, registers);
+  }
+
+  /** Returns the merged state; this very object if {@code other} adds nothing. */
+  public SessionState merge(SessionState other) {
+    if (born != other.born) {
+      return born > other.born ? this : other;
+    }
+    if (isTombstone() != other.isTombstone()) {
+      return isTombstone() ? this : other;
+    }
+    List<Register> merged = new ArrayList<>(registers.length + other.registers.length);
+    boolean changed = false;
+    int next = 0;
+    for (Register theirs : other.registers) {
+      while (next < registers.length && registers[next].field().compareTo(theirs.field()) < 0) {
+        merged.add(registers[next++]);
+      }
+      boolean shared = next < registers.length && registers[next].field().equals(theirs.field());
+      if (!shared || registers[next].stamp().compareTo(theirs.stamp()) < 0) {
+        merged.add(theirs);
+        changed = true;
+        next += shared ? 1 : 0;
+      }
+    }
+    merged.addAll(Arrays.asList(registers).subList(next, registers.length));
+    return changed ? new SessionState(born, merged.toArray(new Register[0])) : this;
+  }
+
+  /** Counts the fields that the two states wrote in ignorance of each other. */
+  public int conflictsWith(SessionState other) {
+    int conflicts = 0;
+    if (born == other.born && !isTombstone()) {
+      for (Register theirs : other.registers) {
+        Register ours = get(theirs.field());
+        conflicts += ours != null && ours.conflictsWith(theirs) ? 1 : 0;
+      }
+    }
+    return conflicts;
+  }
+
+  public @Nullable Register get(Field field) {
+    int low = 0;
+    int high = registers.length - 1;
+    while (low <= high) {
+      int middle = (low + high) >>> 1;
+      int order = registers[middle].field().compareTo(field);
+      if (order == 0) {
+        return registers[middle];
+      } else if (order < 0) {
+        low = middle + 1;
+      } else {
+        high = middle - 1;
+      }
+    }
+    return null;
+  }
+
+  /** Returns the value of one of Baton's own fields, or 0 if it is not set. */
+  public long number(Field field) {
+    Register register = get(field);
+    return register == null ? 0 : register.number();
+  }
+
+  public List<Register> registers() {
+    return List.of(registers);
+  }
+
+  public long born() {
+    return born;
+  }
+
+  /** Equal for equal states, and 0 for an empty one. */
+  public long digest() {
+    return digest;
+  }
+
+  public boolean isEmpty() {
+    return registers.length == 0;
+  }
+
+  public boolean isTombstone() {
+    return registers.length == 1 && registers[0].field().equals(Field.END);
+  }
+
+  /** Whether this is a session from its creation on, as against a later delta alone. */
+  public boolean isWhole() {
+    return get(Field.CREATED) != null;
+  }
+
+  /** The latest cluster time in this state. */
+  public long latestTime() {
+    long latest = born;
+    for (Register register : registers) {
+      latest = Math.max(latest, register.stamp().time());
+    }
+    return latest;
+  }
+
+  /** An upper bound for the state's size on the wire. */
+  public long size() {
+    long size = 0;
+    for (Register register : registers) {
+      size += register.size();
+    }
+    return size;
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof SessionState that
+        && born == that.born
+        && Arrays.equals(registers, that.registers);
+  }
+
+  @Override
+  public int hashCode() {
+    return Long.hashCode(digest);
+  }
+
+  @Override
+  public String toString() {
+    return "born " + born + " " + Arrays.toString(registers);
+  }
+}

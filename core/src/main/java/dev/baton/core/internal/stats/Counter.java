@@ -1,0 +1,46 @@
+package dev.baton.core.internal.stats;
+
+/** Everything that is counted. Each application has one set, and the node has another. */
+public enum Counter {
+  SENT_CREATED,
+  SENT_DELTA,
+  SENT_ACCESSED,
+  SENT_ENDED,
+  SENT_RENAMED,
+  RECEIVED_CREATED,
+  RECEIVED_DELTA,
+  RECEIVED_ACCESSED,
+  RECEIVED_ENDED,
+  RECEIVED_RENAMED,
+
+  /** Values that could not be encoded, and so stayed on their node. */
+  ENCODING_FAILURES,
+  /** Values that could not be decoded, and so read as absent. */
+  DECODING_FAILURES,
+  /** Writes that lost to one made in ignorance of them. A lower bound. */
+  CONFLICTS,
+  /** Requests that were refused because the answer was unknown or copies were short. */
+  UNAVAILABLE,
+  /** Events that the application's listeners were too slow to be told. */
+  DROPPED_EVENTS,
+
+  /** Times that the peers were asked for sessions. */
+  FETCHES,
+  REPAIRS_ASKED,
+  REPAIRS_FINISHED,
+  REPAIRS_SERVED,
+  REPAIRS_SERVED_FULLY,
+  REPAIR_CHUNKS_SENT,
+  REPAIR_CHUNKS_RECEIVED,
+  /** Sessions that repair brought or brought up to date. */
+  REPAIRED_SESSIONS,
+
+  BYTES_SENT,
+  BYTES_RECEIVED,
+  /** Times that a peer's queue was full and was dropped. */
+  DROPPED_QUEUES,
+  /** Connections closed for a failed handshake, a bad frame or a limit. */
+  REFUSED_CONNECTIONS,
+  ACKNOWLEDGEMENTS,
+  ACKNOWLEDGEMENT_MICROS
+}
