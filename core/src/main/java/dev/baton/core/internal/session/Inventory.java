@@ -79,6 +79,10 @@ public final class Inventory {
     return table.size();
   }
 
+  public int size(int bucket) {
+    return table.bucket(bucket).size();
+  }
+
   private @Nullable Snapshot snapshot(@Nullable Replica replica) {
     if (replica == null) {
       return null;

@@ -163,7 +163,8 @@ final class LiveValues {
         long growth = written.size() - oldSize;
         if (growth > 0 && size + growth > MAX_SESSION_BYTES && !isMeta(check.field)) {
           check.fail("the session would pass its limit of " + (MAX_SESSION_BYTES >> 20) + " MiB");
-          written = check.isWrite(before) ? Register.replacing(old, check.field, stamp, null) : null;
+          written =
+              check.isWrite(before) ? Register.replacing(old, check.field, stamp, null) : null;
         }
         if (written != null) {
           size += written.size() - oldSize;

@@ -7,7 +7,9 @@ import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.stats.Counter;
 import java.util.List;
 
-/** Takes in what peers send, whether as a delta, a fetched session or repair. It decodes nothing. */
+/**
+ * Takes in what peers send, whether as a delta, a fetched session or repair. It decodes nothing.
+ */
 final class Merger {
   private final SessionHost host;
 
@@ -41,7 +43,9 @@ final class Merger {
     }
     merge(delta.change());
     Replica replica = host.table.get(delta.change().id());
-    if (replica != null && !replica.state.isTombstone() && replica.state.digest() != delta.digest()) {
+    if (replica != null
+        && !replica.state.isTombstone()
+        && replica.state.digest() != delta.digest()) {
       boolean first;
       synchronized (replica) {
         first = replica.doubts == 0;

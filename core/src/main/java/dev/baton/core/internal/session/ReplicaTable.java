@@ -76,7 +76,8 @@ final class ReplicaTable {
   }
 
   /**
-   * Moves a replica to a new id and state, and leaves a tombstone, unless it is empty, in its place.
+   * Moves a replica to a new id and state, and leaves a tombstone, unless it is empty, in its
+   * place.
    *
    * @return false, having changed nothing, if the new id has a replica
    */

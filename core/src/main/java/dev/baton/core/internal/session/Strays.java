@@ -49,7 +49,9 @@ final class Strays {
     synchronized (sessions) {
       sessions.forEach(
           (session, watch) -> {
-            if (all || watch == ONCE || now - watch.sinceMillis >= CHECK_AFTER_MILLIS[watch.checks]) {
+            if (all
+                || watch == ONCE
+                || now - watch.sinceMillis >= CHECK_AFTER_MILLIS[watch.checks]) {
               due.add(Map.entry(session, watch));
             }
           });

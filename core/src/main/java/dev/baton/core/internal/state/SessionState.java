@@ -36,7 +36,8 @@ public final class SessionState {
     long sum = 0;
     for (Register register : registers) {
       long field = Hashes.combine(born, register.field().name().hashCode());
-      sum += Hashes.combine(Hashes.combine(field, register.stamp().time()), register.stamp().node());
+      sum +=
+          Hashes.combine(Hashes.combine(field, register.stamp().time()), register.stamp().node());
     }
     this.digest = sum;
   }

@@ -1,0 +1,171 @@
+package dev.baton.replication.internal.protocol;
+
+import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.state.ClusterMessage;
+import dev.baton.core.internal.stats.Counter;
+import dev.baton.replication.internal.wire.Frame;
+import dev.baton.replication.internal.wire.FrameWriter;
+import java.util.ArrayDeque;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The live stream: numbers this node's changes, queues them for every peer, and confirms each once
+ * no peer holds it back.
+ *
+ * <p>Changes that arrive while the protocol's thread is busy leave together, in one write and under
+ * one acknowledgement. No timer delays a lone one.
+ */
+final class Broadcast {
+  private static final Logger LOG = LoggerFactory.getLogger(Broadcast.class);
+  private static final CompletableFuture<Void> DONE = CompletableFuture.completedFuture(null);
+
+  /** Past this many changes on their way to the protocol's thread, even {@code async} waits. */
+  private static final int MAX_INCOMING = 10_000;
+
+  private static final class Ticket extends CompletableFuture<Void> {
+    final Channel channel;
+    final ClusterMessage message;
+    final boolean awaited;
+    long sequence;
+    long queuedMicros;
+
+    Ticket(Channel channel, ClusterMessage message, boolean awaited) {
+      this.channel = channel;
+      this.message = message;
+      this.awaited = awaited;
+    }
+  }
+
+  private final Cluster cluster;
+  private final Queue<Ticket> incoming = new ConcurrentLinkedQueue<>();
+  private final AtomicInteger incomingCount = new AtomicInteger();
+  private final AtomicBoolean scheduled = new AtomicBoolean();
+  private final Queue<Ticket> unconfirmed = new ArrayDeque<>();
+  private long sequence;
+
+  Broadcast(Cluster cluster) {
+    this.cluster = cluster;
+  }
+
+  /** Safe for any thread. */
+  CompletableFuture<Void> publish(Channel channel, ClusterMessage message, boolean await) {
+    boolean crowded = incomingCount.incrementAndGet() > MAX_INCOMING;
+    Ticket ticket = new Ticket(channel, message, await);
+    incoming.add(ticket);
+    if (!scheduled.getAndSet(true)) {
+      try {
+        cluster.network.execute(this::drain);
+      } catch (RejectedExecutionException e) {
+        scheduled.set(false);
+        failIncoming();
+      }
+    }
+    return await || crowded ? ticket : DONE;
+  }
+
+  private void drain() {
+    scheduled.set(false);
+    if (cluster.isStopped()) {
+      failIncoming();
+      return;
+    }
+    long micros = cluster.environment.ticker().micros();
+    long awake = cluster.awake.millis();
+    for (int left = incomingCount.get(); left > 0 && !incoming.isEmpty(); left--) {
+      Ticket ticket = incoming.remove();
+      incomingCount.decrementAndGet();
+      ticket.sequence = ++sequence;
+      ticket.queuedMicros = micros;
+      enqueue(ticket, awake);
+      if (ticket.awaited) {
+        unconfirmed.add(ticket);
+      } else {
+        ticket.complete(null);
+      }
+    }
+    cluster.advance();
+  }
+
+  private void enqueue(Ticket ticket, long awake) {
+    Outbox.Entry entry = null;
+    for (Peer peer : cluster.roster.peers) {
+      if (!peer.counts() || !peer.serves(ticket.channel.app)) {
+        continue;
+      }
+      if (entry == null) {
+        Frame frame = new Frame.Change(ticket.sequence, ticket.channel.app, ticket.message);
+        entry = new Outbox.Entry(ticket.sequence, FrameWriter.write(frame), cluster.now(), awake);
+      }
+      if (!peer.outbox.offer(entry)) {
+        cluster.counters.increment(Counter.DROPPED_QUEUES);
+        LOG.warn(
+            "Node {} is {} MiB of changes behind. Its queue is dropped; repair will catch it up.",
+            peer,
+            Outbox.MAX_BYTES >> 20);
+        peer.holds.clear();
+        // A new connection is what tells the peer that it has a gap.
+        if (peer.connection != null) {
+          peer.connection.close();
+        }
+      }
+    }
+  }
+
+  /** Confirms the changes that no peer holds back any more. */
+  void confirm() {
+    if (unconfirmed.isEmpty()) {
+      return;
+    }
+    long micros = cluster.environment.ticker().micros();
+    long now = Math.floorDiv(micros, 1000);
+    long heldBack = Long.MAX_VALUE;
+    for (Peer peer : cluster.roster.peers) {
+      heldBack = Math.min(heldBack, peer.outbox.firstHeldBack(now, peer.keepsUp()));
+    }
+    while (!unconfirmed.isEmpty() && unconfirmed.element().sequence < heldBack) {
+      Ticket ticket = unconfirmed.remove();
+      cluster.counters.increment(Counter.ACKNOWLEDGEMENTS);
+      cluster.counters.add(Counter.ACKNOWLEDGEMENT_MICROS, micros - ticket.queuedMicros);
+      int needed = ticket.channel.policy.minCopies();
+      if (needed == 1 || copies(ticket) >= needed) {
+        ticket.complete(null);
+      } else {
+        ticket.completeExceptionally(ticket.channel.shortOfCopies());
+      }
+    }
+  }
+
+  private int copies(Ticket ticket) {
+    int copies = 1;
+    for (Peer peer : cluster.roster.peers) {
+      if (peer.holds.contains(ticket.channel.app) && peer.outbox.acknowledged() >= ticket.sequence) {
+        copies++;
+      }
+    }
+    return copies;
+  }
+
+  void stop() {
+    failIncoming();
+    unconfirmed.forEach(ticket -> ticket.completeExceptionally(stopped()));
+    unconfirmed.clear();
+  }
+
+  private void failIncoming() {
+    for (Ticket ticket = incoming.poll(); ticket != null; ticket = incoming.poll()) {
+      incomingCount.decrementAndGet();
+      ticket.completeExceptionally(stopped());
+    }
+  }
+
+  static SessionUnavailableException stopped() {
+    return new SessionUnavailableException("This node has stopped");
+  }
+}

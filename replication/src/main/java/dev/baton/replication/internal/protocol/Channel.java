@@ -1,0 +1,155 @@
+package dev.baton.replication.internal.protocol;
+
+import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.session.Application;
+import dev.baton.core.internal.session.Peers;
+import dev.baton.core.internal.session.Sessions;
+import dev.baton.core.internal.state.ClusterMessage;
+import dev.baton.core.internal.state.Hashes;
+import dev.baton.core.internal.state.SessionState;
+import dev.baton.core.internal.stats.Counter;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+
+/**
+ * One application's place in the cluster: the bridge from request threads to the protocol's. The
+ * public methods are safe for any thread.
+ */
+public final class Channel implements Peers {
+  final long app;
+  final Policy policy;
+  private final Cluster cluster;
+  private final Sessions sessions;
+  private final CompletableFuture<Void> firstReady = new CompletableFuture<>();
+
+  /** A time and not a flag, so that it runs out even while the protocol's thread is paused. */
+  private volatile long inStepUntilMillis = Long.MIN_VALUE;
+
+  private volatile int copies = 1;
+  private volatile boolean ready;
+  private volatile boolean closed;
+
+  Channel(Cluster cluster, Application application, Policy policy, Executor events) {
+    this.app = Hashes.of(application.name());
+    this.policy = policy;
+    this.cluster = cluster;
+    this.sessions = new Sessions(cluster.environment, application, this, events);
+  }
+
+  public Sessions sessions() {
+    return sessions;
+  }
+
+  /** Whether this node has pulled the sessions of every peer that it can reach. */
+  public boolean isReady() {
+    return ready;
+  }
+
+  /** Completes when the node is first ready. */
+  public CompletableFuture<Void> firstReady() {
+    return firstReady;
+  }
+
+  /** Whether enough other nodes hold every session for this one to be stopped, or killed. */
+  public boolean isSafeToStop() {
+    return copies > policy.minCopies() || (policy.minCopies() == 1 && sessions.active() == 0);
+  }
+
+  /** How many nodes, this one included, hold this node's sessions and keep up with its changes. */
+  public int copies() {
+    return copies;
+  }
+
+  @Override
+  public boolean inStep() {
+    return cluster.now() < inStepUntilMillis;
+  }
+
+  @Override
+  public boolean hasEnoughCopies() {
+    return copies >= policy.minCopies();
+  }
+
+  @Override
+  public CompletableFuture<Void> publish(ClusterMessage message) {
+    if (closed) {
+      return CompletableFuture.failedFuture(unavailable("The application has stopped"));
+    }
+    boolean change =
+        message instanceof ClusterMessage.Delta || message instanceof ClusterMessage.Renamed;
+    return cluster.broadcast.publish(this, message, change && policy.synchronous());
+  }
+
+  @Override
+  public CompletableFuture<Boolean> refresh(List<String> ids) {
+    CompletableFuture<Boolean> result = new CompletableFuture<>();
+    cluster.submit(result, () -> cluster.fetches.ask(this, ids, result));
+    return result;
+  }
+
+  @Override
+  public boolean isOwed(SessionState state) {
+    return cluster.absences.isOwed(state);
+  }
+
+  /** Has every peer's sessions compared again. */
+  public void repairNow() {
+    cluster.submit(
+        new CompletableFuture<Void>(),
+        () -> {
+          cluster.roster.peers.forEach(peer -> peer.progress(app).needed++);
+          updateStanding();
+        });
+  }
+
+  /** Hands the sessions over, and then leaves the cluster's dealings with the application. */
+  public CompletableFuture<Void> close() {
+    CompletableFuture<Void> handedOver = new CompletableFuture<>();
+    cluster.submit(
+        handedOver,
+        () -> {
+          sessions.flushAccesses();
+          cluster.handovers.begin(this, handedOver);
+        });
+    return handedOver.thenRunAsync(
+        () -> {
+          stopped();
+          cluster.closed(this);
+        },
+        cluster.network);
+  }
+
+  void updateStanding() {
+    long until = cluster.roster.hasView() ? Long.MAX_VALUE : Long.MIN_VALUE;
+    boolean repaired = cluster.roster.hasView();
+    int holders = 1;
+    for (Peer peer : cluster.roster.peers) {
+      boolean done = peer.progress(app).isRepaired();
+      until = Math.min(until, done ? peer.leaseEndMillis : Long.MIN_VALUE);
+      repaired &= done || !peer.isResponsive();
+      holders += peer.holds.contains(app) && peer.connection != null && peer.keepsUp() ? 1 : 0;
+    }
+    inStepUntilMillis = until;
+    copies = holders;
+    ready = repaired;
+    if (repaired) {
+      firstReady.complete(null);
+    }
+  }
+
+  void stopped() {
+    closed = true;
+    ready = false;
+    inStepUntilMillis = Long.MIN_VALUE;
+  }
+
+  SessionUnavailableException shortOfCopies() {
+    return unavailable("Fewer nodes than minCopies took the change, which may or may not last");
+  }
+
+  SessionUnavailableException unavailable(String cause) {
+    sessions.counters().increment(Counter.UNAVAILABLE);
+    return new SessionUnavailableException(cause + " (" + sessions.name() + ")");
+  }
+}

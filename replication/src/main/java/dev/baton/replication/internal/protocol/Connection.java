@@ -1,0 +1,195 @@
+package dev.baton.replication.internal.protocol;
+
+import dev.baton.core.internal.stats.Counter;
+import dev.baton.replication.internal.wire.Frame;
+import dev.baton.replication.internal.wire.FrameReader;
+import dev.baton.replication.internal.wire.FrameWriter;
+import dev.baton.replication.internal.wire.Wire;
+import dev.baton.replication.internal.wire.WireException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** One link, seen as frames: it decodes and dispatches what arrives, and batches what leaves. */
+final class Connection implements Link.Listener {
+  private static final int LENGTH_BYTES = 4;
+
+  final boolean dialled;
+  final long openedMillis;
+  final Donor donor;
+
+  /** Null until the other end has said who it is. */
+  @Nullable Peer peer;
+
+  long heardAwakeMillis;
+  long pingedMillis;
+
+  private final Cluster cluster;
+  private final Link link;
+  private final FrameReader reader = new FrameReader();
+
+  /**
+   * This node's monotonic clock less the peer's, plus the quickest recent delivery. It turns the
+   * peer's access times into ages, however long a frame was queued or a node paused.
+   */
+  private long offsetMillis = Long.MAX_VALUE - 1;
+
+  private long toAcknowledge;
+  private boolean unflushed;
+  private boolean closed;
+
+  Connection(Cluster cluster, Link link, boolean dialled) {
+    this.cluster = cluster;
+    this.link = link;
+    this.dialled = dialled;
+    this.openedMillis = cluster.now();
+    this.heardAwakeMillis = cluster.awake.millis();
+    this.donor = new Donor(cluster, this);
+  }
+
+  @Override
+  public void received(ByteBuffer bytes) {
+    if (closed) {
+      return;
+    }
+    cluster.counters.add(Counter.BYTES_RECEIVED, LENGTH_BYTES + (long) bytes.remaining());
+    try {
+      Frame frame = reader.read(bytes, offsetMillis);
+      if (peer != null) {
+        dispatch(peer, frame);
+      } else if (frame instanceof Frame.Hello hello) {
+        readClocks(hello.clocks());
+        cluster.roster.greeted(this, hello);
+      } else {
+        throw new WireException("it did not begin with a greeting");
+      }
+    } catch (WireException e) {
+      cluster.refused(link.remote(), String.valueOf(e.getMessage()));
+      close();
+    }
+  }
+
+  private void dispatch(Peer from, Frame frame) throws WireException {
+    if (frame instanceof Frame.Change change) {
+      Channel channel = cluster.channel(change.app());
+      if (channel != null) {
+        channel.sessions().messageReceived(change.message());
+      }
+      toAcknowledge = Math.max(toAcknowledge, change.sequence());
+    } else if (frame instanceof Frame.Ack ack) {
+      from.outbox.acknowledge(ack.sequence());
+    } else if (frame instanceof Frame.Ping ping) {
+      readClocks(ping.clocks());
+      cluster.roster.noteSkew(from, ping.clocks().wallMillis() - wallMillisAt(ping.clocks()));
+      from.outbox.sendTo(this);
+      long lease = from.outbox.grantLease(cluster.now());
+      send(new Frame.Pong(ping.clocks().monotonicMillis(), ping.token(), lease));
+    } else if (frame instanceof Frame.Pong pong) {
+      pong(from, pong);
+    } else if (frame instanceof Frame.Fetched fetched) {
+      cluster.fetches.answered(from, fetched);
+    } else if (frame instanceof Frame.Digests digests) {
+      cluster.repair.digests(from, digests);
+    } else if (frame instanceof Frame.Chunk chunk) {
+      cluster.repair.chunk(from, chunk);
+    } else if (frame instanceof Frame.Handover handover) {
+      cluster.repair.handover(from, handover);
+    } else if (frame instanceof Frame.Repaired repaired) {
+      cluster.handovers.repaired(from, repaired);
+    } else if (frame instanceof Frame.Apps apps) {
+      cluster.roster.serves(from, apps.apps());
+    } else if (frame instanceof Frame.Linked linked) {
+      cluster.roster.linked(from, linked.members());
+    } else if (frame instanceof Frame.Goodbye) {
+      cluster.roster.left(from);
+    } else {
+      donor.asked(frame);
+    }
+  }
+
+  private void pong(Peer from, Frame.Pong pong) {
+    from.answered(pong.token());
+    if (pong.leaseMillis() > 0) {
+      long end = pong.pingMillis() + pong.leaseMillis() - Timing.LEASE_MARGIN;
+      from.leaseEndMillis = Math.max(from.leaseEndMillis, end);
+      from.lastLeaseMillis = pong.pingMillis();
+      cluster.updateStanding();
+    }
+  }
+
+  private void readClocks(Frame.Clocks clocks) {
+    // The estimate may creep up by a millisecond a ping, to follow clocks that drift apart.
+    offsetMillis = Math.min(offsetMillis + 1, cluster.now() - clocks.monotonicMillis());
+    cluster.environment.clock().witness(clocks.clusterMicros());
+  }
+
+  /** This node's wall clock at the moment when the peer read its clocks. */
+  private long wallMillisAt(Frame.Clocks clocks) {
+    long ageMillis = cluster.now() - (clocks.monotonicMillis() + offsetMillis);
+    return cluster.environment.ticker().wallMillis() - ageMillis;
+  }
+
+  @Override
+  public void drained() {
+    heardAwakeMillis = cluster.awake.millis();
+    if (toAcknowledge != 0) {
+      send(new Frame.Ack(toAcknowledge));
+      toAcknowledge = 0;
+    }
+    cluster.advance();
+  }
+
+  @Override
+  public void writable() {
+    cluster.advance();
+  }
+
+  @Override
+  public void closed() {
+    close();
+    cluster.advance();
+  }
+
+  void ping() {
+    pingedMillis = cluster.now();
+    send(new Frame.Ping(cluster.clocks(), cluster.awake.millis()));
+  }
+
+  void send(Frame frame) {
+    send(FrameWriter.write(frame));
+  }
+
+  void send(byte[] frame) {
+    if (!closed && frame.length <= Wire.MAX_FRAME_BYTES) {
+      cluster.counters.add(Counter.BYTES_SENT, LENGTH_BYTES + (long) frame.length);
+      link.send(frame);
+      unflushed = true;
+    } else if (!closed) {
+      cluster.refused(link.remote(), "a frame for it would pass the size limit");
+      close();
+    }
+  }
+
+  boolean isWritable() {
+    return !closed && link.isWritable();
+  }
+
+  /** Sends what waits for room, live changes first, and flushes it all as one write. */
+  void pump() {
+    if (peer != null) {
+      peer.outbox.sendTo(this);
+    }
+    donor.serve();
+    if (unflushed && !closed) {
+      unflushed = false;
+      link.flush();
+    }
+  }
+
+  void close() {
+    if (!closed) {
+      closed = true;
+      link.close();
+      cluster.roster.disconnected(this);
+    }
+  }
+}

@@ -1,0 +1,138 @@
+package dev.baton.replication.internal.protocol;
+
+import dev.baton.core.internal.state.SessionState;
+import dev.baton.core.internal.state.Snapshot;
+import dev.baton.core.internal.stats.Counter;
+import dev.baton.replication.internal.wire.Frame;
+import dev.baton.replication.internal.wire.WireException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Queue;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Answers one connection's fetches and repair requests, whenever the link has room. It holds one
+ * bucket of a transfer at a time, and sends a chunk only when asked.
+ */
+final class Donor {
+  private static final long CHUNK_BYTES = 256 << 10;
+
+  /** Bounds the time that one chunk keeps the protocol's thread from live changes. */
+  private static final int CHUNK_SCANNED = 10_000;
+
+  /** Only the expiry sweep asks for so much at once, and access times are all that it needs. */
+  private static final long FETCHED_BYTES = 4 << 20;
+
+  private static final int MAX_QUESTIONS = 16 * Fetches.MAX_IN_FLIGHT;
+
+  private final Cluster cluster;
+  private final Connection connection;
+  private final Queue<Frame> questions = new ArrayDeque<>();
+
+  private Frame.@Nullable Pull pull;
+  private long accessedSinceMillis;
+  private final Queue<Frame.Want> wants = new ArrayDeque<>();
+  private final Queue<Snapshot> ready = new ArrayDeque<>();
+
+  Donor(Cluster cluster, Connection connection) {
+    this.cluster = cluster;
+    this.connection = connection;
+  }
+
+  void asked(Frame question) throws WireException {
+    if (question instanceof Frame.Hello) {
+      throw new WireException("it greeted twice");
+    }
+    if (questions.size() == MAX_QUESTIONS) {
+      throw new WireException("it has more than " + MAX_QUESTIONS + " questions unanswered");
+    }
+    questions.add(question);
+  }
+
+  void serve() {
+    while (!questions.isEmpty() && connection.isWritable()) {
+      Frame question = questions.remove();
+      if (question instanceof Frame.Fetch fetch) {
+        answer(fetch);
+      } else if (question instanceof Frame.AskDigests ask) {
+        answer(ask);
+      } else if (question instanceof Frame.Pull next) {
+        begin(next);
+      } else if (question instanceof Frame.More more && pull != null && pull.round() == more.round()) {
+        sendChunk(pull);
+      }
+    }
+  }
+
+  private void answer(Frame.Fetch fetch) {
+    Channel channel = cluster.channel(fetch.app());
+    List<Snapshot> found = new ArrayList<>();
+    long bytes = 0;
+    for (int i = 0; channel != null && i < fetch.ids().size(); i++) {
+      String id = fetch.ids().get(i);
+      Snapshot news = channel.sessions().inventory().news(id, fetch.fingerprints()[i]);
+      if (news != null) {
+        bytes += news.size();
+        boolean fits = found.isEmpty() || bytes <= FETCHED_BYTES;
+        found.add(fits ? news : new Snapshot(id, SessionState.NONE, news.accessedMillis()));
+      }
+    }
+    connection.send(new Frame.Fetched(fetch.request(), found));
+  }
+
+  private void answer(Frame.AskDigests ask) {
+    Channel channel = cluster.channel(ask.app());
+    long[] digests = new long[0];
+    if (channel != null) {
+      channel.sessions().counters().increment(Counter.REPAIRS_SERVED);
+      digests = channel.sessions().inventory().digests();
+    }
+    connection.send(new Frame.Digests(ask.round(), digests));
+  }
+
+  private void begin(Frame.Pull next) {
+    pull = next;
+    long within = next.accessedWithinMillis();
+    accessedSinceMillis = within == 0 ? Long.MAX_VALUE : cluster.now() - within;
+    wants.clear();
+    wants.addAll(next.wants());
+    ready.clear();
+    sendChunk(next);
+  }
+
+  private void sendChunk(Frame.Pull current) {
+    Channel channel = cluster.channel(current.app());
+    List<Snapshot> chunk = new ArrayList<>();
+    long bytes = 0;
+    int scanned = 0;
+    while (channel != null && bytes < CHUNK_BYTES && scanned < CHUNK_SCANNED) {
+      if (!ready.isEmpty()) {
+        Snapshot snapshot = ready.remove();
+        chunk.add(snapshot);
+        bytes += snapshot.size();
+      } else if (!wants.isEmpty()) {
+        Frame.Want want = wants.remove();
+        long[] theirs = want.fingerprints();
+        if (theirs != null) {
+          Arrays.sort(theirs);
+        }
+        ready.addAll(channel.sessions().inventory().news(want.bucket(), theirs, accessedSinceMillis));
+        scanned += channel.sessions().inventory().size(want.bucket());
+      } else {
+        break;
+      }
+    }
+    boolean last = channel == null || (ready.isEmpty() && wants.isEmpty());
+    if (last) {
+      pull = null;
+      ready.clear();
+      wants.clear();
+    }
+    if (channel != null && !chunk.isEmpty()) {
+      channel.sessions().counters().increment(Counter.REPAIR_CHUNKS_SENT);
+    }
+    connection.send(new Frame.Chunk(current.round(), last, chunk));
+  }
+}

@@ -1,0 +1,119 @@
+package dev.baton.replication.internal.protocol;
+
+import java.util.ArrayDeque;
+import java.util.Deque;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The changes that one peer has not acknowledged, and the lease that this node has given it.
+ *
+ * <p>The two belong together. A lease says "until then I confirm nothing that you lack", so it is
+ * given only behind all queued changes, and it ends {@link Timing#LEASE} after the oldest of them
+ * was queued. However slow the peer, no write waits longer than that for its lease.
+ */
+final class Outbox {
+  static final long MAX_BYTES = 64L << 20;
+
+  /** What an entry costs besides its frame. */
+  private static final int ENTRY_BYTES = 64;
+
+  /** One change. All peers' outboxes share it. */
+  @SuppressWarnings("ArrayRecordComponent")
+  record Entry(long sequence, byte[] frame, long queuedMillis, long queuedAwakeMillis) {}
+
+  private final Deque<Entry> sent = new ArrayDeque<>();
+  private final Deque<Entry> unsent = new ArrayDeque<>();
+  private long bytes;
+  private long acknowledged;
+  private long leaseEndMillis = Long.MIN_VALUE;
+
+  /** Changes were dropped while a lease ran: nothing may be confirmed until it has ended. */
+  private long droppedLeaseEndMillis = Long.MIN_VALUE;
+
+  /** Returns false, having dropped the whole queue, if that is full. */
+  boolean offer(Entry entry) {
+    if (bytes > 0 && bytes + entry.frame.length > MAX_BYTES) {
+      sent.clear();
+      unsent.clear();
+      bytes = 0;
+      droppedLeaseEndMillis = leaseEndMillis;
+      return false;
+    }
+    unsent.add(entry);
+    bytes += entry.frame.length + ENTRY_BYTES;
+    return true;
+  }
+
+  void sendTo(Connection connection) {
+    while (!unsent.isEmpty() && connection.isWritable()) {
+      Entry entry = unsent.remove();
+      sent.add(entry);
+      connection.send(entry.frame);
+    }
+  }
+
+  /** Has everything unacknowledged sent again, on the next connection. */
+  void rewind() {
+    while (!sent.isEmpty()) {
+      unsent.addFirst(sent.removeLast());
+    }
+  }
+
+  void acknowledge(long sequence) {
+    while (!sent.isEmpty() && sent.element().sequence <= sequence) {
+      Entry entry = sent.remove();
+      bytes -= entry.frame.length + ENTRY_BYTES;
+      acknowledged = entry.sequence;
+    }
+  }
+
+  /** Returns the length of the lease to give now; 0 for none. */
+  long grantLease(long nowMillis) {
+    if (!unsent.isEmpty()) {
+      return 0;
+    }
+    long end = (sent.isEmpty() ? nowMillis : sent.element().queuedMillis) + Timing.LEASE;
+    leaseEndMillis = Math.max(leaseEndMillis, end);
+    return Math.max(0, end - nowMillis);
+  }
+
+  /**
+   * Returns the first sequence number that may not be confirmed yet.
+   *
+   * @param worthWaiting whether to wait for the peer even though it has no lease
+   */
+  long firstHeldBack(long nowMillis, boolean worthWaiting) {
+    if (nowMillis < droppedLeaseEndMillis) {
+      return acknowledged + 1;
+    }
+    Entry oldest = oldest();
+    boolean waits = worthWaiting || nowMillis < leaseEndMillis;
+    return oldest != null && waits ? oldest.sequence : Long.MAX_VALUE;
+  }
+
+  boolean hasLeaseRunning(long nowMillis) {
+    return nowMillis < leaseEndMillis;
+  }
+
+  /** How long the oldest change has waited. */
+  long lagMillis(long awakeMillis) {
+    Entry oldest = oldest();
+    return oldest == null ? 0 : awakeMillis - oldest.queuedAwakeMillis;
+  }
+
+  long acknowledged() {
+    return acknowledged;
+  }
+
+  long bytes() {
+    return bytes;
+  }
+
+  int size() {
+    return sent.size() + unsent.size();
+  }
+
+  private @Nullable Entry oldest() {
+    return sent.isEmpty() ? unsent.peek() : sent.peek();
+  }
+}

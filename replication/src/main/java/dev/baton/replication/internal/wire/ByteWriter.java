@@ -1,0 +1,81 @@
+package dev.baton.replication.internal.wire;
+
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** Writes the wire format's primitives into a growing array. */
+final class ByteWriter {
+  private ByteBuffer buffer;
+
+  ByteWriter(int expectedBytes) {
+    buffer = ByteBuffer.allocate(expectedBytes);
+  }
+
+  ByteWriter octet(int value) {
+    room(1).put((byte) value);
+    return this;
+  }
+
+  ByteWriter fixed(long value) {
+    room(Long.BYTES).putLong(value);
+    return this;
+  }
+
+  /** Seven bits to a byte, lowest first. */
+  ByteWriter unsigned(long value) {
+    ByteBuffer out = room(10);
+    long rest = value;
+    for (; (rest & ~0x7FL) != 0; rest >>>= 7) {
+      out.put((byte) (rest | 0x80));
+    }
+    out.put((byte) rest);
+    return this;
+  }
+
+  ByteWriter signed(long value) {
+    return unsigned((value << 1) ^ (value >> 63));
+  }
+
+  ByteWriter bytes(byte[] value) {
+    unsigned(value.length).room(value.length).put(value);
+    return this;
+  }
+
+  /** UTF-16 units, not UTF-8: a name with half a surrogate pair must arrive as it is. */
+  ByteWriter text(String value) {
+    unsigned(value.length());
+    for (int i = 0; i < value.length(); i++) {
+      unsigned(value.charAt(i));
+    }
+    return this;
+  }
+
+  ByteWriter longs(long[] values) {
+    unsigned(values.length);
+    for (long value : values) {
+      fixed(value);
+    }
+    return this;
+  }
+
+  <T> ByteWriter list(List<T> items, Consumer<T> writer) {
+    unsigned(items.size());
+    items.forEach(writer);
+    return this;
+  }
+
+  @SuppressWarnings("ByteBufferBackingArray")
+  byte[] toArray() {
+    return Arrays.copyOf(buffer.array(), buffer.position());
+  }
+
+  private ByteBuffer room(int bytes) {
+    if (buffer.remaining() < bytes) {
+      int capacity = Math.max(buffer.capacity() * 2, buffer.position() + bytes + 64);
+      buffer = ByteBuffer.allocate(capacity).put(buffer.flip());
+    }
+    return buffer;
+  }
+}

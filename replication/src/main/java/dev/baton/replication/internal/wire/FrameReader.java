@@ -1,0 +1,209 @@
+package dev.baton.replication.internal.wire;
+
+import dev.baton.core.internal.session.Inventory;
+import dev.baton.core.internal.state.ClusterMessage;
+import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.Register;
+import dev.baton.core.internal.state.SessionIds;
+import dev.baton.core.internal.state.SessionState;
+import dev.baton.core.internal.state.Snapshot;
+import dev.baton.core.internal.state.Stamp;
+import dev.baton.membership.internal.Member;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Turns one connection's bytes back into frames. For one thread. */
+public final class FrameReader {
+  private static final List<Field.Kind> KINDS = List.of(Field.Kind.values());
+  private static final int KNOWN_FLAGS =
+      Wire.KIND_MASK | Wire.SAME_STAMP | Wire.REMOVED | Wire.HAS_SEEN;
+
+  /** The year 4253. A later cluster time would be passed on, and could make clocks overflow. */
+  private static final long MAX_CLUSTER_TIME = 1L << 56;
+
+  private static final int MAX_LEASE_MILLIS = 60_000;
+
+  /** Recent fields, so that all replicas share one copy of each common name. */
+  private final Field[] fields = new Field[256];
+
+  private ByteReader in = new ByteReader(ByteBuffer.allocate(0));
+  private long offsetMillis;
+  private int registersLeft;
+
+  /**
+   * Reads one whole frame.
+   *
+   * @param offsetMillis what to add to the sender's monotonic clock to get this node's
+   */
+  public Frame read(ByteBuffer bytes, long offsetMillis) throws WireException {
+    this.in = new ByteReader(bytes);
+    this.offsetMillis = offsetMillis;
+    this.registersLeft = Wire.MAX_ITEMS * 2;
+    Frame frame = frame(in.octet());
+    // A later release may append to its greeting; all else follows the version that was agreed.
+    if (!(frame instanceof Frame.Hello)) {
+      in.expectEnd();
+    }
+    return frame;
+  }
+
+  private Frame frame(int type) throws WireException {
+    return switch (type) {
+      case Wire.DELTA, Wire.RENAMED, Wire.ACCESSED, Wire.EXPIRED ->
+          new Frame.Change(in.unsigned(), in.fixed(), message(type));
+      case Wire.ACK -> new Frame.Ack(in.unsigned());
+      case Wire.HELLO -> hello();
+      case Wire.PING -> {
+        long token = in.signed();
+        yield new Frame.Ping(clocks(), token);
+      }
+      case Wire.PONG -> new Frame.Pong(in.signed(), in.signed(), in.upTo(MAX_LEASE_MILLIS, "a lease"));
+      case Wire.APPS -> new Frame.Apps(in.list(in::fixed));
+      case Wire.LINKED -> new Frame.Linked(in.list(this::member));
+      case Wire.GOODBYE -> new Frame.Goodbye();
+      case Wire.FETCH -> fetch();
+      case Wire.FETCHED -> new Frame.Fetched(in.unsigned(), in.list(this::snapshot));
+      case Wire.ASK_DIGESTS -> new Frame.AskDigests(in.unsigned(), in.fixed());
+      case Wire.DIGESTS -> digests();
+      case Wire.PULL -> new Frame.Pull(in.unsigned(), in.fixed(), in.unsigned(), in.list(this::want));
+      case Wire.CHUNK -> new Frame.Chunk(in.unsigned(), in.octet() != 0, in.list(this::snapshot));
+      case Wire.MORE -> new Frame.More(in.unsigned());
+      case Wire.HANDOVER -> new Frame.Handover(in.fixed(), in.unsigned());
+      case Wire.REPAIRED -> new Frame.Repaired(in.fixed(), in.unsigned());
+      default -> throw new WireException("frame type " + type + " is unknown");
+    };
+  }
+
+  private ClusterMessage message(int type) throws WireException {
+    return switch (type) {
+      case Wire.DELTA -> {
+        long digest = in.fixed();
+        yield new ClusterMessage.Delta(snapshot(), digest);
+      }
+      case Wire.RENAMED -> renamed();
+      case Wire.ACCESSED -> new ClusterMessage.Accessed(in.list(this::snapshot));
+      default -> new ClusterMessage.Expired(in.list(this::id));
+    };
+  }
+
+  private ClusterMessage renamed() throws WireException {
+    Snapshot tombstone = snapshot();
+    Snapshot session = snapshot();
+    if (!tombstone.state().isTombstone() || !session.state().isWhole()) {
+      throw new WireException("an id change lacks its tombstone or its session");
+    }
+    return new ClusterMessage.Renamed(tombstone, session);
+  }
+
+  private Frame hello() throws WireException {
+    if (in.fixed() != Wire.MAGIC) {
+      throw new WireException("it does not speak Baton's data protocol; check dataPort");
+    }
+    int oldest = in.octet();
+    int newest = in.octet();
+    if (oldest > Wire.NEWEST_VERSION || newest < Wire.OLDEST_VERSION) {
+      throw new WireException(
+          "it speaks wire versions %d to %d, and this node %d to %d. Upgrade one release at a time"
+              .formatted(oldest, newest, Wire.OLDEST_VERSION, Wire.NEWEST_VERSION));
+    }
+    return new Frame.Hello(
+        member(), clocks(), in.unsigned(), in.list(in::fixed), in.list(this::member));
+  }
+
+  private Frame fetch() throws WireException {
+    Frame.Fetch fetch = new Frame.Fetch(in.unsigned(), in.fixed(), in.list(this::id), in.longs());
+    if (fetch.ids().size() != fetch.fingerprints().length) {
+      throw new WireException("a fetch has not one fingerprint for each id");
+    }
+    return fetch;
+  }
+
+  private Frame digests() throws WireException {
+    Frame.Digests digests = new Frame.Digests(in.unsigned(), in.longs());
+    int count = digests.digests().length;
+    if (count != 0 && count != Inventory.BUCKETS) {
+      throw new WireException("there are " + count + " digests, not " + Inventory.BUCKETS);
+    }
+    return digests;
+  }
+
+  private Frame.Want want() throws WireException {
+    int bucket = in.upTo(Inventory.BUCKETS - 1, "a bucket's number");
+    return new Frame.Want(bucket, in.octet() == 0 ? null : in.longs());
+  }
+
+  private Member member() throws WireException {
+    long id = in.fixed();
+    try {
+      InetAddress address = InetAddress.getByAddress(in.bytes());
+      return new Member(id, new InetSocketAddress(address, in.upTo(0xFFFF, "a port")));
+    } catch (UnknownHostException e) {
+      throw new WireException("an address is neither IPv4 nor IPv6");
+    }
+  }
+
+  private Frame.Clocks clocks() throws WireException {
+    return new Frame.Clocks(in.signed(), in.signed(), clusterTime(in.signed()));
+  }
+
+  private static long clusterTime(long time) throws WireException {
+    if (time < 0 || time > MAX_CLUSTER_TIME) {
+      throw new WireException("a cluster time is out of range");
+    }
+    return time;
+  }
+
+  private String id() throws WireException {
+    String id = in.text();
+    if (!SessionIds.isWellFormed(id)) {
+      throw new WireException("a session id is malformed");
+    }
+    return id;
+  }
+
+  private Snapshot snapshot() throws WireException {
+    String id = id();
+    long accessedMillis = in.signed() + offsetMillis;
+    int count = in.upTo(registersLeft, "the number of registers");
+    registersLeft -= count;
+    try {
+      return new Snapshot(id, count == 0 ? SessionState.NONE : state(count), accessedMillis);
+    } catch (IllegalArgumentException e) {
+      throw new WireException(String.valueOf(e.getMessage()));
+    }
+  }
+
+  private SessionState state(int count) throws WireException {
+    long born = clusterTime(in.signed());
+    List<Register> registers = new ArrayList<>();
+    Stamp stamp = null;
+    for (int i = 0; i < count; i++) {
+      int flags = in.octet();
+      if ((flags & ~KNOWN_FLAGS) != 0 || (flags & Wire.KIND_MASK) >= KINDS.size()) {
+        throw new WireException("a register has unknown flags");
+      }
+      Field field = shared(new Field(KINDS.get(flags & Wire.KIND_MASK), in.text()));
+      if ((flags & Wire.SAME_STAMP) == 0) {
+        stamp = new Stamp(clusterTime(born + in.signed()), in.fixed());
+      } else if (stamp == null) {
+        throw new WireException("a register has no stamp");
+      }
+      long seenTime = (flags & Wire.HAS_SEEN) == 0 ? 0 : stamp.time() - in.signed();
+      byte[] value = (flags & Wire.REMOVED) == 0 ? in.bytes() : null;
+      registers.add(new Register(field, stamp, seenTime, value));
+    }
+    return SessionState.of(born, registers);
+  }
+
+  private Field shared(Field field) {
+    int index = field.name().hashCode() & (fields.length - 1);
+    if (!field.equals(fields[index])) {
+      fields[index] = field;
+    }
+    return fields[index];
+  }
+}

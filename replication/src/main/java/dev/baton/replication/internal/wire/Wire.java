@@ -1,0 +1,47 @@
+package dev.baton.replication.internal.wire;
+
+/** The constants of the wire format, which docs/architecture.md describes. */
+public final class Wire {
+  /** The oldest and the newest version that this release speaks. */
+  public static final int OLDEST_VERSION = 1;
+
+  public static final int NEWEST_VERSION = 1;
+
+  /** Room for a session of the largest size that several nodes have added to at once. */
+  public static final int MAX_FRAME_BYTES = 96 << 20;
+
+  /** The most items in one list of a frame. It bounds what decoding can allocate. */
+  public static final int MAX_ITEMS = 1 << 20;
+
+  static final long MAGIC = 0x4241544F4E0D0A1AL;
+
+  static final int HELLO = 1;
+  static final int PING = 2;
+  static final int PONG = 3;
+  static final int APPS = 4;
+  static final int LINKED = 5;
+  static final int GOODBYE = 6;
+  static final int ACK = 7;
+  static final int DELTA = 8;
+  static final int RENAMED = 9;
+  static final int ACCESSED = 10;
+  static final int EXPIRED = 11;
+  static final int FETCH = 12;
+  static final int FETCHED = 13;
+  static final int ASK_DIGESTS = 14;
+  static final int DIGESTS = 15;
+  static final int PULL = 16;
+  static final int CHUNK = 17;
+  static final int MORE = 18;
+  static final int HANDOVER = 19;
+  static final int REPAIRED = 20;
+
+  /** A register's first byte: the field's kind in the low two bits, and these flags. */
+  static final int KIND_MASK = 3;
+
+  static final int SAME_STAMP = 4;
+  static final int REMOVED = 8;
+  static final int HAS_SEEN = 16;
+
+  private Wire() {}
+}
