@@ -122,7 +122,7 @@ final class Expiry {
 
   private LiveSession end(Replica replica) {
     LiveSession session = host.live(replica);
-    session.end();
+    session.timeOut();
     host.table.setPhase(replica, Phase.EXPIRED);
     return session;
   }

@@ -28,6 +28,7 @@ public final class LiveSession {
   /** Null until the session ends. */
   private volatile @Nullable SessionState finalState;
 
+  private volatile boolean timedOut;
   private volatile int users;
   private volatile @Nullable Object facade;
 
@@ -58,6 +59,10 @@ public final class LiveSession {
 
   public boolean hasEnded() {
     return finalState != null;
+  }
+
+  public boolean hasTimedOut() {
+    return timedOut;
   }
 
   public boolean inUse() {
@@ -112,6 +117,18 @@ public final class LiveSession {
     }
     boolean current = register.equals(state().get(register.field()));
     return current ? peek(register.field()) : host.coder.decode(register);
+  }
+
+  /** Whether the field has a value, be it one that this node cannot read. */
+  public boolean has(Field field) {
+    synchronized (replica) {
+      Slot slot = values.current(field);
+      if (slot != null && (slot.dirty || slot.value != null)) {
+        return slot.value != null;
+      }
+      Register register = state().get(field);
+      return register != null && register.value() != null;
+    }
   }
 
   /** Whether the value of this register has been decoded or set on this node. */
@@ -176,7 +193,6 @@ public final class LiveSession {
 
   /** Ends a request, which has made its last {@link #commit}. */
   public void endUse() {
-    boolean stillborn = false;
     synchronized (replica) {
       if (users == 0) {
         return;
@@ -186,19 +202,17 @@ public final class LiveSession {
       }
       users--;
       if (users == 0 && !hasEnded()) {
-        stillborn = refused && state().isEmpty();
         settle();
-        if (stillborn) {
-          host.writer.invalidate(this);
-        }
       }
-    }
-    if (stillborn) {
-      host.notifier.now(observer -> observer.ended(this, true));
     }
   }
 
   private void settle() {
+    if (refused && state().isEmpty()) {
+      confirmation = host.writer.invalidate(this);
+      host.notifier.later(observer -> observer.ended(this, true));
+      return;
+    }
     if (refused) {
       values.rollBack();
       refused = false;
@@ -215,7 +229,7 @@ public final class LiveSession {
 
   /** Has the values that are handed out checked in the background for a while. */
   public void usedOutsideRequests() {
-    if (!isReplaying()) {
+    if (!isReplaying() && !hasEnded()) {
       synchronized (replica) {
         lingering = true;
         host.strays.watch(this);
@@ -295,6 +309,11 @@ public final class LiveSession {
   void end() {
     finalState = replica.state;
     replica.live = null;
+  }
+
+  void timeOut() {
+    timedOut = true;
+    end();
   }
 
   void replay(Runnable listeners) {

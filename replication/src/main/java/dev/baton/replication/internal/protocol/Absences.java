@@ -74,7 +74,8 @@ final class Absences {
   void tick() {
     long time = cluster.environment.clock().now();
     for (Peer peer : cluster.roster.peers) {
-      Absence absence = absences.stream().filter(a -> a.member.equals(peer.member)).findAny().orElse(null);
+      Absence absence =
+          absences.stream().filter(a -> a.member.equals(peer.member)).findAny().orElse(null);
       if (absence == null) {
         if (peer.counts() && !peer.keepsUp()) {
           begin(peer, time);
@@ -92,7 +93,8 @@ final class Absences {
   }
 
   private void begin(Peer peer, long time) {
-    long behindMillis = Math.max(peer.silenceMillis(), peer.outbox.lagMillis(cluster.awake.millis()));
+    long behindMillis =
+        Math.max(peer.silenceMillis(), peer.outbox.lagMillis(cluster.awake.millis()));
     if (peer.lastLeaseMillis != null) {
       behindMillis = Math.max(behindMillis, cluster.now() - peer.lastLeaseMillis);
     }

@@ -145,7 +145,8 @@ final class Broadcast {
   private int copies(Ticket ticket) {
     int copies = 1;
     for (Peer peer : cluster.roster.peers) {
-      if (peer.holds.contains(ticket.channel.app) && peer.outbox.acknowledged() >= ticket.sequence) {
+      if (peer.holds.contains(ticket.channel.app)
+          && peer.outbox.acknowledged() >= ticket.sequence) {
         copies++;
       }
     }

@@ -27,7 +27,6 @@ public final class Channel implements Peers {
   private volatile long inStepUntilMillis = Long.MIN_VALUE;
 
   private volatile int copies = 1;
-  private volatile boolean ready;
   private volatile boolean closed;
 
   Channel(Cluster cluster, Application application, Policy policy, Executor events) {
@@ -41,9 +40,12 @@ public final class Channel implements Peers {
     return sessions;
   }
 
-  /** Whether this node has pulled the sessions of every peer that it can reach. */
+  /**
+   * Whether this node has pulled the sessions of the peers that it found at its start. Later
+   * repairs do not take that back, or one node's fault would take the healthy ones out of service.
+   */
   public boolean isReady() {
-    return ready;
+    return firstReady.isDone() && !closed;
   }
 
   /** Completes when the node is first ready. */
@@ -127,12 +129,11 @@ public final class Channel implements Peers {
     for (Peer peer : cluster.roster.peers) {
       boolean done = peer.progress(app).isRepaired();
       until = Math.min(until, done ? peer.leaseEndMillis : Long.MIN_VALUE);
-      repaired &= done || !peer.isResponsive();
+      repaired &= done || !peer.counts() || peer.silenceMillis() >= Timing.GIVE_UP;
       holders += peer.holds.contains(app) && peer.connection != null && peer.keepsUp() ? 1 : 0;
     }
     inStepUntilMillis = until;
     copies = holders;
-    ready = repaired;
     if (repaired) {
       firstReady.complete(null);
     }
@@ -140,7 +141,6 @@ public final class Channel implements Peers {
 
   void stopped() {
     closed = true;
-    ready = false;
     inStepUntilMillis = Long.MIN_VALUE;
   }
 

@@ -176,12 +176,14 @@ public final class Cluster {
       state = PeerStatus.State.CONNECTING;
     } else if (!peer.keepsUp()) {
       state = PeerStatus.State.LAGGING;
-    } else if (!peer.holdsAll(apps()) || !apps().stream().allMatch(a -> peer.progress(a).isRepaired())) {
+    } else if (!peer.holdsAll(apps())
+        || !apps().stream().allMatch(a -> peer.progress(a).isRepaired())) {
       state = PeerStatus.State.REPAIRING;
     }
     Outbox outbox = peer.outbox;
     long lag = outbox.lagMillis(awake.millis());
-    return new PeerStatus(peer.toString(), state, lag, outbox.size(), outbox.bytes(), peer.skewMillis);
+    return new PeerStatus(
+        peer.toString(), state, lag, outbox.size(), outbox.bytes(), peer.skewMillis);
   }
 
   /** Runs a task on the protocol's thread, or fails its future if the node has stopped. */

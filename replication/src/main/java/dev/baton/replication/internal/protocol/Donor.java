@@ -60,7 +60,9 @@ final class Donor {
         answer(ask);
       } else if (question instanceof Frame.Pull next) {
         begin(next);
-      } else if (question instanceof Frame.More more && pull != null && pull.round() == more.round()) {
+      } else if (question instanceof Frame.More more
+          && pull != null
+          && pull.round() == more.round()) {
         sendChunk(pull);
       }
     }
@@ -118,7 +120,8 @@ final class Donor {
         if (theirs != null) {
           Arrays.sort(theirs);
         }
-        ready.addAll(channel.sessions().inventory().news(want.bucket(), theirs, accessedSinceMillis));
+        ready.addAll(
+            channel.sessions().inventory().news(want.bucket(), theirs, accessedSinceMillis));
         scanned += channel.sessions().inventory().size(want.bucket());
       } else {
         break;

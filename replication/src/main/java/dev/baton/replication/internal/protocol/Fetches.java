@@ -5,10 +5,10 @@ import dev.baton.core.internal.stats.Counter;
 import dev.baton.replication.internal.wire.Frame;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Queue;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 
 /** Asks every responsive peer for sessions that this node may be behind on. */

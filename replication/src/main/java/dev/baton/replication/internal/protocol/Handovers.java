@@ -63,7 +63,8 @@ final class Handovers {
     for (Handover handover : List.copyOf(running)) {
       long app = handover.channel.app;
       handover.awaited.removeIf(
-          peer -> !peer.isResponsive() || !peer.serves(app) || !cluster.roster.peers.contains(peer));
+          peer ->
+              !peer.isResponsive() || !peer.serves(app) || !cluster.roster.peers.contains(peer));
       boolean late = cluster.awake.millis() >= handover.deadlineAwakeMillis;
       if (late) {
         LOG.warn(

@@ -5,7 +5,9 @@ import java.nio.ByteBuffer;
 /** An authenticated connection that delivers frames in order until it closes. */
 public interface Link {
 
-  /** What a link tells the protocol, on the protocol's thread and never from within a call of it. */
+  /**
+   * What a link tells the protocol, on the protocol's thread and never from within a call of it.
+   */
   interface Listener {
     /** The buffer is valid only during the call. */
     void received(ByteBuffer frame);

@@ -1,6 +1,7 @@
 package dev.baton.replication.internal.protocol;
 
 import dev.baton.membership.internal.Member;
+import dev.baton.membership.internal.transport.Addresses;
 import dev.baton.replication.internal.wire.Frame;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -103,7 +104,8 @@ final class Peer {
 
   /** Whether it is responsive and acknowledges changes in time. */
   boolean keepsUp() {
-    return isResponsive() && (outbox.lagMillis(awake.millis()) < Timing.PATIENCE || isReconnecting());
+    return isResponsive()
+        && (outbox.lagMillis(awake.millis()) < Timing.PATIENCE || isReconnecting());
   }
 
   private boolean isReconnecting() {
@@ -135,6 +137,6 @@ final class Peer {
 
   @Override
   public String toString() {
-    return Addresses.print(member.dataAddress());
+    return Addresses.text(member.dataAddress());
   }
 }

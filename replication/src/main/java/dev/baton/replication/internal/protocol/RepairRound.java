@@ -177,7 +177,10 @@ final class RepairRound {
     if (wasNeeded && repaired > 0) {
       LOG.info(
           "{}: {} sessions received from node {} in {} ms",
-          sessions().name(), repaired, peer, cluster.now() - startedMillis);
+          sessions().name(),
+          repaired,
+          peer,
+          cluster.now() - startedMillis);
     }
   }
 

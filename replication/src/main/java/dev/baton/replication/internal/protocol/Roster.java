@@ -165,7 +165,8 @@ final class Roster {
     for (Connection connection : connections) {
       if (awake - connection.heardAwakeMillis >= Timing.DEAD_LINK) {
         connection.close();
-      } else if (connection.peer != null && cluster.now() - connection.pingedMillis >= Timing.PING) {
+      } else if (connection.peer != null
+          && cluster.now() - connection.pingedMillis >= Timing.PING) {
         connection.ping();
       }
     }
@@ -251,7 +252,9 @@ final class Roster {
 
   private List<Member> linked() {
     List<Member> members = new ArrayList<>();
-    peers.stream().filter(peer -> peer.connection != null).forEach(peer -> members.add(peer.member));
+    peers.stream()
+        .filter(peer -> peer.connection != null)
+        .forEach(peer -> members.add(peer.member));
     return members;
   }
 }

@@ -7,7 +7,9 @@ public final class Timing {
 
   static final long PING = 100;
 
-  /** How long a peer may trust its copies after a ping, and so how long a writer must wait for it. */
+  /**
+   * How long a peer may trust its copies after a ping, and so how long a writer must wait for it.
+   */
   static final long LEASE = 600;
 
   /** Given up by a lease's holder, for clocks that run at slightly different rates. */

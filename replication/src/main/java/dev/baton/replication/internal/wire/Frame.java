@@ -17,7 +17,8 @@ public sealed interface Frame {
   record Clocks(long monotonicMillis, long wallMillis, long clusterMicros) {}
 
   /** The first frame in each direction. */
-  record Hello(Member sender, Clocks clocks, long uptimeMillis, List<Long> apps, List<Member> linked)
+  record Hello(
+      Member sender, Clocks clocks, long uptimeMillis, List<Long> apps, List<Member> linked)
       implements Frame {}
 
   /** Asks for a lease. The token comes back unchanged. */

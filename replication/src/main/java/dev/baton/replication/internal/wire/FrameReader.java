@@ -61,7 +61,8 @@ public final class FrameReader {
         long token = in.signed();
         yield new Frame.Ping(clocks(), token);
       }
-      case Wire.PONG -> new Frame.Pong(in.signed(), in.signed(), in.upTo(MAX_LEASE_MILLIS, "a lease"));
+      case Wire.PONG ->
+          new Frame.Pong(in.signed(), in.signed(), in.upTo(MAX_LEASE_MILLIS, "a lease"));
       case Wire.APPS -> new Frame.Apps(in.list(in::fixed));
       case Wire.LINKED -> new Frame.Linked(in.list(this::member));
       case Wire.GOODBYE -> new Frame.Goodbye();
@@ -69,7 +70,8 @@ public final class FrameReader {
       case Wire.FETCHED -> new Frame.Fetched(in.unsigned(), in.list(this::snapshot));
       case Wire.ASK_DIGESTS -> new Frame.AskDigests(in.unsigned(), in.fixed());
       case Wire.DIGESTS -> digests();
-      case Wire.PULL -> new Frame.Pull(in.unsigned(), in.fixed(), in.unsigned(), in.list(this::want));
+      case Wire.PULL ->
+          new Frame.Pull(in.unsigned(), in.fixed(), in.unsigned(), in.list(this::want));
       case Wire.CHUNK -> new Frame.Chunk(in.unsigned(), in.octet() != 0, in.list(this::snapshot));
       case Wire.MORE -> new Frame.More(in.unsigned());
       case Wire.HANDOVER -> new Frame.Handover(in.fixed(), in.unsigned());

@@ -1,0 +1,35 @@
+package dev.baton.tomcat.internal.request;
+
+import dev.baton.core.internal.session.Scope;
+import jakarta.servlet.DispatcherType;
+import jakarta.servlet.Filter;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.ServletRequest;
+import jakarta.servlet.ServletResponse;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+
+/**
+ * Covers the two pages that Tomcat finishes by itself, past the gate: an error page, and the FORM
+ * login page, which it hands the bare response.
+ */
+public final class DispatchFilter implements Filter {
+  @Override
+  public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)
+      throws IOException, ServletException {
+    Exchange exchange = Exchange.of(request);
+    boolean gated = GatedResponse.isGated(response);
+    if (exchange == null || (gated && request.getDispatcherType() != DispatcherType.ERROR)) {
+      chain.doFilter(request, response);
+      return;
+    }
+    try {
+      chain.doFilter(
+          request,
+          !gated && response instanceof HttpServletResponse http ? new GatedResponse(http, exchange) : response);
+    } finally {
+      exchange.replicate(Scope.ALL);
+    }
+  }
+}

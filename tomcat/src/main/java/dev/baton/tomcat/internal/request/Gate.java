@@ -1,0 +1,75 @@
+package dev.baton.tomcat.internal.request;
+
+import dev.baton.core.internal.session.Scope;
+import org.apache.catalina.connector.OutputBuffer;
+import org.apache.catalina.connector.Response;
+
+/**
+ * Decides which of a reply's writes could put bytes on the wire, and replicates before those.
+ *
+ * <p>Values are checked for changes made in place only before the first byte and before the last,
+ * so a streamed reply does not pay for each write. In between, only what was set is sent.
+ */
+final class Gate {
+  private static final int MAX_BYTES_PER_CHAR = 4;
+
+  private final Exchange exchange;
+  private final Response response;
+
+  /** Tomcat gathers this many characters before it turns any into bytes. */
+  final int charBufferSize;
+
+  Gate(Exchange exchange) {
+    this.exchange = exchange;
+    this.response = exchange.response;
+    int desired = exchange.request.getConnector().getProtocolHandler().getDesiredBufferSize();
+    this.charBufferSize = desired > 0 ? desired : OutputBuffer.DEFAULT_BUFFER_SIZE;
+  }
+
+  /** Each of these returns whether the application's output is still wanted. */
+  boolean beforeBytes(int count) {
+    long total = response.getContentWritten() + count;
+    if (total > response.getBufferSize() && (!response.isCommitted() || completes(total))) {
+      exchange.replicate(Scope.ALL);
+    }
+    return !exchange.isRefused();
+  }
+
+  /** The count must not pass {@link #charBufferSize}. */
+  boolean beforeChars(int count) {
+    long written = response.getContentWritten();
+    long total = written + count;
+    boolean overflows = (total - 1) / charBufferSize > Math.max(0, written - 1) / charBufferSize;
+    long bytes = total * MAX_BYTES_PER_CHAR;
+    if (overflows && bytes > response.getBufferSize() && (!response.isCommitted() || completes(bytes))) {
+      exchange.replicate(Scope.ALL);
+    }
+    return !exchange.isRefused();
+  }
+
+  boolean beforeFlush(boolean chars) {
+    long bytes = response.getContentWritten() * (chars ? MAX_BYTES_PER_CHAR : 1);
+    exchange.replicate(!response.isCommitted() || completes(bytes) ? Scope.ALL : Scope.SET);
+    return !exchange.isRefused();
+  }
+
+  boolean beforeClose() {
+    exchange.replicate(Scope.ALL);
+    return !exchange.isRefused();
+  }
+
+  /** A redirect leaves at the request's end, unless the context gives it a body. */
+  boolean beforeRedirect() {
+    return exchange.request.getContext().getSendRedirectBody() ? beforeClose() : isOpen();
+  }
+
+  boolean isOpen() {
+    return !exchange.isRefused();
+  }
+
+  /** Whether a client could have the whole reply after this many bytes, with no end mark. */
+  private boolean completes(long bytes) {
+    long length = response.getCoyoteResponse().getContentLengthLong();
+    return length >= 0 && bytes >= length;
+  }
+}

@@ -1,0 +1,107 @@
+package dev.baton.tomcat.internal.request;
+
+import dev.baton.core.internal.session.Futures;
+import dev.baton.core.internal.session.Sessions;
+import dev.baton.tomcat.internal.session.RoutedId;
+import dev.baton.tomcat.internal.session.TomcatSessions;
+import jakarta.servlet.DispatcherType;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.apache.catalina.Context;
+import org.apache.catalina.connector.Request;
+import org.apache.tomcat.util.descriptor.web.FilterDef;
+import org.apache.tomcat.util.descriptor.web.FilterMap;
+
+/** All that one application needs so that its replies wait for replication. */
+public final class RequestHooks {
+  private static final String FILTER = "Baton";
+
+  private final Context context;
+  private final TomcatSessions sessions;
+  private final RouteTakeover takeover;
+  private final StaticFiles staticFiles;
+
+  private RequestHooks(Context context, TomcatSessions sessions, RouteTakeover takeover) {
+    this.context = context;
+    this.sessions = sessions;
+    this.takeover = takeover;
+    this.staticFiles = new StaticFiles(context);
+  }
+
+  /** To be called as the manager starts: after the context's listeners, before its filters. */
+  public static RequestHooks install(Context context, TomcatSessions sessions, RouteTakeover takeover) {
+    RequestHooks hooks = new RequestHooks(context, sessions, takeover);
+    // Otherwise the end of a forward closes the reply, and it leaves before the filters are done.
+    context.setSuspendWrappedResponseAfterForward(true);
+    hooks.installFilter();
+    List<Object> listeners = hooks.otherListeners();
+    listeners.add(0, new AsyncEnd());
+    context.setApplicationEventListeners(listeners.toArray());
+    BatonValve.register(context, hooks);
+    return hooks;
+  }
+
+  public void uninstall() {
+    BatonValve.unregister(context);
+    context.setApplicationEventListeners(otherListeners().toArray());
+    Arrays.stream(context.findFilterMaps())
+        .filter(map -> map.getFilterName().equals(FILTER))
+        .forEach(context::removeFilterMap);
+    FilterDef definition = context.findFilterDef(FILTER);
+    if (definition != null) {
+      context.removeFilterDef(definition);
+    }
+  }
+
+  private List<Object> otherListeners() {
+    List<Object> listeners = new ArrayList<>(Arrays.asList(context.getApplicationEventListeners()));
+    listeners.removeIf(AsyncEnd.class::isInstance);
+    return listeners;
+  }
+
+  private void installFilter() {
+    FilterDef definition = new FilterDef();
+    definition.setFilterName(FILTER);
+    definition.setFilterClass(DispatchFilter.class.getName());
+    definition.setFilter(new DispatchFilter());
+    definition.setAsyncSupported("true");
+    context.addFilterDef(definition);
+
+    FilterMap first = new FilterMap();
+    first.setFilterName(FILTER);
+    first.addURLPatternDecoded("/*");
+    first.setDispatcher(DispatcherType.ERROR.name());
+    first.setDispatcher(DispatcherType.FORWARD.name());
+    // Tomcat has no way to put a filter ahead of those that asked to be first.
+    FilterMap[] others = context.findFilterMaps();
+    Arrays.stream(others).forEach(context::removeFilterMap);
+    context.addFilterMap(first);
+    Arrays.stream(others).forEach(context::addFilterMap);
+  }
+
+  /**
+   * Settles what is known of the requested session before any of the application's code runs, so
+   * that an unknown answer is a clean 503.
+   *
+   * @throws dev.baton.core.SessionUnavailableException if the answer is unknown
+   */
+  void begin(Exchange exchange) {
+    Request request = exchange.request;
+    if (!staticFiles.serves(request) && !GatedResponse.isGated(exchange.response.getResponse())) {
+      exchange.response.setResponse(new GatedResponse(exchange.response.getResponse(), exchange));
+    }
+    String id = request.getRequestedSessionId();
+    if (id == null) {
+      return;
+    }
+    RoutedId requested = RoutedId.parse(id);
+    Sessions core = sessions.core();
+    Sessions.Answer answer = Futures.await(core.askIfNeeded(requested.key()));
+    exchange.scope.remember(core, requested.key(), answer);
+    if (!answer.complete()) {
+      core.find(requested.key(), answer);
+    }
+    takeover.apply(request, requested, sessions);
+  }
+}

@@ -1,0 +1,5 @@
+/** Hooks into each request, so that replication ends before the reply begins. */
+@NullMarked
+package dev.baton.tomcat.internal.request;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,133 @@
+package dev.baton.tomcat.internal.session;
+
+import dev.baton.core.internal.session.LiveSession;
+import dev.baton.core.internal.session.SessionObserver;
+import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.Register;
+import dev.baton.core.internal.state.SessionState;
+import jakarta.servlet.http.HttpSession;
+import jakarta.servlet.http.HttpSessionAttributeListener;
+import jakarta.servlet.http.HttpSessionBindingEvent;
+import jakarta.servlet.http.HttpSessionBindingListener;
+import jakarta.servlet.http.HttpSessionEvent;
+import jakarta.servlet.http.HttpSessionListener;
+import java.util.Arrays;
+import java.util.List;
+import org.apache.catalina.Context;
+import org.jspecify.annotations.Nullable;
+
+/** Tells this node's listeners what other nodes did to a session, and that one has expired. */
+public final class ReplicationEvents implements SessionObserver {
+  private final TomcatSessions sessions;
+  private final Notifications switches;
+  private final Context context;
+  private final boolean hasCreationListeners;
+  private final List<HttpSessionAttributeListener> attributeListeners;
+
+  /** Tomcat starts the manager after the application's listeners, so they are all known. */
+  public ReplicationEvents(TomcatSessions sessions, Notifications switches) {
+    this.sessions = sessions;
+    this.switches = switches;
+    this.context = sessions.manager().getContext();
+    this.hasCreationListeners =
+        Arrays.stream(context.getApplicationLifecycleListeners()).anyMatch(ReplicationEvents::hearsCreation);
+    this.attributeListeners =
+        Arrays.stream(context.getApplicationEventListeners())
+            .filter(HttpSessionAttributeListener.class::isInstance)
+            .map(HttpSessionAttributeListener.class::cast)
+            .toList();
+  }
+
+  /** Every application has Tomcat's WebSocket listener, which only hears of the end. */
+  private static boolean hearsCreation(Object listener) {
+    try {
+      return listener instanceof HttpSessionListener
+          && listener.getClass().getMethod("sessionCreated", HttpSessionEvent.class).getDeclaringClass()
+              != HttpSessionListener.class;
+    } catch (NoSuchMethodException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  @Override
+  public boolean wantsCreations() {
+    return hasCreationListeners && switches.isNotifySessionListenersOnReplication();
+  }
+
+  @Override
+  public boolean wantsChanges() {
+    return !attributeListeners.isEmpty() && switches.isNotifyListenersOnReplication();
+  }
+
+  @Override
+  public void created(LiveSession live, SessionState state) {
+    if (wantsCreations()) {
+      sessions.facade(live).tellNew();
+    }
+    changed(live, SessionState.NONE, state);
+  }
+
+  @Override
+  public void changed(LiveSession live, SessionState before, SessionState after) {
+    if (!switches.isNotifyListenersOnReplication()) {
+      return;
+    }
+    for (Register register : after.registers()) {
+      Register old = before.get(register.field());
+      if (register.field().kind() == Field.Kind.ATTRIBUTE && !register.equals(old)) {
+        attributeChanged(live, old, register);
+      }
+    }
+  }
+
+  private void attributeChanged(LiveSession live, @Nullable Register old, Register current) {
+    boolean heard = !attributeListeners.isEmpty();
+    Object oldValue = old != null && (heard || live.isLive(old)) ? live.peek(old) : null;
+    if (!heard && !(oldValue instanceof HttpSessionBindingListener)) {
+      return;
+    }
+    Object value = live.peek(current);
+    HttpSession session = sessions.facade(live).getSession();
+    String name = current.field().name();
+    if (value instanceof HttpSessionBindingListener bound) {
+      guarded(() -> bound.valueBound(new HttpSessionBindingEvent(session, name, value)));
+    }
+    if (oldValue instanceof HttpSessionBindingListener unbound) {
+      guarded(() -> unbound.valueUnbound(new HttpSessionBindingEvent(session, name, oldValue)));
+    }
+    HttpSessionBindingEvent event =
+        new HttpSessionBindingEvent(session, name, oldValue != null ? oldValue : value);
+    for (HttpSessionAttributeListener listener : attributeListeners) {
+      if (oldValue != null && value != null) {
+        guarded(() -> listener.attributeReplaced(event));
+      } else if (oldValue != null) {
+        guarded(() -> listener.attributeRemoved(event));
+      } else if (value != null) {
+        guarded(() -> listener.attributeAdded(event));
+      }
+    }
+  }
+
+  @Override
+  public void renamed(LiveSession live, String oldId, String newId) {
+    BatonSession session = sessions.facade(live);
+    session.tellChangedSessionId(
+        session.routed(newId),
+        session.routed(oldId),
+        switches.isNotifySessionListenersOnReplication(),
+        switches.isNotifyContainerListenersOnReplication());
+  }
+
+  @Override
+  public void ended(LiveSession live, boolean decidedHere) {
+    sessions.facade(live).expire(decidedHere || switches.isNotifySessionListenersOnReplication());
+  }
+
+  private void guarded(Runnable listener) {
+    try {
+      listener.run();
+    } catch (RuntimeException e) {
+      context.getLogger().error("A session attribute's listener failed", e);
+    }
+  }
+}

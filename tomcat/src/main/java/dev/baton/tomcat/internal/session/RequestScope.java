@@ -1,0 +1,63 @@
+package dev.baton.tomcat.internal.session;
+
+import dev.baton.core.internal.session.Sessions;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one request has done with sessions, in any application that it was dispatched to. It is the
+ * current one while a container thread runs the request.
+ */
+public final class RequestScope {
+  private static final ThreadLocal<@Nullable RequestScope> CURRENT = new ThreadLocal<>();
+
+  private record Asked(Sessions sessions, String key, Sessions.Answer answer) {}
+
+  /** The request that this is the scope of. */
+  private final Object owner;
+
+  /** Guarded by this: an asynchronous request may have several threads. */
+  private final List<BatonSession> used = new ArrayList<>(1);
+
+  private volatile @Nullable Asked asked;
+
+  public RequestScope(Object owner) {
+    this.owner = owner;
+  }
+
+  public static @Nullable RequestScope current() {
+    return CURRENT.get();
+  }
+
+  /** Makes a scope, or none, the current one, and returns the one before. */
+  public static @Nullable RequestScope enter(@Nullable RequestScope scope) {
+    RequestScope previous = CURRENT.get();
+    CURRENT.set(scope);
+    return previous;
+  }
+
+  public Object owner() {
+    return owner;
+  }
+
+  public synchronized void use(BatonSession session) {
+    if (!used.contains(session)) {
+      used.add(session);
+    }
+  }
+
+  public synchronized List<BatonSession> used() {
+    return List.copyOf(used);
+  }
+
+  /** What the peers said when the request began holds for all of it, so they are asked once. */
+  public void remember(Sessions sessions, String key, Sessions.Answer answer) {
+    asked = new Asked(sessions, key, answer);
+  }
+
+  Sessions.@Nullable Answer recall(Sessions sessions, String key) {
+    Asked last = asked;
+    return last != null && last.sessions == sessions && last.key.equals(key) ? last.answer : null;
+  }
+}

@@ -1,0 +1,150 @@
+package dev.baton.tomcat.internal.session;
+
+import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.session.LiveSession;
+import dev.baton.core.internal.session.Sessions;
+import dev.baton.core.internal.state.Field;
+import java.util.AbstractMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import org.apache.catalina.Session;
+import org.apache.catalina.session.ManagerBase;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One application's sessions as the map, from id to session, that {@code ManagerBase} keeps. A
+ * Tomcat session is made only for a replica that somebody asks for.
+ */
+public final class TomcatSessions extends AbstractMap<String, Session> {
+  private static final Logger LOG = LoggerFactory.getLogger(TomcatSessions.class);
+  private static final String VERSION_PROBE = "org.apache.catalina.connector.CoyoteAdapter";
+
+  private final ManagerBase manager;
+  private final String routeSuffix;
+  private volatile @Nullable Sessions core;
+
+  public TomcatSessions(ManagerBase manager) {
+    this.manager = manager;
+    this.routeSuffix = RoutedId.suffixOf(manager.getJvmRoute());
+  }
+
+  /** The two refer to each other: events from the core need this object first. */
+  public void connect(Sessions sessions) {
+    core = sessions;
+  }
+
+  public Sessions core() {
+    return Objects.requireNonNull(core);
+  }
+
+  ManagerBase manager() {
+    return manager;
+  }
+
+  /** A dot and this node's {@code jvmRoute}, or nothing. */
+  public String routeSuffix() {
+    return routeSuffix;
+  }
+
+  public BatonSession newEmptySession() {
+    return new BatonSession(this);
+  }
+
+  public BatonSession facade(LiveSession live) {
+    return live.facade(BatonSession.class, session -> new BatonSession(this, session));
+  }
+
+  /**
+   * Finds a session under any route.
+   *
+   * @throws SessionUnavailableException if the answer is unknown. Tomcat would take an {@code
+   *     IOException} for "no session" and replace the cookie
+   */
+  @Override
+  public @Nullable BatonSession get(Object id) {
+    String key = RoutedId.parse((String) id).key();
+    RequestScope scope = RequestScope.current();
+    Sessions.Answer answer = scope == null ? null : scope.recall(core(), key);
+    try {
+      LiveSession live = answer != null ? core().find(key, answer) : core().find(key);
+      return live == null ? null : facade(live);
+    } catch (SessionUnavailableException e) {
+      // Tomcat is only picking among versions of the application, and the valve asks again.
+      if (scope == null && isVersionProbe()) {
+        return null;
+      }
+      throw e;
+    }
+  }
+
+  private static boolean isVersionProbe() {
+    return StackWalker.getInstance()
+        .walk(
+            frames ->
+                frames.anyMatch(
+                    frame ->
+                        frame.getClassName().equals(VERSION_PROBE)
+                            && frame.getMethodName().equals("postParseRequest")));
+  }
+
+  /** Returns this node's copy, asking nobody. */
+  public @Nullable BatonSession peek(String key) {
+    LiveSession live = core().peek(key);
+    return live == null ? null : facade(live);
+  }
+
+  void expireIfIdle(LiveSession session) {
+    long timeout = session.number(Field.TIMEOUT);
+    if (timeout > 0 && session.idleMillis() >= timeout) {
+      try {
+        core().find(session.id());
+      } catch (SessionUnavailableException e) {
+        LOG.debug("An idle session lives on, since it may be in use elsewhere: {}", e.getMessage());
+      }
+    }
+  }
+
+  /** Keeps Tomcat's high-water mark of sessions. */
+  public void noteCount() {
+    int count = size();
+    if (count > manager.getMaxActive()) {
+      manager.setMaxActive(count);
+    }
+  }
+
+  /** Does nothing: the manager ends the very session, whose id may have a successor by now. */
+  @Override
+  public @Nullable Session remove(Object id) {
+    return null;
+  }
+
+  @Override
+  public int size() {
+    Sessions sessions = core;
+    return sessions == null ? 0 : sessions.active();
+  }
+
+  @Override
+  public Set<String> keySet() {
+    Set<String> ids = new LinkedHashSet<>();
+    core().ids().forEach(key -> ids.add(key + routeSuffix));
+    return ids;
+  }
+
+  @Override
+  public Set<Entry<String, Session>> entrySet() {
+    Map<String, Session> copy = new LinkedHashMap<>();
+    for (String key : core().ids()) {
+      BatonSession session = peek(key);
+      if (session != null) {
+        copy.put(key + routeSuffix, session);
+      }
+    }
+    return copy.entrySet();
+  }
+}

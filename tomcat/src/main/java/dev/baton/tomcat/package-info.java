@@ -1,0 +1,5 @@
+/** The offered API for Tomcat: {@link BatonManager}. */
+@NullMarked
+package dev.baton.tomcat;
+
+import org.jspecify.annotations.NullMarked;
