@@ -187,7 +187,7 @@ public final class SessionState {
 
   @Override
   public int hashCode() {
-    return Long.hashCode(digest);
+    return 31 * Long.hashCode(born) + Arrays.hashCode(registers);
   }
 
   @Override

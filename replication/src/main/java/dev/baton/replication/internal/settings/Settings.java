@@ -63,7 +63,8 @@ public record Settings(
   /**
    * Returns the application's codec.
    *
-   * @param containerClasses names of classes that the container itself stores, which pass the filter
+   * @param containerClasses names of classes that the container itself stores, which pass the
+   *     filter
    */
   public AttributeCodec codec(ClassLoader loader, Set<String> containerClasses) {
     ObjectInputFilter own = serialFilter;

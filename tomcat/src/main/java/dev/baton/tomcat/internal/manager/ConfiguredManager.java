@@ -51,13 +51,16 @@ public abstract class ConfiguredManager extends ManagerBase implements Notificat
             given.put(name, value);
           } else if (inherited.contains(name)) {
             throw new IllegalArgumentException(
-                "Baton cannot start. %s=%s: use a whole number.".formatted(name, Printable.quote(value)));
+                "Baton cannot start. %s=%s: use a whole number."
+                    .formatted(name, Printable.quote(value)));
           } else {
             List<String> all = new ArrayList<>(own);
             all.addAll(inherited);
             LOG.warn(
                 "{}: {} is no setting of Baton's, and is ignored. {}",
-                getName(), Printable.quote(name), Spelling.advice(name, all));
+                getName(),
+                Printable.quote(name),
+                Spelling.advice(name, all));
           }
         });
     Settings settings = Settings.read(Sources.of(given));

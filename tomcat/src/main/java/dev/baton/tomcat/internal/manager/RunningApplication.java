@@ -18,7 +18,8 @@ public record RunningApplication(
 
   /** Attributes in which Tomcat keeps things that belong to one node. */
   private static final Set<String> LOCAL_ATTRIBUTES =
-      Set.of("org.apache.catalina.valves.CrawlerSessionManagerValve", "javax.security.auth.subject");
+      Set.of(
+          "org.apache.catalina.valves.CrawlerSessionManagerValve", "javax.security.auth.subject");
 
   /** What Tomcat itself puts into sessions, which a {@code serialFilter} need not list. */
   private static final Set<String> TOMCAT_CLASSES =
@@ -31,7 +32,8 @@ public record RunningApplication(
           "org.apache.tomcat.websocket.server.WsHttpSessionBindingListener",
           "jakarta.servlet.http.Cookie");
 
-  public static RunningApplication start(ConfiguredManager manager, Settings settings) throws IOException {
+  public static RunningApplication start(ConfiguredManager manager, Settings settings)
+      throws IOException {
     Context context = manager.getContext();
     ClassLoader loader = context.getLoader().getClassLoader();
     TomcatSessions sessions = new TomcatSessions(manager);
@@ -40,7 +42,8 @@ public record RunningApplication(
             manager.getName(),
             settings.codec(loader, TOMCAT_CLASSES),
             settings.detectMutations(),
-            (name, value) -> !LOCAL_ATTRIBUTES.contains(name) && manager.willAttributeDistribute(name, value),
+            (name, value) ->
+                !LOCAL_ATTRIBUTES.contains(name) && manager.willAttributeDistribute(name, value),
             new ReplicationEvents(sessions, manager));
     Node node = SharedNode.acquire(settings.node());
     Deployment deployment = null;

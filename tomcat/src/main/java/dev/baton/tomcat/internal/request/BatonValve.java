@@ -38,7 +38,9 @@ public final class BatonValve extends ValveBase {
 
   static synchronized void unregister(Context context) {
     BatonValve valve = find(context);
-    if (valve != null && valve.applications.remove(context) != null && valve.applications.isEmpty()) {
+    if (valve != null
+        && valve.applications.remove(context) != null
+        && valve.applications.isEmpty()) {
       context.getParent().getPipeline().removeValve(valve);
     }
   }

@@ -27,7 +27,9 @@ public final class DispatchFilter implements Filter {
     try {
       chain.doFilter(
           request,
-          !gated && response instanceof HttpServletResponse http ? new GatedResponse(http, exchange) : response);
+          !gated && response instanceof HttpServletResponse http
+              ? new GatedResponse(http, exchange)
+              : response);
     } finally {
       exchange.replicate(Scope.ALL);
     }

@@ -28,9 +28,12 @@ final class Exchange {
   private static final String ATTRIBUTE = Exchange.class.getName();
   private static final String SET_COOKIE = "Set-Cookie";
   private static final byte[] REFUSAL =
-      "Your session cannot be reached just now. Please try again.\n".getBytes(StandardCharsets.UTF_8);
+      "Your session cannot be reached just now. Please try again.\n"
+          .getBytes(StandardCharsets.UTF_8);
 
-  /** Tomcat's accessors would look the session up, and so keep it alive, if it has not been used. */
+  /**
+   * Tomcat's accessors would look the session up, and so keep it alive, if it has not been used.
+   */
   private static final VarHandle SESSION = sessionField();
 
   final RequestScope scope = new RequestScope(this);
@@ -122,7 +125,9 @@ final class Exchange {
     // An id change may have taken effect, and without its cookie the user would lose the session.
     String prefix = SessionConfig.getSessionCookieName(request.getContext()) + "=";
     List<String> cookies =
-        response.getHeaders(SET_COOKIE).stream().filter(cookie -> cookie.startsWith(prefix)).toList();
+        response.getHeaders(SET_COOKIE).stream()
+            .filter(cookie -> cookie.startsWith(prefix))
+            .toList();
     response.setSuspended(false);
     response.reset();
     response.resetError();

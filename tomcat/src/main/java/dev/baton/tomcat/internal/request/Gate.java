@@ -41,7 +41,9 @@ final class Gate {
     long total = written + count;
     boolean overflows = (total - 1) / charBufferSize > Math.max(0, written - 1) / charBufferSize;
     long bytes = total * MAX_BYTES_PER_CHAR;
-    if (overflows && bytes > response.getBufferSize() && (!response.isCommitted() || completes(bytes))) {
+    if (overflows
+        && bytes > response.getBufferSize()
+        && (!response.isCommitted() || completes(bytes))) {
       exchange.replicate(Scope.ALL);
     }
     return !exchange.isRefused();

@@ -11,8 +11,8 @@ import java.lang.reflect.InvocationTargetException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The response that the application sees: every way of sending passes the {@link Gate}. It is public
- * because applications call its methods by reflection, from a page's expressions for one.
+ * The response that the application sees: every way of sending passes the {@link Gate}. It is
+ * public because applications call its methods by reflection, from a page's expressions for one.
  */
 public final class GatedResponse extends HttpServletResponseWrapper {
   private final Gate gate;
@@ -26,7 +26,8 @@ public final class GatedResponse extends HttpServletResponseWrapper {
 
   static boolean isGated(ServletResponse response) {
     return response instanceof GatedResponse
-        || (response instanceof ServletResponseWrapper wrapper && wrapper.isWrapperFor(GatedResponse.class));
+        || (response instanceof ServletResponseWrapper wrapper
+            && wrapper.isWrapperFor(GatedResponse.class));
   }
 
   @Override

@@ -30,7 +30,8 @@ public final class RequestHooks {
   }
 
   /** To be called as the manager starts: after the context's listeners, before its filters. */
-  public static RequestHooks install(Context context, TomcatSessions sessions, RouteTakeover takeover) {
+  public static RequestHooks install(
+      Context context, TomcatSessions sessions, RouteTakeover takeover) {
     RequestHooks hooks = new RequestHooks(context, sessions, takeover);
     // Otherwise the end of a forward closes the reply, and it leaves before the filters are done.
     context.setSuspendWrappedResponseAfterForward(true);

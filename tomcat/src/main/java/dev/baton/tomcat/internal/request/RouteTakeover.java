@@ -14,7 +14,8 @@ import org.apache.catalina.connector.Request;
 public final class RouteTakeover {
   private final LongAdder moved = new LongAdder();
   private volatile boolean enabled = true;
-  private volatile String sessionIdAttribute = "org.apache.catalina.ha.session.JvmRouteOriginalSessionID";
+  private volatile String sessionIdAttribute =
+      "org.apache.catalina.ha.session.JvmRouteOriginalSessionID";
 
   /** Until this happens, a request with this node's route needs no look at its session. */
   private volatile boolean keptForeignRoute;

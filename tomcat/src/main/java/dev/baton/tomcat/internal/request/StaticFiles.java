@@ -25,11 +25,15 @@ final class StaticFiles {
     this.filters =
         Arrays.stream(context.findFilterMaps())
             .filter(map -> (map.getDispatcherMapping() & FilterMap.REQUEST) != 0)
-            .filter(map -> !WEBSOCKET_FILTER.equals(context.findFilterDef(map.getFilterName()).getFilterClass()))
+            .filter(
+                map ->
+                    !WEBSOCKET_FILTER.equals(
+                        context.findFilterDef(map.getFilterName()).getFilterClass()))
             .toList();
     Valve basic = context.getPipeline().getBasic();
     this.codeOnEveryRequest =
-        Arrays.stream(context.getApplicationEventListeners()).anyMatch(ServletRequestListener.class::isInstance)
+        Arrays.stream(context.getApplicationEventListeners())
+                .anyMatch(ServletRequestListener.class::isInstance)
             || Arrays.stream(context.getPipeline().getValves())
                 .anyMatch(valve -> valve != basic && !(valve instanceof NonLoginAuthenticator));
   }
@@ -56,6 +60,7 @@ final class StaticFiles {
     if (pattern.startsWith("*.")) {
       return path.endsWith(pattern.substring(1));
     }
-    return path.startsWith(pattern.endsWith("/*") ? pattern.substring(0, pattern.length() - 2) : pattern);
+    return path.startsWith(
+        pattern.endsWith("/*") ? pattern.substring(0, pattern.length() - 2) : pattern);
   }
 }

@@ -13,7 +13,8 @@ import org.jspecify.annotations.Nullable;
  * A live session's attributes as the map that {@code StandardSession} keeps. With it in place,
  * Tomcat's own code does all the checks and tells all the listeners.
  */
-final class AttributeMap extends AbstractMap<String, Object> implements ConcurrentMap<String, Object> {
+final class AttributeMap extends AbstractMap<String, Object>
+    implements ConcurrentMap<String, Object> {
   private final LiveSession live;
 
   AttributeMap(LiveSession live) {

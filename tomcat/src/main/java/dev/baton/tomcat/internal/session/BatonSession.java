@@ -272,7 +272,8 @@ public final class BatonSession extends StandardSession {
     return switch (name) {
       case Constants.FORM_REQUEST_NOTE -> live().peek(SAVED_REQUEST);
       // Without its route, so that a login which moves to another node still matches.
-      case Constants.SESSION_ID_NOTE -> live().peek(EXPECTED_ID) instanceof String key ? routed(key) : null;
+      case Constants.SESSION_ID_NOTE ->
+          live().peek(EXPECTED_ID) instanceof String key ? routed(key) : null;
       default -> super.getNote(name);
     };
   }

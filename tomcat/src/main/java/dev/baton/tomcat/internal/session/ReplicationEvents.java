@@ -30,7 +30,8 @@ public final class ReplicationEvents implements SessionObserver {
     this.switches = switches;
     this.context = sessions.manager().getContext();
     this.hasCreationListeners =
-        Arrays.stream(context.getApplicationLifecycleListeners()).anyMatch(ReplicationEvents::hearsCreation);
+        Arrays.stream(context.getApplicationLifecycleListeners())
+            .anyMatch(ReplicationEvents::hearsCreation);
     this.attributeListeners =
         Arrays.stream(context.getApplicationEventListeners())
             .filter(HttpSessionAttributeListener.class::isInstance)
@@ -42,7 +43,10 @@ public final class ReplicationEvents implements SessionObserver {
   private static boolean hearsCreation(Object listener) {
     try {
       return listener instanceof HttpSessionListener
-          && listener.getClass().getMethod("sessionCreated", HttpSessionEvent.class).getDeclaringClass()
+          && listener
+                  .getClass()
+                  .getMethod("sessionCreated", HttpSessionEvent.class)
+                  .getDeclaringClass()
               != HttpSessionListener.class;
     } catch (NoSuchMethodException e) {
       throw new IllegalStateException(e);

@@ -22,6 +22,8 @@ public record RoutedId(String key, String suffix) {
   /** Whether a suffix that a client sent is fit to appear in an id that this node gives out. */
   public boolean hasPlainSuffix() {
     return suffix.length() <= 128
-        && suffix.chars().allMatch(c -> c < 128 && (Character.isLetterOrDigit(c) || "._-".indexOf(c) >= 0));
+        && suffix
+            .chars()
+            .allMatch(c -> c < 128 && (Character.isLetterOrDigit(c) || "._-".indexOf(c) >= 0));
   }
 }
