@@ -15,10 +15,14 @@ public record Register(Field field, Stamp stamp, long seenTime, byte @Nullable [
   /** An upper bound for what a register takes on the wire besides its name and value. */
   private static final int OVERHEAD_BYTES = 40;
 
-  public Register {
+  public Register(Field field, Stamp stamp, long seenTime, byte @Nullable [] value) {
     if (field.kind() == Field.Kind.META && (value == null || value.length != Long.BYTES)) {
       throw new IllegalArgumentException("a register of Baton's own must hold 8 bytes");
     }
+    this.field = field;
+    this.stamp = stamp;
+    this.seenTime = seenTime;
+    this.value = value;
   }
 
   /** Returns the register for a write that replaces {@code previous}. */

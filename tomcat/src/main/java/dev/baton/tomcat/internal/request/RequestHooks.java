@@ -71,7 +71,7 @@ public final class RequestHooks {
 
     FilterMap first = new FilterMap();
     first.setFilterName(FILTER);
-    first.addURLPatternDecoded("/*");
+    first.addURLPattern("/*");
     first.setDispatcher(DispatcherType.ERROR.name());
     first.setDispatcher(DispatcherType.FORWARD.name());
     // Tomcat has no way to put a filter ahead of those that asked to be first.
