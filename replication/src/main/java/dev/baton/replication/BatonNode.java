@@ -58,7 +58,7 @@ public final class BatonNode implements AutoCloseable {
    * @throws IOException if an address cannot be bound
    */
   public static BatonNode start(Map<String, String> settings) throws IOException {
-    Settings checked = Settings.read(Sources.of(settings));
+    Settings checked = Settings.read(Sources.of(settings), none -> {});
     checked.warnings().forEach(LOG::warn);
     Node node = Node.start(checked.node(), Ticker.SYSTEM);
     LOG.info("Started {}", node);
@@ -92,7 +92,7 @@ public final class BatonNode implements AutoCloseable {
                 SessionObserver.NONE),
             settings.policy(),
             loader);
-    deployment.every(SWEEP_PERIOD, deployment.sessions()::sweep);
+    deployment.every(SWEEP_PERIOD, () -> deployment.sweep(false));
     DeltaManager manager =
         new EmbeddedManager(deployment.sessions(), () -> close(application, deployment));
     opened.put(application, new Opened(manager, deployment));

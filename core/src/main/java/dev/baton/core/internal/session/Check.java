@@ -23,8 +23,15 @@ final class Check {
   final Slot slot;
   private final @Nullable Object value;
   private final long sequence;
+  private final boolean wasSet;
+  private final byte @Nullable [] oldBaseline;
 
+  /** What to send. */
   private byte @Nullable [] bytes;
+
+  /** What to compare: the same, unless the value alters itself for the journey. */
+  private byte @Nullable [] baseline;
+
   private boolean local;
   private boolean contended;
   private @Nullable String failure;
@@ -34,24 +41,41 @@ final class Check {
     this.slot = slot;
     this.value = slot.value;
     this.sequence = ++slot.sequence;
+    this.wasSet = slot.dirty;
+    this.oldBaseline = slot.baseline;
   }
 
-  void encode(ValueCoder coder) {
+  void encode(ValueCoder coder, Moves moves) {
     if (value == null) {
       return;
     }
     local = !coder.replicates(field, value);
-    for (int attempt = 0; !local && attempt < ATTEMPTS; attempt++) {
+    if (local) {
+      return;
+    }
+    bytes = attempt(coder, value);
+    baseline = bytes;
+    boolean changed = wasSet || !Arrays.equals(bytes, oldBaseline);
+    // A value may be unfit to encode until it has been told.
+    if (moves.areHeardBy(value) && (bytes == null || (changed && moves.happen()))) {
+      moves.passivate(value);
+      bytes = attempt(coder, value);
+      moves.activate(value);
+      baseline = bytes == null ? null : coder.encodeOr(field, value, bytes);
+    }
+  }
+
+  private byte @Nullable [] attempt(ValueCoder coder, Object current) {
+    for (int attempt = 1; ; attempt++) {
       try {
-        bytes = coder.encode(field, value);
         failure = null;
         contended = false;
-        return;
+        return coder.encode(field, current);
       } catch (CodecException e) {
         failure = String.valueOf(e.getMessage());
         contended = e.getCause() instanceof ConcurrentModificationException;
-        if (!contended) {
-          return;
+        if (!contended || attempt == ATTEMPTS) {
+          return null;
         }
       }
     }
@@ -67,12 +91,11 @@ final class Check {
    * one, which must not pass as current elsewhere.
    */
   boolean isWrite(SessionState state) {
-    boolean set = slot.dirty && sequence > slot.lastSet;
     if (bytes != null) {
-      return set || !Arrays.equals(bytes, slot.baseline);
+      return (slot.dirty && sequence > slot.lastSet) || !Arrays.equals(baseline, slot.baseline);
     }
     Register old = state.get(field);
-    return old != null && old.value() != null && (set || slot.dirty || !slot.unsent);
+    return old != null && old.value() != null && (slot.dirty || !slot.unsent);
   }
 
   byte @Nullable [] bytes() {
@@ -81,6 +104,7 @@ final class Check {
 
   void fail(String cause) {
     bytes = null;
+    baseline = null;
     failure = cause;
   }
 
@@ -98,7 +122,7 @@ final class Check {
       slot.basis = current == null ? null : current.stamp();
     }
     slot.lastApplied = sequence;
-    slot.baseline = bytes;
+    slot.baseline = baseline;
     slot.unsent = failure != null;
     if (sequence > slot.lastSet) {
       slot.dirty = false;

@@ -21,6 +21,9 @@ import org.jspecify.annotations.Nullable;
 public final class LiveSession {
   private static final CompletableFuture<Void> DONE = CompletableFuture.completedFuture(null);
 
+  /** This node's own access may come back from a peer, later by the time on the wire. */
+  private static final long ECHO_MILLIS = 3;
+
   final Replica replica;
   private final SessionHost host;
   private final LiveValues values;
@@ -32,8 +35,8 @@ public final class LiveSession {
   private volatile int users;
   private volatile @Nullable Object facade;
 
-  /** The thread, if any, that is telling listeners what another node did. */
-  private volatile @Nullable Thread replayer;
+  /** The start or end of the last request on this node. */
+  private volatile long servedMillis = Long.MIN_VALUE;
 
   /**
    * The last message sent. A request waits for it even if it found nothing to send, because a
@@ -50,7 +53,7 @@ public final class LiveSession {
   LiveSession(SessionHost host, Replica replica) {
     this.host = host;
     this.replica = replica;
-    this.values = new LiveValues(replica, this::state, host.coder);
+    this.values = new LiveValues(replica, this::state, host.coder, new Moves(this, host));
   }
 
   public String id() {
@@ -67,6 +70,11 @@ public final class LiveSession {
 
   public boolean inUse() {
     return users > 0;
+  }
+
+  /** Whether the last request was served here. */
+  public boolean isPrimary() {
+    return inUse() || servedMillis + ECHO_MILLIS >= replica.accessedMillis;
   }
 
   public SessionState state() {
@@ -185,9 +193,7 @@ public final class LiveSession {
   public void beginUse() {
     synchronized (replica) {
       users++;
-      if (!hasEnded()) {
-        host.accesses.record(replica);
-      }
+      recordAccess();
     }
   }
 
@@ -197,13 +203,18 @@ public final class LiveSession {
       if (users == 0) {
         return;
       }
-      if (!hasEnded()) {
-        host.accesses.record(replica);
-      }
+      recordAccess();
       users--;
       if (users == 0 && !hasEnded()) {
         settle();
       }
+    }
+  }
+
+  private void recordAccess() {
+    if (!hasEnded()) {
+      host.accesses.record(replica);
+      servedMillis = replica.accessedMillis;
     }
   }
 
@@ -258,9 +269,7 @@ public final class LiveSession {
         return confirmation;
       }
     }
-    for (Check check : checks) {
-      check.encode(host.coder);
-    }
+    values.encode(checks);
     synchronized (replica) {
       if (hasEnded()) {
         return confirmation;
@@ -316,16 +325,7 @@ public final class LiveSession {
     end();
   }
 
-  void replay(Runnable listeners) {
-    replayer = Thread.currentThread();
-    try {
-      listeners.run();
-    } finally {
-      replayer = null;
-    }
-  }
-
   private boolean isReplaying() {
-    return replayer == Thread.currentThread();
+    return Replay.isRunning(this);
   }
 }

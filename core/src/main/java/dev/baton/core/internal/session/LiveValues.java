@@ -1,6 +1,5 @@
 package dev.baton.core.internal.session;
 
-import dev.baton.core.internal.codec.CodecException;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
@@ -18,7 +17,8 @@ import org.jspecify.annotations.Nullable;
  * The objects of one session on this node. Each is decoded when first asked for, and stays the same
  * instance until another node writes its field.
  *
- * <p>{@link #read} takes the replica's monitor itself; all other methods need it held.
+ * <p>{@link #read} and {@link #encode} are called without the replica's monitor; all other methods
+ * need it held.
  */
 final class LiveValues {
   /** No request may grow a session past this, so that every session fits into a frame. */
@@ -27,9 +27,16 @@ final class LiveValues {
   private final Replica lock;
   private final Supplier<SessionState> state;
   private final ValueCoder coder;
+  private final Moves moves;
   private final Map<Field, Slot> slots = new LinkedHashMap<>(4);
 
-  LiveValues(Replica lock, Supplier<SessionState> state, ValueCoder coder) {
+  /** A value that a thread is activating. It may ask the session for itself meanwhile. */
+  private record Arrival(Thread thread, Field field, Object value) {}
+
+  private final List<Arrival> arrivals = new ArrayList<>(0);
+
+  LiveValues(Replica lock, Supplier<SessionState> state, ValueCoder coder, Moves moves) {
+    this.moves = moves;
     this.lock = lock;
     this.state = state;
     this.coder = coder;
@@ -46,6 +53,11 @@ final class LiveValues {
       Slot slot = current(field);
       if (slot != null) {
         return take(slot, handOut);
+      }
+      for (Arrival arrival : arrivals) {
+        if (arrival.thread == Thread.currentThread() && arrival.field.equals(field)) {
+          return arrival.value;
+        }
       }
       register = state.get().get(field);
       if (register == null) {
@@ -74,16 +86,42 @@ final class LiveValues {
     Object value = coder.decode(register);
     slot.value = value;
     slot.basis = register.stamp();
-    if (value != null && coder.watches(register.field(), value)) {
-      try {
-        slot.baseline = coder.encode(register.field(), value);
-        slot.watched = true;
-      } catch (CodecException e) {
-        // Left unwatched: a mere read must not remove the good bytes from the other nodes.
-        coder.reportUnsent(register.field(), value, String.valueOf(e.getMessage()));
-      }
+    if (value == null) {
+      return slot;
+    }
+    Field field = register.field();
+    boolean watch = coder.watches(field, value);
+    slot.baseline = watch ? coder.encodeOr(field, value, null) : null;
+    if (moves.areHeardBy(value)) {
+      activate(new Arrival(Thread.currentThread(), field, value));
+      slot.baseline = watch ? coder.encodeOr(field, value, slot.baseline) : null;
+    }
+    // Else left unwatched: a mere read must not remove the good bytes from the other nodes.
+    slot.watched = slot.baseline != null;
+    if (watch && !slot.watched) {
+      coder.reportUnsent(field, value, "it can be read but not written again");
     }
     return slot;
+  }
+
+  private void activate(Arrival arrival) {
+    synchronized (lock) {
+      arrivals.add(arrival);
+    }
+    try {
+      moves.activate(arrival.value);
+    } finally {
+      synchronized (lock) {
+        arrivals.removeIf(
+            other -> other.thread == arrival.thread && other.field.equals(arrival.field));
+      }
+    }
+  }
+
+  void encode(List<Check> checks) {
+    for (Check check : checks) {
+      check.encode(coder, moves);
+    }
   }
 
   @Nullable Slot current(Field field) {

@@ -27,7 +27,7 @@ final class Notifier {
 
   /** Queues the replay of something that another node did to a session. */
   void replay(LiveSession session, Consumer<SessionObserver> event) {
-    later(observer -> session.replay(() -> event.accept(observer)));
+    later(observer -> Replay.run(session, () -> event.accept(observer)));
   }
 
   void later(Consumer<SessionObserver> event) {

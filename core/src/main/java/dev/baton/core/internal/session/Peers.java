@@ -14,6 +14,9 @@ public interface Peers {
   /** Whether every change that any node has confirmed is known to be here. */
   boolean inStep();
 
+  /** Whether no other node holds the sessions. */
+  boolean isAlone();
+
   /** Whether enough nodes are in step to hold a change. */
   boolean hasEnoughCopies();
 

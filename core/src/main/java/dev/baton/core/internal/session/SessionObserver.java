@@ -34,4 +34,15 @@ public interface SessionObserver {
    * @param decidedHere whether this node is the one that ended it
    */
   default void ended(LiveSession session, boolean decidedHere) {}
+
+  /** Whether a value asks to be told when it leaves for another node, or arrives from one. */
+  default boolean hearsMoves(Object value) {
+    return false;
+  }
+
+  /** A value is about to be encoded for another node. */
+  default void passivate(LiveSession session, Object value) {}
+
+  /** A value has been encoded for another node, or decoded. */
+  default void activate(LiveSession session, Object value) {}
 }

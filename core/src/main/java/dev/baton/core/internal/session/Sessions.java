@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,6 +49,10 @@ public final class Sessions {
 
   public Inventory inventory() {
     return inventory;
+  }
+
+  public Census census() {
+    return new Census(host);
   }
 
   public int active() {
@@ -134,10 +139,17 @@ public final class Sessions {
     return ids;
   }
 
-  /** Ends idle sessions, running their listeners on this thread, and collects ended ones. */
-  public void sweep() {
-    for (List<String> batch : scan()) {
-      expire(batch, Futures.await(ask(batch)));
+  /**
+   * Ends idle sessions, running their listeners on this thread, and collects ended ones.
+   *
+   * @param ours which idle sessions this node is to decide on
+   */
+  public void sweep(Predicate<String> ours) {
+    for (List<String> idle : scan()) {
+      List<String> batch = idle.stream().filter(ours).toList();
+      if (!batch.isEmpty()) {
+        expire(batch, Futures.await(ask(batch)));
+      }
     }
   }
 

@@ -51,6 +51,14 @@ final class ValueCoder {
         : application.codec().encode(value);
   }
 
+  byte @Nullable [] encodeOr(Field field, Object value, byte @Nullable [] fallback) {
+    try {
+      return encode(field, value);
+    } catch (CodecException e) {
+      return fallback;
+    }
+  }
+
   /** Returns the value, or null if it was removed or cannot be read here. */
   @Nullable Object decode(Register register) {
     byte[] bytes = register.value();

@@ -29,6 +29,10 @@ public enum Counter {
   REPAIRS_ASKED,
   REPAIRS_FINISHED,
   REPAIRS_SERVED,
+  /** Rounds of repair with a peer that does not serve the application. */
+  REPAIRS_WITHOUT_APPLICATION,
+  /** Starts that stopped waiting for their sessions. */
+  LATE_STARTS,
   REPAIRS_SERVED_FULLY,
   REPAIR_CHUNKS_SENT,
   REPAIR_CHUNKS_RECEIVED,

@@ -27,6 +27,7 @@ public final class Deployment implements AutoCloseable {
   /** The protocol ends a handover after 30 s; this is for a network thread that has stopped. */
   private static final Duration CLOSE_LIMIT = Duration.ofSeconds(40);
 
+  private static final Duration CATCH_UP_LIMIT = Duration.ofSeconds(60);
   private static final Duration LISTENER_LIMIT = Duration.ofSeconds(5);
 
   private final Cluster cluster;
@@ -74,6 +75,30 @@ public final class Deployment implements AutoCloseable {
   /** Waits until this node holds its peers' sessions, and returns whether it does. */
   public boolean awaitReady(Duration limit) {
     return await(channel.firstReady(), limit);
+  }
+
+  /**
+   * Returns once this node holds all that its responsive peers hold.
+   *
+   * @throws SessionUnavailableException if that takes too long
+   */
+  public void catchUp() {
+    if (!await(channel.catchUp(), CATCH_UP_LIMIT)) {
+      throw new SessionUnavailableException(
+          sessions().name()
+              + " has not caught up with its peers in "
+              + CATCH_UP_LIMIT.toSeconds()
+              + " s");
+    }
+  }
+
+  /**
+   * Ends idle sessions and collects ended ones, on this thread.
+   *
+   * @param ownOnly whether to leave each session to the one node that owns its id
+   */
+  public void sweep(boolean ownOnly) {
+    sessions().sweep(id -> !ownOnly || channel.owns(id));
   }
 
   /** Sends what is unsent, hands over, and stops. */

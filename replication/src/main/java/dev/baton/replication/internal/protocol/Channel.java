@@ -8,9 +8,11 @@ import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.Hashes;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.stats.Counter;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.stream.LongStream;
 
 /**
  * One application's place in the cluster: the bridge from request threads to the protocol's. The
@@ -26,11 +28,16 @@ public final class Channel implements Peers {
   /** A time and not a flag, so that it runs out even while the protocol's thread is paused. */
   private volatile long inStepUntilMillis = Long.MIN_VALUE;
 
-  private volatile int copies = 1;
+  private final List<CompletableFuture<Void>> catchUps = new ArrayList<>();
+
+  /** The ids of the nodes that {@link #copies} counts, sorted. */
+  private volatile long[] holders;
+
   private volatile boolean closed;
 
   Channel(Cluster cluster, Application application, Policy policy, Executor events) {
     this.app = Hashes.of(application.name());
+    this.holders = new long[] {cluster.self.id()};
     this.policy = policy;
     this.cluster = cluster;
     this.sessions = new Sessions(cluster.environment, application, this, events);
@@ -55,12 +62,12 @@ public final class Channel implements Peers {
 
   /** Whether enough other nodes hold every session for this one to be stopped, or killed. */
   public boolean isSafeToStop() {
-    return copies > policy.minCopies() || (policy.minCopies() == 1 && sessions.active() == 0);
+    return copies() > policy.minCopies() || (policy.minCopies() == 1 && sessions.active() == 0);
   }
 
   /** How many nodes, this one included, hold this node's sessions and keep up with its changes. */
   public int copies() {
-    return copies;
+    return holders.length;
   }
 
   @Override
@@ -70,7 +77,7 @@ public final class Channel implements Peers {
 
   @Override
   public boolean hasEnoughCopies() {
-    return copies >= policy.minCopies();
+    return copies() >= policy.minCopies();
   }
 
   @Override
@@ -95,14 +102,28 @@ public final class Channel implements Peers {
     return cluster.absences.isOwed(state);
   }
 
-  /** Has every peer's sessions compared again. */
-  public void repairNow() {
+  @Override
+  public boolean isAlone() {
+    return copies() == 1;
+  }
+
+  /** Whether this node, of all that hold the sessions, is the one to look after this id. */
+  public boolean owns(String id) {
+    long[] nodes = holders;
+    return nodes[Math.floorMod(Hashes.of(id), nodes.length)] == cluster.self.id();
+  }
+
+  /** Completes once this node has pulled all that its responsive peers hold now. */
+  public CompletableFuture<Void> catchUp() {
+    CompletableFuture<Void> done = new CompletableFuture<>();
     cluster.submit(
-        new CompletableFuture<Void>(),
+        done,
         () -> {
           cluster.roster.peers.forEach(peer -> peer.progress(app).needed++);
+          catchUps.add(done);
           updateStanding();
         });
+    return done;
   }
 
   /** Hands the sessions over, and then leaves the cluster's dealings with the application. */
@@ -125,15 +146,22 @@ public final class Channel implements Peers {
   void updateStanding() {
     long until = cluster.roster.hasView() ? Long.MAX_VALUE : Long.MIN_VALUE;
     boolean repaired = cluster.roster.hasView();
-    int holders = 1;
+    boolean caughtUp = true;
+    LongStream.Builder nodes = LongStream.builder().add(cluster.self.id());
     for (Peer peer : cluster.roster.peers) {
       boolean done = peer.progress(app).isRepaired();
       until = Math.min(until, done ? peer.leaseEndMillis : Long.MIN_VALUE);
       repaired &= done || !peer.counts() || peer.silenceMillis() >= Timing.GIVE_UP;
-      holders += peer.holds.contains(app) && peer.connection != null && peer.keepsUp() ? 1 : 0;
+      caughtUp &= done || !peer.isResponsive();
+      if (peer.holds.contains(app) && peer.connection != null && peer.keepsUp()) {
+        nodes.add(peer.member.id());
+      }
     }
     inStepUntilMillis = until;
-    copies = holders;
+    holders = nodes.build().sorted().toArray();
+    while (caughtUp && !catchUps.isEmpty()) {
+      catchUps.remove(0).complete(null);
+    }
     if (repaired) {
       firstReady.complete(null);
     }

@@ -103,6 +103,9 @@ final class RepairRound {
       }
     }
     bucketCount = buckets.size();
+    if (theirs.length == 0) {
+      sessions().counters().increment(Counter.REPAIRS_WITHOUT_APPLICATION);
+    }
     if (buckets.isEmpty()) {
       finish();
     } else {

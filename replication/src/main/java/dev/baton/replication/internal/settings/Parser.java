@@ -14,7 +14,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Turns typed text into values, and gathers every problem so that all are reported at once. */
-final class Parser {
+public final class Parser {
   private static final Pattern HOST_AND_PORT =
       Pattern.compile(
           "(?:\\[(?<v6>[\\p{XDigit}:.]+(?:%[\\w.-]+)?)]|(?<name>[\\w.-]+))(?::(?<port>\\d{1,9}))?");
@@ -26,7 +26,7 @@ final class Parser {
     this.sources = sources;
   }
 
-  boolean isSet(Setting setting) {
+  public boolean isSet(Setting setting) {
     return sources.get(setting) != null;
   }
 
@@ -35,12 +35,12 @@ final class Parser {
    *
    * @param parse throws {@link IllegalArgumentException} with the mend
    */
-  <T> T get(Setting setting, T fallback, Function<String, T> parse) {
+  public <T> T get(Setting setting, T fallback, Function<String, T> parse) {
     T value = optional(setting, parse);
     return value != null ? value : fallback;
   }
 
-  <T> @Nullable T optional(Setting setting, Function<String, T> parse) {
+  public <T> @Nullable T optional(Setting setting, Function<String, T> parse) {
     Sources.Typed typed = sources.get(setting);
     try {
       return typed == null ? null : parse.apply(typed.text());
@@ -76,12 +76,14 @@ final class Parser {
     return Enum.valueOf(type, oneOf(text, choices).toUpperCase(Locale.ROOT));
   }
 
-  static boolean flag(String text) {
+  public static boolean flag(String text) {
     return oneOf(text, "true", "false").equals("true");
   }
 
-  static int number(String text, int min, int max) {
-    if (!text.matches("\\d{1,9}") || Integer.parseInt(text) < min || Integer.parseInt(text) > max) {
+  public static int number(String text, int min, int max) {
+    if (!text.matches("-?\\d{1,9}")
+        || Integer.parseInt(text) < min
+        || Integer.parseInt(text) > max) {
       throw new IllegalArgumentException("use a whole number from " + min + " to " + max);
     }
     return Integer.parseInt(text);
@@ -134,5 +136,12 @@ final class Parser {
     String port = matcher.group("port");
     return InetSocketAddress.createUnresolved(
         v6 != null ? v6 : matcher.group("name"), port == null ? defaultPort : port(port));
+  }
+
+  public static String name(String text) {
+    if (!text.equals(Printable.escape(text))) {
+      throw new IllegalArgumentException("use up to 300 printable characters");
+    }
+    return text;
   }
 }

@@ -2,8 +2,9 @@ package dev.baton.replication.internal.settings;
 
 import java.util.Locale;
 
-/** Every setting of Baton's own. docs/configuration.md gives their meanings. */
+/** Every setting that Baton reads. docs/configuration.md gives their meanings. */
 public enum Setting {
+  // The node.
   DISCOVERY,
   PEERS,
   BIND_ADDRESS,
@@ -16,11 +17,33 @@ public enum Setting {
   CLUSTER_NAME,
   SECRET,
   SECRET_FILE,
+
+  // Each application.
   REPLICATION,
   MIN_COPIES,
   DETECT_MUTATIONS,
   SERIALIZATION,
-  SERIAL_FILTER;
+  SERIAL_FILTER,
+
+  // Each application in Tomcat.
+  STAY_SIGNED_IN,
+  STAY_SIGNED_IN_PARAMETER,
+  STAY_SIGNED_IN_COOKIE,
+
+  // From Tomcat's DeltaManager, ReplicationValve and JvmRouteBinderValve.
+  NAME,
+  NOTIFY_LISTENERS_ON_REPLICATION,
+  NOTIFY_SESSION_LISTENERS_ON_REPLICATION,
+  NOTIFY_CONTAINER_LISTENERS_ON_REPLICATION,
+  EXPIRE_SESSIONS_ON_SHUTDOWN,
+  ENABLE_STATISTICS,
+  STATE_TRANSFER_TIMEOUT,
+  FILTER,
+  PRIMARY_INDICATOR,
+  PRIMARY_INDICATOR_NAME,
+  STATISTICS,
+  ENABLED,
+  SESSION_ID_ATTRIBUTE;
 
   static final String PROPERTY_PREFIX = "baton.";
   static final String VARIABLE_PREFIX = "BATON_";

@@ -7,6 +7,7 @@ import java.io.ObjectInputFilter;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,13 +27,14 @@ public record Settings(
   /**
    * Checks all settings in one step.
    *
+   * @param container reads the settings that only a container has
    * @throws IllegalArgumentException that names each wrong setting and its mend
    */
-  public static Settings read(Sources sources) {
-    return read(sources, Machine.current());
+  public static Settings read(Sources sources, Consumer<Parser> container) {
+    return read(sources, container, Machine.current());
   }
 
-  static Settings read(Sources sources, Machine machine) {
+  static Settings read(Sources sources, Consumer<Parser> container, Machine machine) {
     Parser parser = new Parser(sources);
     List<String> warnings = new ArrayList<>(sources.warnings());
     Settings settings =
@@ -51,6 +53,7 @@ public record Settings(
                 text -> Parser.oneOf(text, Serialization.class)),
             parser.optional(Setting.SERIAL_FILTER, Settings::filter),
             warnings);
+    container.accept(parser);
     if (!parser.problems.isEmpty()) {
       // A misspelt name is often the reason why another setting is missing.
       parser.problems.addAll(warnings);

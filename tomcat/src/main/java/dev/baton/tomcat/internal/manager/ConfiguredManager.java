@@ -1,33 +1,36 @@
 package dev.baton.tomcat.internal.manager;
 
-import dev.baton.core.internal.text.Printable;
+import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.stats.Counter;
+import dev.baton.replication.internal.settings.Parser;
 import dev.baton.replication.internal.settings.Setting;
 import dev.baton.replication.internal.settings.Settings;
 import dev.baton.replication.internal.settings.Sources;
-import dev.baton.replication.internal.settings.Spelling;
-import dev.baton.tomcat.internal.request.RouteTakeover;
-import dev.baton.tomcat.internal.session.Notifications;
-import java.lang.reflect.Method;
-import java.util.ArrayList;
+import dev.baton.tomcat.internal.options.Options;
+import dev.baton.tomcat.internal.options.SignInOptions;
+import java.io.IOException;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import org.apache.catalina.Context;
-import org.apache.catalina.session.ManagerBase;
+import org.apache.catalina.LifecycleException;
+import org.apache.catalina.LifecycleState;
+import org.apache.catalina.Session;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The attributes of the {@code Manager} element: Baton's own settings, and those it inherits. */
-public abstract class ConfiguredManager extends ManagerBase implements Notifications {
-  private static final Logger LOG = LoggerFactory.getLogger(ConfiguredManager.class);
-
-  final RouteTakeover takeover = new RouteTakeover();
+/** The manager's life: it takes its settings, joins the cluster, sweeps, and leaves. */
+public abstract class ConfiguredManager extends ClusteredManager {
+  private static final Logger LOG = LoggerFactory.getLogger("dev.baton.tomcat.BatonManager");
 
   private final Map<String, String> attributes = new LinkedHashMap<>();
-  private volatile boolean notifyListeners = true;
-  private volatile boolean notifySessionListeners = true;
-  private volatile boolean notifyContainerListeners = true;
+  private final Options options = new Options();
+  private SignInOptions signIn = SignInOptions.OFF;
+  private volatile @Nullable String configuredName;
 
   /**
    * Takes a setting by name. Tomcat calls it for each attribute that has no setter, or whose value
@@ -40,75 +43,130 @@ public abstract class ConfiguredManager extends ManagerBase implements Notificat
     return true;
   }
 
-  /** Checks the settings, and logs those that are suspect. */
-  protected Settings readSettings() {
-    List<String> own = Arrays.stream(Setting.values()).map(Setting::key).toList();
-    List<String> inherited = inheritedSettings();
-    Map<String, String> given = new LinkedHashMap<>();
-    attributes.forEach(
-        (name, value) -> {
-          if (own.contains(name)) {
-            given.put(name, value);
-          } else if (inherited.contains(name)) {
-            throw new IllegalArgumentException(
-                "Baton cannot start. %s=%s: use a whole number."
-                    .formatted(name, Printable.quote(value)));
-          } else {
-            List<String> all = new ArrayList<>(own);
-            all.addAll(inherited);
-            LOG.warn(
-                "{}: {} is no setting of Baton's, and is ignored. {}",
-                getName(),
-                Printable.quote(name),
-                Spelling.advice(name, all));
-          }
-        });
-    Settings settings = Settings.read(Sources.of(given));
-    settings.warnings().forEach(warning -> LOG.warn("{}: {}", getName(), warning));
-    return settings;
+  public abstract boolean isReady();
+
+  public abstract boolean isSafeToStop();
+
+  public List<String> findUserSessions(String user) {
+    return started().users().sessionIds(user);
   }
 
-  private List<String> inheritedSettings() {
-    return Arrays.stream(getClass().getMethods())
-        .filter(method -> method.getParameterCount() == 1)
-        .map(Method::getName)
-        .filter(name -> name.startsWith("set"))
-        .map(name -> Character.toLowerCase(name.charAt(3)) + name.substring(4))
-        .toList();
+  public int endUserSessions(String user) {
+    return started().users().endAll(user);
   }
 
-  /** The name under which nodes share the sessions: host, context path and version. */
+  public Options options() {
+    return options;
+  }
+
+  /** The name under which nodes share the sessions: by default host, context path and version. */
   @Override
   public String getName() {
+    String name = configuredName;
     Context context = getContext();
+    if (name != null || context == null || context.getParent() == null) {
+      return name != null ? name : getClass().getSimpleName();
+    }
     String path = context.getName();
     return context.getParent().getName() + (path.startsWith("/") ? path : "/" + path);
   }
 
   @Override
-  public boolean isNotifyListenersOnReplication() {
-    return notifyListeners;
+  protected void startInternal() throws LifecycleException {
+    super.startInternal();
+    try {
+      Settings settings = readSettings();
+      RunningApplication application = new RunningApplication(this, settings, signIn);
+      sessions = application.sessions();
+      setRunning(application);
+      getContext().getServletContext().setAttribute(getClassName(), this);
+      awaitState(application);
+      LOG.info(
+          "{} shares its sessions through {}, with {} other node(s) and {} replication",
+          getName(),
+          application.node(),
+          application.node().peers().size(),
+          settings.policy().synchronous() ? "sync" : "async");
+    } catch (IllegalArgumentException | IllegalStateException | IOException e) {
+      // The message says all, and a trace of its causes would bury it.
+      throw new LifecycleException(getName() + ": " + e.getMessage());
+    }
+    setState(LifecycleState.STARTING);
   }
 
-  public void setNotifyListenersOnReplication(boolean notify) {
-    notifyListeners = notify;
+  private Settings readSettings() {
+    ManagerElement element = ManagerElement.of(attributes);
+    element.warnings().forEach(this::warn);
+    Settings settings = Settings.read(Sources.of(element.settings()), this::readOwnSettings);
+    settings.warnings().forEach(this::warn);
+    Neighbours.warnings(getContext()).forEach(this::warn);
+    if (!element.withoutEffect().isEmpty()) {
+      LOG.info(
+          "{}: Baton has no use for {}, which can be removed",
+          getName(),
+          String.join(", ", element.withoutEffect()));
+    }
+    return settings;
+  }
+
+  private void readOwnSettings(Parser parser) {
+    configuredName = parser.optional(Setting.NAME, Parser::name);
+    options.read(parser);
+    signIn = SignInOptions.read(parser);
+  }
+
+  private void warn(String warning) {
+    LOG.warn("{}: {}", getName(), warning);
+  }
+
+  private void awaitState(RunningApplication application) {
+    int seconds = options.stateTransferTimeout;
+    if (seconds != 0
+        && !application.awaitReady(Duration.ofSeconds(seconds < 0 ? Long.MAX_VALUE : seconds))) {
+      application.core().counters().increment(Counter.LATE_STARTS);
+      warn(
+          "stateTransferTimeout has passed. The copying goes on, and missing sessions are fetched meanwhile.");
+    }
   }
 
   @Override
-  public boolean isNotifySessionListenersOnReplication() {
-    return notifySessionListeners;
-  }
-
-  public void setNotifySessionListenersOnReplication(boolean notify) {
-    notifySessionListeners = notify;
+  protected void stopInternal() throws LifecycleException {
+    setState(LifecycleState.STOPPING);
+    RunningApplication application = running();
+    if (application != null) {
+      try {
+        if (options.expireSessionsOnShutdown) {
+          Arrays.stream(findSessions()).forEach(Session::expire);
+        }
+      } finally {
+        application.stop();
+        setRunning(null);
+        sessions = new ConcurrentHashMap<>();
+      }
+    }
+    super.stopInternal();
   }
 
   @Override
-  public boolean isNotifyContainerListenersOnReplication() {
-    return notifyContainerListeners;
+  public void processExpires() {
+    RunningApplication application = running();
+    if (application == null) {
+      return;
+    }
+    long start = System.nanoTime();
+    try {
+      application.sweep();
+    } catch (SessionUnavailableException e) {
+      LOG.debug("The sweep of {} waits for its next turn: {}", getName(), e.getMessage());
+    }
+    processingTime += (System.nanoTime() - start) / 1_000_000;
   }
 
-  public void setNotifyContainerListenersOnReplication(boolean notify) {
-    notifyContainerListeners = notify;
+  public void resetStatistics() {
+    started().core().counters().reset();
+    setProcessingTime(0);
+    setExpiredSessions(0);
+    setMaxActive(getActiveSessions());
+    rejectedSessions = 0;
   }
 }

@@ -3,24 +3,38 @@ package dev.baton.tomcat.internal.manager;
 import dev.baton.core.internal.time.Ticker;
 import dev.baton.replication.internal.node.Node;
 import dev.baton.replication.internal.settings.NodeSettings;
+import dev.baton.tomcat.internal.jmx.NodeBean;
+import dev.baton.tomcat.internal.jmx.ValveBeans;
 import java.io.IOException;
 import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 
 /** The JVM's one node. It starts with the first application and stops with the last. */
 final class SharedNode {
-  private static @Nullable Node node;
-  private static int users;
+  private static @Nullable SharedNode current;
 
-  private SharedNode() {}
+  final Node node;
+  final List<RunningApplication> applications = new CopyOnWriteArrayList<>();
+  private final List<Runnable> beans;
 
-  static synchronized Node acquire(NodeSettings settings) throws IOException {
-    Node running = node;
-    if (running == null) {
-      running = Node.start(settings, Ticker.SYSTEM);
-      node = running;
+  /** Guarded by the class. */
+  private int users;
+
+  private SharedNode(Node node, String domain) {
+    this.node = node;
+    this.beans =
+        List.of(NodeBean.register(node, applications), ValveBeans.register(domain, applications));
+  }
+
+  /** Returns the node; {@code domain} is the JMX domain for its valves, should it have to start. */
+  static synchronized SharedNode acquire(NodeSettings settings, String domain) throws IOException {
+    SharedNode shared = current;
+    if (shared == null) {
+      shared = new SharedNode(Node.start(settings, Ticker.SYSTEM), domain);
+      current = shared;
     }
-    List<String> different = running.settings().differences(settings);
+    List<String> different = shared.node.settings().differences(settings);
     if (!different.isEmpty()) {
       throw new IllegalArgumentException(
           "Baton cannot start. All applications of a Tomcat share one node, and this one differs"
@@ -28,16 +42,16 @@ final class SharedNode {
               + String.join(", ", different)
               + ". Give them the same values, best in conf/context.xml.");
     }
-    users++;
-    return running;
+    shared.users++;
+    return shared;
   }
 
-  static synchronized void release() {
-    Node running = node;
-    users--;
-    if (users == 0 && running != null) {
-      node = null;
-      running.close();
+  static synchronized void release(SharedNode shared) {
+    shared.users--;
+    if (shared.users == 0) {
+      current = null;
+      shared.beans.forEach(Runnable::run);
+      shared.node.close();
     }
   }
 }

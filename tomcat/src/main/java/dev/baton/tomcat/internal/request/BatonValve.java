@@ -70,7 +70,9 @@ public final class BatonValve extends ValveBase {
       if (hooks != null && !request.isAsync()) {
         hooks.begin(exchange);
       }
-      getNext().invoke(request, response);
+      if (!exchange.isRefused()) {
+        getNext().invoke(request, response);
+      }
     } catch (SessionUnavailableException e) {
       exchange.refuse(e);
     } finally {

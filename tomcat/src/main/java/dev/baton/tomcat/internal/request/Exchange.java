@@ -13,6 +13,7 @@ import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.apache.catalina.Session;
 import org.apache.catalina.connector.Request;
 import org.apache.catalina.connector.Response;
@@ -36,9 +37,16 @@ final class Exchange {
    */
   private static final VarHandle SESSION = sessionField();
 
-  final RequestScope scope = new RequestScope(this);
+  final RequestScope scope;
   final Request request;
   final Response response;
+
+  /** Whether the {@code filter} setting lets this request's reply leave without waiting. */
+  boolean filtered;
+
+  private @Nullable RequestStatistics statistics;
+  private long startedNanos;
+  private long replicationNanos;
 
   private volatile boolean refused;
 
@@ -46,6 +54,7 @@ final class Exchange {
   private volatile boolean finished;
 
   Exchange(Request request, Response response) {
+    this.scope = new RequestScope(request, this);
     this.request = request;
     this.response = response;
   }
@@ -84,12 +93,24 @@ final class Exchange {
     if (refused || finished) {
       return;
     }
+    long start = statistics == null ? 0 : System.nanoTime();
     try {
       for (BatonSession session : sessions()) {
-        Futures.await(session.live().commit(depth));
+        CompletableFuture<Void> confirmation = session.live().commit(depth);
+        if (!filtered) {
+          Futures.await(confirmation);
+        }
       }
     } catch (SessionUnavailableException e) {
       refuse(e);
+    }
+    replicationNanos += statistics == null ? 0 : System.nanoTime() - start;
+  }
+
+  void measureInto(RequestStatistics target) {
+    if (statistics == null) {
+      statistics = target;
+      startedNanos = System.nanoTime();
     }
   }
 
@@ -97,8 +118,15 @@ final class Exchange {
   void finish() {
     if (!finished) {
       replicate(Scope.ALL);
-      sessions().forEach(BatonSession::settled);
+      List<BatonSession> used = sessions();
+      used.forEach(BatonSession::settled);
       finished = true;
+      if (statistics != null) {
+        long foreign =
+            used.stream().filter(s -> s.getManager().getContext() != request.getContext()).count();
+        statistics.record(
+            System.nanoTime() - startedNanos, replicationNanos, used.size(), foreign, filtered);
+      }
     }
   }
 

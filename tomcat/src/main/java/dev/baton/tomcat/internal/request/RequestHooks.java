@@ -1,13 +1,18 @@
 package dev.baton.tomcat.internal.request;
 
 import dev.baton.core.internal.session.Futures;
+import dev.baton.core.internal.session.LiveSession;
+import dev.baton.core.internal.session.Scope;
 import dev.baton.core.internal.session.Sessions;
+import dev.baton.tomcat.internal.options.Options;
 import dev.baton.tomcat.internal.session.RoutedId;
 import dev.baton.tomcat.internal.session.TomcatSessions;
 import jakarta.servlet.DispatcherType;
+import jakarta.servlet.http.HttpServletResponse;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.regex.Pattern;
 import org.apache.catalina.Context;
 import org.apache.catalina.connector.Request;
 import org.apache.tomcat.util.descriptor.web.FilterDef;
@@ -19,20 +24,22 @@ public final class RequestHooks {
 
   private final Context context;
   private final TomcatSessions sessions;
+  private final Options options;
   private final RouteTakeover takeover;
+  private final RequestStatistics statistics = new RequestStatistics();
   private final StaticFiles staticFiles;
 
-  private RequestHooks(Context context, TomcatSessions sessions, RouteTakeover takeover) {
+  private RequestHooks(Context context, TomcatSessions sessions, Options options) {
     this.context = context;
     this.sessions = sessions;
-    this.takeover = takeover;
+    this.options = options;
+    this.takeover = new RouteTakeover(sessions, options);
     this.staticFiles = new StaticFiles(context);
   }
 
   /** To be called as the manager starts: after the context's listeners, before its filters. */
-  public static RequestHooks install(
-      Context context, TomcatSessions sessions, RouteTakeover takeover) {
-    RequestHooks hooks = new RequestHooks(context, sessions, takeover);
+  public static RequestHooks install(Context context, TomcatSessions sessions, Options options) {
+    RequestHooks hooks = new RequestHooks(context, sessions, options);
     // Otherwise the end of a forward closes the reply, and it leaves before the filters are done.
     context.setSuspendWrappedResponseAfterForward(true);
     hooks.installFilter();
@@ -89,20 +96,46 @@ public final class RequestHooks {
    */
   void begin(Exchange exchange) {
     Request request = exchange.request;
-    if (!staticFiles.serves(request) && !GatedResponse.isGated(exchange.response.getResponse())) {
-      exchange.response.setResponse(new GatedResponse(exchange.response.getResponse(), exchange));
+    Pattern filter = options.filter;
+    exchange.filtered = filter != null && filter.matcher(request.getDecodedRequestURI()).matches();
+    if (options.requestStatistics) {
+      exchange.measureInto(statistics);
     }
-    String id = request.getRequestedSessionId();
-    if (id == null) {
-      return;
+    HttpServletResponse response = exchange.response.getResponse();
+    if (!exchange.filtered && !staticFiles.serves(request) && !GatedResponse.isGated(response)) {
+      exchange.response.setResponse(new GatedResponse(response, exchange));
     }
-    RoutedId requested = RoutedId.parse(id);
+    if (request.getRequestedSessionId() != null) {
+      resolve(exchange, RoutedId.parse(request.getRequestedSessionId()));
+    }
+    sessions.logins().requestBegan(request);
+    if (!exchange.scope.used().isEmpty()) {
+      // A static file has no gate to do this.
+      exchange.replicate(Scope.ALL);
+    }
+  }
+
+  private void resolve(Exchange exchange, RoutedId requested) {
     Sessions core = sessions.core();
     Sessions.Answer answer = Futures.await(core.askIfNeeded(requested.key()));
     exchange.scope.remember(core, requested.key(), answer);
     if (!answer.complete()) {
       core.find(requested.key(), answer);
     }
-    takeover.apply(request, requested, sessions);
+    takeover.apply(exchange.request, requested);
+    if (options.primaryIndicator) {
+      LiveSession session = core.find(requested.key(), answer);
+      if (session != null) {
+        exchange.request.setAttribute(options.primaryIndicatorName, session.isPrimary());
+      }
+    }
+  }
+
+  public long movedSessions() {
+    return takeover.moved.sum();
+  }
+
+  public RequestStatistics statistics() {
+    return statistics;
   }
 }

@@ -1,5 +1,6 @@
 package dev.baton.tomcat.internal.request;
 
+import dev.baton.tomcat.internal.options.Options;
 import dev.baton.tomcat.internal.session.BatonSession;
 import dev.baton.tomcat.internal.session.RoutedId;
 import dev.baton.tomcat.internal.session.TomcatSessions;
@@ -11,58 +12,34 @@ import org.apache.catalina.connector.Request;
  * load balancer keeps the user here. The session itself does not change, because its key has no
  * route: parallel requests with the old cookie all find it.
  */
-public final class RouteTakeover {
-  private final LongAdder moved = new LongAdder();
-  private volatile boolean enabled = true;
-  private volatile String sessionIdAttribute =
-      "org.apache.catalina.ha.session.JvmRouteOriginalSessionID";
+final class RouteTakeover {
+  private final TomcatSessions sessions;
+  private final Options options;
+  final LongAdder moved = new LongAdder();
 
-  /** Until this happens, a request with this node's route needs no look at its session. */
-  private volatile boolean keptForeignRoute;
+  RouteTakeover(TomcatSessions sessions, Options options) {
+    this.sessions = sessions;
+    this.options = options;
+  }
 
-  void apply(Request request, RoutedId requested, TomcatSessions sessions) {
+  void apply(Request request, RoutedId requested) {
     String own = sessions.routeSuffix();
-    if (requested.suffix().equals(own) && !keptForeignRoute) {
-      return;
-    }
+    boolean foreign = !requested.suffix().equals(own);
     String id = request.getRequestedSessionId();
-    BatonSession session = sessions.get(id);
+    BatonSession session = foreign ? sessions.get(id) : sessions.peek(requested.key());
     if (session == null) {
       return;
     }
-    if (requested.suffix().equals(own)) {
-      session.setSuffix(own);
-    } else if ((enabled && !own.isEmpty()) || !requested.hasPlainSuffix()) {
-      session.setSuffix(own);
+    boolean moves =
+        foreign && ((options.routeTakeover && !own.isEmpty()) || !requested.hasPlainSuffix());
+    // Either way, the id that the application sees agrees with the cookie.
+    session.setSuffix(moves ? own : requested.suffix());
+    if (moves) {
       request.changeSessionId(requested.key() + own);
-      if (!sessionIdAttribute.isEmpty()) {
-        request.setAttribute(sessionIdAttribute, id);
+      if (!options.sessionIdAttribute.isEmpty()) {
+        request.setAttribute(options.sessionIdAttribute, id);
       }
       moved.increment();
-    } else {
-      // The cookie stays as it is, and the id that the application sees must agree with it.
-      keptForeignRoute = true;
-      session.setSuffix(requested.suffix());
     }
-  }
-
-  public boolean isEnabled() {
-    return enabled;
-  }
-
-  public void setEnabled(boolean enabled) {
-    this.enabled = enabled;
-  }
-
-  public String getSessionIdAttribute() {
-    return sessionIdAttribute;
-  }
-
-  public void setSessionIdAttribute(String name) {
-    sessionIdAttribute = name;
-  }
-
-  public long getNumberOfSessions() {
-    return moved.sum();
   }
 }

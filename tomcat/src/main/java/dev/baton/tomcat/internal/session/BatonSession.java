@@ -22,6 +22,9 @@ import org.slf4j.LoggerFactory;
  */
 @SuppressWarnings("serial")
 public final class BatonSession extends StandardSession {
+  /** The principal's name, by which a user's sessions are found without decoding principals. */
+  public static final Field USER = Field.note("user");
+
   private static final Logger LOG = LoggerFactory.getLogger(BatonSession.class);
   private static final Field PRINCIPAL = Field.note("principal");
   private static final Field AUTH_TYPE = Field.note("authType");
@@ -252,8 +255,33 @@ public final class BatonSession extends StandardSession {
 
   @Override
   public void setPrincipal(@Nullable Principal newPrincipal) {
-    share(PRINCIPAL, newPrincipal);
-    super.setPrincipal(newPrincipal);
+    boolean changes = live != null && !Objects.equals(newPrincipal, getPrincipal());
+    keepPrincipal(newPrincipal);
+    if (changes && newPrincipal != null) {
+      sessions.logins().loggedIn(this, newPrincipal);
+    } else if (changes) {
+      sessions.logins().loggedOut(this);
+    }
+  }
+
+  /** Carries on a login that was made in an earlier session. */
+  public void restoreLogin(Principal user, @Nullable String type) {
+    setAuthType(type);
+    keepPrincipal(user);
+  }
+
+  private void keepPrincipal(@Nullable Principal user) {
+    share(PRINCIPAL, user);
+    share(USER, user == null ? null : user.getName());
+    super.setPrincipal(user);
+  }
+
+  @Override
+  public void invalidate() {
+    if (isValidInternal() && !expiring && live().has(USER)) {
+      sessions.logins().loggedOut(this);
+    }
+    super.invalidate();
   }
 
   @Override

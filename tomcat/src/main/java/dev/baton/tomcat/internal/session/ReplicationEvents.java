@@ -5,7 +5,9 @@ import dev.baton.core.internal.session.SessionObserver;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
+import dev.baton.tomcat.internal.options.Options;
 import jakarta.servlet.http.HttpSession;
+import jakarta.servlet.http.HttpSessionActivationListener;
 import jakarta.servlet.http.HttpSessionAttributeListener;
 import jakarta.servlet.http.HttpSessionBindingEvent;
 import jakarta.servlet.http.HttpSessionBindingListener;
@@ -19,15 +21,15 @@ import org.jspecify.annotations.Nullable;
 /** Tells this node's listeners what other nodes did to a session, and that one has expired. */
 public final class ReplicationEvents implements SessionObserver {
   private final TomcatSessions sessions;
-  private final Notifications switches;
+  private final Options options;
   private final Context context;
   private final boolean hasCreationListeners;
   private final List<HttpSessionAttributeListener> attributeListeners;
 
   /** Tomcat starts the manager after the application's listeners, so they are all known. */
-  public ReplicationEvents(TomcatSessions sessions, Notifications switches) {
+  public ReplicationEvents(TomcatSessions sessions, Options options) {
     this.sessions = sessions;
-    this.switches = switches;
+    this.options = options;
     this.context = sessions.manager().getContext();
     this.hasCreationListeners =
         Arrays.stream(context.getApplicationLifecycleListeners())
@@ -55,12 +57,12 @@ public final class ReplicationEvents implements SessionObserver {
 
   @Override
   public boolean wantsCreations() {
-    return hasCreationListeners && switches.isNotifySessionListenersOnReplication();
+    return hasCreationListeners && options.notifySessionListeners;
   }
 
   @Override
   public boolean wantsChanges() {
-    return !attributeListeners.isEmpty() && switches.isNotifyListenersOnReplication();
+    return !attributeListeners.isEmpty() && options.notifyListeners;
   }
 
   @Override
@@ -73,7 +75,7 @@ public final class ReplicationEvents implements SessionObserver {
 
   @Override
   public void changed(LiveSession live, SessionState before, SessionState after) {
-    if (!switches.isNotifyListenersOnReplication()) {
+    if (!options.notifyListeners) {
       return;
     }
     for (Register register : after.registers()) {
@@ -118,13 +120,32 @@ public final class ReplicationEvents implements SessionObserver {
     session.tellChangedSessionId(
         session.routed(newId),
         session.routed(oldId),
-        switches.isNotifySessionListenersOnReplication(),
-        switches.isNotifyContainerListenersOnReplication());
+        options.notifySessionListeners,
+        options.notifyContainerListeners);
   }
 
   @Override
   public void ended(LiveSession live, boolean decidedHere) {
-    sessions.facade(live).expire(decidedHere || switches.isNotifySessionListenersOnReplication());
+    sessions.facade(live).expire(decidedHere || options.notifySessionListeners);
+  }
+
+  @Override
+  public boolean hearsMoves(Object value) {
+    return value instanceof HttpSessionActivationListener;
+  }
+
+  @Override
+  public void passivate(LiveSession live, Object value) {
+    ((HttpSessionActivationListener) value).sessionWillPassivate(event(live));
+  }
+
+  @Override
+  public void activate(LiveSession live, Object value) {
+    ((HttpSessionActivationListener) value).sessionDidActivate(event(live));
+  }
+
+  private HttpSessionEvent event(LiveSession live) {
+    return new HttpSessionEvent(sessions.facade(live).getSession());
   }
 
   private void guarded(Runnable listener) {

@@ -3,6 +3,7 @@ package dev.baton.tomcat.internal.session;
 import dev.baton.core.internal.session.Sessions;
 import java.util.ArrayList;
 import java.util.List;
+import org.apache.catalina.connector.Request;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,7 +15,9 @@ public final class RequestScope {
 
   private record Asked(Sessions sessions, String key, Sessions.Answer answer) {}
 
-  /** The request that this is the scope of. */
+  private final Request request;
+
+  /** What drives the request, in a package that this one does not see. */
   private final Object owner;
 
   /** Guarded by this: an asynchronous request may have several threads. */
@@ -22,7 +25,8 @@ public final class RequestScope {
 
   private volatile @Nullable Asked asked;
 
-  public RequestScope(Object owner) {
+  public RequestScope(Request request, Object owner) {
+    this.request = request;
     this.owner = owner;
   }
 
@@ -35,6 +39,10 @@ public final class RequestScope {
     RequestScope previous = CURRENT.get();
     CURRENT.set(scope);
     return previous;
+  }
+
+  public Request request() {
+    return request;
   }
 
   public Object owner() {

@@ -27,6 +27,7 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
   private final ManagerBase manager;
   private final String routeSuffix;
   private volatile @Nullable Sessions core;
+  private volatile LoginListener logins = LoginListener.NONE;
 
   public TomcatSessions(ManagerBase manager) {
     this.manager = manager;
@@ -36,6 +37,14 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
   /** The two refer to each other: events from the core need this object first. */
   public void connect(Sessions sessions) {
     core = sessions;
+  }
+
+  public LoginListener logins() {
+    return logins;
+  }
+
+  public void setLogins(LoginListener listener) {
+    logins = listener;
   }
 
   public Sessions core() {

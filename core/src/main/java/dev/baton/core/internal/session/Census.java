@@ -1,0 +1,97 @@
+package dev.baton.core.internal.session;
+
+import dev.baton.core.internal.session.Replica.Phase;
+import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.Hashes;
+import dev.baton.core.internal.state.Register;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+
+/** Questions about all sessions, for operators. Each walks the table, so none is for requests. */
+public final class Census {
+  /** An application may make up attribute names without end. */
+  private static final int MAX_NAMES = 10_000;
+
+  /** The encoded sizes of one attribute over all sessions. */
+  public record Sizes(long sessions, long largestBytes, long totalBytes) {
+    Sizes plus(Sizes other) {
+      return new Sizes(
+          sessions + other.sessions,
+          Math.max(largestBytes, other.largestBytes),
+          totalBytes + other.totalBytes);
+    }
+  }
+
+  private final SessionHost host;
+
+  Census(SessionHost host) {
+    this.host = host;
+  }
+
+  /** Equal on nodes that hold the same live sessions in the same state. */
+  public long digest() {
+    long[] sum = {0};
+    host.table.forEach(
+        replica ->
+            sum[0] +=
+                replica.phase == Phase.ACTIVE
+                    ? ReplicaTable.fingerprint(replica.id, replica.state)
+                    : 0);
+    return Hashes.combine(0, sum[0]);
+  }
+
+  /** Returns the ids of the live sessions whose last request was served here. */
+  public List<String> primaries() {
+    return ids(
+        replica -> {
+          LiveSession live = replica.live;
+          return live != null && live.isPrimary();
+        });
+  }
+
+  /** Returns the ids that were ended by a logout or an id change, and are still remembered. */
+  public List<String> tombstones() {
+    return ids(replica -> replica.phase == Phase.TOMBSTONE);
+  }
+
+  /** Returns the ids of the live sessions in which a field has this value. */
+  public List<String> having(Field field, Object value) {
+    return ids(
+        replica -> {
+          Register register = replica.phase == Phase.ACTIVE ? replica.state.get(field) : null;
+          return register != null && value.equals(host.coder.decode(register));
+        });
+  }
+
+  public Map<String, Sizes> attributeSizes() {
+    Map<String, Sizes> sizes = new HashMap<>();
+    host.table.forEach(
+        replica -> {
+          for (Register register : replica.state.registers()) {
+            byte[] value = register.value();
+            String name = register.field().name();
+            if (value != null
+                && replica.phase == Phase.ACTIVE
+                && register.field().kind() == Field.Kind.ATTRIBUTE
+                && (sizes.size() < MAX_NAMES || sizes.containsKey(name))) {
+              sizes.merge(name, new Sizes(1, value.length, value.length), Sizes::plus);
+            }
+          }
+        });
+    return sizes;
+  }
+
+  private List<String> ids(Predicate<Replica> test) {
+    List<String> ids = new ArrayList<>();
+    host.table.forEach(
+        replica -> {
+          if (test.test(replica)) {
+            ids.add(replica.id);
+          }
+        });
+    return ids;
+  }
+}

@@ -1,0 +1,215 @@
+package dev.baton.tomcat.internal.jmx;
+
+import dev.baton.core.SessionUnavailableException;
+import java.lang.invoke.MethodType;
+import java.lang.management.ManagementFactory;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import javax.management.Attribute;
+import javax.management.AttributeList;
+import javax.management.AttributeNotFoundException;
+import javax.management.DynamicMBean;
+import javax.management.InvalidAttributeValueException;
+import javax.management.JMException;
+import javax.management.MBeanAttributeInfo;
+import javax.management.MBeanInfo;
+import javax.management.MBeanOperationInfo;
+import javax.management.MBeanParameterInfo;
+import javax.management.ObjectName;
+import javax.management.ReflectionException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * An MBean made from a table, where each name stands once, beside its code. Tomcat's names begin
+ * with a small letter, which the JDK's standard MBeans cannot do.
+ */
+public final class Bean implements DynamicMBean {
+  private static final Logger LOG = LoggerFactory.getLogger(Bean.class);
+
+  private record Property(
+      Class<?> type,
+      Supplier<? extends @Nullable Object> getter,
+      @Nullable Consumer<Object> setter) {}
+
+  /** Every parameter is a string. */
+  private record Operation(
+      Class<?> type,
+      List<String> parameters,
+      Function<List<String>, ? extends @Nullable Object> body) {}
+
+  private final String className;
+  private final Map<String, Property> properties = new LinkedHashMap<>();
+  private final Map<String, Operation> operations = new LinkedHashMap<>();
+
+  Bean(String className) {
+    this.className = className;
+  }
+
+  <T> void read(String name, Class<T> type, Supplier<? extends @Nullable T> getter) {
+    properties.put(name, new Property(type, getter, null));
+  }
+
+  @SuppressWarnings("unchecked")
+  <T> void write(
+      String name, Class<T> type, Supplier<? extends @Nullable T> getter, Consumer<T> setter) {
+    properties.put(name, new Property(type, getter, value -> setter.accept((T) value)));
+  }
+
+  void action(String name, Consumer<List<String>> body, String... parameters) {
+    Function<List<String>, @Nullable Object> function =
+        arguments -> {
+          body.accept(arguments);
+          return null;
+        };
+    operations.put(name, new Operation(void.class, List.of(parameters), function));
+  }
+
+  <T> void query(
+      String name,
+      Class<T> type,
+      Function<List<String>, ? extends @Nullable T> body,
+      String... parameters) {
+    operations.put(name, new Operation(type, List.of(parameters), body));
+  }
+
+  @Override
+  public @Nullable Object getAttribute(String name) throws AttributeNotFoundException {
+    return property(name).getter.get();
+  }
+
+  @Override
+  public void setAttribute(Attribute attribute)
+      throws AttributeNotFoundException, InvalidAttributeValueException {
+    String name = attribute.getName();
+    Property property = property(name);
+    if (property.setter == null) {
+      throw new AttributeNotFoundException(name + " is read-only");
+    }
+    Object value =
+        attribute.getValue() == null && property.type == String.class ? "" : attribute.getValue();
+    if (!MethodType.methodType(property.type).wrap().returnType().isInstance(value)) {
+      throw new InvalidAttributeValueException(name + " takes a " + property.type.getSimpleName());
+    }
+    try {
+      property.setter.accept(value);
+    } catch (IllegalArgumentException e) {
+      throw new InvalidAttributeValueException(name + ": " + e.getMessage());
+    }
+  }
+
+  private Property property(String name) throws AttributeNotFoundException {
+    Property property = properties.get(name);
+    if (property == null) {
+      throw new AttributeNotFoundException(name);
+    }
+    return property;
+  }
+
+  @Override
+  public AttributeList getAttributes(String[] names) {
+    AttributeList found = new AttributeList();
+    for (String name : names) {
+      try {
+        found.add(new Attribute(name, getAttribute(name)));
+      } catch (AttributeNotFoundException | RuntimeException e) {
+        LOG.debug("As JMX asks, an attribute that fails is left out", e);
+      }
+    }
+    return found;
+  }
+
+  @Override
+  public AttributeList setAttributes(AttributeList attributes) {
+    AttributeList set = new AttributeList();
+    for (Attribute attribute : attributes.asList()) {
+      try {
+        setAttribute(attribute);
+        set.add(attribute);
+      } catch (JMException e) {
+        LOG.debug("As JMX asks, an attribute that fails is left out", e);
+      }
+    }
+    return set;
+  }
+
+  @Override
+  public @Nullable Object invoke(
+      String name, Object @Nullable [] arguments, String @Nullable [] signature)
+      throws ReflectionException {
+    Operation operation = operations.get(name);
+    Object[] given = arguments == null ? new Object[0] : arguments;
+    if (operation == null
+        || operation.parameters.size() != given.length
+        || !Arrays.stream(given).allMatch(String.class::isInstance)) {
+      throw new ReflectionException(
+          new NoSuchMethodException(name),
+          operation == null
+              ? name + " is no operation"
+              : name + " takes the strings " + operation.parameters);
+    }
+    try {
+      return operation.body.apply(Arrays.stream(given).map(String.class::cast).toList());
+    } catch (SessionUnavailableException e) {
+      // A remote client has none of Baton's classes.
+      throw new IllegalStateException(e.getMessage());
+    }
+  }
+
+  @Override
+  public MBeanInfo getMBeanInfo() {
+    List<MBeanAttributeInfo> attributes = new ArrayList<>();
+    properties.forEach(
+        (name, property) ->
+            attributes.add(
+                new MBeanAttributeInfo(
+                    name, property.type.getName(), name, true, property.setter != null, false)));
+    List<MBeanOperationInfo> methods = new ArrayList<>();
+    operations.forEach(
+        (name, operation) -> {
+          MBeanParameterInfo[] parameters =
+              operation.parameters.stream()
+                  .map(
+                      parameter ->
+                          new MBeanParameterInfo(parameter, String.class.getName(), parameter))
+                  .toArray(MBeanParameterInfo[]::new);
+          methods.add(
+              new MBeanOperationInfo(
+                  name, name, parameters, operation.type.getName(), MBeanOperationInfo.UNKNOWN));
+        });
+    return new MBeanInfo(
+        className,
+        "Baton",
+        attributes.toArray(new MBeanAttributeInfo[0]),
+        null,
+        methods.toArray(new MBeanOperationInfo[0]),
+        null);
+  }
+
+  /** Registers the bean, and returns how to undo that. A name that is taken is left alone. */
+  Runnable register(String name) {
+    try {
+      ObjectName objectName = new ObjectName(name);
+      ManagementFactory.getPlatformMBeanServer().registerMBean(this, objectName);
+      return () -> unregister(objectName);
+    } catch (JMException e) {
+      LOG.info("Baton's MBean {} is not registered: {}", name, e.toString());
+      return () -> {};
+    }
+  }
+
+  private static void unregister(ObjectName name) {
+    try {
+      ManagementFactory.getPlatformMBeanServer().unregisterMBean(name);
+    } catch (JMException e) {
+      LOG.debug("{} was gone already", name, e);
+    }
+  }
+}

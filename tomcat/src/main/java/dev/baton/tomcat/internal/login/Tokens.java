@@ -1,0 +1,93 @@
+package dev.baton.tomcat.internal.login;
+
+import dev.baton.core.internal.session.Futures;
+import dev.baton.core.internal.session.LiveSession;
+import dev.baton.core.internal.session.Scope;
+import dev.baton.core.internal.session.Sessions;
+import dev.baton.core.internal.state.Field;
+import java.nio.charset.StandardCharsets;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.security.Principal;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.Base64;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The "stay signed in" tokens of one application.
+ *
+ * <p>Each is a session of a hidden companion application, whose id is the token's hash. It is never
+ * accessed again, so its timeout is its lifetime. Replication, repair, revocation by tombstone and
+ * cleaning up are thus those of any session.
+ */
+public final class Tokens {
+  private static final Field USER = Field.note("user");
+  private static final Field AUTH_TYPE = Field.note("authType");
+  private static final Field PRINCIPAL = Field.note("principal");
+  private static final int TOKEN_BYTES = 32;
+  private static final Pattern TOKEN = Pattern.compile("[\\w-]{43}");
+
+  /** Whom a token signs in. The principal is kept only if the realm cannot look a user up. */
+  record Grant(String user, @Nullable String authType, @Nullable Principal principal) {}
+
+  private final Sessions records;
+  private final SecureRandom random = new SecureRandom();
+
+  public Tokens(Sessions records) {
+    this.records = records;
+  }
+
+  /** Returns the key under which the cluster knows a token, or null if this is none. */
+  static @Nullable String hashOf(String token) {
+    return TOKEN.matcher(token).matches() ? hash(token) : null;
+  }
+
+  static String hash(String token) {
+    try {
+      byte[] digest =
+          MessageDigest.getInstance("SHA-256").digest(token.getBytes(StandardCharsets.US_ASCII));
+      return HexFormat.of().formatHex(digest);
+    } catch (NoSuchAlgorithmException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  String issue(Grant grant, Duration lifetime) {
+    byte[] bytes = new byte[TOKEN_BYTES];
+    random.nextBytes(bytes);
+    String token = Base64.getUrlEncoder().withoutPadding().encodeToString(bytes);
+    LiveSession record = records.create(hash(token), lifetime.toMillis());
+    try {
+      record.put(USER, grant.user);
+      record.put(AUTH_TYPE, grant.authType);
+      record.put(PRINCIPAL, grant.principal);
+      Futures.await(record.commit(Scope.SET));
+    } finally {
+      record.endUse();
+    }
+    return token;
+  }
+
+  @Nullable Grant find(String hash) {
+    LiveSession record = records.find(hash);
+    return record != null && record.peek(USER) instanceof String user
+        ? new Grant(user, (String) record.peek(AUTH_TYPE), (Principal) record.peek(PRINCIPAL))
+        : null;
+  }
+
+  void revoke(String hash) {
+    LiveSession record = records.peek(hash);
+    record = record != null ? record : records.find(hash);
+    if (record != null) {
+      Futures.await(record.invalidate());
+    }
+  }
+
+  List<String> hashesOf(String user) {
+    return records.census().having(USER, user);
+  }
+}
