@@ -29,7 +29,8 @@ final class Gate {
   /** Each of these returns whether the application's output is still wanted. */
   boolean beforeBytes(int count) {
     long total = response.getContentWritten() + count;
-    if (total > response.getBufferSize() && (!response.isCommitted() || completes(total))) {
+    // Tomcat 11 sends the reply as soon as its Content-Length is reached, however small it is.
+    if (completes(total) || (total > response.getBufferSize() && !response.isCommitted())) {
       exchange.replicate(Scope.ALL);
     }
     return !exchange.isRefused();
