@@ -1,0 +1,169 @@
+package dev.baton.core.internal.session;
+
+import dev.baton.core.DeltaManager;
+import dev.baton.core.internal.codec.AttributeCodec;
+import dev.baton.core.internal.codec.Serialization;
+import dev.baton.core.internal.embedded.EmbeddedManager;
+import dev.baton.core.internal.state.ClusterMessage;
+import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.SessionState;
+import dev.baton.core.internal.state.Snapshot;
+import dev.baton.core.internal.time.Ticker;
+import java.time.Duration;
+import java.util.List;
+import java.util.Queue;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** One of two managers that are wired straight to each other, and share a clock that tests turn. */
+final class Twin implements Peers {
+  final Sessions sessions;
+  final DeltaManager manager;
+  final List<ClusterMessage> sent = new CopyOnWriteArrayList<>();
+  final List<String> events = new CopyOnWriteArrayList<>();
+  final List<List<String>> asked = new CopyOnWriteArrayList<>();
+  Twin other;
+
+  volatile boolean inStep = true;
+  volatile boolean reachable = true;
+  volatile boolean enoughCopies = true;
+  volatile boolean owed;
+  volatile CompletableFuture<Void> confirmation = CompletableFuture.completedFuture(null);
+
+  private final AtomicLong micros;
+  private final Queue<ClusterMessage> inbox = new ConcurrentLinkedQueue<>();
+  private final Queue<Runnable> pendingEvents = new ConcurrentLinkedQueue<>();
+
+  private Twin(AtomicLong micros, long seed, boolean detectMutations) {
+    this.micros = micros;
+    Ticker ticker =
+        new Ticker() {
+          @Override
+          public long micros() {
+            return micros.incrementAndGet();
+          }
+
+          @Override
+          public long wallMillis() {
+            return 1_800_000_000_000L + micros.get() / 1000;
+          }
+        };
+    Application application =
+        new Application(
+            "shop",
+            new AttributeCodec(Twin.class.getClassLoader(), Serialization.AUTO, null),
+            detectMutations,
+            (name, value) -> !name.startsWith("local"),
+            new Recorder());
+    sessions =
+        new Sessions(
+            Environment.of(ticker, new Random(seed)), application, this, pendingEvents::add);
+    manager = new EmbeddedManager(sessions, () -> {});
+  }
+
+  /** Returns one of a new pair. */
+  static Twin pair(boolean detectMutations) {
+    AtomicLong micros = new AtomicLong();
+    Twin first = new Twin(micros, 1, detectMutations);
+    first.other = new Twin(micros, 2, detectMutations);
+    first.other.other = first;
+    return first;
+  }
+
+  void pass(Duration time) {
+    micros.addAndGet(time.toNanos() / 1000);
+  }
+
+  /** Merges what the other has sent, runs the listeners, and returns this node's manager. */
+  DeltaManager caughtUp() {
+    for (ClusterMessage message = inbox.poll(); message != null; message = inbox.poll()) {
+      sessions.messageReceived(message);
+    }
+    for (Runnable event = pendingEvents.poll(); event != null; event = pendingEvents.poll()) {
+      event.run();
+    }
+    return manager;
+  }
+
+  void loseMessages() {
+    inbox.clear();
+  }
+
+  void sweep() {
+    sessions.sweep(id -> true);
+  }
+
+  /** Reads an attribute in a request of its own. */
+  Object read(String id, String name) {
+    var session = caughtUp().findSession(id);
+    try {
+      return session.getAttribute(name);
+    } finally {
+      manager.requestCompleted(session);
+    }
+  }
+
+  @Override
+  public boolean inStep() {
+    return inStep;
+  }
+
+  @Override
+  public boolean isAlone() {
+    return false;
+  }
+
+  @Override
+  public boolean hasEnoughCopies() {
+    return enoughCopies;
+  }
+
+  @Override
+  public CompletableFuture<Void> publish(ClusterMessage message) {
+    sent.add(message);
+    other.inbox.add(message);
+    return confirmation;
+  }
+
+  @Override
+  public CompletableFuture<Boolean> refresh(List<String> ids) {
+    asked.add(ids);
+    for (String id : reachable ? ids : List.<String>of()) {
+      Snapshot news = other.sessions.inventory().news(id, sessions.inventory().fingerprint(id));
+      if (news != null) {
+        sessions.merge(news);
+      }
+    }
+    return CompletableFuture.completedFuture(reachable);
+  }
+
+  @Override
+  public boolean isOwed(SessionState state) {
+    return owed;
+  }
+
+  private final class Recorder implements SessionObserver {
+    @Override
+    public boolean wantsCreations() {
+      return true;
+    }
+
+    @Override
+    public void created(LiveSession session, SessionState state) {
+      events.add("created");
+    }
+
+    @Override
+    public void renamed(LiveSession session, String oldId, String newId) {
+      events.add("renamed");
+    }
+
+    @Override
+    public void ended(LiveSession session, boolean decidedHere) {
+      events.add("ended " + session.names(Field.Kind.ATTRIBUTE));
+    }
+  }
+}

@@ -1,0 +1,130 @@
+package dev.baton.replication.internal.transport;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.baton.core.internal.session.Environment;
+import dev.baton.core.internal.stats.Counter;
+import dev.baton.core.internal.time.Ticker;
+import dev.baton.membership.internal.ClusterIdentity;
+import dev.baton.membership.internal.Member;
+import dev.baton.replication.FreePorts;
+import dev.baton.replication.internal.protocol.Cluster;
+import dev.baton.replication.internal.wire.Wire;
+import java.io.ByteArrayOutputStream;
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.Socket;
+import java.net.SocketTimeoutException;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.Executors;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+/** The limits of the data port, seen from a socket. */
+class DataPortTest {
+  private static final InetAddress LOOPBACK = InetAddress.getLoopbackAddress();
+  private static final ClusterIdentity OURS = ClusterIdentity.derive("s".repeat(32), "baton");
+
+  private final List<Socket> sockets = new ArrayList<>();
+  private NettyNetwork network;
+  private Cluster cluster;
+  private int port;
+
+  @BeforeEach
+  void listen() throws IOException {
+    network = new NettyNetwork(OURS, LOOPBACK, name -> Executors.defaultThreadFactory());
+    port = network.bind(FreePorts.block(), 1);
+    Environment environment = Environment.of(Ticker.SYSTEM, new Random());
+    cluster =
+        new Cluster(
+            environment,
+            network,
+            new Member(environment.nodeId(), new InetSocketAddress(LOOPBACK, port)));
+    network.start(cluster);
+  }
+
+  @AfterEach
+  void close() throws IOException {
+    for (Socket socket : sockets) {
+      socket.close();
+    }
+    network.close();
+  }
+
+  private Socket keep(Socket socket) throws IOException {
+    sockets.add(socket);
+    socket.setSoTimeout(20_000);
+    return socket;
+  }
+
+  private Socket connectAs(ClusterIdentity identity) throws IOException {
+    return keep(identity.sslContext().getSocketFactory().createSocket(LOOPBACK, port));
+  }
+
+  /** Returns all that arrives until the node ends the connection. */
+  private static String readUntilClosed(Socket socket) throws SocketTimeoutException {
+    ByteArrayOutputStream received = new ByteArrayOutputStream();
+    try {
+      socket.getInputStream().transferTo(received);
+      return received.toString(StandardCharsets.ISO_8859_1);
+    } catch (SocketTimeoutException stillOpen) {
+      throw stillOpen;
+    } catch (IOException reset) {
+      return received.toString(StandardCharsets.ISO_8859_1);
+    }
+  }
+
+  private void awaitRefusals(int count) {
+    await().until(() -> cluster.counters().get(Counter.REFUSED_CONNECTIONS) >= count);
+  }
+
+  @Test
+  void anotherSecretGetsNoByteOfTheProtocol() throws IOException {
+    assertThat(readUntilClosed(connectAs(ClusterIdentity.derive("x".repeat(32), "baton"))))
+        .isEmpty();
+    awaitRefusals(1);
+    assertThat(cluster.counters().get(Counter.BYTES_SENT)).isZero();
+  }
+
+  @Test
+  void plainTextIsRefusedUnread() throws IOException {
+    Socket socket = keep(new Socket(LOOPBACK, port));
+    socket.getOutputStream().write("GET / HTTP/1.0\r\n\r\n".getBytes(StandardCharsets.US_ASCII));
+
+    assertThat(readUntilClosed(socket)).doesNotContain("BATON");
+    awaitRefusals(1);
+    assertThat(cluster.counters().get(Counter.BYTES_RECEIVED)).isZero();
+  }
+
+  @Test
+  void aFrameThatIsTooLongIsRefusedByItsHeader() throws IOException {
+    Socket socket = connectAs(OURS);
+    new DataOutputStream(socket.getOutputStream()).writeInt(Wire.MAX_FRAME_BYTES + 1);
+
+    assertThat(readUntilClosed(socket)).contains("BATON");
+    awaitRefusals(1);
+  }
+
+  @Test
+  void silentStrangersAreDroppedAndDoNotKeepAPeerOut() throws IOException {
+    List<Socket> strangers = new ArrayList<>();
+    for (int i = 0; i < 100; i++) {
+      strangers.add(keep(new Socket(LOOPBACK, port)));
+    }
+    awaitRefusals(100 - 64);
+
+    assertThat(new DataInputStream(connectAs(OURS).getInputStream()).readInt()).isPositive();
+    for (Socket stranger : strangers) {
+      assertThat(readUntilClosed(stranger)).doesNotContain("BATON");
+    }
+    awaitRefusals(100);
+  }
+}
