@@ -9,9 +9,11 @@
   </parent>
 
   <artifactId>baton-demo</artifactId>
-  <description>A small shop to try failover on.</description>
+  <packaging>war</packaging>
+  <description>A small shop to try failover on, and the launcher behind bin/demo.</description>
 
   <dependencies>
+    <!-- No code here uses it; it has the drop-in jar built first. -->
     <dependency>
       <groupId>dev.baton</groupId>
       <artifactId>baton-tomcat</artifactId>
@@ -25,6 +27,7 @@
   </dependencies>
 
   <build>
+    <finalName>shop</finalName>
     <plugins>
       <plugin>
         <artifactId>maven-enforcer-plugin</artifactId>
@@ -41,6 +44,105 @@
                 </bannedDependencies>
               </rules>
             </configuration>
+          </execution>
+        </executions>
+      </plugin>
+
+      <plugin>
+        <artifactId>maven-war-plugin</artifactId>
+        <configuration>
+          <packagingExcludes>WEB-INF/lib/**,WEB-INF/classes/dev/baton/demo/launcher/**</packagingExcludes>
+        </configuration>
+      </plugin>
+
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>launcher</id>
+            <goals>
+              <goal>jar</goal>
+            </goals>
+            <configuration>
+              <classifier>launcher</classifier>
+              <includes>
+                <include>dev/baton/demo/launcher/**</include>
+              </includes>
+              <archive>
+                <manifest>
+                  <mainClass>dev.baton.demo.launcher.Launcher</mainClass>
+                </manifest>
+              </archive>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>stock-tomcat</id>
+            <phase>package</phase>
+            <goals>
+              <goal>unpack</goal>
+            </goals>
+            <configuration>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>org.apache.tomcat</groupId>
+                  <artifactId>tomcat</artifactId>
+                  <version>${tomcat11.version}</version>
+                  <type>tar.gz</type>
+                  <excludes>*/webapps/**</excludes>
+                  <outputDirectory>${project.build.directory}/tomcat</outputDirectory>
+                  <fileMappers>
+                    <org.codehaus.plexus.components.io.filemappers.RegExpFileMapper>
+                      <pattern>^[^/]+/</pattern>
+                      <replacement>./</replacement>
+                    </org.codehaus.plexus.components.io.filemappers.RegExpFileMapper>
+                  </fileMappers>
+                </artifactItem>
+              </artifactItems>
+            </configuration>
+          </execution>
+          <!-- The last step of packaging: bin/demo takes this file's age for that of the build. -->
+          <execution>
+            <id>drop-in-jar</id>
+            <phase>package</phase>
+            <goals>
+              <goal>copy</goal>
+            </goals>
+            <configuration>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>dev.baton</groupId>
+                  <artifactId>baton-tomcat</artifactId>
+                  <version>${project.version}</version>
+                  <classifier>all</classifier>
+                  <overWrite>true</overWrite>
+                  <outputDirectory>${project.build.directory}</outputDirectory>
+                  <destFileName>baton-tomcat-all.jar</destFileName>
+                </artifactItem>
+              </artifactItems>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+
+      <plugin>
+        <artifactId>maven-failsafe-plugin</artifactId>
+        <configuration>
+          <systemPropertyVariables>
+            <launcherJar>${project.build.directory}/shop-launcher.jar</launcherJar>
+          </systemPropertyVariables>
+        </configuration>
+        <executions>
+          <execution>
+            <goals>
+              <goal>integration-test</goal>
+              <goal>verify</goal>
+            </goals>
           </execution>
         </executions>
       </plugin>

@@ -1,0 +1,155 @@
+package dev.baton.demo.launcher;
+
+import static java.util.stream.Collectors.joining;
+
+import java.io.IOException;
+import java.net.URISyntaxException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
+
+/** The program behind bin/demo: starts the cluster, then carries out commands one at a time. */
+public final class Launcher {
+  private static final String USAGE =
+      """
+      Usage: bin/demo [--ports FIRST | --ports A,B,C]
+
+      Runs a small shop on three Tomcats that share their sessions through Baton.
+      They listen on 127.0.0.1, on ports 8081 to 8083 unless you choose others.
+      While they run, type:
+      """;
+
+  private final Terminal terminal;
+  private final Cluster cluster;
+  private volatile boolean closing;
+
+  private Launcher(Terminal terminal, Cluster cluster) {
+    this.terminal = terminal;
+    this.cluster = cluster;
+  }
+
+  /** Runs the demo, and exits with 1 if it cannot start. */
+  public static void main(String[] arguments) throws InterruptedException, URISyntaxException {
+    if (Arrays.stream(arguments).anyMatch(List.of("--help", "-h", "help")::contains)) {
+      System.out.println(USAGE + Command.HELP);
+      return;
+    }
+    Path jar = Path.of(Launcher.class.getProtectionDomain().getCodeSource().getLocation().toURI());
+    Terminal terminal = new Terminal(Boolean.getBoolean("demo.terminal"));
+    try {
+      new Launcher(terminal, Cluster.create(jar, Ports.parse(arguments), terminal)).run();
+      System.exit(0);
+    } catch (DemoException e) {
+      System.err.println(e.getMessage());
+    } catch (IOException e) {
+      System.err.println("The demo cannot go on: " + e + "\n'mvn clean' has it built anew.");
+    }
+    System.exit(1);
+  }
+
+  private void run() throws DemoException, IOException, InterruptedException {
+    Runtime.getRuntime().addShutdownHook(new Thread(this::close, "stop-nodes"));
+    terminal.say("Starting three Tomcats. Their logs:");
+    cluster.nodes.forEach(node -> terminal.say("  " + node.logFile()));
+    try {
+      cluster.start(cluster.nodes);
+    } catch (DemoException e) {
+      if (closing) {
+        return;
+      }
+      throw e;
+    }
+    terminal.say("\nThe three nodes form one cluster:\n" + status());
+    terminal.say("\nOpen one, log in and fill the cart. Then kill that node and open another.");
+    terminal.say(Command.HELP + "\n");
+
+    String line = terminal.readLine();
+    if (line == null && !terminal.interactive) {
+      // As under nohup, or in the background of a script.
+      terminal.say("There is no input, so the demo runs until it gets Ctrl-C or SIGTERM.");
+      new CountDownLatch(1).await();
+    }
+    while (line != null && (line.isBlank() || carryOut(line))) {
+      line = terminal.readLine();
+    }
+  }
+
+  /** Returns whether the demo goes on. */
+  private boolean carryOut(String line) throws InterruptedException {
+    try {
+      Command command = Command.parse(line, cluster.nodes.stream().map(node -> node.port).toList());
+      List<Node> named = command.nodes().stream().map(cluster.nodes::get).toList();
+      switch (command.verb()) {
+        case KILL -> kill(only(named, true));
+        case STOP -> stop(only(named, true));
+        case START -> start(only(named, false));
+        case RESTART -> {
+          stop(named.stream().filter(Node::isRunning).toList());
+          start(named);
+        }
+        case STATUS -> terminal.say(status());
+        case HELP -> terminal.say(Command.HELP);
+        case QUIT -> {
+          return false;
+        }
+      }
+    } catch (DemoException e) {
+      if (!closing) {
+        terminal.say(String.valueOf(e.getMessage()));
+      }
+    }
+    return true;
+  }
+
+  /** Picks the nodes that run, or those that do not, and says why it leaves out the rest. */
+  private List<Node> only(List<Node> nodes, boolean running) {
+    List<Node> picked = nodes.stream().filter(node -> node.isRunning() == running).toList();
+    nodes.stream()
+        .filter(node -> !picked.contains(node))
+        .forEach(node -> terminal.say(node.name + " is already " + (running ? "down." : "up.")));
+    return picked;
+  }
+
+  private void kill(List<Node> nodes) throws InterruptedException {
+    for (Node node : nodes) {
+      node.kill();
+    }
+    nodes.forEach(node -> terminal.say("Killed " + node.name + ". " + whereToGoOn()));
+  }
+
+  private void stop(List<Node> nodes) throws InterruptedException {
+    cluster.stop(nodes);
+    nodes.forEach(node -> terminal.say("Stopped " + node.name + ". " + whereToGoOn()));
+  }
+
+  private void start(List<Node> nodes) throws DemoException, InterruptedException {
+    nodes.forEach(node -> terminal.say("Starting " + node.name + "..."));
+    cluster.start(nodes);
+    nodes.forEach(node -> terminal.say(node.name + " is back at " + node.url()));
+  }
+
+  private String whereToGoOn() {
+    List<String> urls = cluster.running().stream().map(node -> node.url().toString()).toList();
+    return urls.isEmpty() ? "No node is left." : "Carry on at " + String.join(" or ", urls);
+  }
+
+  private String status() {
+    return cluster.nodes.stream()
+        .map(node -> "  " + node.name + "  " + node.url() + "  " + node.state())
+        .collect(joining("\n"));
+  }
+
+  /** The shutdown hook, and so the one way out for quit, Ctrl-C and SIGTERM alike. */
+  private void close() {
+    closing = true;
+    terminal.endPrompt();
+    try {
+      cluster.close();
+      terminal.say("All nodes have stopped.");
+    } catch (InterruptedException e) {
+      // The nodes stop by themselves once this process has gone.
+      Thread.currentThread().interrupt();
+    }
+  }
+}

@@ -1,0 +1,45 @@
+package dev.baton.demo.shop;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+
+import org.junit.jupiter.api.Test;
+
+class PageTest {
+  private static final Visit ANONYMOUS = new Visit("token", null);
+
+  @Test
+  void linksLeadToTheOtherNodesOnTheHostThatTheBrowserUses() {
+    Site site = Site.parse("b", "a=1, b=2, c=3");
+
+    assertThat(new Page(site, ANONYMOUS).render("localhost", ""))
+        .contains("href=\"//localhost:1/\">a<", "href=\"//localhost:3/\">c<")
+        .doesNotContain("localhost:2");
+  }
+
+  @Test
+  void pageWorksWithoutLinks() {
+    assertThat(new Page(Site.parse("alone", ""), ANONYMOUS).render("localhost", ""))
+        .contains("id=\"node\">alone<")
+        .doesNotContain("<nav");
+  }
+
+  @Test
+  void malformedLinksNameTheSetting() {
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> Site.parse("a", "b:8082"))
+        .withMessageContaining("SHOP_LINKS");
+  }
+
+  @Test
+  void textStaysText() {
+    String text = "<i>\"%s&";
+    Cart cart = new Cart();
+    cart.change(Product.MUG, 1, text);
+    Visit visit = new Visit(text, new Visit.Shopper(text, cart));
+
+    assertThat(new Page(Site.parse(text, "<i>=1"), visit).render(text, text))
+        .contains("id=\"shopper\">&lt;i&gt;&quot;%s&amp;<")
+        .doesNotContain("<i>");
+  }
+}
