@@ -24,7 +24,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** One request and its reply: replicates at the right moments, and turns a refusal into a 503. */
-final class Exchange {
+final class Exchange implements RequestScope.Owner {
   private static final Logger LOG = LoggerFactory.getLogger(Exchange.class);
   private static final String ATTRIBUTE = Exchange.class.getName();
   private static final String SET_COOKIE = "Set-Cookie";
@@ -143,7 +143,11 @@ final class Exchange {
   }
 
   /** Withdraws the application's reply. The client must not take it as a confirmation. */
-  void refuse(SessionUnavailableException cause) {
+  @Override
+  public void refuse(SessionUnavailableException cause) {
+    if (refused) {
+      return;
+    }
     refused = true;
     LOG.debug("Refusing a request: {}", cause.getMessage());
     if (response.isCommitted()) {

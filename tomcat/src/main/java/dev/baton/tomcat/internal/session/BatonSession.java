@@ -97,7 +97,11 @@ public final class BatonSession extends StandardSession {
       return;
     }
     if (!parsed.key().equals(live().id())) {
-      live().changeId(parsed.key());
+      try {
+        live().changeId(parsed.key());
+      } catch (SessionUnavailableException e) {
+        throw RequestScope.refuse(e);
+      }
       confirm();
     }
     suffix = parsed.suffix();

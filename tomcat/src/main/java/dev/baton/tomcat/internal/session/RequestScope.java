@@ -1,5 +1,6 @@
 package dev.baton.tomcat.internal.session;
 
+import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.session.Sessions;
 import java.util.ArrayList;
 import java.util.List;
@@ -13,19 +14,23 @@ import org.jspecify.annotations.Nullable;
 public final class RequestScope {
   private static final ThreadLocal<@Nullable RequestScope> CURRENT = new ThreadLocal<>();
 
+  /** What drives the request. */
+  public interface Owner {
+    void refuse(SessionUnavailableException cause);
+  }
+
   private record Asked(Sessions sessions, String key, Sessions.Answer answer) {}
 
   private final Request request;
 
-  /** What drives the request, in a package that this one does not see. */
-  private final Object owner;
+  private final Owner owner;
 
   /** Guarded by this: an asynchronous request may have several threads. */
   private final List<BatonSession> used = new ArrayList<>(1);
 
   private volatile @Nullable Asked asked;
 
-  public RequestScope(Request request, Object owner) {
+  public RequestScope(Request request, Owner owner) {
     this.request = request;
     this.owner = owner;
   }
@@ -45,7 +50,18 @@ public final class RequestScope {
     return request;
   }
 
-  public Object owner() {
+  /**
+   * Turns the reply of this thread's request, if any, into a 503, whatever becomes of the cause.
+   */
+  static SessionUnavailableException refuse(SessionUnavailableException cause) {
+    RequestScope scope = current();
+    if (scope != null) {
+      scope.owner.refuse(cause);
+    }
+    return cause;
+  }
+
+  public Owner owner() {
     return owner;
   }
 

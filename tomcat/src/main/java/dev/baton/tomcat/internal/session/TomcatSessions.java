@@ -87,7 +87,7 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
       if (scope == null && isVersionProbe()) {
         return null;
       }
-      throw e;
+      throw RequestScope.refuse(e);
     }
   }
 
