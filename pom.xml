@@ -36,7 +36,7 @@
     <tomcat11.version>11.0.24</tomcat11.version>
 
     <!-- JUnit tags that `mvn verify` leaves out. The profile `full` empties the list. -->
-    <tests.excludedTags>root,fuzz</tests.excludedTags>
+    <tests.excludedTags>root,fuzz,slow</tests.excludedTags>
   </properties>
 
   <dependencyManagement>
@@ -236,7 +236,7 @@
   </build>
 
   <profiles>
-    <!-- Adds the suites that need root, and the fuzzers. -->
+    <!-- Adds the suites that need root, the slow ones and the fuzzers. -->
     <profile>
       <id>full</id>
       <properties>

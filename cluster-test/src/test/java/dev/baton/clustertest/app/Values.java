@@ -1,0 +1,138 @@
+package dev.baton.clustertest.app;
+
+import java.io.ObjectInputStream;
+import java.io.ObjectOutputStream;
+import java.io.Serializable;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+
+/** The values that the step {@code put} stores, by kind. */
+public final class Values {
+  private Values() {}
+
+  /** A kind is a word, with a count or a class name after some: {@code bytes 100}. */
+  public static Object make(String kind) {
+    String[] words = kind.split(" ", 2);
+    return switch (words[0]) {
+      case "list" -> new ArrayList<>();
+      case "bytes" -> noise(Integer.parseInt(words[1]));
+      case "watched" -> new Watched(noise(Integer.parseInt(words[1])));
+      case "new" -> construct(words[1]);
+      case "unserializable" -> new Object();
+      case "thread-holder" -> new Holder(Thread.currentThread());
+      case "chain" -> chain(Integer.parseInt(words[1]));
+      case "unwritable" -> new Unwritable();
+      case "unreadable" -> new Unreadable();
+      case "marker" -> new Marker();
+      case "nested-marker" -> new Holder(new ArrayList<>(List.of(new Marker())));
+      case "proxy-marker" ->
+          Proxy.newProxyInstance(
+              Values.class.getClassLoader(), new Class<?>[] {MarkerFace.class}, new Handler());
+      default -> Awkward.make(kind);
+    };
+  }
+
+  /** Says what class a value has and how it behaves. */
+  public static String describe(Object value) {
+    if (value instanceof byte[] bytes) {
+      return bytes.length + " bytes, hash " + Arrays.hashCode(bytes);
+    }
+    return value == null ? "null" : value.getClass().getName() + " " + Awkward.behaviour(value);
+  }
+
+  private static byte[] noise(int count) {
+    byte[] bytes = new byte[count];
+    new Random().nextBytes(bytes);
+    return bytes;
+  }
+
+  private static Object chain(int length) {
+    Object chain = "end";
+    for (int i = 0; i < length; i++) {
+      chain = new Holder(chain);
+    }
+    return chain;
+  }
+
+  private static Object construct(String className) {
+    try {
+      return Class.forName(className).getConstructor().newInstance();
+    } catch (ReflectiveOperationException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  static final class Holder implements Serializable {
+    private static final long serialVersionUID = 1;
+    final Object content;
+
+    Holder(Object content) {
+      this.content = content;
+    }
+
+    @Override
+    public String toString() {
+      return "holder";
+    }
+  }
+
+  /** Tells when it is decoded. */
+  record Watched(byte[] ballast) implements Serializable {
+    private Object readResolve() {
+      Events.record("decoded");
+      return this;
+    }
+  }
+
+  static final class Unwritable implements Serializable {
+    private static final long serialVersionUID = 1;
+
+    private void writeObject(ObjectOutputStream out) {
+      throw new IllegalStateException("cannot be written");
+    }
+  }
+
+  static final class Unreadable implements Serializable {
+    private static final long serialVersionUID = 1;
+
+    private void readObject(ObjectInputStream in) {
+      throw new IllegalStateException("cannot be read");
+    }
+  }
+
+  /** Harmless, but tells when it is initialised. */
+  static final class Marker implements Serializable {
+    private static final long serialVersionUID = 1;
+
+    static {
+      Events.record("marker");
+    }
+  }
+
+  /** The default method has it initialised together with any class that implements it. */
+  interface MarkerFace {
+    Object INITIALISED = initialised();
+
+    private static Object initialised() {
+      Events.record("marker");
+      return "yes";
+    }
+
+    default void mark() {}
+  }
+
+  static final class Handler implements InvocationHandler, Serializable {
+    private static final long serialVersionUID = 1;
+
+    @Override
+    public Object invoke(Object proxy, Method method, Object[] arguments)
+        throws ReflectiveOperationException {
+      return method.invoke("proxy", arguments);
+    }
+  }
+}

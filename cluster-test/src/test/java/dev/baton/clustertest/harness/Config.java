@@ -1,0 +1,199 @@
+package dev.baton.clustertest.harness;
+
+import static dev.baton.clustertest.harness.Disk.unchecked;
+
+import dev.baton.clustertest.probe.Probe;
+import java.io.File;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** How one node is set up. A change takes effect at the node's next start. */
+public final class Config {
+  /** These only make the start cheaper. Baton itself needs no flag. */
+  private static final List<String> QUICK_START =
+      List.of("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-XX:-UsePerfData", "-Xmn48m");
+
+  private static final String LOGGING =
+      """
+      handlers = java.util.logging.ConsoleHandler
+      java.util.logging.ConsoleHandler.level = ALL
+      java.util.logging.ConsoleHandler.encoding = UTF-8
+      java.util.logging.ConsoleHandler.formatter = org.apache.juli.OneLineFormatter
+      """;
+
+  private final Map<String, String> settings = new LinkedHashMap<>();
+  private final Map<String, WebApp> apps = new LinkedHashMap<>();
+  private final Map<String, String> engine = new LinkedHashMap<>();
+  private final Map<String, String> connector = new LinkedHashMap<>();
+  private final List<String> jvmOptions = new ArrayList<>();
+  private final List<Path> libraries = new ArrayList<>();
+  private final StringBuilder serverXml = new StringBuilder();
+  private final StringBuilder engineXml = new StringBuilder();
+  private final StringBuilder hostXml = new StringBuilder();
+  private final StringBuilder contextXml = new StringBuilder();
+  private final StringBuilder logging = new StringBuilder(LOGGING);
+  final Map<String, String> environment = new LinkedHashMap<>();
+
+  Config(String address, int httpPort) {
+    set("className", "dev.baton.tomcat.BatonManager");
+    engine.putAll(Map.of("name", "Catalina", "defaultHost", "localhost"));
+    connector("address", address).connector("port", httpPort);
+    connector("maxKeepAliveRequests", -1).connector("keepAliveTimeout", -1);
+    deploy(WebApp.empty("probe").unclustered().servlet("/*", Probe.class));
+    deploy(WebApp.standard("app"));
+  }
+
+  /** Sets an attribute of the {@code Manager} in {@code conf/context.xml}. */
+  public Config set(String setting, Object value) {
+    settings.put(setting, value.toString());
+    return this;
+  }
+
+  public Config unset(String setting) {
+    settings.remove(setting);
+    return this;
+  }
+
+  public String get(String setting) {
+    return settings.get(setting);
+  }
+
+  /** Adds an application, or replaces the one of that name. A node begins with {@code app}. */
+  public Config deploy(WebApp app) {
+    apps.put(app.name(), app);
+    return this;
+  }
+
+  public Config undeploy(String name) {
+    apps.remove(name);
+    return this;
+  }
+
+  public Config jvmRoute(String route) {
+    engine.put("jvmRoute", route);
+    return this;
+  }
+
+  /** Has Tomcat look for idle sessions every second instead of every minute. */
+  public Config sweepEverySecond() {
+    engine.put("backgroundProcessorDelay", "1");
+    return set("processExpiresFrequency", 1);
+  }
+
+  public Config connector(String attribute, Object value) {
+    connector.put(attribute, value.toString());
+    return this;
+  }
+
+  public Config jvm(String... options) {
+    jvmOptions.addAll(List.of(options));
+    return this;
+  }
+
+  public Config environment(String variable, String value) {
+    environment.put(variable, value);
+    return this;
+  }
+
+  /** Adds a jar to the node's own {@code lib}. */
+  public Config library(Path jar) {
+    libraries.add(jar);
+    return this;
+  }
+
+  /** This and the next three add elements to {@code Server}, {@code Engine} and so on. */
+  public Config serverXml(String elements) {
+    serverXml.append(elements);
+    return this;
+  }
+
+  public Config engineXml(String elements) {
+    engineXml.append(elements);
+    return this;
+  }
+
+  public Config hostXml(String elements) {
+    hostXml.append(elements);
+    return this;
+  }
+
+  public Config contextXml(String elements) {
+    contextXml.append(elements);
+    return this;
+  }
+
+  public Config logLevel(String logger, String level) {
+    logging.append(logger).append(".level = ").append(level).append('\n');
+    return this;
+  }
+
+  /** Writes the node's CATALINA_BASE. What the node itself has stored there stays. */
+  void install(Path home, Path base, Map<String, String> defaults) {
+    Map<String, String> all = new LinkedHashMap<>(defaults);
+    all.putAll(settings);
+    Path conf = base.resolve("conf");
+    Disk.copy(home.resolve("conf"), conf);
+    Disk.write(conf.resolve("server.xml"), server());
+    Disk.write(
+        conf.resolve("context.xml"),
+        element("Context", Map.of(), element("Manager", all, "") + contextXml));
+    Disk.write(conf.resolve("logging.properties"), logging.toString());
+    Path properties = conf.resolve("catalina.properties");
+    Disk.write(
+        properties,
+        Disk.read(properties) + "\ntomcat.util.scan.StandardJarScanFilter.jarsToSkip=*.jar\n");
+    libraries.forEach(jar -> Disk.copy(jar, base.resolve("lib").resolve(jar.getFileName())));
+    Disk.delete(base.resolve("webapps"));
+    apps.values().forEach(app -> app.install(base.resolve("webapps"), all));
+    unchecked(() -> Files.createDirectories(base.resolve("temp")));
+  }
+
+  private String server() {
+    Map<String, String> host = Map.of("name", "localhost", "autoDeploy", "false");
+    String service =
+        element("Connector", connector, "")
+            + element("Engine", engine, engineXml + element("Host", host, hostXml));
+    return element(
+        "Server",
+        Map.of("port", "-1"),
+        serverXml + element("Service", Map.of("name", "Catalina"), service));
+  }
+
+  /** Like {@code catalina.sh run}, but with no module opened, to show that Baton needs none. */
+  List<String> command(Path home, Path base, String classSharing) {
+    List<String> command = new ArrayList<>(List.of(Child.JAVA, "-Xmx256m"));
+    command.addAll(QUICK_START);
+    command.addAll(List.of(classSharing, "-Xlog:cds*=off"));
+    command.addAll(jvmOptions);
+    command.addAll(
+        List.of(
+            "-Duser.language=en",
+            "-Duser.home=" + base,
+            "-Dcatalina.home=" + home,
+            "-Dcatalina.base=" + base,
+            "-Djava.io.tmpdir=" + base.resolve("temp"),
+            "-Djava.util.logging.manager=org.apache.juli.ClassLoaderLogManager",
+            "-Djava.util.logging.config.file=" + base.resolve("conf/logging.properties"),
+            "-cp",
+            home.resolve("bin/bootstrap.jar")
+                + File.pathSeparator
+                + home.resolve("bin/tomcat-juli.jar"),
+            "org.apache.catalina.startup.Bootstrap",
+            "start"));
+    return command;
+  }
+
+  static String element(String name, Map<String, String> attributes, CharSequence body) {
+    StringBuilder xml = new StringBuilder("<" + name);
+    attributes.forEach(
+        (key, value) -> {
+          String text = value.replace("&", "&amp;").replace("<", "&lt;").replace("\"", "&quot;");
+          xml.append(" %s=\"%s\"".formatted(key, text));
+        });
+    return xml + (body.isEmpty() ? "/>\n" : ">\n" + body + "</" + name + ">\n");
+  }
+}

@@ -1,0 +1,207 @@
+package dev.baton.clustertest.harness;
+
+import static dev.baton.clustertest.harness.Waits.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.function.Supplier;
+
+/** One Tomcat, which can be started again after it has ended. */
+public final class Node {
+  private static final String CLASS_ARCHIVE = "classes.jsa";
+
+  private final String name;
+  private final Tomcat tomcat;
+  private final InetSocketAddress http;
+  private final Path base;
+  private final Config config;
+  private final Log log;
+  private final Supplier<Map<String, String>> defaults;
+
+  private volatile Child process;
+  private volatile HttpClient client;
+  private volatile boolean serving;
+  private int earlierStarts;
+
+  Node(
+      String name,
+      Tomcat tomcat,
+      InetSocketAddress http,
+      Path base,
+      Supplier<Map<String, String>> defaults) {
+    this.name = name;
+    this.tomcat = tomcat;
+    this.http = http;
+    this.base = base;
+    this.defaults = defaults;
+    this.config = new Config(address(), http.getPort());
+    this.log = new Log(base.resolve("catalina.log"));
+  }
+
+  public Config config() {
+    return config;
+  }
+
+  public Log log() {
+    return log;
+  }
+
+  public Tomcat tomcat() {
+    return tomcat;
+  }
+
+  /** The node's CATALINA_BASE. */
+  public Path base() {
+    return base;
+  }
+
+  /** The loopback address that is this node's alone. */
+  public String address() {
+    return http.getHostString();
+  }
+
+  public InetSocketAddress http() {
+    return http;
+  }
+
+  public URI uri(String path) {
+    return URI.create("http://" + address() + ":" + http.getPort() + path);
+  }
+
+  /** Starts the process, and waits until Tomcat answers. */
+  public Node start() {
+    launch();
+    awaitStarted();
+    return this;
+  }
+
+  /** Starts the process, and does not wait. */
+  public void launch() {
+    assertThat(isRunning()).as("%s is running already", name).isFalse();
+    config.install(tomcat.home(), base, defaults.get());
+    earlierStarts = starts();
+    // A new client, because the old one's pool may hold connections to the last process.
+    client = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+    Path archive = tomcat.classArchive;
+    String sharing =
+        archive != null
+            ? "-XX:SharedArchiveFile=" + archive
+            : "-XX:ArchiveClassesAtExit=" + base.resolve(CLASS_ARCHIVE);
+    process = new Child(config.command(tomcat.home(), base, sharing), config.environment, log.file);
+  }
+
+  /** If this version of Tomcat has no class archive yet, stops in good order and so leaves one. */
+  void leaveClassArchive() {
+    if (serving && tomcat.classArchive == null) {
+      stop();
+      if (Files.exists(base.resolve(CLASS_ARCHIVE))) {
+        Path archive = tomcat.home().resolve(CLASS_ARCHIVE);
+        Disk.copy(base.resolve(CLASS_ARCHIVE), archive);
+        tomcat.classArchive = archive;
+      }
+    }
+  }
+
+  public void awaitStarted() {
+    eventually().alias("the start in " + log.file).until(() -> !isRunning() || hasStarted());
+    assertThat(isRunning()).as(log::text).isTrue();
+    serving = true;
+  }
+
+  private boolean hasStarted() {
+    return starts() > earlierStarts;
+  }
+
+  private int starts() {
+    return log.entries("Server startup in").size();
+  }
+
+  public boolean isRunning() {
+    return process != null && process.isAlive();
+  }
+
+  /** Whether a load balancer with a perfect health check would send requests here. */
+  public boolean isServing() {
+    return serving;
+  }
+
+  /** SIGKILL. */
+  public void kill() {
+    if (process != null) {
+      process.close();
+    }
+    serving = false;
+  }
+
+  /** SIGTERM, on which Tomcat stops in good order. Waits for the end. */
+  public void stop() {
+    serving = false;
+    process.signal("TERM");
+    process.awaitExit(Waits.LIMIT);
+  }
+
+  /** SIGSTOP. */
+  public void freeze() {
+    serving = false;
+    process.signal("STOP");
+  }
+
+  /** SIGCONT. */
+  public void thaw() {
+    process.signal("CONT");
+    serving = true;
+  }
+
+  /** The manager of the application {@code /app}. */
+  public Bean manager() {
+    return manager("/app");
+  }
+
+  public Bean manager(String context) {
+    return bean("Catalina:type=Manager,host=localhost,context=" + context);
+  }
+
+  /** The MBean of Baton's node. */
+  public Bean baton() {
+    return bean("Baton:type=Node");
+  }
+
+  public Bean bean(String objectName) {
+    return new Bean(this, objectName);
+  }
+
+  /** The size of this node's view, itself included. */
+  public int members() {
+    return baton().lines("members").size();
+  }
+
+  public long heapAfterGc() {
+    return Long.parseLong(new Browser().get(this, "/probe/heap").text());
+  }
+
+  /** Runs steps without a session, such as {@code release} and {@code events}. */
+  public String run(String... steps) {
+    return new Browser().run(this, steps);
+  }
+
+  /** Waits until a request has reached the step {@code hold GATE}. */
+  public void awaitHeld(String gate) {
+    eventually()
+        .alias("a request at the gate " + gate)
+        .until(() -> run("held " + gate), "true"::equals);
+  }
+
+  HttpClient client() {
+    return client;
+  }
+
+  @Override
+  public String toString() {
+    return name;
+  }
+}

@@ -1,0 +1,29 @@
+package dev.baton.clustertest.harness;
+
+import java.nio.file.Path;
+
+/** The stock distributions, which the build unpacks. */
+public enum Tomcat {
+  V11("cluster.tomcat11"),
+  V10("cluster.tomcat10");
+
+  private final String property;
+  private boolean installed;
+
+  /** The classes that an earlier node loaded, with which later ones start faster. */
+  volatile Path classArchive;
+
+  Tomcat(String property) {
+    this.property = property;
+  }
+
+  /** The distribution's directory, with the drop-in jar in its {@code lib}. */
+  public synchronized Path home() {
+    Path home = Disk.fromBuild(property);
+    if (!installed) {
+      Disk.copy(Disk.fromBuild("cluster.jar"), home.resolve("lib/baton.jar"));
+      installed = true;
+    }
+    return home;
+  }
+}
