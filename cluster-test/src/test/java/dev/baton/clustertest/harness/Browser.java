@@ -42,6 +42,15 @@ public final class Browser {
     return cookies.get(SESSION_COOKIE);
   }
 
+  /** A cookie's value, or null. */
+  public String cookie(String name) {
+    return cookies.get(name);
+  }
+
+  public void setCookie(String name, String value) {
+    cookies.put(name, value);
+  }
+
   /** Another browser, which presents the given id. */
   public Browser withSessionId(String id) {
     Browser other = new Browser(app);
@@ -85,7 +94,8 @@ public final class Browser {
         unchecked(() -> node.client().send(built, HttpResponse.BodyHandlers.ofString()));
     for (String header : response.headers().allValues("Set-Cookie")) {
       String[] cookie = header.split(";", 2)[0].split("=", 2);
-      cookies.put(cookie[0], cookie[1]);
+      // A server deletes a cookie by sending it empty.
+      cookies.compute(cookie[0], (name, old) -> cookie[1].isEmpty() ? null : cookie[1]);
     }
     return new Reply(response.statusCode(), response.headers(), response.body());
   }

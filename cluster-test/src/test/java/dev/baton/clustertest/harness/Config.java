@@ -32,6 +32,7 @@ public final class Config {
   private final List<String> jvmOptions = new ArrayList<>();
   private final List<Path> libraries = new ArrayList<>();
   private final StringBuilder serverXml = new StringBuilder();
+  private final StringBuilder serviceXml = new StringBuilder();
   private final StringBuilder engineXml = new StringBuilder();
   private final StringBuilder hostXml = new StringBuilder();
   private final StringBuilder contextXml = new StringBuilder();
@@ -105,9 +106,14 @@ public final class Config {
     return this;
   }
 
-  /** This and the next three add elements to {@code Server}, {@code Engine} and so on. */
+  /** This and the next four add elements to {@code Server}, {@code Engine} and so on. */
   public Config serverXml(String elements) {
     serverXml.append(elements);
+    return this;
+  }
+
+  public Config serviceXml(String elements) {
+    serviceXml.append(elements);
     return this;
   }
 
@@ -156,6 +162,7 @@ public final class Config {
     Map<String, String> host = Map.of("name", "localhost", "autoDeploy", "false");
     String service =
         element("Connector", connector, "")
+            + serviceXml
             + element("Engine", engine, engineXml + element("Host", host, hostXml));
     return element(
         "Server",
