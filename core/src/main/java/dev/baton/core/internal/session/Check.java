@@ -3,7 +3,9 @@ package dev.baton.core.internal.session;
 import dev.baton.core.internal.codec.CodecException;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
+import dev.baton.core.internal.state.Register.Cause;
 import dev.baton.core.internal.state.SessionState;
+import dev.baton.core.internal.state.Stamp;
 import java.util.Arrays;
 import java.util.ConcurrentModificationException;
 import org.jspecify.annotations.Nullable;
@@ -98,8 +100,14 @@ final class Check {
     return old != null && old.value() != null && (slot.dirty || !slot.unsent);
   }
 
-  byte @Nullable [] bytes() {
-    return bytes;
+  /** Returns the register that carries the value to the other nodes. */
+  Register register(@Nullable Register old, Stamp stamp, ValueCoder coder) {
+    Register register = Register.replacing(old, field, stamp, bytes);
+    if (bytes == null || value == null) {
+      return register;
+    }
+    Cause cause = slot.replaced ? Cause.SET : Cause.SET_AGAIN;
+    return register.described(slot.dirty ? cause : Cause.CHANGED_IN_PLACE, coder.listens(field, value));
   }
 
   void fail(String cause) {
@@ -126,6 +134,7 @@ final class Check {
     slot.unsent = failure != null;
     if (sequence > slot.lastSet) {
       slot.dirty = false;
+      slot.replaced = false;
       slot.watched &= !local;
     }
   }

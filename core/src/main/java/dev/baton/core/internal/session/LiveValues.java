@@ -135,8 +135,10 @@ final class LiveValues {
     return slot != null && !slot.dirty && register.stamp().equals(slot.basis) ? slot : null;
   }
 
+  @SuppressWarnings("ReferenceEquality")
   void write(Field field, @Nullable Object value) {
     Slot slot = slots.computeIfAbsent(field, unused -> new Slot());
+    slot.replaced |= slot.value != value || !slot.isCurrent(state.get().get(field));
     slot.value = value;
     slot.watched = coder.watches(field, value);
     slot.handedOut = true;
@@ -197,7 +199,7 @@ final class LiveValues {
         size = size < 0 ? before.size() : size;
         Register old = before.get(check.field);
         long oldSize = old == null ? 0 : old.size();
-        written = Register.replacing(old, check.field, stamp, check.bytes());
+        written = check.register(old, stamp, coder);
         long growth = written.size() - oldSize;
         if (growth > 0 && size + growth > MAX_SESSION_BYTES && !isMeta(check.field)) {
           check.fail("the session would pass its limit of " + (MAX_SESSION_BYTES >> 20) + " MiB");

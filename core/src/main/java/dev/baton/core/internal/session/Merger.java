@@ -131,7 +131,7 @@ final class Merger {
     }
     if (replica.phase != Phase.ACTIVE) {
       arrive(replica, now);
-    } else if (changed && (replica.live != null || host.application.observer().wantsChanges())) {
+    } else if (changed && (replica.live != null || host.application.observer().wantsChanges() || after.hasListeningValue())) {
       LiveSession live = host.live(replica);
       host.notifier.replay(live, observer -> observer.changed(live, before, after));
     }
@@ -151,7 +151,7 @@ final class Merger {
     } else {
       host.table.setPhase(replica, Phase.ACTIVE);
       SessionObserver observer = host.application.observer();
-      if (observer.wantsCreations() || observer.wantsChanges()) {
+      if (observer.wantsCreations() || observer.wantsChanges() || state.hasListeningValue()) {
         LiveSession live = host.live(replica);
         host.notifier.replay(live, to -> to.created(live, state));
       }

@@ -35,6 +35,14 @@ public interface SessionObserver {
    */
   default void ended(LiveSession session, boolean decidedHere) {}
 
+  /**
+   * Whether a value asks to be told when it is bound and unbound. A session that holds one is
+   * reported even if neither creations nor changes are wanted.
+   */
+  default boolean hearsBinding(Object value) {
+    return false;
+  }
+
   /** Whether a value asks to be told when it leaves for another node, or arrives from one. */
   default boolean hearsMoves(Object value) {
     return false;

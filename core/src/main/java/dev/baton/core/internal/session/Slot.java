@@ -27,6 +27,12 @@ final class Slot {
   /** Whether the value was set, and has not been sent since. */
   boolean dirty;
 
+  /** Whether one of those sets put another object in place of the one before. */
+  boolean replaced;
+
+  /** Whether a listener has been shown the value, and may have changed it. */
+  boolean lent;
+
   /** Whether the last attempt to send the value failed. */
   boolean unsent;
 

@@ -37,6 +37,10 @@ final class ValueCoder {
         || application.replicates().test(field.name(), value);
   }
 
+  boolean listens(Field field, Object value) {
+    return field.kind() == Field.Kind.ATTRIBUTE && application.observer().hearsBinding(value);
+  }
+
   /** Whether the value must be checked for changes made in place. */
   boolean watches(Field field, @Nullable Object value) {
     return value != null

@@ -9,13 +9,27 @@ import org.jspecify.annotations.Nullable;
  *
  * @param seenTime the time of the last write by another node that this one builds on, or 0
  * @param value the encoded value, or null for "removed"
+ * @param cause what the application did, so that listeners elsewhere hear what its own did
+ * @param listens whether the value asks to be told when it is bound and unbound. Other nodes could
+ *     not know that without decoding every value
  */
 @SuppressWarnings("ArrayRecordComponent")
-public record Register(Field field, Stamp stamp, long seenTime, byte @Nullable [] value) {
+public record Register(
+    Field field, Stamp stamp, long seenTime, byte @Nullable [] value, Cause cause, boolean listens) {
+  /** The order is part of the wire format. */
+  public enum Cause {
+    /** Another object was set, or the field was removed. */
+    SET,
+    /** The object that the field held was set once more. */
+    SET_AGAIN,
+    CHANGED_IN_PLACE
+  }
+
   /** An upper bound for what a register takes on the wire besides its name and value. */
   private static final int OVERHEAD_BYTES = 40;
 
-  public Register(Field field, Stamp stamp, long seenTime, byte @Nullable [] value) {
+  public Register(
+      Field field, Stamp stamp, long seenTime, byte @Nullable [] value, Cause cause, boolean listens) {
     if (field.kind() == Field.Kind.META && (value == null || value.length != Long.BYTES)) {
       throw new IllegalArgumentException("a register of Baton's own must hold 8 bytes");
     }
@@ -23,6 +37,12 @@ public record Register(Field field, Stamp stamp, long seenTime, byte @Nullable [
     this.stamp = stamp;
     this.seenTime = seenTime;
     this.value = value;
+    this.cause = cause;
+    this.listens = listens;
+  }
+
+  public Register(Field field, Stamp stamp, long seenTime, byte @Nullable [] value) {
+    this(field, stamp, seenTime, value, Cause.SET, false);
   }
 
   /** Returns the register for a write that replaces {@code previous}. */
@@ -33,6 +53,11 @@ public record Register(Field field, Stamp stamp, long seenTime, byte @Nullable [
       seenTime = previous.stamp.node() == stamp.node() ? previous.seenTime : previous.stamp.time();
     }
     return new Register(field, stamp, seenTime, value);
+  }
+
+  /** Returns the same write, with what listeners need to know of it. */
+  public Register described(Cause newCause, boolean valueListens) {
+    return new Register(field, stamp, seenTime, value, newCause, valueListens);
   }
 
   public static byte[] bytesOf(long number) {

@@ -160,6 +160,16 @@ public final class SessionState {
     return get(Field.CREATED) != null;
   }
 
+  /** Whether any value asks to be told when it is bound and unbound. */
+  public boolean hasListeningValue() {
+    for (Register register : registers) {
+      if (register.listens()) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   /** The latest cluster time in this state. */
   public long latestTime() {
     long latest = born;

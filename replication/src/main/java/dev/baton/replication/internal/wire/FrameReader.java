@@ -19,8 +19,7 @@ import java.util.List;
 /** Turns one connection's bytes back into frames. For one thread. */
 public final class FrameReader {
   private static final List<Field.Kind> KINDS = List.of(Field.Kind.values());
-  private static final int KNOWN_FLAGS =
-      Wire.KIND_MASK | Wire.SAME_STAMP | Wire.REMOVED | Wire.HAS_SEEN;
+  private static final List<Register.Cause> CAUSES = List.of(Register.Cause.values());
 
   /** The year 4253. A later cluster time would be passed on, and could make clocks overflow. */
   private static final long MAX_CLUSTER_TIME = 1L << 56;
@@ -185,7 +184,7 @@ public final class FrameReader {
     Stamp stamp = null;
     for (int i = 0; i < count; i++) {
       int flags = in.octet();
-      if ((flags & ~KNOWN_FLAGS) != 0 || (flags & Wire.KIND_MASK) >= KINDS.size()) {
+      if ((flags >> Wire.CAUSE_SHIFT) >= CAUSES.size() || (flags & Wire.KIND_MASK) >= KINDS.size()) {
         throw new WireException("a register has unknown flags");
       }
       Field field = shared(new Field(KINDS.get(flags & Wire.KIND_MASK), in.text()));
@@ -196,7 +195,9 @@ public final class FrameReader {
       }
       long seenTime = (flags & Wire.HAS_SEEN) == 0 ? 0 : stamp.time() - in.signed();
       byte[] value = (flags & Wire.REMOVED) == 0 ? in.bytes() : null;
-      registers.add(new Register(field, stamp, seenTime, value));
+      Register.Cause cause = CAUSES.get(flags >> Wire.CAUSE_SHIFT);
+      boolean listens = (flags & Wire.LISTENS) != 0;
+      registers.add(new Register(field, stamp, seenTime, value, cause, listens));
     }
     return SessionState.of(born, registers);
   }

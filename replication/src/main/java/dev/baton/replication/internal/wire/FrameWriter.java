@@ -137,6 +137,8 @@ public final class FrameWriter {
     flags |= stamp.equals(previous) ? Wire.SAME_STAMP : 0;
     flags |= value == null ? Wire.REMOVED : 0;
     flags |= register.seenTime() != 0 ? Wire.HAS_SEEN : 0;
+    flags |= register.listens() ? Wire.LISTENS : 0;
+    flags |= register.cause().ordinal() << Wire.CAUSE_SHIFT;
     out.octet(flags).text(register.field().name());
     if (!stamp.equals(previous)) {
       out.signed(stamp.time() - born).fixed(stamp.node());

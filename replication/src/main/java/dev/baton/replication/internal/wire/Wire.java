@@ -42,6 +42,10 @@ public final class Wire {
   static final int SAME_STAMP = 4;
   static final int REMOVED = 8;
   static final int HAS_SEEN = 16;
+  static final int LISTENS = 32;
+
+  /** The register's cause is in the high two bits. */
+  static final int CAUSE_SHIFT = 6;
 
   private Wire() {}
 }
