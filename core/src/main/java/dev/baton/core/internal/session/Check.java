@@ -107,7 +107,8 @@ final class Check {
       return register;
     }
     Cause cause = slot.replaced ? Cause.SET : Cause.SET_AGAIN;
-    return register.described(slot.dirty ? cause : Cause.CHANGED_IN_PLACE, coder.listens(field, value));
+    return register.described(
+        slot.dirty ? cause : Cause.CHANGED_IN_PLACE, coder.listens(field, value));
   }
 
   void fail(String cause) {

@@ -4,6 +4,7 @@ import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
+import java.io.Serializable;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -34,6 +35,9 @@ public final class LiveSession {
   private volatile boolean timedOut;
   private volatile int users;
   private volatile @Nullable Object facade;
+
+  /** Made when the first event is queued. */
+  private volatile @Nullable Backlog backlog;
 
   /** The start or end of the last request on this node. */
   private volatile long servedMillis = Long.MIN_VALUE;
@@ -117,14 +121,7 @@ public final class LiveSession {
 
   /** Returns the value that one register holds or held, as the live instance if there is one. */
   public @Nullable Object peek(Register register) {
-    synchronized (replica) {
-      Slot slot = values.slotOf(register);
-      if (slot != null) {
-        return slot.value;
-      }
-    }
-    boolean current = register.equals(state().get(register.field()));
-    return current ? peek(register.field()) : host.coder.decode(register);
+    return values.read(register);
   }
 
   /** Whether the field has a value, be it one that this node cannot read. */
@@ -139,10 +136,15 @@ public final class LiveSession {
     }
   }
 
-  /** Whether the value of this register has been decoded or set on this node. */
-  public boolean isLive(Register register) {
+  /** Whether the field's value asks to be told when it is unbound. It decodes nothing. */
+  public boolean listens(Field field) {
     synchronized (replica) {
-      return values.slotOf(register) != null;
+      Slot slot = values.current(field);
+      if (slot != null) {
+        return slot.value != null && host.coder.listens(field, slot.value);
+      }
+      Register register = state().get(field);
+      return register != null && register.listens();
     }
   }
 
@@ -152,32 +154,64 @@ public final class LiveSession {
    * @return the value that it replaces, if that is a live object here
    */
   public @Nullable Object put(Field field, @Nullable Object value) {
-    Object previous;
+    Object previous = stage(field, value);
+    sendUnlessInUse();
+    return previous;
+  }
+
+  /** The first step of {@link #put}. It runs none of the application's code. */
+  public @Nullable Object stage(Field field, @Nullable Object value) {
     synchronized (replica) {
       Slot slot = values.current(field);
-      previous = slot == null ? null : slot.value;
-      if (isReplaying() && !hasEnded()) {
-        // The node that had the event ran the same listener, and its writes are the real ones.
-        values.writeIfUnreplicated(field, value);
-        return previous;
+      Object previous = slot == null ? null : slot.value;
+      if (!isReplaying() || hasEnded()) {
+        values.write(field, value);
+      } else if (!ignores(field, value)) {
+        values.writeLocally(field, value);
       }
-      values.write(field, value);
+      return previous;
     }
-    if (!inUse() && !hasEnded()) {
+  }
+
+  /** The second step of {@link #put}. */
+  public void sendUnlessInUse() {
+    if (!inUse() && !hasEnded() && !isReplaying()) {
       usedOutsideRequests();
       Futures.await(commit(Scope.SET));
     }
-    return previous;
+  }
+
+  /**
+   * Whether this write would be dropped, because a listener makes it during a replay. The node that
+   * had the event ran the same listener, and its writes are the real ones, unless they cannot
+   * travel.
+   */
+  public boolean ignores(Field field, @Nullable Object value) {
+    Replay.Kind replay = Replay.of(this);
+    if (replay == null || hasEnded()) {
+      return false;
+    }
+    synchronized (replica) {
+      return values.isShared(field)
+          || (replay == Replay.Kind.EVENT
+              && value instanceof Serializable
+              && host.coder.replicates(field, value));
+    }
+  }
+
+  /** Returns the fields that have, or once had, a value. It decodes nothing. */
+  public Set<Field> fields(Field.Kind kind) {
+    synchronized (replica) {
+      return values.fields(kind);
+    }
   }
 
   /** Returns the names of the fields that have a value which this node can read. */
   public Set<String> names(Field.Kind kind) {
-    Set<Field> fields;
-    synchronized (replica) {
-      fields = values.fields(kind);
-    }
     Set<String> names = new LinkedHashSet<>();
-    fields.stream().filter(field -> peek(field) != null).forEach(field -> names.add(field.name()));
+    fields(kind).stream()
+        .filter(field -> peek(field) != null)
+        .forEach(field -> names.add(field.name()));
     return names;
   }
 
@@ -325,7 +359,35 @@ public final class LiveSession {
     end();
   }
 
+  /** Must be called with the replica's monitor held. */
+  Backlog backlog() {
+    Backlog events = backlog;
+    if (events == null) {
+      events = new Backlog();
+      backlog = events;
+    }
+    return events;
+  }
+
+  /** Whether listeners have yet to hear of something that another node did. */
+  public boolean hasBacklog() {
+    Backlog events = backlog;
+    return events != null && !events.isEmpty();
+  }
+
+  /** Has them hear it now. It runs the application's code. */
+  public void tellBacklog() {
+    Backlog events = backlog;
+    if (events != null) {
+      events.runUnlessStuck();
+    }
+  }
+
+  void undoListeners() {
+    values.undoListeners();
+  }
+
   private boolean isReplaying() {
-    return Replay.isRunning(this);
+    return Replay.of(this) != null;
   }
 }

@@ -5,6 +5,7 @@ import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Stamp;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -17,8 +18,8 @@ import org.jspecify.annotations.Nullable;
  * The objects of one session on this node. Each is decoded when first asked for, and stays the same
  * instance until another node writes its field.
  *
- * <p>{@link #read} and {@link #encode} are called without the replica's monitor; all other methods
- * need it held.
+ * <p>{@link #read}, {@link #encode} and {@link #undoListeners} are called without the replica's
+ * monitor; all other methods need it held.
  */
 final class LiveValues {
   /** No request may grow a session past this, so that every session fits into a frame. */
@@ -76,8 +77,30 @@ final class LiveValues {
     }
   }
 
+  /** Returns the value that one register holds or held, as the live instance if there is one. */
+  @Nullable Object read(Register register) {
+    Field field = register.field();
+    boolean isNext;
+    synchronized (lock) {
+      Slot slot = slots.get(field);
+      if (slot != null && !slot.dirty && register.stamp().equals(slot.basis)) {
+        return take(slot, false);
+      }
+      isNext = register.equals(state.get().get(field)) && current(field) == null;
+    }
+    if (isNext) {
+      return read(field, false);
+    }
+    Object value = coder.decode(register);
+    if (value != null && moves.areHeardBy(value)) {
+      moves.activate(value);
+    }
+    return value;
+  }
+
   private static @Nullable Object take(Slot slot, boolean handOut) {
     slot.handedOut |= handOut;
+    slot.lent |= !handOut;
     return slot.value;
   }
 
@@ -129,12 +152,6 @@ final class LiveValues {
     return slot != null && slot.isCurrent(state.get().get(field)) ? slot : null;
   }
 
-  /** Returns the slot that stands for exactly this register, current or not. */
-  @Nullable Slot slotOf(Register register) {
-    Slot slot = slots.get(register.field());
-    return slot != null && !slot.dirty && register.stamp().equals(slot.basis) ? slot : null;
-  }
-
   @SuppressWarnings("ReferenceEquality")
   void write(Field field, @Nullable Object value) {
     Slot slot = slots.computeIfAbsent(field, unused -> new Slot());
@@ -146,12 +163,46 @@ final class LiveValues {
     slot.lastSet = ++slot.sequence;
   }
 
-  /** Sets a value that is never sent, unless the field has a replicated one. */
-  void writeIfUnreplicated(Field field, @Nullable Object value) {
-    if (state.get().get(field) == null && current(field) == null) {
-      Slot slot = new Slot();
-      slot.value = value;
-      slots.put(field, slot);
+  /** Whether the other nodes have a value for the field, or are about to be sent one. */
+  boolean isShared(Field field) {
+    Register register = state.get().get(field);
+    Slot slot = slots.get(field);
+    return (register != null && register.value() != null) || (slot != null && slot.dirty);
+  }
+
+  /** Sets a value that is never sent, for a field that is not shared. */
+  void writeLocally(Field field, @Nullable Object value) {
+    Register register = state.get().get(field);
+    Slot slot = new Slot();
+    slot.value = value;
+    slot.basis = register == null ? null : register.stamp();
+    slots.put(field, slot);
+  }
+
+  /**
+   * Forgets the values that listeners have changed in place, so that they are decoded afresh. The
+   * next request that read one would otherwise send the change as its own.
+   */
+  void undoListeners() {
+    record Loan(Field field, Slot slot, Object value, byte[] baseline) {}
+    List<Loan> loans = new ArrayList<>();
+    synchronized (lock) {
+      slots.forEach(
+          (field, slot) -> {
+            if (slot.lent && slot.isAtRest() && slot.value != null && slot.baseline != null) {
+              loans.add(new Loan(field, slot, slot.value, slot.baseline));
+            }
+            slot.lent = false;
+          });
+    }
+    for (Loan loan : loans) {
+      if (!Arrays.equals(loan.baseline, coder.encodeOr(loan.field, loan.value, null))) {
+        synchronized (lock) {
+          if (loan.slot.isAtRest() && Arrays.equals(loan.baseline, loan.slot.baseline)) {
+            slots.remove(loan.field, loan.slot);
+          }
+        }
+      }
     }
   }
 

@@ -131,7 +131,10 @@ final class Merger {
     }
     if (replica.phase != Phase.ACTIVE) {
       arrive(replica, now);
-    } else if (changed && (replica.live != null || host.application.observer().wantsChanges() || after.hasListeningValue())) {
+    } else if (changed
+        && (replica.live != null
+            || host.application.observer().wantsChanges()
+            || after.hasListeningValue())) {
       LiveSession live = host.live(replica);
       host.notifier.replay(live, observer -> observer.changed(live, before, after));
     }

@@ -13,10 +13,16 @@ record Moves(LiveSession session, SessionHost host) {
   }
 
   void passivate(Object value) {
-    Replay.run(session, () -> host.notifier.now(observer -> observer.passivate(session, value)));
+    Replay.run(
+        session,
+        Replay.Kind.MOVE,
+        () -> host.notifier.now(observer -> observer.passivate(session, value)));
   }
 
   void activate(Object value) {
-    Replay.run(session, () -> host.notifier.now(observer -> observer.activate(session, value)));
+    Replay.run(
+        session,
+        Replay.Kind.MOVE,
+        () -> host.notifier.now(observer -> observer.activate(session, value)));
   }
 }

@@ -25,14 +25,28 @@ final class Notifier {
     this.counters = counters;
   }
 
-  /** Queues the replay of something that another node did to a session. */
+  /** Queues the replay of something that another node did. The replica's monitor must be held. */
   void replay(LiveSession session, Consumer<SessionObserver> event) {
-    later(observer -> Replay.run(session, () -> event.accept(observer)));
+    if (admit()) {
+      Backlog backlog = session.backlog();
+      backlog.add(
+          () -> {
+            Replay.run(session, Replay.Kind.EVENT, () -> now(event));
+            session.undoListeners();
+          });
+      submit(backlog::run);
+    }
   }
 
   void later(Consumer<SessionObserver> event) {
+    if (admit()) {
+      submit(() -> now(event));
+    }
+  }
+
+  private boolean admit() {
     if (application.observer() == SessionObserver.NONE) {
-      return;
+      return false;
     }
     if (queued.incrementAndGet() > MAX_QUEUED) {
       queued.decrementAndGet();
@@ -44,13 +58,17 @@ final class Notifier {
             MAX_QUEUED);
       }
       counters.increment(Counter.DROPPED_EVENTS);
-      return;
+      return false;
     }
+    return true;
+  }
+
+  private void submit(Runnable task) {
     try {
       executor.execute(
           () -> {
             queued.decrementAndGet();
-            now(event);
+            task.run();
           });
     } catch (RejectedExecutionException stopped) {
       queued.decrementAndGet();

@@ -6,14 +6,19 @@ import org.jspecify.annotations.Nullable;
  * Marks a thread that runs callbacks which replication itself has caused. What they write to their
  * session is not replicated: it would overwrite the real writes, or set off the next callback.
  */
-final class Replay {
-  private static final ThreadLocal<@Nullable LiveSession> CURRENT = new ThreadLocal<>();
+record Replay(LiveSession session, Kind kind) {
+  enum Kind {
+    /** Something that another node did. The same listeners have run there. */
+    EVENT,
+    /** A value leaves or arrives. No other node has run this callback. */
+    MOVE
+  }
 
-  private Replay() {}
+  private static final ThreadLocal<@Nullable Replay> CURRENT = new ThreadLocal<>();
 
-  static void run(LiveSession session, Runnable callbacks) {
-    LiveSession outer = CURRENT.get();
-    CURRENT.set(session);
+  static void run(LiveSession session, Kind kind, Runnable callbacks) {
+    Replay outer = CURRENT.get();
+    CURRENT.set(new Replay(session, kind));
     try {
       callbacks.run();
     } finally {
@@ -21,7 +26,9 @@ final class Replay {
     }
   }
 
-  static boolean isRunning(LiveSession session) {
-    return CURRENT.get() == session;
+  /** Returns what this thread is replaying for the session, if anything. */
+  static @Nullable Kind of(LiveSession session) {
+    Replay current = CURRENT.get();
+    return current != null && current.session == session ? current.kind : null;
   }
 }

@@ -42,6 +42,11 @@ final class Slot {
   long lastSet;
   long lastApplied;
 
+  /** Whether the value could be changed in place, and no request has it or has work on it. */
+  boolean isAtRest() {
+    return watched && !handedOut && !dirty;
+  }
+
   /** Whether no other node has written the field since this value was read or sent. */
   boolean isCurrent(@Nullable Register register) {
     return dirty || (register == null ? basis == null : register.stamp().equals(basis));

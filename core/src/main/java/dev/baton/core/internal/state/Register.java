@@ -15,7 +15,12 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("ArrayRecordComponent")
 public record Register(
-    Field field, Stamp stamp, long seenTime, byte @Nullable [] value, Cause cause, boolean listens) {
+    Field field,
+    Stamp stamp,
+    long seenTime,
+    byte @Nullable [] value,
+    Cause cause,
+    boolean listens) {
   /** The order is part of the wire format. */
   public enum Cause {
     /** Another object was set, or the field was removed. */
@@ -29,7 +34,12 @@ public record Register(
   private static final int OVERHEAD_BYTES = 40;
 
   public Register(
-      Field field, Stamp stamp, long seenTime, byte @Nullable [] value, Cause cause, boolean listens) {
+      Field field,
+      Stamp stamp,
+      long seenTime,
+      byte @Nullable [] value,
+      Cause cause,
+      boolean listens) {
     if (field.kind() == Field.Kind.META && (value == null || value.length != Long.BYTES)) {
       throw new IllegalArgumentException("a register of Baton's own must hold 8 bytes");
     }

@@ -184,7 +184,8 @@ public final class FrameReader {
     Stamp stamp = null;
     for (int i = 0; i < count; i++) {
       int flags = in.octet();
-      if ((flags >> Wire.CAUSE_SHIFT) >= CAUSES.size() || (flags & Wire.KIND_MASK) >= KINDS.size()) {
+      if ((flags >> Wire.CAUSE_SHIFT) >= CAUSES.size()
+          || (flags & Wire.KIND_MASK) >= KINDS.size()) {
         throw new WireException("a register has unknown flags");
       }
       Field field = shared(new Field(KINDS.get(flags & Wire.KIND_MASK), in.text()));

@@ -42,6 +42,21 @@ public abstract class ClusteredManager extends ManagerBase implements Distribute
     return existing != null ? existing : super.createSession(requestedId);
   }
 
+  /** All that follows a dot is taken for a route, so ids that differ only there would be one. */
+  @Override
+  protected String generateSessionId() {
+    String id = super.generateSessionId();
+    String suffix = RoutedId.parse(id).suffix();
+    if (!suffix.isEmpty()
+        && !suffix.equals(RoutedId.suffixOf(getSessionIdGenerator().getJvmRoute()))) {
+      throw new IllegalStateException(
+          getSessionIdGenerator().getClass().getName()
+              + " made a session id with a dot in it. Baton allows one only before the jvmRoute."
+              + " Change the SessionIdGenerator.");
+    }
+    return id;
+  }
+
   @Override
   protected StandardSession getNewSession() {
     return started().sessions().newEmptySession();

@@ -27,7 +27,9 @@ public final class RunningApplication {
   /** Attributes in which Tomcat keeps things that belong to one node. */
   private static final Set<String> LOCAL_ATTRIBUTES =
       Set.of(
-          "org.apache.catalina.valves.CrawlerSessionManagerValve", "javax.security.auth.subject");
+          "org.apache.catalina.valves.CrawlerSessionManagerValve",
+          "org.apache.tomcat.websocket.server.WsHttpSessionBindingListener",
+          "javax.security.auth.subject");
 
   /** What Tomcat itself puts into sessions, which a {@code serialFilter} need not list. */
   private static final Set<String> TOMCAT_CLASSES =
@@ -37,7 +39,6 @@ public final class RunningApplication {
           "org.apache.catalina.authenticator.SavedRequest",
           "org.apache.tomcat.util.buf.AbstractChunk",
           "org.apache.tomcat.util.buf.ByteChunk",
-          "org.apache.tomcat.websocket.server.WsHttpSessionBindingListener",
           "jakarta.servlet.http.Cookie");
 
   private final SharedNode shared;

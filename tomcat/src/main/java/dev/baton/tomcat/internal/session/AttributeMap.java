@@ -39,7 +39,7 @@ final class AttributeMap extends AbstractMap<String, Object>
     }
     // Listeners are told the old value, so it must have been decoded.
     live.peek(field);
-    Object previous = live.put(field, value);
+    Object previous = live.stage(field, value);
     if (RequestScope.current() == null) {
       live.usedOutsideRequests();
     }

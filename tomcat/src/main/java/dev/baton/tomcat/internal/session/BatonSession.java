@@ -8,8 +8,8 @@ import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.text.Printable;
 import java.security.Principal;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicReference;
 import org.apache.catalina.authenticator.Constants;
-import org.apache.catalina.session.StandardSession;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -21,7 +21,7 @@ import org.slf4j.LoggerFactory;
  * live session behind it.
  */
 @SuppressWarnings("serial")
-public final class BatonSession extends StandardSession {
+public final class BatonSession extends AttributeRules {
   /** The principal's name, by which a user's sessions are found without decoding principals. */
   public static final Field USER = Field.note("user");
 
@@ -44,6 +44,12 @@ public final class BatonSession extends StandardSession {
   /** The thread whose request has just had its last full check for changes. */
   private transient volatile @Nullable Thread settledBy;
 
+  /** Made at the first handshake on this node. */
+  private final transient AtomicReference<@Nullable WebSockets> sockets = new AtomicReference<>();
+
+  /** Whether a request in flight may be a handshake, whose login may still change the id. */
+  private transient volatile boolean handshaking;
+
   BatonSession(TomcatSessions sessions) {
     super(sessions.manager());
     this.sessions = sessions;
@@ -65,6 +71,7 @@ public final class BatonSession extends StandardSession {
     live = session;
   }
 
+  @Override
   public LiveSession live() {
     return Objects.requireNonNull(live, "The session has no id yet");
   }
@@ -115,6 +122,7 @@ public final class BatonSession extends StandardSession {
     try {
       suffix = newId.suffix();
       attach(session);
+      setCreationTime(session.number(Field.CREATED));
       session.facade(BatonSession.class, unused -> this);
       sessions.noteCount();
       if (notify) {
@@ -142,6 +150,7 @@ public final class BatonSession extends StandardSession {
 
   @Override
   public void access() {
+    tellBacklog();
     followClusterAccess();
     live().beginUse();
     super.access();
@@ -151,6 +160,34 @@ public final class BatonSession extends StandardSession {
     RequestScope scope = RequestScope.current();
     if (scope != null) {
       scope.use(this);
+      if (WebSockets.isHandshake(scope.request())) {
+        handshaking = true;
+        noteHandshake();
+      }
+    } else if (CrossContext.hasOutlivedItsDispatch()) {
+      // The session would be in use for ever. Its changes go the way of a background thread's.
+      super.endAccess();
+      live().endUse();
+    }
+  }
+
+  private void noteHandshake() {
+    sockets.compareAndSet(null, new WebSockets(manager.getContext()));
+    Objects.requireNonNull(sockets.get()).openedUnder(routed(live().id()));
+  }
+
+  /** Listeners hear what other nodes did before they hear what this one does. */
+  private void tellBacklog() {
+    LiveSession session = live;
+    if (session != null && session.hasBacklog()) {
+      Thread thread = Thread.currentThread();
+      ClassLoader outer = thread.getContextClassLoader();
+      thread.setContextClassLoader(manager.getContext().getLoader().getClassLoader());
+      try {
+        session.tellBacklog();
+      } finally {
+        thread.setContextClassLoader(outer);
+      }
     }
   }
 
@@ -173,6 +210,10 @@ public final class BatonSession extends StandardSession {
     } finally {
       super.endAccess();
       live().endUse();
+      if (handshaking) {
+        handshaking = live().inUse();
+        noteHandshake();
+      }
     }
   }
 
@@ -230,9 +271,17 @@ public final class BatonSession extends StandardSession {
 
   @Override
   public void expire(boolean notify) {
+    tellBacklog();
     LiveSession session = live;
     boolean endsHere = session != null && !session.hasEnded();
-    super.expire(notify);
+    try {
+      super.expire(notify);
+    } finally {
+      WebSockets open = sockets.get();
+      if (open != null) {
+        open.closeAll();
+      }
+    }
     if (endsHere && live().hasEnded()) {
       try {
         confirm();

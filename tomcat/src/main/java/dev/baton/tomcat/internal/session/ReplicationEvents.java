@@ -4,6 +4,7 @@ import dev.baton.core.internal.session.LiveSession;
 import dev.baton.core.internal.session.SessionObserver;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
+import dev.baton.core.internal.state.Register.Cause;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.tomcat.internal.options.Options;
 import jakarta.servlet.http.HttpSession;
@@ -16,6 +17,7 @@ import jakarta.servlet.http.HttpSessionListener;
 import java.util.Arrays;
 import java.util.List;
 import org.apache.catalina.Context;
+import org.apache.catalina.Manager;
 import org.jspecify.annotations.Nullable;
 
 /** Tells this node's listeners what other nodes did to a session, and that one has expired. */
@@ -86,21 +88,36 @@ public final class ReplicationEvents implements SessionObserver {
     }
   }
 
+  /** Tells what Tomcat told on the writing node, and decodes only what somebody will be shown. */
   private void attributeChanged(LiveSession live, @Nullable Register old, Register current) {
-    boolean heard = !attributeListeners.isEmpty();
-    Object oldValue = old != null && (heard || live.isLive(old)) ? live.peek(old) : null;
-    if (!heard && !(oldValue instanceof HttpSessionBindingListener)) {
-      return;
-    }
-    Object value = live.peek(current);
+    // A value that this node has not had before is new here, whatever its last write was.
+    Cause cause = old == null || old.value() == null ? Cause.SET : current.cause();
+    Manager manager = sessions.manager();
+    boolean heard =
+        !attributeListeners.isEmpty()
+            && isTold(cause, manager.getNotifyAttributeListenerOnUnchangedValue());
+    boolean binds = isTold(cause, manager.getNotifyBindingListenerOnUnchangedValue());
+    Object oldValue = old != null && (heard || (binds && old.listens())) ? live.peek(old) : null;
+    Object value = heard || (binds && current.listens()) ? live.peek(current) : null;
     HttpSession session = sessions.facade(live).getSession();
     String name = current.field().name();
-    if (value instanceof HttpSessionBindingListener bound) {
+    if (binds && value instanceof HttpSessionBindingListener bound) {
       guarded(() -> bound.valueBound(new HttpSessionBindingEvent(session, name, value)));
     }
-    if (oldValue instanceof HttpSessionBindingListener unbound) {
+    if (binds && oldValue instanceof HttpSessionBindingListener unbound) {
       guarded(() -> unbound.valueUnbound(new HttpSessionBindingEvent(session, name, oldValue)));
     }
+    if (heard) {
+      tellAttributeListeners(session, name, oldValue, value);
+    }
+  }
+
+  private static boolean isTold(Cause cause, boolean onUnchangedValue) {
+    return cause == Cause.SET || (cause == Cause.SET_AGAIN && onUnchangedValue);
+  }
+
+  private void tellAttributeListeners(
+      HttpSession session, String name, @Nullable Object oldValue, @Nullable Object value) {
     HttpSessionBindingEvent event =
         new HttpSessionBindingEvent(session, name, oldValue != null ? oldValue : value);
     for (HttpSessionAttributeListener listener : attributeListeners) {
@@ -127,6 +144,11 @@ public final class ReplicationEvents implements SessionObserver {
   @Override
   public void ended(LiveSession live, boolean decidedHere) {
     sessions.facade(live).expire(decidedHere || options.notifySessionListeners);
+  }
+
+  @Override
+  public boolean hearsBinding(Object value) {
+    return value instanceof HttpSessionBindingListener;
   }
 
   @Override
