@@ -33,6 +33,7 @@ public final class Config {
   private final List<Path> libraries = new ArrayList<>();
   private final StringBuilder serverXml = new StringBuilder();
   private final StringBuilder serviceXml = new StringBuilder();
+  private final StringBuilder connectorXml = new StringBuilder();
   private final StringBuilder engineXml = new StringBuilder();
   private final StringBuilder hostXml = new StringBuilder();
   private final StringBuilder contextXml = new StringBuilder();
@@ -106,7 +107,7 @@ public final class Config {
     return this;
   }
 
-  /** This and the next four add elements to {@code Server}, {@code Engine} and so on. */
+  /** This and the next five add elements to {@code Server}, {@code Engine} and so on. */
   public Config serverXml(String elements) {
     serverXml.append(elements);
     return this;
@@ -114,6 +115,11 @@ public final class Config {
 
   public Config serviceXml(String elements) {
     serviceXml.append(elements);
+    return this;
+  }
+
+  public Config connectorXml(String elements) {
+    connectorXml.append(elements);
     return this;
   }
 
@@ -139,8 +145,7 @@ public final class Config {
 
   /** Writes the node's CATALINA_BASE. What the node itself has stored there stays. */
   void install(Path home, Path base, Map<String, String> defaults) {
-    Map<String, String> all = new LinkedHashMap<>(defaults);
-    all.putAll(settings);
+    Map<String, String> all = settingsOver(defaults);
     Path conf = base.resolve("conf");
     Disk.copy(home.resolve("conf"), conf);
     Disk.write(conf.resolve("server.xml"), server());
@@ -158,10 +163,16 @@ public final class Config {
     unchecked(() -> Files.createDirectories(base.resolve("temp")));
   }
 
+  Map<String, String> settingsOver(Map<String, String> defaults) {
+    Map<String, String> all = new LinkedHashMap<>(defaults);
+    all.putAll(settings);
+    return all;
+  }
+
   private String server() {
     Map<String, String> host = Map.of("name", "localhost", "autoDeploy", "false");
     String service =
-        element("Connector", connector, "")
+        element("Connector", connector, connectorXml)
             + serviceXml
             + element("Engine", engine, engineXml + element("Host", host, hostXml));
     return element(

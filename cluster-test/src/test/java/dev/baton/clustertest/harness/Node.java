@@ -8,6 +8,7 @@ import java.net.URI;
 import java.net.http.HttpClient;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
 
@@ -155,6 +156,23 @@ public final class Node {
   public void thaw() {
     process.signal("CONT");
     serving = true;
+  }
+
+  /** Adds an application to the running node, until its next start. */
+  public void deploy(WebApp app) {
+    app.install(base.resolve("webapps"), config.settingsOver(defaults.get()));
+    deployer().invoke("check", "/" + app.name());
+  }
+
+  /** Removes an application from the running node, until its next start. */
+  public void undeploy(String appName) {
+    for (String operation : List.of("tryAddServiced", "unmanageApp", "removeServiced")) {
+      deployer().invoke(operation, "/" + appName);
+    }
+  }
+
+  private Bean deployer() {
+    return bean("Catalina:type=Deployer,host=localhost");
   }
 
   /** The manager of the application {@code /app}. */

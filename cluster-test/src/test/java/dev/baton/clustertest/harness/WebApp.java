@@ -25,6 +25,7 @@ public final class WebApp {
   private final String name;
   private final List<Consumer<Path>> contents = new ArrayList<>();
   private final StringBuilder webXml = new StringBuilder();
+  private final StringBuilder managerXml = new StringBuilder();
   private final StringBuilder contextXml = new StringBuilder();
   private final Map<String, String> contextAttributes = new LinkedHashMap<>();
   private final Map<String, String> settings = new LinkedHashMap<>();
@@ -132,6 +133,12 @@ public final class WebApp {
     return this;
   }
 
+  /** Gives the application a {@code Manager} of its own: the node's, with these elements. */
+  public WebApp managerXml(String elements) {
+    managerXml.append(elements).append('\n');
+    return this;
+  }
+
   /** Leaves the application with Tomcat's own manager. */
   public WebApp unclustered() {
     return contextXml("<Manager className='org.apache.catalina.session.StandardManager'/>");
@@ -145,7 +152,8 @@ public final class WebApp {
     }
     Map<String, String> all = new LinkedHashMap<>(nodeSettings);
     all.putAll(settings);
-    String manager = settings.isEmpty() ? "" : Config.element("Manager", all, "");
+    boolean inherits = settings.isEmpty() && managerXml.isEmpty();
+    String manager = inherits ? "" : Config.element("Manager", all, managerXml);
     Disk.write(root.resolve("WEB-INF/web.xml"), WEB_XML.formatted(webXml));
     Disk.write(
         root.resolve("META-INF/context.xml"),
