@@ -101,7 +101,8 @@ final class Broadcast {
       }
       if (entry == null) {
         Frame frame = new Frame.Change(ticket.sequence, ticket.channel.app, ticket.message);
-        entry = new Outbox.Entry(ticket.sequence, FrameWriter.write(frame), cluster.now(), awake);
+        byte[] bytes = FrameWriter.write(frame);
+        entry = new Outbox.Entry(ticket.sequence, ticket.channel.app, bytes, cluster.now(), awake);
       }
       if (!peer.outbox.offer(entry)) {
         cluster.counters.increment(Counter.DROPPED_QUEUES);
@@ -127,6 +128,11 @@ final class Broadcast {
     long now = Math.floorDiv(micros, 1000);
     long heldBack = Long.MAX_VALUE;
     for (Peer peer : cluster.roster.peers) {
+      // A node that has been away may hear of a peer only after it has queued a change. That peer
+      // trusts its copies until it hears of this node in turn.
+      if (!peer.hasAnswered && peer.isResponsive() && cluster.awake.isSettling()) {
+        return;
+      }
       heldBack = Math.min(heldBack, peer.outbox.firstHeldBack(now, peer.keepsUp()));
     }
     while (!unconfirmed.isEmpty() && unconfirmed.element().sequence < heldBack) {

@@ -9,10 +9,10 @@ import dev.baton.core.internal.state.Hashes;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.stats.Counter;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
-import java.util.stream.LongStream;
 
 /**
  * One application's place in the cluster: the bridge from request threads to the protocol's. The
@@ -147,18 +147,21 @@ public final class Channel implements Peers {
     long until = cluster.roster.hasView() ? Long.MAX_VALUE : Long.MIN_VALUE;
     boolean repaired = cluster.roster.hasView();
     boolean caughtUp = true;
-    LongStream.Builder nodes = LongStream.builder().add(cluster.self.id());
+    long[] nodes = new long[cluster.roster.peers.size() + 1];
+    int count = 0;
+    nodes[count++] = cluster.self.id();
     for (Peer peer : cluster.roster.peers) {
       boolean done = peer.progress(app).isRepaired();
       until = Math.min(until, done ? peer.leaseEndMillis : Long.MIN_VALUE);
       repaired &= done || !peer.counts() || peer.silenceMillis() >= Timing.GIVE_UP;
       caughtUp &= done || !peer.isResponsive();
       if (peer.holds.contains(app) && peer.connection != null && peer.keepsUp()) {
-        nodes.add(peer.member.id());
+        nodes[count++] = peer.member.id();
       }
     }
     inStepUntilMillis = until;
-    holders = nodes.build().sorted().toArray();
+    Arrays.sort(nodes, 0, count);
+    holders = Arrays.copyOf(nodes, count);
     while (caughtUp && !catchUps.isEmpty()) {
       catchUps.remove(0).complete(null);
     }

@@ -81,7 +81,9 @@ final class Connection implements Link.Listener {
       readClocks(ping.clocks());
       cluster.roster.noteSkew(from, ping.clocks().wallMillis() - wallMillisAt(ping.clocks()));
       from.outbox.sendTo(this);
-      long lease = from.outbox.grantLease(cluster.now());
+      // A lease ends with this node's patience. Otherwise a peer that is heard but cannot hear
+      // would hold up a request's lookup first, and its write afterwards.
+      long lease = from.outbox.grantLease(cluster.now(), Timing.PATIENCE - from.silenceMillis());
       send(new Frame.Pong(ping.clocks().monotonicMillis(), ping.token(), lease));
     } else if (frame instanceof Frame.Pong pong) {
       pong(from, pong);
@@ -99,6 +101,8 @@ final class Connection implements Link.Listener {
       cluster.roster.serves(from, apps.apps());
     } else if (frame instanceof Frame.Linked linked) {
       cluster.roster.linked(from, linked.members());
+    } else if (frame instanceof Frame.Absent absent) {
+      absent.absentees().forEach(cluster.absences::adopt);
     } else if (frame instanceof Frame.Goodbye) {
       cluster.roster.left(from);
     } else {
@@ -108,6 +112,7 @@ final class Connection implements Link.Listener {
 
   private void pong(Peer from, Frame.Pong pong) {
     from.answered(pong.token());
+    from.hasAnswered = true;
     if (pong.leaseMillis() > 0) {
       long end = pong.pingMillis() + pong.leaseMillis() - Timing.LEASE_MARGIN;
       from.leaseEndMillis = Math.max(from.leaseEndMillis, end);

@@ -34,6 +34,7 @@ final class Handovers {
     peers.forEach(peer -> peer.send(new Frame.Handover(channel.app, lastToken)));
   }
 
+  /** Asks again, since a peer forgets the request with its connection or its application. */
   void connected(Peer peer) {
     for (Handover handover : running) {
       if (!handover.awaited.contains(peer)) {

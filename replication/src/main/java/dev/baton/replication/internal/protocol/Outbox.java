@@ -2,6 +2,7 @@ package dev.baton.replication.internal.protocol;
 
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,7 +20,7 @@ final class Outbox {
 
   /** One change. All peers' outboxes share it. */
   @SuppressWarnings("ArrayRecordComponent")
-  record Entry(long sequence, byte[] frame, long queuedMillis, long queuedAwakeMillis) {}
+  record Entry(long sequence, long app, byte[] frame, long queuedMillis, long queuedAwakeMillis) {}
 
   private final Deque<Entry> sent = new ArrayDeque<>();
   private final Deque<Entry> unsent = new ArrayDeque<>();
@@ -59,6 +60,19 @@ final class Outbox {
     }
   }
 
+  /**
+   * Drops the changes of an application that has closed here. Sent later, they would reach only the
+   * peers of that time, and no other node would know to pull them.
+   */
+  void forget(long app) {
+    for (Deque<Entry> entries : List.of(sent, unsent)) {
+      for (Entry entry : entries) {
+        bytes -= entry.app == app ? entry.frame.length + ENTRY_BYTES : 0;
+      }
+      entries.removeIf(entry -> entry.app == app);
+    }
+  }
+
   void acknowledge(long sequence) {
     while (!sent.isEmpty() && sent.element().sequence <= sequence) {
       Entry entry = sent.remove();
@@ -67,12 +81,13 @@ final class Outbox {
     }
   }
 
-  /** Returns the length of the lease to give now; 0 for none. */
-  long grantLease(long nowMillis) {
+  /** Returns the length of the lease to give now, which is at most the limit; 0 for none. */
+  long grantLease(long nowMillis, long limitMillis) {
     if (!unsent.isEmpty()) {
       return 0;
     }
-    long end = (sent.isEmpty() ? nowMillis : sent.element().queuedMillis) + Timing.LEASE;
+    long anchor = sent.isEmpty() ? nowMillis : sent.element().queuedMillis;
+    long end = Math.min(anchor + Timing.LEASE, nowMillis + limitMillis);
     leaseEndMillis = Math.max(leaseEndMillis, end);
     return Math.max(0, end - nowMillis);
   }

@@ -49,6 +49,9 @@ final class Peer {
   /** When it was last certain that its stream arrived; null before the first connection. */
   @Nullable Long lastLeaseMillis;
 
+  /** Whether it has ever answered a ping, and so knows of this node. */
+  boolean hasAnswered;
+
   long skewMillis;
 
   private final Map<Long, Progress> progress = new HashMap<>();
@@ -126,6 +129,8 @@ final class Peer {
 
   void forget(long app) {
     progress.remove(app);
+    holds.remove(app);
+    outbox.forget(app);
   }
 
   /** Sends a frame if there is a connection. Whatever must arrive is sent again on a new one. */

@@ -68,7 +68,7 @@ final class Repair {
   void handover(Peer peer, Frame.Handover handover) {
     if (cluster.channel(handover.app()) != null) {
       Peer.Progress progress = peer.progress(handover.app());
-      progress.handoverToken = handover.token();
+      progress.handoverToken = Math.max(progress.handoverToken, handover.token());
       progress.needed++;
       cluster.updateStanding();
     }

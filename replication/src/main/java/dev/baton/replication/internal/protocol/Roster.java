@@ -90,11 +90,14 @@ final class Roster {
     peer.count();
     peer.answered(cluster.awake.millis());
     peer.linked = hello.linked();
-    learn(hello.linked(), true);
+    // A node that has been away waits for those it has missed. One that has been running does not:
+    // the list may come from a node that has just woken, and name the dead.
+    learn(hello.linked(), cluster.awake.isSettling());
     serves(peer, hello.apps());
     // These may have changed since this node's greeting left.
     connection.send(new Frame.Apps(cluster.apps()));
     announceLinks();
+    cluster.absences.tell(peer);
     connection.ping();
     cluster.repair.connected(peer, hello.uptimeMillis());
     cluster.fetches.connected(peer);
@@ -127,11 +130,15 @@ final class Roster {
     peer.holds.retainAll(now);
     for (long app : cluster.apps()) {
       // A node that opens an application may bring sessions. One that closes it may have handed
-      // some to one peer and not to another.
+      // some to one peer and not to another, or to this node after the others had pulled.
       if (now.contains(app) && !before.contains(app)) {
         peer.progress(app).needed++;
+        cluster.handovers.connected(peer);
       } else if (before.contains(app) && !now.contains(app)) {
-        peers.forEach(other -> other.progress(app).needed++);
+        for (Peer other : peers) {
+          other.progress(app).needed++;
+          other.send(new Frame.Handover(app, 0));
+        }
       }
     }
     cluster.updateStanding();
@@ -203,6 +210,11 @@ final class Roster {
                         && peer.member.dataAddress().equals(member.dataAddress())
                         && peer.connection != null
                         && peer.isResponsive());
+  }
+
+  /** Whether a peer that answers has a connection to this member. */
+  boolean isLinkedToNeighbour(Member member) {
+    return peers.stream().anyMatch(peer -> peer.isResponsive() && peer.linked.contains(member));
   }
 
   private void learn(List<Member> members, boolean count) {

@@ -33,6 +33,18 @@ public sealed interface Frame {
   /** The nodes that the sender now has a connection to. */
   record Linked(List<Member> members) implements Frame {}
 
+  /**
+   * A node that has gone missing.
+   *
+   * @param sinceTime the cluster time from which it may lack writes
+   * @param linkedTime the cluster time until which it may have learnt of new sessions
+   * @param ageMillis how long ago it was last heard of
+   */
+  record Absentee(Member member, long sinceTime, long linkedTime, long ageMillis) {}
+
+  /** The missing nodes for which the sender keeps ended sessions. It follows the greeting. */
+  record Absent(List<Absentee> absentees) implements Frame {}
+
   /** The sender is stopping, and serves no more requests. */
   record Goodbye() implements Frame {}
 
@@ -66,7 +78,10 @@ public sealed interface Frame {
   /** Asks for the next {@link Chunk}. */
   record More(long round) implements Frame {}
 
-  /** Asks for a fresh round of repair, because the sender is about to close the application. */
+  /**
+   * Asks for a fresh round of repair, because the sender is about to close the application. With
+   * token 0 it is because a third node has closed it, and may have left sessions with the sender.
+   */
   record Handover(long app, long token) implements Frame {}
 
   /** The sender has finished a round that began after the {@link Handover} with this token. */

@@ -64,6 +64,7 @@ public final class FrameReader {
           new Frame.Pong(in.signed(), in.signed(), in.upTo(MAX_LEASE_MILLIS, "a lease"));
       case Wire.APPS -> new Frame.Apps(in.list(in::fixed));
       case Wire.LINKED -> new Frame.Linked(in.list(this::member));
+      case Wire.ABSENT -> new Frame.Absent(in.list(this::absentee));
       case Wire.GOODBYE -> new Frame.Goodbye();
       case Wire.FETCH -> fetch();
       case Wire.FETCHED -> new Frame.Fetched(in.unsigned(), in.list(this::snapshot));
@@ -145,6 +146,11 @@ public final class FrameReader {
     } catch (UnknownHostException e) {
       throw new WireException("an address is neither IPv4 nor IPv6");
     }
+  }
+
+  private Frame.Absentee absentee() throws WireException {
+    return new Frame.Absentee(
+        member(), in.signed(), clusterTime(in.signed()), in.upTo(Integer.MAX_VALUE, "an age"));
   }
 
   private Frame.Clocks clocks() throws WireException {

@@ -64,6 +64,8 @@ public final class FrameWriter {
       out.octet(Wire.APPS).list(apps.apps(), out::fixed);
     } else if (frame instanceof Frame.Linked linked) {
       out.octet(Wire.LINKED).list(linked.members(), this::member);
+    } else if (frame instanceof Frame.Absent absent) {
+      out.octet(Wire.ABSENT).list(absent.absentees(), this::absentee);
     } else if (frame instanceof Frame.Goodbye) {
       out.octet(Wire.GOODBYE);
     } else {
@@ -109,6 +111,11 @@ public final class FrameWriter {
   private void member(Member member) {
     out.fixed(member.id()).bytes(member.dataAddress().getAddress().getAddress());
     out.unsigned(member.dataAddress().getPort());
+  }
+
+  private void absentee(Frame.Absentee absentee) {
+    member(absentee.member());
+    out.signed(absentee.sinceTime()).signed(absentee.linkedTime()).unsigned(absentee.ageMillis());
   }
 
   private void clocks(Frame.Clocks clocks) {

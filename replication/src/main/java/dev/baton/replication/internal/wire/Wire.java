@@ -35,6 +35,7 @@ public final class Wire {
   static final int MORE = 18;
   static final int HANDOVER = 19;
   static final int REPAIRED = 20;
+  static final int ABSENT = 21;
 
   /** A register's first byte: the field's kind in the low two bits, and these flags. */
   static final int KIND_MASK = 3;
