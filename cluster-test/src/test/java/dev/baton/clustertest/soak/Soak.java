@@ -1,0 +1,163 @@
+package dev.baton.clustertest.soak;
+
+import static dev.baton.clustertest.harness.Waits.eventually;
+import static dev.baton.clustertest.harness.Waits.meanwhile;
+import static dev.baton.clustertest.harness.Waits.throughout;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.baton.clustertest.harness.Cluster;
+import dev.baton.clustertest.harness.Config;
+import dev.baton.clustertest.harness.Node;
+import dev.baton.clustertest.harness.Tomcat;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+/** Random faults on three nodes under load. Its name keeps it out of the build; see bin/soak. */
+class Soak {
+  private enum Fault {
+    KILL,
+    RESTART,
+    FREEZE,
+    PARTITION
+  }
+
+  private static final int CLIENTS = 4;
+  private static final Duration PACE = Duration.ofMillis(40);
+  private static final Duration CALM = Duration.ofSeconds(2);
+
+  /** What the sessions that happen to be alive, and the buffers, may add from sample to sample. */
+  private static final long HEAP_NOISE = 3L << 20;
+
+  private final long minutes = Long.getLong("soak.minutes", 15);
+  private final long seed = Long.getLong("soak.seed", System.nanoTime());
+  private final Random random = new Random(seed);
+  private final Map<String, Integer> counts = new ConcurrentSkipListMap<>();
+  private final List<Long> heaps = new ArrayList<>();
+
+  @Test
+  void thePromisesHoldAndTheHeapStaysFlat() {
+    System.out.printf("soak: %d minutes, seed %d%n", minutes, seed);
+    try (Cluster cluster = Cluster.proxied("soak")) {
+      Node anchor = cluster.add("a", Tomcat.V11);
+      cluster.add("b", Tomcat.V10);
+      cluster.add("c", Tomcat.V11);
+      cluster.configure(Config::sweepEverySecond).start();
+      List<Visitors> clients =
+          Stream.generate(() -> new Visitors(random.nextLong(), counts)).limit(CLIENTS).toList();
+
+      long start = System.nanoTime();
+      while (System.nanoTime() - start < TimeUnit.MINUTES.toNanos(minutes)) {
+        String fault = round(cluster, clients);
+        cluster.awaitAgreement();
+        clients.parallelStream().forEach(client -> client.verify(cluster.nodes()));
+        cluster.checkLogs();
+        heaps.add(anchor.heapAfterGc());
+        System.out.printf(
+            "soak: %4d s  %-22s replicas agree; a holds %4d entries in %.1f MiB%n",
+            TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - start),
+            fault,
+            anchor.manager().number("replicaCount"),
+            mebibytes(heaps.get(heaps.size() - 1)));
+      }
+      awaitEmpty(cluster);
+      System.out.printf(
+          "soak: all entries have been collected; a holds %.1f MiB%n", mebibytes(anchor.heapAfterGc()));
+    } finally {
+      counts.forEach((what, count) -> System.out.printf("soak: %7d %s%n", count, what));
+    }
+    assertFlat();
+  }
+
+  /** Brings about one fault and its end under load, and returns its description. */
+  private String round(Cluster cluster, List<Visitors> clients) {
+    Fault fault = Fault.values()[random.nextInt(Fault.values().length)];
+    // The first node keeps its process, so that a leak has the whole run to show.
+    boolean ends = fault == Fault.KILL || fault == Fault.RESTART;
+    Node victim = cluster.nodes().get(random.nextInt(ends ? 1 : 0, 3));
+    Duration length = Duration.ofSeconds(random.nextInt(1, ends ? 9 : 15));
+    List<Node> others = cluster.nodes().stream().filter(node -> node != victim).toList();
+    List<List<Node>> sides =
+        fault == Fault.PARTITION ? List.of(List.of(victim), others) : List.of(cluster.nodes());
+
+    CountDownLatch stop = new CountDownLatch(1);
+    List<CompletableFuture<Visitors>> running =
+        clients.stream().map(client -> meanwhile(() -> work(client, sides, stop))).toList();
+    Runnable watch =
+        () -> running.stream().filter(CompletableFuture::isDone).forEach(CompletableFuture::join);
+    try {
+      throughout(CALM, watch);
+      switch (fault) {
+        case KILL -> victim.kill();
+        case RESTART -> victim.stop();
+        case FREEZE -> victim.freeze();
+        case PARTITION -> cluster.network().isolate(victim);
+      }
+      throughout(length, watch);
+      switch (fault) {
+        case KILL, RESTART -> victim.start();
+        case FREEZE -> victim.thaw();
+        case PARTITION -> cluster.network().heal();
+      }
+      Cluster.awaitInStep("/app", cluster.nodes().toArray(Node[]::new));
+    } finally {
+      stop.countDown();
+    }
+    running.forEach(CompletableFuture::join);
+    String name = fault.name().toLowerCase(Locale.ROOT);
+    counts.merge("faults: " + name, 1, Integer::sum);
+    return "%s %s for %d s;".formatted(name, victim, length.toSeconds());
+  }
+
+  private static Visitors work(Visitors client, List<List<Node>> sides, CountDownLatch stop) {
+    try {
+      while (!stop.await(PACE.toMillis(), TimeUnit.MILLISECONDS)) {
+        client.act(sides);
+      }
+      return client;
+    } catch (InterruptedException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  /** With the load and the faults over, every session times out and every tombstone goes. */
+  private static void awaitEmpty(Cluster cluster) {
+    for (Node node : cluster.nodes()) {
+      eventually()
+          .pollInterval(Duration.ofSeconds(1))
+          .atMost(Duration.ofMinutes(3))
+          .untilAsserted(
+              () -> assertThat(node.manager().number("replicaCount")).as("left on %s", node).isZero());
+    }
+    cluster.checkLogs();
+  }
+
+  /**
+   * Compares the lowest samples, which only a leak lifts: ended sessions pile up while a peer is
+   * away, and go later. The run's first third is left out, because classes are still being loaded.
+   */
+  private void assertFlat() {
+    assertThat(heaps).as("heap samples; a longer run gives more").hasSizeGreaterThanOrEqualTo(3);
+    int third = heaps.size() / 3;
+    long middle = Collections.min(heaps.subList(third, 2 * third));
+    long last = Collections.min(heaps.subList(2 * third, heaps.size()));
+    System.out.printf(
+        "soak: lowest heap after GC: %.1f MiB in the middle third, %.1f MiB in the last%n",
+        mebibytes(middle), mebibytes(last));
+    assertThat(last - middle).as("the heap's growth in bytes").isLessThan(HEAP_NOISE);
+  }
+
+  private static double mebibytes(long bytes) {
+    return bytes / (double) (1 << 20);
+  }
+}
