@@ -10,6 +10,7 @@ import java.security.Principal;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
 import org.apache.catalina.authenticator.Constants;
+import org.apache.catalina.authenticator.SavedRequest;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -362,7 +363,12 @@ public final class BatonSession extends AttributeRules {
   @Override
   public void setNote(String name, Object value) {
     switch (name) {
-      case Constants.FORM_REQUEST_NOTE -> live().put(SAVED_REQUEST, value);
+      case Constants.FORM_REQUEST_NOTE -> {
+        if (value instanceof SavedRequest saved) {
+          sessions.logins().savingRequest(saved);
+        }
+        live().put(SAVED_REQUEST, value);
+      }
       case Constants.SESSION_ID_NOTE -> share(EXPECTED_ID, RoutedId.parse((String) value).key());
       default -> super.setNote(name, value);
     }
