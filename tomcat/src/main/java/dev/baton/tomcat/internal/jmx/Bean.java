@@ -1,6 +1,5 @@
 package dev.baton.tomcat.internal.jmx;
 
-import dev.baton.core.SessionUnavailableException;
 import java.lang.invoke.MethodType;
 import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
@@ -82,7 +81,7 @@ public final class Bean implements DynamicMBean {
 
   @Override
   public @Nullable Object getAttribute(String name) throws AttributeNotFoundException {
-    return property(name).getter.get();
+    return plainly(property(name).getter);
   }
 
   @Override
@@ -155,11 +154,17 @@ public final class Bean implements DynamicMBean {
               ? name + " is no operation"
               : name + " takes the strings " + operation.parameters);
     }
+    List<String> strings = Arrays.stream(given).map(String.class::cast).toList();
+    return plainly(() -> operation.body.apply(strings));
+  }
+
+  /** A remote client could not read an exception of Baton's, Tomcat's or the application's. */
+  private static @Nullable Object plainly(Supplier<? extends @Nullable Object> code) {
     try {
-      return operation.body.apply(Arrays.stream(given).map(String.class::cast).toList());
-    } catch (SessionUnavailableException e) {
-      // A remote client has none of Baton's classes.
-      throw new IllegalStateException(e.getMessage());
+      return code.get();
+    } catch (RuntimeException e) {
+      LOG.debug("A JMX call failed", e);
+      throw new IllegalStateException(e.toString());
     }
   }
 

@@ -21,7 +21,12 @@ public final class ManagerModel extends BaseModelMBean {
   public void setManagedResource(Object resource, String type)
       throws InstanceNotFoundException, MBeanException {
     super.setManagedResource(resource, type);
-    bean = ManagerBean.of((ConfiguredManager) resource);
+    ConfiguredManager manager = (ConfiguredManager) resource;
+    Bean table = new Bean(manager.getClassName());
+    StandardNames.addTo(table, manager);
+    DeltaNames.addTo(table, manager);
+    BatonNames.addTo(table, manager);
+    bean = table;
   }
 
   private Bean bean() {
