@@ -1,19 +1,26 @@
 package dev.baton.tomcat.internal.login;
 
 import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.codec.AttributeCodec;
+import dev.baton.core.internal.codec.CodecException;
+import dev.baton.core.internal.session.Futures;
+import dev.baton.core.internal.session.Scope;
 import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.text.Printable;
 import dev.baton.tomcat.internal.options.SignInOptions;
 import dev.baton.tomcat.internal.session.BatonSession;
 import dev.baton.tomcat.internal.session.LoginListener;
 import dev.baton.tomcat.internal.session.RequestScope;
-import jakarta.servlet.http.Cookie;
+import dev.baton.tomcat.internal.session.RoutedId;
 import java.security.Principal;
-import java.util.Arrays;
 import java.util.Locale;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.apache.catalina.Context;
 import org.apache.catalina.Session;
+import org.apache.catalina.authenticator.Constants;
+import org.apache.catalina.authenticator.SavedRequest;
 import org.apache.catalina.connector.Request;
-import org.apache.catalina.util.SessionConfig;
+import org.apache.catalina.session.TooManyActiveSessionsException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -30,17 +37,24 @@ public final class StaySignedIn implements LoginListener {
   private final Context context;
   private final SignInOptions options;
   private final Tokens tokens;
+  private final TokenCookie cookie;
+  private final Grants grants;
+  private final AtomicBoolean warned = new AtomicBoolean();
 
-  public StaySignedIn(Context context, SignInOptions options, Tokens tokens) {
+  /** Creates the listener; {@code codec} is the application's, for principals of its classes. */
+  public StaySignedIn(Context context, SignInOptions options, Tokens tokens, AttributeCodec codec) {
     this.context = context;
     this.options = options;
     this.tokens = tokens;
+    this.cookie = new TokenCookie(context, options.cookie());
+    this.grants = new Grants(context, codec);
   }
 
   @Override
   public void requestBegan(Request request) {
-    String token = cookie(request);
-    if (token == null) {
+    String token = cookie.read(request);
+    // Whoever sends the login form means to be the user named in it.
+    if (token == null || request.getDecodedRequestURI().endsWith(Constants.FORM_ACTION)) {
       return;
     }
     // The realm and the session listeners are the application's code.
@@ -48,57 +62,77 @@ public final class StaySignedIn implements LoginListener {
     try {
       Session session = request.getSessionInternal(false);
       if (session == null || session.getPrincipal() == null) {
-        signIn(request, token);
+        signIn(request, Tokens.hashOf(token));
       }
+    } catch (TooManyActiveSessionsException e) {
+      LOG.debug("A token is not used, so that pages which need no session still work", e);
     } finally {
       context.unbind(false, outer);
     }
   }
 
-  private void signIn(Request request, String token) {
-    String hash = Tokens.hashOf(token);
+  private void signIn(Request request, @Nullable String hash) {
     Tokens.Grant grant = hash == null ? null : tokens.find(hash);
-    if (grant == null) {
-      setCookie(request, "", 0);
+    if (hash == null || grant == null) {
+      cookie.clear(request);
       return;
     }
-    Principal principal =
-        grant.principal() != null
-            ? grant.principal()
-            : context.getRealm().authenticate(grant.user());
-    // The user may have been removed, or the realm's database may be down: keep the token.
+    Principal principal = grants.principal(grant);
+    // The realm's database may just be down, so the token is kept.
     if (principal == null) {
       return;
     }
-    if (request.getSessionInternal(false) != null) {
-      // As at any login: whoever knew the anonymous id must not gain by it.
+    BatonSession session = sessionWithFreshId(request);
+    session.live().put(TOKEN, hash);
+    session.restoreLogin(principal, grant.authType());
+    // Any file may be the first that is asked for, and no shared cache may keep this cookie.
+    request.getResponse().setHeader("Cache-Control", "private");
+    // Ending a user's sessions revokes tokens and then looks for sessions. This is the reverse
+    // order, so one of the two sees the other.
+    Futures.await(session.live().commit(Scope.SET));
+    if (tokens.find(hash) == null) {
+      session.expire();
+      cookie.clear(request);
+    }
+  }
+
+  /** As at any login, whoever knew the id before must not gain by it. */
+  private static BatonSession sessionWithFreshId(Request request) {
+    String requested = request.getRequestedSessionId();
+    BatonSession session = (BatonSession) request.getSessionInternal(true);
+    // A new session has the client's id, too, where applications share the session cookie.
+    if (requested != null && RoutedId.parse(requested).key().equals(session.live().id())) {
       request.changeSessionId();
     }
-    BatonSession session = (BatonSession) request.getSessionInternal(true);
-    session.restoreLogin(principal, grant.authType());
-    session.live().put(TOKEN, hash);
+    return session;
+  }
+
+  @Override
+  public void savingRequest(SavedRequest saved) {
+    cookie.removeFrom(saved);
   }
 
   @Override
   public void loggedIn(BatonSession session, Principal principal) {
-    Request request = currentRequest();
-    if (request == null) {
-      return;
-    }
+    Request request = requestOf(session);
     forget(session, request);
-    if (!isWanted(request)) {
+    if (request == null || !isWanted(request)) {
       return;
     }
-    boolean realmLooksUp = context.getRealm().authenticate(principal.getName()) != null;
-    Tokens.Grant grant =
-        new Tokens.Grant(
-            principal.getName(), session.getAuthType(), realmLooksUp ? null : principal);
     try {
-      String token = tokens.issue(grant, options.lifetime());
+      String token = tokens.issue(grants.of(principal, session.getAuthType()));
       session.live().put(TOKEN, Tokens.hash(token));
-      setCookie(request, token, (int) options.lifetime().toSeconds());
+      cookie.set(request, token, options.lifetime());
     } catch (SessionUnavailableException e) {
       LOG.debug("A login gets no token: {}", e.getMessage());
+    } catch (CodecException e) {
+      if (!warned.getAndSet(true)) {
+        LOG.warn(
+            "Users of {} cannot stay signed in: the realm does not look them up by name, and their"
+                + " principal cannot be kept. Make it Serializable. Cause: {}",
+            context.getName(),
+            Printable.escape(String.valueOf(e.getMessage())));
+      }
     }
   }
 
@@ -107,71 +141,49 @@ public final class StaySignedIn implements LoginListener {
       return true;
     }
     // Only what has been parsed already: the body of any other request is the application's.
-    String value = request.getCoyoteRequest().getParameters().getParameter(options.parameter());
+    String value = request.isParametersParsed() ? request.getParameter(options.parameter()) : null;
     return value != null && value.toLowerCase(Locale.ROOT).matches("on|true|yes|1");
   }
 
   @Override
   public void loggedOut(BatonSession session) {
-    Request request = currentRequest();
-    // An administrator's request may be ending somebody else's session.
-    boolean own = request != null && request.getSessionInternal(false) == session;
-    forget(session, own ? request : null);
+    forget(session, requestOf(session));
   }
 
+  /** Revokes the session's token and the browser's, which are as a rule the same. */
   private void forget(BatonSession session, @Nullable Request request) {
-    String token = request == null ? null : cookie(request);
-    if (request != null && (token != null || session.live().has(TOKEN))) {
-      setCookie(request, "", 0);
+    String token = request == null ? null : cookie.read(request);
+    String presented = token == null ? null : Tokens.hashOf(token);
+    String own = (String) session.live().peek(TOKEN);
+    if (request != null && (token != null || own != null)) {
+      cookie.clear(request);
     }
-    revoke(token == null ? null : Tokens.hashOf(token));
-    if (session.live().peek(TOKEN) instanceof String hash) {
-      revoke(hash);
-      session.live().put(TOKEN, null);
+    if (presented != null && !presented.equals(own)) {
+      despiteShortfall(() -> Futures.await(tokens.revoke(presented)));
+    }
+    if (own != null) {
+      despiteShortfall(() -> Futures.await(tokens.revoke(own)));
+      despiteShortfall(() -> session.live().put(TOKEN, null));
     }
   }
 
-  private void revoke(@Nullable String hash) {
+  /** The logout itself must go ahead, and its own commit reports the shortfall. */
+  private static void despiteShortfall(Runnable step) {
     try {
-      if (hash != null) {
-        tokens.revoke(hash);
-      }
+      step.run();
     } catch (SessionUnavailableException e) {
-      // The logout itself must go ahead, and its own commit reports the shortfall.
       LOG.debug("The end of a token is unconfirmed: {}", e.getMessage());
     }
   }
 
-  private @Nullable Request currentRequest() {
+  /** Null on the application's own threads, and for an administrator who ends another's session. */
+  private @Nullable Request requestOf(BatonSession session) {
     RequestScope scope = RequestScope.current();
-    return scope != null && scope.request().getContext() == context ? scope.request() : null;
-  }
-
-  private @Nullable String cookie(Request request) {
-    Cookie[] cookies = request.getCookies();
-    return cookies == null
-        ? null
-        : Arrays.stream(cookies)
-            .filter(cookie -> cookie.getName().equals(options.cookie()))
-            .map(Cookie::getValue)
-            .findFirst()
-            .orElse(null);
-  }
-
-  private void setCookie(Request request, String value, int maxAgeSeconds) {
-    Cookie cookie = new Cookie(options.cookie(), value);
-    // The application's own path even where sessions share a cookie: a token serves one
-    // application.
-    cookie.setPath(context.getEncodedPath().isEmpty() ? "/" : context.getEncodedPath());
-    String sessionPath = SessionConfig.getSessionCookiePath(context);
-    if (!sessionPath.equals("/")) {
-      cookie.setPath(sessionPath);
-    }
-    cookie.setMaxAge(maxAgeSeconds);
-    cookie.setHttpOnly(true);
-    cookie.setSecure(
-        request.isSecure() || context.getServletContext().getSessionCookieConfig().isSecure());
-    cookie.setAttribute("SameSite", "Lax");
-    request.getResponse().addSessionCookieInternal(cookie);
+    Request request = scope == null ? null : scope.request();
+    return request != null
+            && request.getContext() == context
+            && request.getSessionInternal(false) == session
+        ? request
+        : null;
   }
 }

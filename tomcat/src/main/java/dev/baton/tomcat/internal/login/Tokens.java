@@ -8,12 +8,12 @@ import dev.baton.core.internal.state.Field;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
-import java.security.Principal;
 import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.Base64;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -31,14 +31,20 @@ public final class Tokens {
   private static final int TOKEN_BYTES = 32;
   private static final Pattern TOKEN = Pattern.compile("[\\w-]{43}");
 
-  /** Whom a token signs in. The principal is kept only if the realm cannot look a user up. */
-  record Grant(String user, @Nullable String authType, @Nullable Principal principal) {}
+  /**
+   * Whom a token signs in.
+   *
+   * @param principal encoded, and only if the realm cannot look the user up
+   */
+  record Grant(String user, @Nullable String authType, @Nullable String principal) {}
 
   private final Sessions records;
+  private final Duration lifetime;
   private final SecureRandom random = new SecureRandom();
 
-  public Tokens(Sessions records) {
+  public Tokens(Sessions records, Duration lifetime) {
     this.records = records;
+    this.lifetime = lifetime;
   }
 
   /** Returns the key under which the cluster knows a token, or null if this is none. */
@@ -56,7 +62,7 @@ public final class Tokens {
     }
   }
 
-  String issue(Grant grant, Duration lifetime) {
+  String issue(Grant grant) {
     byte[] bytes = new byte[TOKEN_BYTES];
     random.nextBytes(bytes);
     String token = Base64.getUrlEncoder().withoutPadding().encodeToString(bytes);
@@ -75,19 +81,31 @@ public final class Tokens {
   @Nullable Grant find(String hash) {
     LiveSession record = records.find(hash);
     return record != null && record.peek(USER) instanceof String user
-        ? new Grant(user, (String) record.peek(AUTH_TYPE), (Principal) record.peek(PRINCIPAL))
+        ? new Grant(user, (String) record.peek(AUTH_TYPE), (String) record.peek(PRINCIPAL))
         : null;
   }
 
-  void revoke(String hash) {
-    LiveSession record = records.peek(hash);
-    record = record != null ? record : records.find(hash);
-    if (record != null) {
-      Futures.await(record.invalidate());
+  /**
+   * Ends a token, also one that only a node out of reach knows: the record made here is younger
+   * than the real one, and so its tombstone wins when the two meet.
+   */
+  @SuppressWarnings("FutureReturnValueIgnored")
+  CompletableFuture<Void> revoke(String hash) {
+    LiveSession known = records.peek(hash);
+    if (known != null) {
+      return known.invalidate();
+    }
+    LiveSession blank = records.create(hash, lifetime.toMillis());
+    try {
+      // A record that was never sent would leave no tombstone.
+      blank.commit(Scope.SET);
+      return blank.invalidate();
+    } finally {
+      blank.endUse();
     }
   }
 
-  List<String> hashesOf(String user) {
-    return records.census().having(USER, user);
+  List<CompletableFuture<Void>> revokeAllOf(String user) {
+    return records.census().having(USER, user).stream().map(this::revoke).toList();
   }
 }

@@ -6,36 +6,46 @@ import dev.baton.tomcat.internal.session.BatonSession;
 import dev.baton.tomcat.internal.session.TomcatSessions;
 import java.util.List;
 import java.util.Objects;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.CompletableFuture;
 
 /**
- * Finds and ends all sessions of one user, wherever they were made.
+ * Finds and ends the sessions of one user in this node's copies, wherever they were made.
  *
- * @param catchUp returns once this node holds all that its reachable peers hold
+ * @param versions the sessions of each version of the application that runs on this node
  */
-public record Users(TomcatSessions sessions, @Nullable Tokens tokens, Runnable catchUp) {
+public record Users(List<TomcatSessions> versions, List<Tokens> tokens) {
 
   public List<String> sessionIds(String user) {
-    catchUp.run();
-    return keys(user).stream().map(key -> key + sessions.routeSuffix()).toList();
+    return sessionsOf(user).stream().map(BatonSession::getId).toList();
   }
 
   /** Returns the number of sessions that were ended. */
   public int endAll(String user) {
-    Objects.requireNonNull(user, "The user's name is null");
-    catchUp.run();
-    // Tokens first, or a browser could sign in again between the two steps.
-    if (tokens != null) {
-      tokens.hashesOf(user).forEach(tokens::revoke);
+    List<BatonSession> found;
+    try {
+      // Tokens first, or a browser could sign in again between the two steps.
+      awaitAll(tokens.stream().flatMap(store -> store.revokeAllOf(user).stream()).toList());
+    } finally {
+      // Too few copies are no reason to leave the user signed in.
+      found = sessionsOf(user);
+      found.forEach(BatonSession::expire);
     }
-    List<BatonSession> found =
-        keys(user).stream().map(sessions::peek).filter(Objects::nonNull).toList();
-    found.forEach(BatonSession::expire);
-    found.forEach(session -> Futures.await(session.live().commit(Scope.SET)));
+    awaitAll(found.stream().map(session -> session.live().commit(Scope.SET)).toList());
     return found.size();
   }
 
-  private List<String> keys(String user) {
-    return sessions.core().census().having(BatonSession.USER, user);
+  private static void awaitAll(List<CompletableFuture<Void>> confirmations) {
+    confirmations.forEach(Futures::await);
+  }
+
+  private List<BatonSession> sessionsOf(String user) {
+    return versions.stream()
+        .flatMap(
+            sessions ->
+                sessions.core().census().having(BatonSession.USER, user).stream()
+                    .map(sessions::peek))
+        .filter(Objects::nonNull)
+        .filter(BatonSession::isValid)
+        .toList();
   }
 }

@@ -14,17 +14,19 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import org.apache.catalina.Context;
 import org.apache.catalina.LifecycleException;
 import org.apache.catalina.LifecycleState;
 import org.apache.catalina.Session;
+import org.apache.tomcat.util.IntrospectionUtils;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The manager's life: it takes its settings, joins the cluster, sweeps, and leaves. */
-public abstract class ConfiguredManager extends ClusteredManager {
+public abstract class ConfiguredManager extends InspectableManager {
   private static final Logger LOG = LoggerFactory.getLogger("dev.baton.tomcat.BatonManager");
 
   private final Map<String, String> attributes = new LinkedHashMap<>();
@@ -39,7 +41,11 @@ public abstract class ConfiguredManager extends ClusteredManager {
    * @return true always: Tomcat would log the value of a misspelt secret
    */
   public boolean setProperty(String name, String value) {
-    attributes.put(name, value);
+    // Code that embeds Tomcat gives the inherited settings here too.
+    if (!ManagerElement.isInherited(name)
+        || !IntrospectionUtils.setProperty(this, name, value, false)) {
+      attributes.put(name, value);
+    }
     return true;
   }
 
@@ -48,10 +54,12 @@ public abstract class ConfiguredManager extends ClusteredManager {
   public abstract boolean isSafeToStop();
 
   public List<String> findUserSessions(String user) {
+    Objects.requireNonNull(user, "The user's name is null");
     return started().users().sessionIds(user);
   }
 
   public int endUserSessions(String user) {
+    Objects.requireNonNull(user, "The user's name is null");
     return started().users().endAll(user);
   }
 

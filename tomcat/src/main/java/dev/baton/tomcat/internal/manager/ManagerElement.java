@@ -43,6 +43,10 @@ record ManagerElement(
           .map(name -> Character.toLowerCase(name.charAt(3)) + name.substring(4))
           .toList();
 
+  static boolean isInherited(String name) {
+    return INHERITED.contains(name);
+  }
+
   /**
    * Sorts the attributes.
    *
@@ -57,10 +61,13 @@ record ManagerElement(
             element.settings.put(name, value);
           } else if (WITHOUT_EFFECT.contains(name)) {
             element.withoutEffect.add(name);
-          } else if (INHERITED.contains(name)) {
+          } else if (isInherited(name)) {
             throw new IllegalArgumentException(
-                "Baton cannot start. %s=%s: use a whole number."
-                    .formatted(name, Printable.quote(value)));
+                "Baton cannot start. %s=%s: use %s."
+                    .formatted(
+                        name,
+                        Printable.quote(value),
+                        name.endsWith("Filter") ? "a regular expression" : "a whole number"));
           } else {
             List<String> all = new ArrayList<>(OWN);
             all.addAll(INHERITED);

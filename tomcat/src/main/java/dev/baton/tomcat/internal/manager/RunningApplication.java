@@ -1,7 +1,7 @@
 package dev.baton.tomcat.internal.manager;
 
+import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.session.Application;
-import dev.baton.core.internal.session.SessionObserver;
 import dev.baton.core.internal.session.Sessions;
 import dev.baton.replication.internal.node.Deployment;
 import dev.baton.replication.internal.node.Node;
@@ -18,9 +18,10 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
-import java.util.function.BiPredicate;
 import org.apache.catalina.Context;
+import org.jspecify.annotations.Nullable;
 
 /** What a manager holds between its start and its stop. */
 public final class RunningApplication {
@@ -42,38 +43,39 @@ public final class RunningApplication {
           "jakarta.servlet.http.Cookie");
 
   private final SharedNode shared;
+  private final Context context;
+  private final String name;
   private final Options options;
   private final TomcatSessions sessions;
-  private final Users users;
   private final RequestHooks hooks;
+  private final @Nullable Tokens tokens;
 
   /** The sessions, and then the "stay signed in" tokens if there are any. */
   private final List<Deployment> deployments = new ArrayList<>();
 
   RunningApplication(ConfiguredManager manager, Settings settings, SignInOptions signIn)
       throws IOException {
-    Context context = manager.getContext();
+    this.context = manager.getContext();
+    this.name = manager.getName();
     this.options = manager.options();
     this.sessions = new TomcatSessions(manager);
     this.shared = SharedNode.acquire(settings.node(), manager.getDomain());
     try {
-      BiPredicate<String, Object> replicates =
-          (name, value) ->
-              !LOCAL_ATTRIBUTES.contains(name) && manager.willAttributeDistribute(name, value);
-      sessions.connect(
-          deploy(
-              context,
-              manager.getName(),
-              settings,
-              replicates,
-              new ReplicationEvents(sessions, options)));
-      Tokens tokens = null;
-      if (signIn.isOn()) {
-        String name = manager.getName() + " (sign-in tokens)";
-        tokens = new Tokens(deploy(context, name, settings, replicates, SessionObserver.NONE));
-        sessions.setLogins(new StaySignedIn(context, signIn, tokens));
-      }
-      this.users = new Users(sessions, tokens, this::catchUp);
+      shared.claim(name, context);
+      ClassLoader loader = context.getLoader().getClassLoader();
+      AttributeCodec codec = settings.codec(loader, TOMCAT_CLASSES);
+      Application application =
+          new Application(
+              name,
+              codec,
+              settings.detectMutations(),
+              (attribute, value) ->
+                  !LOCAL_ATTRIBUTES.contains(attribute)
+                      && manager.willAttributeDistribute(attribute, value),
+              new ReplicationEvents(sessions, options));
+      deployments.add(shared.node.deploy(application, settings.policy(), loader));
+      sessions.connect(core());
+      this.tokens = signIn.isOn() ? keepSignedIn(settings, signIn, codec) : null;
       this.hooks = RequestHooks.install(context, sessions, options);
     } catch (RuntimeException e) {
       leave();
@@ -82,23 +84,16 @@ public final class RunningApplication {
     shared.applications.add(this);
   }
 
-  private Sessions deploy(
-      Context context,
-      String name,
-      Settings settings,
-      BiPredicate<String, Object> replicates,
-      SessionObserver observer) {
-    ClassLoader loader = context.getLoader().getClassLoader();
-    Application application =
-        new Application(
-            name,
-            settings.codec(loader, TOMCAT_CLASSES),
-            settings.detectMutations(),
-            replicates,
-            observer);
-    Deployment deployment = shared.node.deploy(application, settings.policy(), loader);
-    deployments.add(deployment);
-    return deployment.sessions();
+  private Tokens keepSignedIn(Settings settings, SignInOptions signIn, AttributeCodec codec) {
+    Deployment records = shared.tokens.acquire(unversionedName(), settings);
+    deployments.add(records);
+    Tokens store = new Tokens(records.sessions(), signIn.lifetime());
+    sessions.setLogins(new StaySignedIn(context, signIn, store, codec));
+    return store;
+  }
+
+  private String unversionedName() {
+    return name.split("##", 2)[0];
   }
 
   public Node node() {
@@ -125,12 +120,20 @@ public final class RunningApplication {
     return options;
   }
 
+  /** Returns the users of all versions of the application, as the whole cluster knows them. */
   Users users() {
-    return users;
+    List<RunningApplication> versions =
+        shared.applications.stream()
+            .filter(other -> other.unversionedName().equals(unversionedName()))
+            .toList();
+    versions.forEach(RunningApplication::catchUp);
+    return new Users(
+        versions.stream().map(RunningApplication::sessions).toList(),
+        versions.stream().map(version -> version.tokens).filter(Objects::nonNull).toList());
   }
 
   public int tokenCount() {
-    return deployments.stream().skip(1).mapToInt(tokens -> tokens.sessions().active()).sum();
+    return deployments.stream().skip(1).mapToInt(records -> records.sessions().active()).sum();
   }
 
   public boolean isReady() {
@@ -154,7 +157,7 @@ public final class RunningApplication {
     sessions.noteCount();
     // Where only the deciding node's listeners hear of the end, two nodes must not both decide.
     deployment().sweep(!options.notifySessionListeners);
-    deployments.stream().skip(1).forEach(tokens -> tokens.sweep(false));
+    deployments.stream().skip(1).forEach(records -> records.sweep(false));
   }
 
   void stop() {
@@ -168,8 +171,10 @@ public final class RunningApplication {
 
   private void leave() {
     try {
-      deployments.forEach(Deployment::close);
+      deployments.stream().limit(1).forEach(Deployment::close);
+      deployments.stream().skip(1).forEach(shared.tokens::release);
     } finally {
+      shared.disclaim(name, context);
       SharedNode.release(shared);
     }
   }

@@ -7,7 +7,11 @@ import dev.baton.tomcat.internal.jmx.NodeBean;
 import dev.baton.tomcat.internal.jmx.ValveBeans;
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import org.apache.catalina.Container;
+import org.apache.catalina.Context;
 import org.jspecify.annotations.Nullable;
 
 /** The JVM's one node. It starts with the first application and stops with the last. */
@@ -16,13 +20,16 @@ final class SharedNode {
 
   final Node node;
   final List<RunningApplication> applications = new CopyOnWriteArrayList<>();
+  final SharedTokens tokens;
   private final List<Runnable> beans;
+  private final Map<String, Context> names = new ConcurrentHashMap<>();
 
   /** Guarded by the class. */
   private int users;
 
   private SharedNode(Node node, String domain) {
     this.node = node;
+    this.tokens = new SharedTokens(node);
     this.beans =
         List.of(NodeBean.register(node, applications), ValveBeans.register(domain, applications));
   }
@@ -44,6 +51,28 @@ final class SharedNode {
     }
     shared.users++;
     return shared;
+  }
+
+  /** Two applications under one name would serve each other's sessions. */
+  void claim(String name, Context context) {
+    Context holder = names.putIfAbsent(name, context);
+    if (holder != null) {
+      throw new IllegalArgumentException(
+          ("Baton cannot start. %s has the same name as %s, and each application needs its own."
+                  + " Set name only in an application's own context.xml, never in conf/context.xml,"
+                  + " a system property or the environment.")
+              .formatted(place(context), place(holder)));
+    }
+  }
+
+  void disclaim(String name, Context context) {
+    names.remove(name, context);
+  }
+
+  private static String place(Context context) {
+    Container host = context.getParent();
+    return "\"%s\" (host %s of engine %s)"
+        .formatted(context.getName(), host.getName(), host.getParent().getName());
   }
 
   static synchronized void release(SharedNode shared) {

@@ -6,17 +6,19 @@ import java.time.Duration;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The settings of "stay signed in".
  *
  * @param lifetime how long a token lasts from the login; zero if the feature is off
  * @param parameter the login form's checkbox, or {@link #ALWAYS}
+ * @param cookie its name, if that is not the default
  */
-public record SignInOptions(Duration lifetime, String parameter, String cookie) {
+public record SignInOptions(Duration lifetime, String parameter, @Nullable String cookie) {
   public static final String ALWAYS = "always";
   public static final SignInOptions OFF =
-      new SignInOptions(Duration.ZERO, "j_stay_signed_in", "BATON_SIGN_IN");
+      new SignInOptions(Duration.ZERO, "j_stay_signed_in", null);
 
   /** Browsers keep no cookie for longer. */
   private static final Duration MAX_LIFETIME = Duration.ofDays(400);
@@ -25,7 +27,7 @@ public record SignInOptions(Duration lifetime, String parameter, String cookie) 
     return new SignInOptions(
         parser.get(Setting.STAY_SIGNED_IN, OFF.lifetime, SignInOptions::lifetime),
         parser.get(Setting.STAY_SIGNED_IN_PARAMETER, OFF.parameter, text -> text),
-        parser.get(Setting.STAY_SIGNED_IN_COOKIE, OFF.cookie, SignInOptions::cookieName));
+        parser.optional(Setting.STAY_SIGNED_IN_COOKIE, SignInOptions::cookieName));
   }
 
   public boolean isOn() {
