@@ -1,0 +1,105 @@
+package dev.baton.clustertest.servlet;
+
+import static dev.baton.clustertest.harness.Waits.eventually;
+import static dev.baton.clustertest.harness.Waits.meanwhile;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.baton.clustertest.harness.Bean;
+import dev.baton.clustertest.harness.Node;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.Test;
+
+/** Applications that call each other, and that come and go while their nodes run. */
+abstract class ApplicationCases extends OnTrio {
+  ApplicationCases(Trio trio) {
+    super(trio);
+  }
+
+  @Test
+  void applicationsThatShareAnIdEndTheirSessionsApart() {
+    User shop = new User("/shop");
+    User forum = shop.in("/forum");
+    String id = shop.call(b, "create", "set x shop", "id");
+    assertThat(forum.call(c, "create", "set x forum", "id")).isEqualTo(id);
+
+    forum.call(b, "invalidate");
+    assertThat(forum.call(c, "get x")).isEqualTo("none");
+    assertThat(shop.call(c, "get x")).isEqualTo("shop");
+    assertThat(forum.call(c, "create", "id", "names", "set y again")).isEqualTo(id + " []");
+    assertThat(forum.call(b, "names")).isEqualTo("[y]");
+  }
+
+  @Test
+  void aDispatchToAnotherApplicationReplicatesItsChangesWhoeverCalls() {
+    for (String caller : List.of("/shop", "/plain")) {
+      User user = new User(caller);
+      user.call(b, "create", "include /forum create,list posts");
+      user.call(b, "include /forum add posts included");
+      assertThat(user.in("/forum").call(c, "get posts")).isEqualTo("[included]");
+    }
+    User user = new User("/shop");
+    user.call(c, "create", "forward /forum create,list posts,add posts forwarded");
+    assertThat(user.in("/forum").call(b, "get posts")).isEqualTo("[forwarded]");
+  }
+
+  @Test
+  void aSessionFirstUsedAfterItsDispatchHasReturnedIsReplicatedAndExpires() {
+    for (Node node : List.of(b, c)) {
+      User shop = new User("/shop");
+      User forum = shop.in("/forum");
+      shop.call(node, "create");
+      forum.call(node, "create");
+      CompletableFuture<String> request =
+          meanwhile(() -> shop.call(node, "forward /forum afterwards late timeout 1"));
+      forum.awaitHeld(node, "late");
+      forum.release(node, "late");
+      request.join();
+      forum.awaitEvents(b, "created", "destroyed x=null");
+      forum.awaitEvents(c, "created", "destroyed x=null");
+    }
+  }
+
+  @Test
+  void aNodeThatLacksAnApplicationHoldsNobodyUpAndIsFilledWhenItGetsIt() {
+    User user = new User("/late");
+    a.deploy(Apps.full("late"));
+    Trio.awaitInStep(List.of(a), "/late");
+    user.call(a, "create", "set x 1");
+    assertThat(user.get(b, User.path("get x")).status()).isEqualTo(404);
+
+    b.deploy(Apps.full("late"));
+    assertThat(user.call(b, "get x")).isEqualTo("1");
+    user.awaitEvents(b, "created", "added x=1");
+    Trio.awaitInStep(List.of(a, b), "/late");
+  }
+
+  @Test
+  void reloadAndUndeployEndNoSessionAndLeakNothing() {
+    User user = new User("/passing");
+    List<Node> pair = List.of(a, b);
+    pair.forEach(node -> node.deploy(Apps.full("passing")));
+    Trio.awaitInStep(pair, "/passing");
+    user.call(a, "create", "bind w v", "inert y kept", "list cart");
+    for (Node node : pair) {
+      user.call(node, "poke w", "add cart " + node);
+      node.bean("Catalina:j2eeType=WebModule,name=//localhost/passing,J2EEApplication=none,J2EEServer=none")
+          .invoke("reload");
+      assertThat(user.call(node, "get y", "poke w")).isEqualTo("kept");
+      Trio.awaitInStep(pair, "/passing");
+    }
+    a.undeploy("passing");
+    assertThat(a.manager("/passing").exists()).isFalse();
+    assertThat(user.call(b, "get w", "get cart")).isEqualTo("v/4/open [a, b]");
+    b.undeploy("passing");
+
+    for (Node node : pair) {
+      assertThat(node.log().entries("Destroyed " + user.id())).isEmpty();
+      assertThat(node.log().entries("leak")).isEmpty();
+      Bean host = node.bean("Catalina:type=Host,host=localhost");
+      // The operation collects garbage, and lists the stopped class loaders that are still there.
+      eventually()
+          .untilAsserted(() -> assertThat(host.invoke("findReloadedContextMemoryLeaks")).as("leaks on %s", node).isEmpty());
+    }
+  }
+}

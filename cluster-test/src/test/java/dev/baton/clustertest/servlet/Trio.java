@@ -1,0 +1,110 @@
+package dev.baton.clustertest.servlet;
+
+import static dev.baton.clustertest.harness.Waits.eventually;
+
+import dev.baton.clustertest.harness.Bean;
+import dev.baton.clustertest.harness.Cluster;
+import dev.baton.clustertest.harness.Config;
+import dev.baton.clustertest.harness.Node;
+import dev.baton.clustertest.harness.Tomcat;
+import dev.baton.clustertest.harness.WebApp;
+import dev.baton.clustertest.servlet.webapp.Meddler;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Three nodes of both releases, with an application for each setup that the suites look at. */
+final class Trio implements AutoCloseable {
+  private static final String ATTRIBUTE_EVENTS = "notifyListenersOnReplication";
+  private static final String SESSION_EVENTS = "notifySessionListenersOnReplication";
+  private static final String CONTAINER_EVENTS = "notifyContainerListenersOnReplication";
+
+  private static final String SECOND_HOST =
+      """
+      <Host name='other' appBase='other' autoDeploy='false'>
+        <Context path='/forum' docBase='${catalina.base}/webapps/forum'/>
+      </Host>
+      """;
+
+  final Cluster cluster = Cluster.named("servlet-across");
+  final Node a = cluster.add("a", Tomcat.V11);
+  final Node b = cluster.add("b", Tomcat.V10);
+  final Node c = cluster.add("c", Tomcat.V11);
+  final List<Node> all = List.of(a, b, c);
+
+  void start() {
+    cluster.configure(this::configure);
+    Apps.deployStandard(a.config());
+    for (Node node : List.of(a, b)) {
+      node.config()
+          .deploy(Apps.bare("pair").set("primaryIndicator", "true").set("filter", ".*/excluded"))
+          .deploy(
+              Apps.full("meddling")
+                  .listener(Meddler.class)
+                  .set("sessionAttributeNameFilter", "(?!local\\.).*"))
+          .deploy(Apps.full("no-attribute-events").set(ATTRIBUTE_EVENTS, "false"))
+          .deploy(Apps.full("no-container-events").set(CONTAINER_EVENTS, "false"))
+          .deploy(Apps.bare("ending").set("expireSessionsOnShutdown", "true"))
+          .deploy(
+              Apps.withRealm("silent")
+                  .set(ATTRIBUTE_EVENTS, "false")
+                  .set(SESSION_EVENTS, "false")
+                  .set(CONTAINER_EVENTS, "false")
+                  .set("sessionAttributeNameFilter", "(?!local\\.).*")
+                  .set("sessionAttributeValueClassNameFilter", "(?!.*Inert).*")
+                  .set("warnOnSessionAttributeFilterFailure", "true"));
+    }
+    for (Node node : List.of(b, c)) {
+      node.config()
+          .deploy(sharingCookie("shop", "1"))
+          .deploy(sharingCookie("forum", "1"))
+          .deploy(sharingCookie("plain", "1").unclustered());
+    }
+    c.config().engineXml(SECOND_HOST);
+    cluster.start();
+    awaitInStep(all, "/app-tuned", "/no-session-events");
+    awaitInStep(
+        List.of(a, b),
+        "/pair",
+        "/meddling",
+        "/no-attribute-events",
+        "/no-container-events",
+        "/ending",
+        "/silent");
+    awaitInStep(List.of(b, c), "/shop", "/forum");
+  }
+
+  private void configure(Config config) {
+    Apps.deployClustered(config, cluster.directory());
+    config.deploy(Apps.bare("no-session-events").set(SESSION_EVENTS, "false"));
+    // As in catalina.sh. Tomcat needs them to look for leaks.
+    Stream.of("java.base/java.lang", "java.base/java.io", "java.base/java.util.concurrent", "java.rmi/sun.rmi.transport")
+        .forEach(opened -> config.jvm("--add-opens=" + opened + "=ALL-UNNAMED"));
+  }
+
+  static WebApp sharingCookie(String name, String release) {
+    return Apps.bare(name)
+        .contextAttribute("sessionCookiePath", "/")
+        .contextAttribute("crossContext", "true")
+        .webXml(
+            "<context-param><param-name>release</param-name><param-value>%s</param-value></context-param>"
+                .formatted(release));
+  }
+
+  /** Waits until just these nodes hold the applications' sessions, whatever other nodes there are. */
+  static void awaitInStep(List<Node> nodes, String... apps) {
+    for (String app : apps) {
+      for (Node node : nodes) {
+        Bean manager = node.manager(app);
+        eventually()
+            .alias(app + " in step on " + node)
+            .until(
+                () -> manager.is("ready") && manager.is("inStep") && manager.number("copies") == nodes.size());
+      }
+    }
+  }
+
+  @Override
+  public void close() {
+    cluster.close();
+  }
+}
