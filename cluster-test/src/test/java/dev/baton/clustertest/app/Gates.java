@@ -3,8 +3,11 @@ package dev.baton.clustertest.app;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 
 /** Named points at which the application waits until the test lets it go on. Each opens once. */
 public final class Gates {
@@ -15,7 +18,12 @@ public final class Gates {
 
   public static void hold(String name) {
     REACHED.add(name);
-    gate(name).orTimeout(2, TimeUnit.MINUTES).join();
+    try {
+      // Not orTimeout: it starts a thread, which Tomcat reports as the application's leak.
+      gate(name).get(2, TimeUnit.MINUTES);
+    } catch (InterruptedException | ExecutionException | TimeoutException e) {
+      throw new CompletionException(e);
+    }
   }
 
   static boolean isHeld(String name) {
