@@ -9,6 +9,8 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.ClassOrderer;
 import org.junit.jupiter.api.Nested;
 import org.junit.jupiter.api.Order;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestClassOrder;
 
 /** Servlet behaviour in a cluster. Its parts share three nodes, because starts are costly. */
@@ -43,6 +45,20 @@ class AcrossNodesIT {
     @Override
     void compare(Consumer<Visit> scenario) {
       Visit.compare(scenario, new Visit("/standard", List.of(trio.a)), new Visit("/app", trio.all));
+    }
+
+    @Test
+    @Tag("slow")
+    @Override
+    void aPageKeepsItsSessionBean() {
+      super.aPageKeepsItsSessionBean();
+    }
+
+    @Test
+    @Tag("slow")
+    @Override
+    void anAccessorKeepsTheSessionAliveAndFailsOnceItHasEnded() {
+      super.anAccessorKeepsTheSessionAliveAndFailsOnceItHasEnded();
     }
   }
 

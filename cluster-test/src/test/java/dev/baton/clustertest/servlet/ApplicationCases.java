@@ -1,10 +1,8 @@
 package dev.baton.clustertest.servlet;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
 import static dev.baton.clustertest.harness.Waits.meanwhile;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Bean;
 import dev.baton.clustertest.harness.Node;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -83,8 +81,7 @@ abstract class ApplicationCases extends OnTrio {
     user.call(a, "create", "bind w v", "inert y kept", "list cart");
     for (Node node : pair) {
       user.call(node, "poke w", "add cart " + node);
-      node.bean("Catalina:j2eeType=WebModule,name=//localhost/passing,J2EEApplication=none,J2EEServer=none")
-          .invoke("reload");
+      Leaks.reload(node, "/passing");
       assertThat(user.call(node, "get y", "poke w")).isEqualTo("kept");
       Trio.awaitInStep(pair, "/passing");
     }
@@ -95,11 +92,7 @@ abstract class ApplicationCases extends OnTrio {
 
     for (Node node : pair) {
       assertThat(node.log().entries("Destroyed " + user.id())).isEmpty();
-      assertThat(node.log().entries("leak")).isEmpty();
-      Bean host = node.bean("Catalina:type=Host,host=localhost");
-      // The operation collects garbage, and lists the stopped class loaders that are still there.
-      eventually()
-          .untilAsserted(() -> assertThat(host.invoke("findReloadedContextMemoryLeaks")).as("leaks on %s", node).isEmpty());
+      Leaks.assertNone(node);
     }
   }
 }

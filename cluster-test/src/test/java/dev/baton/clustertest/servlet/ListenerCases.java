@@ -10,6 +10,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** What the listeners of each node hear. */
@@ -132,6 +133,7 @@ abstract class ListenerCases extends OnTrio {
   }
 
   @Test
+  @Tag("slow")
   void aSessionInUseExpiresNowhereHoweverLongItsRequestTakes() {
     User user = new User("/app");
     user.call(b, "create");

@@ -1,10 +1,12 @@
 package dev.baton.clustertest.servlet;
 
+import static dev.baton.clustertest.harness.Waits.meanwhile;
 import static dev.baton.clustertest.harness.Waits.throughout;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -52,6 +54,23 @@ abstract class SocketCases extends OnTrio {
           assertThat(sockets).map(Socket::awaitClose).containsOnly(Socket.POLICY_VIOLATION);
         }
       }
+    }
+  }
+
+  @Test
+  void aSocketsWriteThatIsBeingEncodedHoldsNoLockThatARequestNeeds() {
+    User user = new User("/app");
+    user.call(b, "create");
+    try (Socket socket = new Socket(user, b)) {
+      CompletableFuture<String> write = meanwhile(() -> socket.call("reluctant r encoding"));
+      user.awaitHeld(b, "encoding");
+      try {
+        assertThat(user.call(b, "set x 1", "get x")).isEqualTo("1");
+      } finally {
+        user.release(b, "encoding");
+      }
+      assertThat(write.join()).isEqualTo("done");
+      assertThat(user.call(a, "names")).isEqualTo("[r, x]");
     }
   }
 

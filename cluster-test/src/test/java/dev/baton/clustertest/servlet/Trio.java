@@ -10,7 +10,6 @@ import dev.baton.clustertest.harness.Tomcat;
 import dev.baton.clustertest.harness.WebApp;
 import dev.baton.clustertest.servlet.webapp.Meddler;
 import java.util.List;
-import java.util.stream.Stream;
 
 /** Three nodes of both releases, with an application for each setup that the suites look at. */
 final class Trio implements AutoCloseable {
@@ -76,9 +75,7 @@ final class Trio implements AutoCloseable {
   private void configure(Config config) {
     Apps.deployClustered(config, cluster.directory());
     config.deploy(Apps.bare("no-session-events").set(SESSION_EVENTS, "false"));
-    // As in catalina.sh. Tomcat needs them to look for leaks.
-    Stream.of("java.base/java.lang", "java.base/java.io", "java.base/java.util.concurrent", "java.rmi/sun.rmi.transport")
-        .forEach(opened -> config.jvm("--add-opens=" + opened + "=ALL-UNNAMED"));
+    Leaks.allowSearch(config);
   }
 
   static WebApp sharingCookie(String name, String release) {

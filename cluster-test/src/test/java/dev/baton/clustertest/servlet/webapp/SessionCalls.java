@@ -28,6 +28,7 @@ final class SessionCalls {
       case "bind" -> session.setAttribute(name, new Witness(value));
       case "poke" -> ((Witness) session.getAttribute(name)).poke();
       case "inert" -> session.setAttribute(name, new Inert(value));
+      case "reluctant" -> session.setAttribute(name, new Reluctant(value));
       case "unserializable" -> session.setAttribute(name, new Object());
       case "list" -> session.setAttribute(name, new ArrayList<>());
       case "add" -> list(session, name).add(value);

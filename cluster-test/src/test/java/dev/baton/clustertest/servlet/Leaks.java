@@ -1,0 +1,34 @@
+package dev.baton.clustertest.servlet;
+
+import static dev.baton.clustertest.harness.Waits.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.baton.clustertest.harness.Bean;
+import dev.baton.clustertest.harness.Config;
+import dev.baton.clustertest.harness.Node;
+import java.util.stream.Stream;
+
+/** Reloading, and Tomcat's two ways of finding what a stopped application has left behind. */
+final class Leaks {
+  private Leaks() {}
+
+  /** Opens the modules that catalina.sh opens. Tomcat cannot look for leaks without. */
+  static void allowSearch(Config config) {
+    Stream.of("java.base/java.lang", "java.base/java.io", "java.base/java.util.concurrent", "java.rmi/sun.rmi.transport")
+        .forEach(opened -> config.jvm("--add-opens=" + opened + "=ALL-UNNAMED"));
+  }
+
+  static void reload(Node node, String app) {
+    String name = "Catalina:j2eeType=WebModule,name=//localhost%s,J2EEApplication=none,J2EEServer=none";
+    node.bean(name.formatted(app)).invoke("reload");
+  }
+
+  static void assertNone(Node node) {
+    assertThat(node.log().entries("leak")).isEmpty();
+    Bean host = node.bean("Catalina:type=Host,host=localhost");
+    // The operation collects garbage, and lists the stopped class loaders that are still there.
+    eventually()
+        .untilAsserted(
+            () -> assertThat(host.invoke("findReloadedContextMemoryLeaks")).as("leaks on %s", node).isEmpty());
+  }
+}
