@@ -14,12 +14,17 @@ final class Leaks {
 
   /** Opens the modules that catalina.sh opens. Tomcat cannot look for leaks without. */
   static void allowSearch(Config config) {
-    Stream.of("java.base/java.lang", "java.base/java.io", "java.base/java.util.concurrent", "java.rmi/sun.rmi.transport")
+    Stream.of(
+            "java.base/java.lang",
+            "java.base/java.io",
+            "java.base/java.util.concurrent",
+            "java.rmi/sun.rmi.transport")
         .forEach(opened -> config.jvm("--add-opens=" + opened + "=ALL-UNNAMED"));
   }
 
   static void reload(Node node, String app) {
-    String name = "Catalina:j2eeType=WebModule,name=//localhost%s,J2EEApplication=none,J2EEServer=none";
+    String name =
+        "Catalina:j2eeType=WebModule,name=//localhost%s,J2EEApplication=none,J2EEServer=none";
     node.bean(name.formatted(app)).invoke("reload");
   }
 
@@ -29,6 +34,9 @@ final class Leaks {
     // The operation collects garbage, and lists the stopped class loaders that are still there.
     eventually()
         .untilAsserted(
-            () -> assertThat(host.invoke("findReloadedContextMemoryLeaks")).as("leaks on %s", node).isEmpty());
+            () ->
+                assertThat(host.invoke("findReloadedContextMemoryLeaks"))
+                    .as("leaks on %s", node)
+                    .isEmpty());
   }
 }

@@ -24,7 +24,8 @@ abstract class ListenerCases extends OnTrio {
     // No listener for attributes: the value's own wish must be enough.
     User user = new User("/pair");
     user.call(a, "create", "bind w v");
-    assertThat(user.journal(a)).containsExactly("created", "bound v", "passivated v", "activated v");
+    assertThat(user.journal(a))
+        .containsExactly("created", "bound v", "passivated v", "activated v");
     user.awaitEvents(b, "created", "bound v");
     assertThat(user.journal(b)).containsExactly("created", "activated v", "bound v");
 
@@ -33,7 +34,10 @@ abstract class ListenerCases extends OnTrio {
     List<String> before = user.journal(b);
     assertThat(before).endsWith("bound v", "activated v");
     assertThat(user.call(b, "get w", "set x 1", "timeout 1")).isEqualTo("v/0/open");
-    assertThat(user.journal(b)).as("a read moves nothing").startsWith(before.toArray(String[]::new)).doesNotContain("passivated v");
+    assertThat(user.journal(b))
+        .as("a read moves nothing")
+        .startsWith(before.toArray(String[]::new))
+        .doesNotContain("passivated v");
 
     for (Node node : List.of(a, b)) {
       user.awaitEvents(node, "created", "bound v", "destroyed x=1", "unbound v");
@@ -113,7 +117,8 @@ abstract class ListenerCases extends OnTrio {
 
   @Test
   void withoutNotifySessionListenersOnReplicationOneNodeHearsOfEachExpiry() {
-    List<User> users = IntStream.range(0, 12).mapToObj(i -> new User("/no-session-events")).toList();
+    List<User> users =
+        IntStream.range(0, 12).mapToObj(i -> new User("/no-session-events")).toList();
     for (int i = 0; i < users.size(); i++) {
       users.get(i).call(all.get(i % all.size()), "create", "set x " + i, "timeout 1");
     }
@@ -124,7 +129,8 @@ abstract class ListenerCases extends OnTrio {
       users.forEach(user -> user.awaitEnd(node));
     }
     for (int i = 0; i < users.size(); i++) {
-      assertThat(heardAnywhere(users.get(i))).containsExactlyInAnyOrder("created", "destroyed x=" + i);
+      assertThat(heardAnywhere(users.get(i)))
+          .containsExactlyInAnyOrder("created", "destroyed x=" + i);
     }
   }
 
@@ -146,6 +152,7 @@ abstract class ListenerCases extends OnTrio {
         () -> assertThat(heardAnywhere(user)).noneMatch(event -> event.startsWith("destroyed")));
     user.release(a, "long");
     assertThat(request.join()).isEqualTo("1");
-    all.forEach(node -> user.awaitEvents(node, "created", "added x=1", "destroyed x=1", "removed x=1"));
+    all.forEach(
+        node -> user.awaitEvents(node, "created", "added x=1", "destroyed x=1", "removed x=1"));
   }
 }

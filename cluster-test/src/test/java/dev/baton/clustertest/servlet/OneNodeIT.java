@@ -75,7 +75,8 @@ class OneNodeIT extends Scenarios {
 
   @Override
   void compare(Consumer<Visit> scenario) {
-    Visit.compare(scenario, new Visit("/standard", List.of(node)), new Visit("/app", List.of(node)));
+    Visit.compare(
+        scenario, new Visit("/standard", List.of(node)), new Visit("/app", List.of(node)));
   }
 
   @Test

@@ -38,7 +38,8 @@ abstract class Scenarios {
           Reply first = visit.get(visit.user, User.path("create", "set x 1", "new"));
           String id = visit.user.id();
           assertThat(first.text()).isEqualTo("true");
-          assertThat(first.header("Set-Cookie")).matches("JSESSIONID=[0-9A-F]{32}; Path=.*HttpOnly");
+          assertThat(first.header("Set-Cookie"))
+              .matches("JSESSIONID=[0-9A-F]{32}; Path=.*HttpOnly");
           for (int i = 0; i < 2; i++) {
             assertThat(visit.call("get x", "new", "id", "valid", "fromCookie", "fromUrl", "link"))
                 .isEqualTo("1 false %s true true false next", id);
@@ -198,7 +199,8 @@ abstract class Scenarios {
   void sessionIdAndAttributeListenersHearEachEventOnce() {
     compare(
         visit -> {
-          for (String call : "create,set x 1,set x 2,setAgain x,set y 3,remove y,remove y".split(",")) {
+          for (String call :
+              "create,set x 1,set x 2,setAgain x,set y 3,remove y,remove y".split(",")) {
             visit.call(call);
           }
           visit.call("rename");
@@ -298,9 +300,11 @@ abstract class Scenarios {
             socket.call("set x 2");
             socket.call("add cart pear");
             Node other = visit.next();
-            eventually().until(() -> visit.user.call(other, "get x", "get cart"), "2 [pear]"::equals);
+            eventually()
+                .until(() -> visit.user.call(other, "get x", "get cart"), "2 [pear]"::equals);
             visit.call("invalidate");
-            assertThat(visit.note("closed", socket.awaitClose())).isEqualTo(Socket.POLICY_VIOLATION);
+            assertThat(visit.note("closed", socket.awaitClose()))
+                .isEqualTo(Socket.POLICY_VIOLATION);
           }
         });
   }
@@ -355,7 +359,8 @@ abstract class Scenarios {
           HttpClient client = HttpClient.newBuilder().version(HttpClient.Version.HTTP_2).build();
           Node node = visit.next();
           assertThat(send(client, visit, node, User.path("protocol")).join()).isEqualTo("HTTP/2.0");
-          CompletableFuture<String> held = send(client, visit, node, User.path("set a 1", "hold h2", "get b"));
+          CompletableFuture<String> held =
+              send(client, visit, node, User.path("set a 1", "hold h2", "get b"));
           visit.user.awaitHeld(node, "h2");
           assertThat(send(client, visit, node, User.path("set b 2", "get a", "protocol")).join())
               .isEqualTo("1 HTTP/2.0");

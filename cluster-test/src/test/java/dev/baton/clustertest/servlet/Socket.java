@@ -33,7 +33,8 @@ final class Socket implements WebSocket.Listener, AutoCloseable {
             .newWebSocketBuilder()
             .header("Cookie", "JSESSIONID=" + user.id())
             .connectTimeout(Waits.LIMIT)
-            .buildAsync(URI.create(node.uri(user.app + "/talk").toString().replace("http:", "ws:")), this)
+            .buildAsync(
+                URI.create(node.uri(user.app + "/talk").toString().replace("http:", "ws:")), this)
             .join();
     call("id");
   }

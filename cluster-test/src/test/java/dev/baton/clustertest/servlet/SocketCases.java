@@ -82,8 +82,11 @@ abstract class SocketCases extends OnTrio {
         Socket onB = new Socket(user, b)) {
       user.call(c, "set x 1");
       user.call(c, "invalidate");
-      all.forEach(node -> user.awaitEvents(node, "created", "added x=1", "destroyed x=1", "removed x=1"));
-      assertThat(List.of(onA, onB)).map(socket -> socket.call("get x")).containsOnly("IllegalStateException");
+      all.forEach(
+          node -> user.awaitEvents(node, "created", "added x=1", "destroyed x=1", "removed x=1"));
+      assertThat(List.of(onA, onB))
+          .map(socket -> socket.call("get x"))
+          .containsOnly("IllegalStateException");
     }
   }
 }

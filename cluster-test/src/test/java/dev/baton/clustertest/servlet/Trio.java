@@ -87,7 +87,9 @@ final class Trio implements AutoCloseable {
                 .formatted(release));
   }
 
-  /** Waits until just these nodes hold the applications' sessions, whatever other nodes there are. */
+  /**
+   * Waits until just these nodes hold the applications' sessions, whatever other nodes there are.
+   */
   static void awaitInStep(List<Node> nodes, String... apps) {
     for (String app : apps) {
       for (Node node : nodes) {
@@ -95,7 +97,10 @@ final class Trio implements AutoCloseable {
         eventually()
             .alias(app + " in step on " + node)
             .until(
-                () -> manager.is("ready") && manager.is("inStep") && manager.number("copies") == nodes.size());
+                () ->
+                    manager.is("ready")
+                        && manager.is("inStep")
+                        && manager.number("copies") == nodes.size());
       }
     }
   }

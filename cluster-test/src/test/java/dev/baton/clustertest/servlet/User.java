@@ -71,7 +71,8 @@ final class User {
   /** Waits until a node has heard just these events, leaving aside those of a value's travels. */
   void awaitEvents(Node node, String... events) {
     eventually()
-        .untilAsserted(() -> assertThat(events(node)).as("heard on %s", node).containsExactly(events));
+        .untilAsserted(
+            () -> assertThat(events(node)).as("heard on %s", node).containsExactly(events));
   }
 
   List<String> events(Node node) {

@@ -39,7 +39,9 @@ abstract class ValueCases extends OnTrio {
       User user = new User("/no-session-events");
       user.call(a, "create");
       List<CompletableFuture<String>> requests =
-          IntStream.range(0, 8).mapToObj(i -> meanwhile(() -> user.call(b, "increment n"))).toList();
+          IntStream.range(0, 8)
+              .mapToObj(i -> meanwhile(() -> user.call(b, "increment n")))
+              .toList();
       assertThat(requests.stream().map(CompletableFuture::join)).doesNotHaveDuplicates();
       assertThat(user.call(c, "get n", "invalidate")).isEqualTo("8");
     }
@@ -107,7 +109,9 @@ abstract class ValueCases extends OnTrio {
     User user = new User("/pair");
     assertThat(user.call(a, PRIMARY, "create")).isEqualTo("null");
     for (Node node : List.of(b, a, b)) {
-      assertThat(user.call(node, PRIMARY, "increment n")).as("%s at first", node).startsWith("false");
+      assertThat(user.call(node, PRIMARY, "increment n"))
+          .as("%s at first", node)
+          .startsWith("false");
       assertThat(user.call(node, PRIMARY, "increment n")).as("%s again", node).startsWith("true");
     }
     User other = new User("/app");

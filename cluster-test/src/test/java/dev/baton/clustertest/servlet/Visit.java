@@ -4,12 +4,12 @@ import static dev.baton.clustertest.harness.Waits.meanwhile;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Waits;
-import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
 import dev.baton.clustertest.harness.Reply;
+import dev.baton.clustertest.harness.Waits;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
 /**
@@ -45,7 +45,9 @@ final class Visit {
     try {
       scenario.accept(baton);
     } finally {
-      assertThat(reference).as("the run on StandardManager").succeedsWithin(Waits.LIMIT.plusSeconds(5));
+      assertThat(reference)
+          .as("the run on StandardManager")
+          .succeedsWithin(Waits.LIMIT.plusSeconds(5));
     }
     assertThat(baton.transcript).isNotEmpty().isEqualTo(standard.transcript);
   }
@@ -82,7 +84,9 @@ final class Visit {
         .toArray();
   }
 
-  /** Every node must hear just these events. A lone one's whole journal goes into the transcript. */
+  /**
+   * Every node must hear just these events. A lone one's whole journal goes into the transcript.
+   */
   void heard(String... events) {
     nodes.forEach(node -> user.awaitEvents(node, events));
     note("heard", nodes.size() == 1 ? user.journal(nodes.get(0)) : user.events(nodes.get(0)));

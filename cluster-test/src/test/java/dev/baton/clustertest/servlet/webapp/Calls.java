@@ -15,8 +15,8 @@ import java.util.List;
 
 /**
  * Makes the calls in the request's {@code call} parameters, in order, and prints their results with
- * spaces between. A call that is refused prints the exception's name. Those that need no request are
- * {@link SessionCalls}.
+ * spaces between. A call that is refused prints the exception's name. Those that need no request
+ * are {@link SessionCalls}.
  */
 public final class Calls extends HttpServlet {
   private static final long serialVersionUID = 1;

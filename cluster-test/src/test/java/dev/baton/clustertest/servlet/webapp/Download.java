@@ -10,7 +10,9 @@ import jakarta.servlet.http.HttpSession;
 import java.io.IOException;
 import java.util.Arrays;
 
-/** Writes 4 MiB without blocking, and changes the session in the middle and after the last write. */
+/**
+ * Writes 4 MiB without blocking, and changes the session in the middle and after the last write.
+ */
 public final class Download extends HttpServlet {
   private static final long serialVersionUID = 1;
   private static final int PIECES = 64;
