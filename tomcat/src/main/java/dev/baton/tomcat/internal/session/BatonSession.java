@@ -151,7 +151,7 @@ public final class BatonSession extends AttributeRules {
 
   @Override
   public void access() {
-    tellBacklog();
+    sessions.tellBacklog(live);
     followClusterAccess();
     live().beginUse();
     super.access();
@@ -175,21 +175,6 @@ public final class BatonSession extends AttributeRules {
   private void noteHandshake() {
     sockets.compareAndSet(null, new WebSockets(manager.getContext()));
     Objects.requireNonNull(sockets.get()).openedUnder(routed(live().id()));
-  }
-
-  /** Listeners hear what other nodes did before they hear what this one does. */
-  private void tellBacklog() {
-    LiveSession session = live;
-    if (session != null && session.hasBacklog()) {
-      Thread thread = Thread.currentThread();
-      ClassLoader outer = thread.getContextClassLoader();
-      thread.setContextClassLoader(manager.getContext().getLoader().getClassLoader());
-      try {
-        session.tellBacklog();
-      } finally {
-        thread.setContextClassLoader(outer);
-      }
-    }
   }
 
   /** Notes that this thread's request has had its last full check, which need not be repeated. */
@@ -272,7 +257,7 @@ public final class BatonSession extends AttributeRules {
 
   @Override
   public void expire(boolean notify) {
-    tellBacklog();
+    sessions.tellBacklog(live);
     LiveSession session = live;
     boolean endsHere = session != null && !session.hasEnded();
     try {

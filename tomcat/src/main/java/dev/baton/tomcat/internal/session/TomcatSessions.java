@@ -118,6 +118,20 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
     }
   }
 
+  /** Has listeners hear what other nodes did to a session, before they hear what this one does. */
+  void tellBacklog(@Nullable LiveSession session) {
+    if (session != null && session.hasBacklog()) {
+      Thread thread = Thread.currentThread();
+      ClassLoader outer = thread.getContextClassLoader();
+      thread.setContextClassLoader(manager.getContext().getLoader().getClassLoader());
+      try {
+        session.tellBacklog();
+      } finally {
+        thread.setContextClassLoader(outer);
+      }
+    }
+  }
+
   /** Keeps Tomcat's high-water mark of sessions. */
   public void noteCount() {
     int count = size();
