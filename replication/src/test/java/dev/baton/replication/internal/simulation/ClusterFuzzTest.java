@@ -1,0 +1,100 @@
+package dev.baton.replication.internal.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.baton.core.internal.codec.fork.Fuzzer;
+import dev.baton.core.internal.state.Hashes;
+import dev.baton.replication.internal.protocol.Link;
+import dev.baton.replication.internal.wire.Frame;
+import dev.baton.replication.internal.wire.FrameReader;
+import dev.baton.replication.internal.wire.FrameWriter;
+import dev.baton.replication.internal.wire.RandomFrames;
+import dev.baton.replication.internal.wire.WireException;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+/** Feeds a running node whatever frames a broken peer might send. Public, for Jazzer. */
+public class ClusterFuzzTest {
+  private static final long APP = Hashes.of("shop");
+
+  /** Reads all that the node says, and answers nothing. */
+  private static final class Listening implements Link {
+    @Override
+    public void send(byte[] frame) {
+      try {
+        new FrameReader().read(ByteBuffer.wrap(frame), 0);
+      } catch (WireException e) {
+        // A clock that was set to the very last moment runs past it.
+        assertThat(e).hasMessage("a cluster time is out of range");
+      }
+    }
+
+    @Override
+    public void flush() {}
+
+    @Override
+    public boolean isWritable() {
+      return true;
+    }
+
+    @Override
+    public void close() {}
+
+    @Override
+    public String remote() {
+      return "a broken peer";
+    }
+  }
+
+  @Test
+  void aNodeSurvivesWellFormedNonsense() {
+    for (int seed = 0; seed < 300; seed++) {
+      assertThat(feed(conversation(seed)).isOpen()).as("seed %d", seed).isTrue();
+    }
+  }
+
+  @Test
+  @Tag("fuzz")
+  void aNodeSurvivesAnyFrames() throws Exception {
+    List<byte[]> samples = IntStream.range(0, 20).mapToObj(ClusterFuzzTest::conversation).toList();
+    Fuzzer.run(ClusterFuzzTest.class, samples, 5000);
+  }
+
+  public static void fuzzerTestOneInput(byte[] input) {
+    feed(input);
+  }
+
+  /** Frames, each behind two bytes of length. */
+  private static byte[] conversation(int seed) {
+    ByteBuffer out = ByteBuffer.allocate(1 << 16);
+    for (Frame frame : new RandomFrames(seed, APP).oneOfEach()) {
+      byte[] bytes = FrameWriter.write(frame);
+      out.putChar((char) bytes.length).put(bytes);
+    }
+    return Arrays.copyOf(out.array(), out.position());
+  }
+
+  private static App feed(byte[] input) {
+    World world = new World(1);
+    App app = world.open(world.start(0, 0, true));
+    world.run(5);
+    Request.create(app, 1000, request -> request.put(Scene.X));
+    Link.Listener listener = app.node.cluster.connected(new Listening(), false);
+    for (ByteBuffer in = ByteBuffer.wrap(input); in.remaining() >= 2; world.run(20)) {
+      int length = Math.min(in.getChar(), in.remaining());
+      ByteBuffer frame = in.slice(in.position(), length);
+      in.position(in.position() + length);
+      app.node.execute(
+          () -> {
+            listener.received(frame);
+            listener.drained();
+          });
+    }
+    world.run(1100);
+    return app;
+  }
+}

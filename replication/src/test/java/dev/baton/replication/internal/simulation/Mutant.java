@@ -1,0 +1,85 @@
+package dev.baton.replication.internal.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import javax.tools.ToolProvider;
+import org.jspecify.annotations.Nullable;
+
+/** Loads a second copy of Baton and of the simulation, with one line of the source changed. */
+final class Mutant extends ClassLoader {
+  private final Path classes;
+
+  private Mutant(Path classes) {
+    super(Mutant.class.getClassLoader());
+    this.classes = classes;
+  }
+
+  /**
+   * Compiles the changed class into a directory.
+   *
+   * @param module the folder of the module that holds its source
+   */
+  static Mutant of(Path directory, String module, String className, String line, String broken)
+      throws IOException {
+    Path original = Path.of("..", module, "src/main/java", className.replace('.', '/') + ".java");
+    String source = Files.readString(original);
+    assertThat(source).as("the line to break in %s", original).containsOnlyOnce(line);
+    Path copy = directory.resolve(original.getFileName());
+    Files.writeString(copy, source.replace(line, broken));
+    String classPath = System.getProperty("java.class.path");
+    String[] arguments = {"-proc:none", "-cp", classPath, "-d", "" + directory, "" + copy};
+    assertThat(ToolProvider.getSystemJavaCompiler().run(null, null, null, arguments)).isZero();
+    return new Mutant(directory);
+  }
+
+  /** Makes the mutant's copy of a class, calls a method of it, and returns what that threw. */
+  @Nullable Throwable failureOf(Class<?> type, String methodName, Object... constructorArguments)
+      throws ReflectiveOperationException {
+    Class<?> copy = loadClass(type.getName());
+    var constructor = copy.getDeclaredConstructors()[0];
+    Method method = copy.getDeclaredMethod(methodName);
+    constructor.setAccessible(true);
+    method.setAccessible(true);
+    Object instance = constructor.newInstance(constructorArguments);
+    try {
+      method.invoke(instance);
+      return null;
+    } catch (InvocationTargetException e) {
+      return e.getCause();
+    }
+  }
+
+  @Override
+  protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
+    // The log's handler is shared, since the JDK's loggers are.
+    if (!name.startsWith("dev.baton.") || name.equals(Logs.class.getName())) {
+      return super.loadClass(name, resolve);
+    }
+    synchronized (getClassLoadingLock(name)) {
+      Class<?> loaded = findLoadedClass(name);
+      return loaded != null ? loaded : findClass(name);
+    }
+  }
+
+  @Override
+  protected Class<?> findClass(String name) throws ClassNotFoundException {
+    String file = name.replace('.', '/') + ".class";
+    Path changed = classes.resolve(file);
+    try (InputStream in =
+        Files.exists(changed) ? Files.newInputStream(changed) : getResourceAsStream(file)) {
+      if (in == null) {
+        throw new ClassNotFoundException(name);
+      }
+      byte[] bytes = in.readAllBytes();
+      return defineClass(name, bytes, 0, bytes.length);
+    } catch (IOException e) {
+      throw new ClassNotFoundException(name, e);
+    }
+  }
+}

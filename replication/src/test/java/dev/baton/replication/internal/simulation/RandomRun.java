@@ -1,0 +1,236 @@
+package dev.baton.replication.internal.simulation;
+
+import dev.baton.replication.internal.protocol.Policy;
+import dev.baton.replication.internal.wire.Frame;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SplittableRandom;
+
+/** One seed's story: clients at work through random faults, then calm, then the final checks. */
+final class RandomRun {
+  private static final long CHAOS_MILLIS = 30_000;
+  private static final long TEN_MINUTES = 600_000;
+  private static final long[] TIMEOUTS = {2000, 6000, TEN_MINUTES, TEN_MINUTES};
+  private static final int BUSY_SESSIONS = 6;
+
+  /** A merge of views, and the time to notice it. */
+  private static final long HEALING_MILLIS = 5500 + Tie.NOTICE_MILLIS;
+
+  final World world;
+  private final SplittableRandom random;
+  private final int hosts;
+  private final boolean skewed;
+  private final List<History> busy = new ArrayList<>();
+  private boolean chaos = true;
+  private boolean visiting = true;
+
+  RandomRun(long seed) {
+    world = new World(seed);
+    random = world.random;
+    hosts = random.nextInt(2, 6);
+    skewed = random.nextBoolean();
+    world.policy = new Policy(true, random.nextInt(6) == 0 ? 2 : 1);
+    world.wires.maxLatencyMicros = pick(List.of(300, 3000, 15_000));
+    world.wires.windowBytes = pick(List.of(200, 4000, 512 << 10));
+    if (random.nextInt(4) == 0) {
+      world.wires.tap =
+          (from, to, frame) -> repeats(frame) ? List.of(frame, frame) : List.of(frame);
+    }
+  }
+
+  void run() {
+    int first = random.nextInt(4) == 0 ? random.nextInt(1, hosts) : hosts;
+    for (int host = 0; host < hosts; host++) {
+      startLater(host, random.nextLong(host < first ? 300 : CHAOS_MILLIS / 2));
+    }
+    long faultGapMillis = pick(List.of(1500, 5000, 12_000));
+    world.after(random.nextLong(6000), () -> keepFailing(faultGapMillis));
+    keepVisiting();
+    world.run(CHAOS_MILLIS);
+
+    chaos = false;
+    world.heal();
+    List.copyOf(world.alive).forEach(world::wake);
+    world.run(HEALING_MILLIS);
+    visiting = false;
+    new Aftermath(world).check();
+  }
+
+  private boolean repeats(byte[] frame) {
+    if (random.nextInt(10) != 0) {
+      return false;
+    }
+    Frame decoded = Wires.decode(frame);
+    return decoded instanceof Frame.Change
+        || decoded instanceof Frame.Ack
+        || decoded instanceof Frame.Ping
+        || decoded instanceof Frame.Pong
+        || decoded instanceof Frame.Fetch
+        || decoded instanceof Frame.Fetched;
+  }
+
+  private void startLater(int host, long millis) {
+    world.after(
+        millis,
+        () -> {
+          if (chaos && world.on(host) == null) {
+            Node node = world.start(host, skew(), random.nextInt(8) != 0);
+            openLater(node, random.nextInt(6) == 0 ? random.nextLong(CHAOS_MILLIS) : 0);
+          }
+        });
+  }
+
+  private void openLater(Node node, long millis) {
+    node.after(
+        millis * 1000,
+        () -> {
+          if (chaos && node.app == null) {
+            world.open(node);
+          }
+        });
+  }
+
+  private long skew() {
+    return skewed ? TEN_MINUTES * random.nextInt(-1, 2) : random.nextLong(20);
+  }
+
+  private void keepFailing(long gapMillis) {
+    if (chaos) {
+      if (!world.alive.isEmpty()) {
+        fail(pick(world.alive), random.nextLong(20, pick(List.of(900, 4000, 12_000, 28_000))));
+      }
+      world.after(random.nextLong(gapMillis), () -> keepFailing(gapMillis));
+    }
+  }
+
+  private void fail(Node node, long millis) {
+    boolean idle = node.isRunning() && node.app != null && node.app.takesRequests();
+    switch (random.nextInt(14)) {
+      case 0, 1, 2 -> {
+        world.freeze(node);
+        world.after(Math.min(millis, CHAOS_MILLIS - world.now()), () -> world.wake(node));
+      }
+      case 3 -> {
+        world.kill(node);
+        startLater(node.host, millis);
+      }
+      case 4 -> {
+        world.powerOff(node);
+        startLater(node.host, millis);
+      }
+      case 5 -> {
+        if (idle) {
+          world.stop(node);
+          startLater(node.host, 500 + millis);
+        }
+      }
+      case 6 -> {
+        if (idle) {
+          world.close(node.app(), () -> openLater(node, millis / 4));
+        }
+      }
+      case 7 -> {
+        if (!node.sockets.isEmpty()) {
+          world.reset(pick(node.sockets));
+        }
+      }
+      case 8 -> node.skewMillis = skew();
+      default -> cut(node.host, millis);
+    }
+  }
+
+  /** Cuts one or both ways. Hosts that are on neither side still reach both. */
+  private void cut(int host, long millis) {
+    List<Integer> side = new ArrayList<>(List.of(host));
+    List<Integer> rest = new ArrayList<>();
+    boolean partial = random.nextInt(3) == 0;
+    for (int other = 0; other < hosts; other++) {
+      if (other != host && !(partial && random.nextBoolean())) {
+        (random.nextInt(4) == 0 ? side : rest).add(other);
+      }
+    }
+    switch (random.nextInt(5)) {
+      case 0 -> world.cutOneWay(side, rest);
+      case 1 -> world.cutOneWay(rest, side);
+      default -> world.cut(side, rest);
+    }
+    world.after(millis, () -> world.heal(side, rest));
+  }
+
+  private void keepVisiting() {
+    if (visiting) {
+      List<App> apps = world.apps.stream().filter(App::takesRequests).toList();
+      if (!apps.isEmpty()) {
+        App app = pick(apps);
+        onArrival(app, () -> visit(app));
+      }
+      world.after(random.nextLong(chaos ? 120 : 400), this::keepVisiting);
+    }
+  }
+
+  /** A request for a frozen node waits, and is the first thing that the node sees on waking. */
+  private void onArrival(App app, Runnable request) {
+    if (!app.node.frozen || random.nextInt(10) == 0) {
+      app.node.soon(
+          () -> {
+            if (app.takesRequests() && visiting) {
+              request.run();
+            }
+          });
+    }
+  }
+
+  private void visit(App app) {
+    if (!chaos) {
+      // Only short-lived sessions are kept busy, so that no read does repair's work for the rest.
+      busy.stream()
+          .filter(history -> history.timeoutMillis < TEN_MINUTES && random.nextBoolean())
+          .forEach(history -> Request.use(app, history, 0, request -> {}));
+    } else if (busy.size() < BUSY_SESSIONS || random.nextInt(40) == 0) {
+      long timeout = TIMEOUTS[random.nextInt(TIMEOUTS.length)];
+      follow(Request.create(app, timeout, request -> request.put(Request.CART)));
+    } else {
+      History history = pick(random.nextInt(8) == 0 ? world.checker.histories() : busy);
+      long thinkMillis = random.nextInt(10) == 0 ? random.nextLong(2500) : random.nextLong(3);
+      Request.use(app, history, thinkMillis, this::act);
+    }
+  }
+
+  private void act(Request request) {
+    int dice = random.nextInt(100);
+    if (!chaos || dice < 50) {
+      return;
+    }
+    if (dice < 52) {
+      request.logOut();
+    } else if (dice < 55) {
+      request.changeId();
+    } else if (dice < 60 && world.policy.minCopies() == 1) {
+      request.remove(pick(Request.FIELDS));
+    } else {
+      request.put(pick(Request.FIELDS));
+    }
+    follow(request);
+  }
+
+  /** Keeps the session busy, and comes back to it on some node the moment that the reply is out. */
+  private void follow(Request request) {
+    if (!busy.contains(request.history)) {
+      busy.add(request.history);
+      if (busy.size() > BUSY_SESSIONS) {
+        busy.remove(random.nextInt(BUSY_SESSIONS));
+      }
+    }
+    request.onReply =
+        () -> {
+          App next = pick(world.apps);
+          if (chaos) {
+            onArrival(next, () -> Request.use(next, request.history, 0, unused -> {}));
+          }
+        };
+  }
+
+  private <T> T pick(List<T> choices) {
+    return choices.get(random.nextInt(choices.size()));
+  }
+}

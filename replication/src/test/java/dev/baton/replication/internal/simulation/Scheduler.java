@@ -1,0 +1,38 @@
+package dev.baton.replication.internal.simulation;
+
+import java.util.PriorityQueue;
+
+/** True time, and the one queue of everything that is going to happen. */
+final class Scheduler {
+  private record Event(long micros, long order, Runnable task) implements Comparable<Event> {
+    @Override
+    public int compareTo(Event other) {
+      int byTime = Long.compare(micros, other.micros);
+      return byTime != 0 ? byTime : Long.compare(order, other.order);
+    }
+  }
+
+  private final PriorityQueue<Event> events = new PriorityQueue<>();
+  private long micros;
+  private long order;
+
+  long micros() {
+    return micros;
+  }
+
+  void after(long delayMicros, Runnable task) {
+    events.add(new Event(micros + delayMicros, order++, task));
+  }
+
+  /** Returns false, with the clock at the limit, if nothing more happens until then. */
+  boolean step(long limitMicros) {
+    if (events.isEmpty() || events.element().micros > limitMicros) {
+      micros = limitMicros;
+      return false;
+    }
+    Event event = events.remove();
+    micros = event.micros;
+    event.task.run();
+    return true;
+  }
+}

@@ -1,0 +1,61 @@
+package dev.baton.replication.internal.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+import org.junit.jupiter.api.Test;
+
+/**
+ * Random runs of the real protocol. {@code -Dseeds=N} runs more of them, {@code -Dseed=N} replays
+ * one with a trace, and {@code -Dframes} adds every frame to that.
+ */
+class SimulationTest {
+  private static final int SEEDS = Integer.getInteger("seeds", 1000);
+  private static final @Nullable Long REPLAY = Long.getLong("seed");
+  private static final String COMMAND =
+      "mvn test -pl replication -am -Dtest='SimulationTest#every*'"
+          + " -Dsurefire.failIfNoSpecifiedTests=false -Dseed=";
+
+  @Test
+  void everyPromiseHoldsThroughRandomFaults() {
+    LongStream seeds = REPLAY != null ? LongStream.of(REPLAY) : LongStream.rangeClosed(1, SEEDS);
+
+    List<AssertionError> failures =
+        seeds.parallel().mapToObj(SimulationTest::run).flatMap(Optional::stream).toList();
+
+    assertThat(failures).isEmpty();
+  }
+
+  private static Optional<AssertionError> run(long seed) {
+    RandomRun run = new RandomRun(seed);
+    if (REPLAY != null) {
+      run.world.trace = System.out;
+      run.world.tracesFrames = Boolean.getBoolean("frames");
+    }
+    try {
+      run.run();
+      return Optional.empty();
+    } catch (AssertionError | RuntimeException e) {
+      String failure = "Seed %d fails at %d ms with %s%n".formatted(seed, run.world.now(), e);
+      return Optional.of(new AssertionError(failure + "Replay: " + COMMAND + seed, e));
+    }
+  }
+
+  @Test
+  void theSameSeedGivesTheSameHistory() {
+    List<Long> first = LongStream.rangeClosed(1, 10).mapToObj(SimulationTest::history).toList();
+    List<Long> second =
+        LongStream.rangeClosed(1, 10).parallel().mapToObj(SimulationTest::history).toList();
+
+    assertThat(second).isEqualTo(first).doesNotHaveDuplicates();
+  }
+
+  private static long history(long seed) {
+    RandomRun run = new RandomRun(seed);
+    run.run();
+    return run.world.digest();
+  }
+}

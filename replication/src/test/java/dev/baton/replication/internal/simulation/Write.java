@@ -1,0 +1,83 @@
+package dev.baton.replication.internal.simulation;
+
+import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.Register;
+import dev.baton.core.internal.state.SessionState;
+import dev.baton.core.internal.state.Stamp;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** One change that a client asked for: to an attribute, or the creation or the end of an id. */
+final class Write {
+  /** How far the cluster clocks of nodes that have met may differ, from drift and latency. */
+  private static final long CLOCK_ERROR_MILLIS = 150;
+
+  final Field field;
+
+  /** Unique to the write; null for a removal, a creation or an end. */
+  final @Nullable Integer value;
+
+  final App writer;
+  final long appliedAt;
+
+  /** The nodes that are known to have had it, and from when their neighbours owe it to readers. */
+  final Map<App, Long> holders = new LinkedHashMap<>();
+
+  /** What the request read in this field before it wrote. */
+  @Nullable Write replaced;
+
+  /** Serves only to tell who has the write. The order of writes is judged without it. */
+  @Nullable Stamp stamp;
+
+  boolean confirmed;
+
+  /** Whether it came with the id, from the session's former one. */
+  boolean inherited;
+
+  /** Whether it was refused, and so must never be read. */
+  boolean refused;
+
+  /** Whether it was refused while a parallel request ran, which may send it at any time. */
+  boolean floating;
+
+  private final long heardSkewMillis;
+  private final long maxSkewMillis;
+
+  Write(Field field, @Nullable Integer value, App writer) {
+    this.field = field;
+    this.value = value;
+    this.writer = writer;
+    this.appliedAt = writer.node.world.now();
+    this.heardSkewMillis = writer.node.heardSkewMillis;
+    this.maxSkewMillis = writer.node.world.maxSkewMillis;
+    holders.put(writer, appliedAt);
+  }
+
+  boolean isIn(SessionState state) {
+    Register register = state.get(field);
+    return register != null && (stamp == null || register.stamp().compareTo(stamp) >= 0);
+  }
+
+  /** Whether the other write must win over this one. Of concurrent writes, either may. */
+  boolean precedes(Write other) {
+    if (floating || other.inherited) {
+      return false;
+    }
+    for (Write seen = other.replaced; seen != null; seen = seen.replaced) {
+      if (seen == this) {
+        return true;
+      }
+    }
+    // Nobody can order two writes across a partition by a clock that one side has never heard of.
+    long unheard = Math.max(0, maxSkewMillis - other.heardSkewMillis);
+    return inherited
+        || (writer == other.writer && appliedAt < other.appliedAt)
+        || appliedAt + unheard + CLOCK_ERROR_MILLIS < other.appliedAt;
+  }
+
+  @Override
+  public String toString() {
+    return "%s=%s by %s at %d".formatted(field.name(), value, writer, appliedAt);
+  }
+}

@@ -1,0 +1,152 @@
+package dev.baton.replication.internal.wire;
+
+import dev.baton.core.internal.session.Inventory;
+import dev.baton.core.internal.state.ClusterMessage;
+import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.Register;
+import dev.baton.core.internal.state.SessionIds;
+import dev.baton.core.internal.state.SessionState;
+import dev.baton.core.internal.state.Snapshot;
+import dev.baton.core.internal.state.Stamp;
+import dev.baton.membership.internal.Member;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.function.Supplier;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+
+/** Makes frames of every kind, with numbers and names from the edges of their ranges. */
+public final class RandomFrames {
+  private static final long MAX_TIME = 1L << 56;
+  private static final List<String> NAMES = List.of("", "cart", "\u00e9\u4e16", "\ud800", "a\0b");
+
+  private final SplittableRandom random;
+  private final long app;
+
+  public RandomFrames(long seed, long app) {
+    this.random = new SplittableRandom(seed);
+    this.app = app;
+  }
+
+  /** One of each type, with the greeting first and the goodbye last. */
+  public List<Frame> oneOfEach() {
+    List<String> ids = list(this::id);
+    SessionState whole = state().merge(SessionState.of(MAX_TIME, List.of(register(Field.CREATED))));
+    Snapshot tombstone = new Snapshot(id(), state().tombstone(stamp(), number()), number());
+    return List.of(
+        new Frame.Hello(member(), clocks(), number(), List.of(app), list(this::member)),
+        new Frame.Ping(clocks(), number()),
+        new Frame.Pong(number(), number(), random.nextInt(60_001)),
+        new Frame.Apps(List.of(app, number())),
+        new Frame.Linked(list(this::member)),
+        new Frame.Absent(list(this::absentee)),
+        change(new ClusterMessage.Delta(snapshot(), number())),
+        change(new ClusterMessage.Renamed(tombstone, new Snapshot(id(), whole, number()))),
+        change(new ClusterMessage.Accessed(list(this::snapshot))),
+        change(new ClusterMessage.Expired(ids)),
+        new Frame.Ack(number()),
+        new Frame.Fetch(number(), app, ids, numbers(ids.size())),
+        new Frame.Fetched(number(), list(this::snapshot)),
+        new Frame.AskDigests(number(), app),
+        new Frame.Digests(number(), numbers(random.nextInt(4) == 0 ? Inventory.BUCKETS : 0)),
+        new Frame.Pull(number(), app, number(), list(this::want)),
+        new Frame.Chunk(number(), random.nextBoolean(), list(this::snapshot)),
+        new Frame.More(number()),
+        new Frame.Handover(app, number()),
+        new Frame.Repaired(app, number()),
+        new Frame.Goodbye());
+  }
+
+  private Frame change(ClusterMessage message) {
+    return new Frame.Change(number(), app, message);
+  }
+
+  private Frame.Absentee absentee() {
+    return new Frame.Absentee(member(), number(), time(), random.nextInt(Integer.MAX_VALUE));
+  }
+
+  private Frame.Want want() {
+    return new Frame.Want(
+        random.nextInt(Inventory.BUCKETS),
+        random.nextBoolean() ? null : numbers(random.nextInt(3)));
+  }
+
+  private Frame.Clocks clocks() {
+    return new Frame.Clocks(number(), number(), time());
+  }
+
+  private Member member() {
+    try {
+      InetAddress address = InetAddress.getByAddress(bytes(random.nextBoolean() ? 4 : 16));
+      return new Member(number(), new InetSocketAddress(address, random.nextInt(1 << 16)));
+    } catch (UnknownHostException e) {
+      throw new AssertionError(e);
+    }
+  }
+
+  private Snapshot snapshot() {
+    return new Snapshot(id(), state(), number());
+  }
+
+  private SessionState state() {
+    List<Register> registers =
+        Stream.of(Field.CREATED, Field.TIMEOUT, Field.note(name()), Field.attribute(name()))
+            .filter(field -> random.nextBoolean())
+            .map(this::register)
+            .toList();
+    return registers.isEmpty() ? SessionState.NONE : SessionState.of(time(), registers);
+  }
+
+  private Register register(Field field) {
+    byte[] value = random.nextInt(4) == 0 ? null : bytes(random.nextInt(200));
+    return new Register(
+        field,
+        stamp(),
+        random.nextBoolean() ? 0 : time(),
+        field.kind() == Field.Kind.META ? Register.bytesOf(number()) : value,
+        Register.Cause.values()[random.nextInt(Register.Cause.values().length)],
+        random.nextBoolean());
+  }
+
+  /** Often the same, since a run of one stamp is written only once. */
+  private Stamp stamp() {
+    return random.nextBoolean() ? new Stamp(5, 5) : new Stamp(time(), number());
+  }
+
+  private String name() {
+    return NAMES.get(random.nextInt(NAMES.size()));
+  }
+
+  private String id() {
+    return random.nextInt(20) == 0 ? "x".repeat(SessionIds.MAX_LENGTH) : "s" + random.nextInt(4);
+  }
+
+  private long time() {
+    return random.nextLong(MAX_TIME) >> random.nextInt(57);
+  }
+
+  private long number() {
+    return switch (random.nextInt(10)) {
+      case 0 -> Long.MIN_VALUE;
+      case 1 -> Long.MAX_VALUE;
+      default -> random.nextLong() >> random.nextInt(64);
+    };
+  }
+
+  private long[] numbers(int count) {
+    return LongStream.generate(this::number).limit(count).toArray();
+  }
+
+  private byte[] bytes(int count) {
+    byte[] bytes = new byte[count];
+    random.nextBytes(bytes);
+    return bytes;
+  }
+
+  private <T> List<T> list(Supplier<T> item) {
+    return Stream.generate(item).limit(random.nextInt(4)).toList();
+  }
+}
