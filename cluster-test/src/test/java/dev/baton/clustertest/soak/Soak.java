@@ -72,7 +72,8 @@ class Soak {
       }
       awaitEmpty(cluster);
       System.out.printf(
-          "soak: all entries have been collected; a holds %.1f MiB%n", mebibytes(anchor.heapAfterGc()));
+          "soak: all entries have been collected; a holds %.1f MiB%n",
+          mebibytes(anchor.heapAfterGc()));
     } finally {
       counts.forEach((what, count) -> System.out.printf("soak: %7d %s%n", count, what));
     }
@@ -137,7 +138,10 @@ class Soak {
           .pollInterval(Duration.ofSeconds(1))
           .atMost(Duration.ofMinutes(3))
           .untilAsserted(
-              () -> assertThat(node.manager().number("replicaCount")).as("left on %s", node).isZero());
+              () ->
+                  assertThat(node.manager().number("replicaCount"))
+                      .as("left on %s", node)
+                      .isZero());
     }
     cluster.checkLogs();
   }
