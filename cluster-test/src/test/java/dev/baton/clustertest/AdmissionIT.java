@@ -1,5 +1,6 @@
 package dev.baton.clustertest;
 
+import static dev.baton.clustertest.harness.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
@@ -30,7 +31,10 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -39,6 +43,7 @@ import org.junit.jupiter.params.provider.ValueSource;
  * Who gets into a cluster. Two members stand behind a port mapping. They share one static list of
  * seeds with two strangers and a node that is down.
  */
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class AdmissionIT {
   private static final String PRIVATE = "a-value-for-members-only";
 
@@ -145,8 +150,23 @@ class AdmissionIT {
     assertThat(b.manager().number("decodingFailures")).isZero();
   }
 
+  /** It calls again as a real peer does, since a node logs one refusal in ten seconds. */
   @Test
-  void aPeerOfAnotherWireVersionIsRefusedWithTheReason() throws IOException {
+  @Order(1)
+  void aPeerOfAnotherWireVersionIsRefusedWithTheReason() {
+    int next = Wire.NEWEST_VERSION + 1;
+    String versions = "wire versions %d to %d".formatted(next, next + 1);
+
+    eventually()
+        .pollInterval(Duration.ofSeconds(1))
+        .until(
+            () -> {
+              greetAsALaterRelease();
+              return !a.log().entries("WARNING", versions, "Upgrade one release").isEmpty();
+            });
+  }
+
+  private static void greetAsALaterRelease() throws IOException {
     try (Socket socket = dial(memberKey(), "dataPort")) {
       DataInputStream in = new DataInputStream(socket.getInputStream());
       // The node's own greeting, sent back with the two versions after its type and magic raised.
@@ -163,9 +183,6 @@ class AdmissionIT {
 
       assertThat(in.read()).as("the node hangs up").isEqualTo(-1);
     }
-    String versions =
-        "wire versions %d to %d".formatted(Wire.NEWEST_VERSION + 1, Wire.NEWEST_VERSION + 2);
-    assertThat(a.log().await("WARNING", versions)).contains("Upgrade one release at a time");
   }
 
   @Test
