@@ -42,6 +42,7 @@ public abstract class InspectableManager extends ClusteredManager {
   }
 
   @Override
+  @SuppressWarnings("NonApiType")
   public @Nullable HashMap<String, String> getSession(String id) {
     HashMap<String, String> texts = new HashMap<>();
     HttpSession session = lookUp(id).map(Session::getSession).orElse(null);

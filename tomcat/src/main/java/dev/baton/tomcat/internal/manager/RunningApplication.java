@@ -18,8 +18,8 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.apache.catalina.Context;
 import org.jspecify.annotations.Nullable;
 
@@ -129,7 +129,7 @@ public final class RunningApplication {
     versions.forEach(RunningApplication::catchUp);
     return new Users(
         versions.stream().map(RunningApplication::sessions).toList(),
-        versions.stream().map(version -> version.tokens).filter(Objects::nonNull).toList());
+        versions.stream().flatMap(version -> Stream.ofNullable(version.tokens)).toList());
   }
 
   public int tokenCount() {
