@@ -19,6 +19,7 @@ import dev.baton.replication.internal.settings.Setting;
 import dev.baton.replication.internal.transport.NettyNetwork;
 import java.io.IOException;
 import java.net.BindException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.security.SecureRandom;
 import java.util.List;
@@ -84,16 +85,17 @@ public final class Node implements AutoCloseable {
 
   /** Returns the address that peers are to dial. */
   private static InetSocketAddress bindDataPort(NettyNetwork network, NodeSettings settings)
-      throws BindException {
+      throws IOException {
     MembershipConfig config = settings.membership();
     boolean local = config.discovery() == Discovery.LOCAL;
     try {
       int port = network.bind(settings.dataPort(), local ? LOCAL_PORTS : 1);
       Integer advertised = settings.advertiseDataPort();
-      return local
-          ? new InetSocketAddress(config.bind().getAddress(), port)
-          : new InetSocketAddress(
-              config.advertise().getAddress(), advertised != null ? advertised : port);
+      // Without any host name, so that the node calls itself what its peers call it.
+      InetAddress host =
+          InetAddress.getByAddress(
+              (local ? config.bind() : config.advertise()).getAddress().getAddress());
+      return new InetSocketAddress(host, local || advertised == null ? port : advertised);
     } catch (BindException e) {
       InetSocketAddress address =
           new InetSocketAddress(config.bind().getAddress(), settings.dataPort());
