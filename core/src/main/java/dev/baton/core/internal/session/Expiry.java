@@ -22,6 +22,7 @@ final class Expiry {
   /** How long ended sessions are kept beyond need, for messages that are still on their way. */
   private static final long GRACE_MILLIS = Duration.ofSeconds(15).toMillis();
 
+  private static final long NEGLECT_MILLIS = Duration.ofMinutes(5).toMillis();
   private static final long FRAGMENT_MILLIS = Duration.ofMinutes(10).toMillis();
   private static final long UNTIMED_TOMBSTONE_MILLIS = Duration.ofDays(1).toMillis();
   private static final int BATCH = 500;
@@ -66,6 +67,12 @@ final class Expiry {
           }
         });
     return batches;
+  }
+
+  /** Whether the node that should have ended this session has not, or its word was lost. */
+  boolean isNeglected(String id) {
+    Replica replica = host.table.get(id);
+    return replica != null && replica.isOverdue(host.now() - NEGLECT_MILLIS);
   }
 
   private void collect(Replica replica) {

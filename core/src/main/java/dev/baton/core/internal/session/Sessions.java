@@ -142,11 +142,12 @@ public final class Sessions {
   /**
    * Ends idle sessions, running their listeners on this thread, and collects ended ones.
    *
-   * @param ours which idle sessions this node is to decide on
+   * @param ours which idle sessions this node is to decide on. It also takes those that no other
+   *     node has ended in five minutes
    */
   public void sweep(Predicate<String> ours) {
     for (List<String> idle : scan()) {
-      List<String> batch = idle.stream().filter(ours).toList();
+      List<String> batch = idle.stream().filter(ours.or(host.expiry::isNeglected)).toList();
       if (!batch.isEmpty()) {
         expire(batch, Futures.await(ask(batch)));
       }

@@ -93,6 +93,17 @@ class LifeCycleTest {
   }
 
   @Test
+  void aSessionThatIsLeftToAnotherNodeIsEndedHereIfThatOneNeverDoes() {
+    a.pass(ofMinutes(2));
+    b.sessions.sweep(any -> false);
+    assertThat(b.manager.getActiveSessions()).isEqualTo(1);
+
+    a.pass(ofMinutes(5));
+    b.sessions.sweep(any -> false);
+    assertThat(b.manager.getActiveSessions()).isZero();
+  }
+
+  @Test
   void anAccessThatHasNotBeenSentYetKeepsTheSessionAlive() {
     a.pass(ofSeconds(59));
     a.read(id, "x");

@@ -28,7 +28,9 @@ final class Absences {
   /** Covers what was in flight when the node went, and when it came back. */
   private static final long MARGIN_MICROS = Duration.ofSeconds(2).toNanos() / 1000;
 
-  private static final long RETURN_MICROS = Duration.ofMinutes(1).toNanos() / 1000;
+  /** Short, or a peer that stumbles now and then would keep everything from being collected. */
+  private static final long RETURN_MICROS = Duration.ofSeconds(15).toNanos() / 1000;
+
   private static final int MAX_ABSENCES = 64;
 
   private static final class Absence {

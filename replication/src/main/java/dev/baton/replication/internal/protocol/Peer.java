@@ -52,6 +52,7 @@ final class Peer {
   /** Whether it has ever answered a ping, and so knows of this node. */
   boolean hasAnswered;
 
+  boolean reportedUnreachable;
   long skewMillis;
 
   private final Map<Long, Progress> progress = new HashMap<>();

@@ -186,6 +186,7 @@ final class Roster {
     }
     departed.retainAll(listed);
     for (Peer peer : peers) {
+      reportSilence(peer);
       if (!peer.isSilent() || peer.outbox.hasLeaseRunning(cluster.now())) {
         continue;
       }
@@ -198,6 +199,21 @@ final class Roster {
         remove(peer);
       }
     }
+  }
+
+  /** A node that is dead leaves the view before this. One that stays has a fault that needs mending. */
+  private static void reportSilence(Peer peer) {
+    boolean unreachable = peer.silenceMillis() >= Timing.GIVE_UP;
+    if (unreachable && !peer.reportedUnreachable) {
+      LOG.warn(
+          "Node {} is in the cluster, but its data port has not answered for {} s, so sessions are not shared with it."
+              + " Check the firewall, and that node's dataPort and advertiseAddress.",
+          peer,
+          Timing.GIVE_UP / 1000);
+    } else if (!unreachable && peer.reportedUnreachable) {
+      LOG.info("Node {} answers again", peer);
+    }
+    peer.reportedUnreachable = unreachable;
   }
 
   /** Whether another node now answers at this member's address, so that it cannot come back. */
