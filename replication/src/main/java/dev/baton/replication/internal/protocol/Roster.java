@@ -201,7 +201,9 @@ final class Roster {
     }
   }
 
-  /** A node that is dead leaves the view before this. One that stays has a fault that needs mending. */
+  /**
+   * A node that is dead leaves the view before this. One that stays has a fault that needs mending.
+   */
   private static void reportSilence(Peer peer) {
     boolean unreachable = peer.silenceMillis() >= Timing.GIVE_UP;
     if (unreachable && !peer.reportedUnreachable) {
