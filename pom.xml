@@ -157,6 +157,7 @@
           <version>3.6.1</version>
           <configuration>
             <excludedGroups>${tests.excludedTags}</excludedGroups>
+            <skipITs>${skipTests}</skipITs>
           </configuration>
         </plugin>
         <plugin>
