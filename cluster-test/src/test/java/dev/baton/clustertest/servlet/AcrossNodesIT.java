@@ -15,6 +15,7 @@ import org.junit.jupiter.api.TestClassOrder;
 
 /** Servlet behaviour in a cluster. Its parts share three nodes, because starts are costly. */
 @TestClassOrder(ClassOrderer.OrderAnnotation.class)
+@Tag("slow")
 class AcrossNodesIT {
   private static Trio trio;
 
@@ -48,14 +49,12 @@ class AcrossNodesIT {
     }
 
     @Test
-    @Tag("slow")
     @Override
     void aPageKeepsItsSessionBean() {
       super.aPageKeepsItsSessionBean();
     }
 
     @Test
-    @Tag("slow")
     @Override
     void anAccessorKeepsTheSessionAliveAndFailsOnceItHasEnded() {
       super.anAccessorKeepsTheSessionAliveAndFailsOnceItHasEnded();

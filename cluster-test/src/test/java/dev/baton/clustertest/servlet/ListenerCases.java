@@ -10,7 +10,6 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** What the listeners of each node hear. */
@@ -139,7 +138,6 @@ abstract class ListenerCases extends OnTrio {
   }
 
   @Test
-  @Tag("slow")
   void aSessionInUseExpiresNowhereHoweverLongItsRequestTakes() {
     User user = new User("/app");
     user.call(b, "create");

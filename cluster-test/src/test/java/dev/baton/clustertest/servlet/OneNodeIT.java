@@ -8,6 +8,7 @@ import dev.baton.clustertest.harness.Node;
 import dev.baton.clustertest.harness.Tomcat;
 import dev.baton.clustertest.harness.WebApp;
 import dev.baton.clustertest.servlet.webapp.DottedIds;
+import dev.baton.clustertest.servlet.webapp.Framing;
 import java.nio.file.Files;
 import java.util.List;
 import java.util.function.Consumer;
@@ -54,8 +55,22 @@ class OneNodeIT extends Scenarios {
         .hostXml(ACCESS_LOG)
         .deploy(Apps.bare("excluded").webXml(FILTER_ON_ALL).set("filter", ".*\\.txt"))
         .library(Apps.jar(cluster.directory(), DottedIds.class))
+        .deploy(decorated("decorated"))
+        .deploy(decorated("plain").unclustered())
         .deploy(dotted);
     cluster.start();
+  }
+
+  /** With a filter that holds a forwarded page back and frames it, as layout libraries do. */
+  private static WebApp decorated(String name) {
+    return Apps.bare(name)
+        .servlet("/forward", Framing.Forward.class)
+        .webXml(
+            """
+            <filter><filter-name>frame</filter-name><filter-class>%s</filter-class></filter>
+            <filter-mapping><filter-name>frame</filter-name><url-pattern>/forward</url-pattern></filter-mapping>
+            """
+                .formatted(Framing.class.getName()));
   }
 
   @AfterParameterizedClassInvocation
@@ -91,6 +106,16 @@ class OneNodeIT extends Scenarios {
                       () -> Files.readString(node.base().resolve("logs/access")),
                       log -> log.contains(app + "/large.txt")))
           .contains(app + "/large.txt sendfile=" + Apps.FILE_BYTES);
+    }
+  }
+
+  @Test
+  void aFilterThatWritesAfterAForwardGetsTheSameReplyAsWithoutBaton() {
+    String reply = new User("/decorated").get(node, "/forward?from=a").text();
+
+    assertThat(reply).isEqualTo(new User("/plain").get(node, "/forward?from=a").text());
+    if (tomcat == Tomcat.V10) {
+      assertThat(reply).isEqualTo("<[a] true 200>");
     }
   }
 

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Check {
   /** For a value that a parallel request changes while it is being encoded. */
-  private static final int ATTEMPTS = 3;
+  private static final int ATTEMPTS = 10;
 
   final Field field;
   final Slot slot;
@@ -34,8 +34,15 @@ final class Check {
   /** What to compare: the same, unless the value alters itself for the journey. */
   private byte @Nullable [] baseline;
 
+  /** The value as it was before any callback. */
+  private byte @Nullable [] untold;
+
+  /** Whether it is worth sending a value that was set again unchanged: a listener will hear it. */
+  private boolean heard;
+
   private boolean local;
   private boolean contended;
+  private boolean outOfMemory;
   private @Nullable String failure;
 
   Check(Field field, Slot slot) {
@@ -57,6 +64,8 @@ final class Check {
     }
     bytes = attempt(coder, value);
     baseline = bytes;
+    untold = bytes;
+    heard = coder.isHeard(field, value);
     boolean changed = wasSet || !Arrays.equals(bytes, oldBaseline);
     // A value may be unfit to encode until it has been told.
     if (moves.areHeardBy(value) && (bytes == null || (changed && moves.happen()))) {
@@ -72,10 +81,12 @@ final class Check {
       try {
         failure = null;
         contended = false;
+        outOfMemory = false;
         return coder.encode(field, current);
       } catch (CodecException e) {
         failure = String.valueOf(e.getMessage());
         contended = e.getCause() instanceof ConcurrentModificationException;
+        outOfMemory = e.getCause() instanceof OutOfMemoryError;
         if (!contended || attempt == ATTEMPTS) {
           return null;
         }
@@ -83,9 +94,23 @@ final class Check {
     }
   }
 
-  /** Whether this check is outdated, or another request is still busy with the value. */
-  boolean isVoid(boolean othersInFlight) {
-    return sequence < slot.lastApplied || (contended && othersInFlight);
+  boolean isOutdated() {
+    return sequence < slot.lastApplied;
+  }
+
+  /** Whether the value is sound and just could not be encoded now. It must not be removed then. */
+  boolean failedInPassing(boolean shared) {
+    return outOfMemory || (contended && shared);
+  }
+
+  /**
+   * Another thread may have changed the value after its bytes were taken. Such a change must not
+   * get into the baseline, or that thread's own check would find nothing to send.
+   */
+  void distrustBaseline() {
+    if (bytes != null && !Arrays.equals(baseline, bytes)) {
+      baseline = untold != null ? untold : bytes;
+    }
   }
 
   /**
@@ -94,7 +119,10 @@ final class Check {
    */
   boolean isWrite(SessionState state) {
     if (bytes != null) {
-      return (slot.dirty && sequence > slot.lastSet) || !Arrays.equals(baseline, slot.baseline);
+      // Frameworks set each bean again that a request has merely read.
+      boolean set =
+          slot.dirty && sequence > slot.lastSet && (slot.replaced || !slot.watched || heard);
+      return set || !Arrays.equals(baseline, slot.baseline);
     }
     Register old = state.get(field);
     return old != null && old.value() != null && (slot.dirty || !slot.unsent);
@@ -126,7 +154,7 @@ final class Check {
     if (failure != null && value != null && (slot.dirty || !slot.unsent)) {
       coder.reportUnsent(field, value, failure);
     }
-    if (written != null || slot.dirty) {
+    if (written != null || (slot.dirty && bytes == null)) {
       Register current = written != null ? written : state.get(field);
       slot.basis = current == null ? null : current.stamp();
     }

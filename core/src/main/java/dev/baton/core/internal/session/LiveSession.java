@@ -54,6 +54,8 @@ public final class LiveSession {
   /** Whether changes were refused, and are to be undone once no request could still send them. */
   private boolean refused;
 
+  private boolean loggingOut;
+
   LiveSession(SessionHost host, Replica replica) {
     this.host = host;
     this.replica = replica;
@@ -223,11 +225,22 @@ public final class LiveSession {
     }
   }
 
+  /** Has the next changes sent even if copies are short, since they hold a logout. */
+  public void loggingOut() {
+    synchronized (replica) {
+      loggingOut = true;
+    }
+  }
+
   /** Starts a request. Each call needs one of {@link #endUse}. */
   public void beginUse() {
     synchronized (replica) {
       users++;
       recordAccess();
+      // A long request must not pass an old shortfall on to all that come while it runs.
+      if (confirmation.isCompletedExceptionally() && host.peers.hasEnoughCopies()) {
+        confirmation = DONE;
+      }
     }
   }
 
@@ -308,13 +321,19 @@ public final class LiveSession {
       if (hasEnded()) {
         return confirmation;
       }
-      if (values.sift(checks, users > 1) && !host.peers.hasEnoughCopies()) {
+      boolean allChecked = values.sift(checks, users > 1 || lingering);
+      if (!loggingOut && values.foundChanges(checks) && !host.peers.hasEnoughCopies()) {
         refused = true;
         return CompletableFuture.failedFuture(host.writer.tooFewCopies());
       }
       List<Register> writes = values.apply(checks, host.environment::nextStamp);
       if (!writes.isEmpty()) {
         confirmation = host.writer.write(replica, writes);
+        loggingOut = false;
+      }
+      if (!allChecked) {
+        usedOutsideRequests();
+        return CompletableFuture.failedFuture(host.writer.unchecked());
       }
       return confirmation;
     }

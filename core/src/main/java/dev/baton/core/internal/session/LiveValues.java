@@ -184,6 +184,7 @@ final class LiveValues {
    * next request that read one would otherwise send the change as its own.
    */
   void undoListeners() {
+    @SuppressWarnings("ArrayRecordComponent")
     record Loan(Field field, Slot slot, Object value, byte[] baseline) {}
     List<Loan> loans = new ArrayList<>();
     synchronized (lock) {
@@ -225,9 +226,21 @@ final class LiveValues {
     return checks;
   }
 
-  /** Drops the checks that have been overtaken, and says whether any other found a change. */
-  boolean sift(List<Check> checks, boolean othersInFlight) {
-    checks.removeIf(check -> slots.get(check.field) != check.slot || check.isVoid(othersInFlight));
+  /**
+   * Drops the checks that have been overtaken, and those that failed in passing.
+   *
+   * @param shared whether other threads may be changing the values
+   * @return false if any failed in passing, so that its value has yet to be checked
+   */
+  boolean sift(List<Check> checks, boolean shared) {
+    checks.removeIf(check -> slots.get(check.field) != check.slot || check.isOutdated());
+    if (shared) {
+      checks.forEach(Check::distrustBaseline);
+    }
+    return !checks.removeIf(check -> check.failedInPassing(shared));
+  }
+
+  boolean foundChanges(List<Check> checks) {
     SessionState before = state.get();
     for (Check check : checks) {
       if (check.isWrite(before)) {

@@ -33,6 +33,7 @@ final class LocalWriter {
         replica -> {
           boolean isNew = replica.phase != Phase.ACTIVE;
           if (isNew) {
+            replica.reusesEndedId |= replica.phase == Phase.TOMBSTONE;
             host.table.setState(replica, SessionState.NONE.rebornAt(nextTime()));
             host.table.setPhase(replica, Phase.ACTIVE);
           }
@@ -59,10 +60,11 @@ final class LocalWriter {
     }
     String oldId = replica.id;
     replica.accessedMillis = host.now();
-    SessionState tombstone = published ? tombstone(replica) : SessionState.NONE;
+    SessionState tombstone = needsTombstone(replica) ? tombstone(replica) : SessionState.NONE;
     while (!host.table.rename(replica, newId, replica.state.rebornAt(nextTime()), tombstone)) {
       evictEnded(newId);
     }
+    replica.reusesEndedId = false;
     if (!published) {
       return CompletableFuture.completedFuture(null);
     }
@@ -93,7 +95,7 @@ final class LocalWriter {
   CompletableFuture<Void> invalidate(LiveSession session) {
     Replica replica = session.replica;
     session.end();
-    if (replica.state.isEmpty()) {
+    if (!needsTombstone(replica)) {
       host.table.remove(replica);
       return CompletableFuture.completedFuture(null);
     }
@@ -110,10 +112,23 @@ final class LocalWriter {
             + host.application.name());
   }
 
+  SessionUnavailableException unchecked() {
+    host.counters.increment(Counter.UNAVAILABLE);
+    return new SessionUnavailableException(
+        "A value of "
+            + host.application.name()
+            + " could not be encoded just now: memory is short, or another thread keeps changing it");
+  }
+
   private CompletableFuture<Void> apply(Replica replica, SessionState delta) {
     host.table.setState(replica, replica.state.merge(delta));
     return host.peers.publish(
         new ClusterMessage.Delta(replica.snapshot(delta, host.now()), replica.state.digest()));
+  }
+
+  /** A session that no peer has seen needs none, unless it took the place of one. */
+  private static boolean needsTombstone(Replica replica) {
+    return !replica.state.isEmpty() || replica.reusesEndedId;
   }
 
   private SessionState tombstone(Replica replica) {

@@ -79,7 +79,7 @@ final class Notifier {
   void now(Consumer<SessionObserver> event) {
     try {
       event.accept(application.observer());
-    } catch (RuntimeException | LinkageError e) {
+    } catch (RuntimeException | Error e) {
       LOG.warn("A session listener of {} failed", application.name(), e);
     }
   }

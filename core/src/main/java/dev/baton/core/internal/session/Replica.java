@@ -41,6 +41,9 @@ final class Replica {
   /** Whether this replica waits in the next batch of accesses. */
   boolean queued;
 
+  /** Whether a session was made here in place of a tombstone. */
+  boolean reusesEndedId;
+
   Replica(String id) {
     this.id = id;
   }

@@ -41,6 +41,11 @@ final class ValueCoder {
     return field.kind() == Field.Kind.ATTRIBUTE && application.observer().hearsBinding(value);
   }
 
+  /** Whether a listener on another node would hear of this value being set. */
+  boolean isHeard(Field field, Object value) {
+    return application.observer().wantsChanges() || listens(field, value);
+  }
+
   /** Whether the value must be checked for changes made in place. */
   boolean watches(Field field, @Nullable Object value) {
     return value != null

@@ -97,6 +97,66 @@ class FindingChangesTest {
   }
 
   @Test
+  void settingTheSameUnchangedObjectAgainSendsNothing() {
+    String id = create(a, "cart", new ArrayList<>());
+    request(a, id, session -> session.setAttribute("cart", cart(session)));
+    assertThat(a.sent).isEmpty();
+
+    request(
+        a,
+        id,
+        session -> {
+          cart(session).add("tea");
+          session.setAttribute("cart", cart(session));
+        });
+    assertThat(b.read(id, "cart")).isEqualTo(List.of("tea"));
+  }
+
+  @Test
+  void aValueThatCannotBeEncodedJustNowIsNotRemovedAndIsSentLater() {
+    Stalling value = new Stalling();
+    String id = create(a, "value", value);
+    value.outOfMemory = true;
+
+    assertThatThrownBy(
+            () -> request(a, id, session -> ((Stalling) session.getAttribute("value")).number = 1))
+        .isInstanceOf(SessionUnavailableException.class);
+    assertThat(((Stalling) b.read(id, "value")).number).isZero();
+
+    value.outOfMemory = false;
+    a.sessions.checkStrays();
+    assertThat(((Stalling) b.read(id, "value")).number).isEqualTo(1);
+  }
+
+  @Test
+  void aChangeThatAParallelRequestMakesDuringActivationIsSent() {
+    String id = create(a, "value", new Twin.Traveller());
+    DeltaSession parallel = a.manager.findSession(id);
+    Twin.Traveller value = (Twin.Traveller) parallel.getAttribute("value");
+    value.onActivation = () -> value.number = 2;
+    request(a, id, session -> ((Twin.Traveller) session.getAttribute("value")).number = 1);
+    assertThat(value.number).isEqualTo(2);
+    a.manager.requestCompleted(parallel);
+
+    assertThat(((Twin.Traveller) b.read(id, "value")).number).isEqualTo(2);
+  }
+
+  @Test
+  void aLogoutIsSentEvenIfCopiesAreShort() {
+    String id = create(a, "user", "name");
+    a.enoughCopies = false;
+    request(
+        a,
+        id,
+        session -> {
+          session.removeAttribute("user");
+          a.sessions.peek(id).loggingOut();
+        });
+
+    assertThat(b.read(id, "user")).isNull();
+  }
+
+  @Test
   void aReplicaDecodesOnlyWhatIsAskedForAndOnlyOnce() {
     Counted.decodings.set(0);
     String id = create(a, "counted", new Counted());
@@ -299,8 +359,12 @@ class FindingChangesTest {
     private static final long serialVersionUID = 1;
     volatile int number;
     transient volatile CountDownLatch stallOn;
+    transient volatile boolean outOfMemory;
 
     private void writeObject(ObjectOutputStream out) throws IOException {
+      if (outOfMemory) {
+        throw new OutOfMemoryError("simulated");
+      }
       out.defaultWriteObject();
       CountDownLatch latch = stallOn;
       stallOn = null;

@@ -78,6 +78,16 @@ class LifeCycleTest {
   }
 
   @Test
+  void aBriefSessionUnderAnEndedIdDoesNotEraseTheLogout() {
+    onA.invalidate();
+    a.sessions.create(id, 1000).changeId("ANOTHER");
+    b.loseMessages();
+    a.inStep = false;
+
+    assertThat(a.manager.findSession(id)).isNull();
+  }
+
+  @Test
   void anIdleSessionEndsOnceOnEachNodeAndIsThenForgotten() {
     a.pass(ofSeconds(61));
     b.sweep();

@@ -9,6 +9,7 @@ import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.time.Ticker;
+import java.io.Serializable;
 import java.time.Duration;
 import java.util.List;
 import java.util.Queue;
@@ -145,7 +146,26 @@ final class Twin implements Peers {
     return owed;
   }
 
+  /** A value that asks to be told of its moves. */
+  static final class Traveller implements Serializable {
+    private static final long serialVersionUID = 1;
+    int number;
+    transient Runnable onActivation;
+  }
+
   private final class Recorder implements SessionObserver {
+    @Override
+    public boolean hearsMoves(Object value) {
+      return value instanceof Traveller;
+    }
+
+    @Override
+    public void activate(LiveSession session, Object value) {
+      if (((Traveller) value).onActivation != null) {
+        ((Traveller) value).onActivation.run();
+      }
+    }
+
     @Override
     public boolean wantsCreations() {
       return true;

@@ -65,7 +65,8 @@ public final class Deployment implements AutoCloseable {
             task.run();
           } catch (SessionUnavailableException e) {
             LOG.debug("Background work for {} waits for its next turn", sessions().name(), e);
-          } catch (RuntimeException | LinkageError e) {
+          } catch (RuntimeException | Error e) {
+            // Whatever escapes would cancel the task for good.
             LOG.error("Background work for {} failed", sessions().name(), e);
           }
         };

@@ -115,7 +115,8 @@ public final class NettyNetwork implements Network, AutoCloseable {
   private static void guarded(Runnable task) {
     try {
       task.run();
-    } catch (RuntimeException | OutOfMemoryError e) {
+    } catch (RuntimeException | Error e) {
+      // Whatever escapes would cancel the tick for good.
       LOG.error("Unexpected error on the network thread", e);
     }
   }

@@ -22,6 +22,9 @@ public final class DispatchFilter implements Filter {
     boolean gated = GatedResponse.isGated(response);
     if (exchange == null || (gated && request.getDispatcherType() != DispatcherType.ERROR)) {
       chain.doFilter(request, response);
+      if (response instanceof GatedResponse bare && !request.isAsyncStarted()) {
+        bare.endForward();
+      }
       return;
     }
     try {

@@ -66,6 +66,14 @@ final class Gate {
     return exchange.request.getContext().getSendRedirectBody() ? beforeClose() : isOpen();
   }
 
+  void suspend() {
+    response.setSuspended(true);
+  }
+
+  boolean isSuspended() {
+    return response.isSuspended();
+  }
+
   boolean isOpen() {
     return !exchange.isRefused();
   }

@@ -7,6 +7,7 @@ import jakarta.servlet.http.HttpServletResponse;
 import jakarta.servlet.http.HttpServletResponseWrapper;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.io.Writer;
 import java.lang.reflect.InvocationTargetException;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +19,7 @@ public final class GatedResponse extends HttpServletResponseWrapper {
   private final Gate gate;
   private @Nullable GatedStream stream;
   private @Nullable GatedWriter writer;
+  private boolean forwarded;
 
   GatedResponse(HttpServletResponse response, Exchange exchange) {
     super(response);
@@ -28,6 +30,16 @@ public final class GatedResponse extends HttpServletResponseWrapper {
     return response instanceof GatedResponse
         || (response instanceof ServletResponseWrapper wrapper
             && wrapper.isWrapperFor(GatedResponse.class));
+  }
+
+  /**
+   * Ends a forward as Tomcat ends one with a bare response: further output is dropped, and the
+   * reply leaves when the filters are done. Tomcat 10.1 would close a wrapper's writer, and so send
+   * it now.
+   */
+  void endForward() {
+    forwarded = true;
+    gate.suspend();
   }
 
   @Override
@@ -41,6 +53,9 @@ public final class GatedResponse extends HttpServletResponseWrapper {
 
   @Override
   public PrintWriter getWriter() throws IOException {
+    if (forwarded && gate.isSuspended()) {
+      return new PrintWriter(Writer.nullWriter());
+    }
     PrintWriter target = super.getWriter();
     if (writer == null || writer.target != target) {
       writer = new GatedWriter(target, gate);

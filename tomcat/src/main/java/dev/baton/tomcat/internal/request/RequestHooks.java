@@ -40,8 +40,6 @@ public final class RequestHooks {
   /** To be called as the manager starts: after the context's listeners, before its filters. */
   public static RequestHooks install(Context context, TomcatSessions sessions, Options options) {
     RequestHooks hooks = new RequestHooks(context, sessions, options);
-    // Otherwise the end of a forward closes the reply, and it leaves before the filters are done.
-    context.setSuspendWrappedResponseAfterForward(true);
     hooks.installFilter();
     List<Object> listeners = hooks.otherListeners();
     listeners.add(0, new AsyncEnd());
@@ -79,6 +77,7 @@ public final class RequestHooks {
     FilterMap first = new FilterMap();
     first.setFilterName(FILTER);
     first.addURLPattern("/*");
+    first.addServletName("*");
     first.setDispatcher(DispatcherType.ERROR.name());
     first.setDispatcher(DispatcherType.FORWARD.name());
     // Tomcat has no way to put a filter ahead of those that asked to be first.
@@ -119,8 +118,8 @@ public final class RequestHooks {
     Sessions core = sessions.core();
     Sessions.Answer answer = Futures.await(core.askIfNeeded(requested.key()));
     exchange.scope.remember(core, requested.key(), answer);
-    if (!answer.complete()) {
-      core.find(requested.key(), answer);
+    if (TomcatSessions.wasUnknownToAVersion(requested.key()) || !answer.complete()) {
+      core.find(requested.key(), new Sessions.Answer(answer.askedMillis(), false));
     }
     takeover.apply(exchange.request, requested);
     if (options.primaryIndicator) {

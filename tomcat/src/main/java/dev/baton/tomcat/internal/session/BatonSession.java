@@ -299,6 +299,7 @@ public final class BatonSession extends AttributeRules {
     if (changes && newPrincipal != null) {
       sessions.logins().loggedIn(this, newPrincipal);
     } else if (changes) {
+      live().loggingOut();
       sessions.logins().loggedOut(this);
     }
   }

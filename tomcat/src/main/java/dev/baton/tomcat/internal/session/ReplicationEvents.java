@@ -158,12 +158,22 @@ public final class ReplicationEvents implements SessionObserver {
 
   @Override
   public void passivate(LiveSession live, Object value) {
-    ((HttpSessionActivationListener) value).sessionWillPassivate(event(live));
+    inApplication(() -> ((HttpSessionActivationListener) value).sessionWillPassivate(event(live)));
   }
 
   @Override
   public void activate(LiveSession live, Object value) {
-    ((HttpSessionActivationListener) value).sessionDidActivate(event(live));
+    inApplication(() -> ((HttpSessionActivationListener) value).sessionDidActivate(event(live)));
+  }
+
+  /** At a request's end, Tomcat has already taken the application's class loader off the thread. */
+  private void inApplication(Runnable callback) {
+    ClassLoader outer = context.bind(false, null);
+    try {
+      callback.run();
+    } finally {
+      context.unbind(false, outer);
+    }
   }
 
   private HttpSessionEvent event(LiveSession live) {

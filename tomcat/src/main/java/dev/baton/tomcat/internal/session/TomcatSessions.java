@@ -24,6 +24,8 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
   private static final Logger LOG = LoggerFactory.getLogger(TomcatSessions.class);
   private static final String VERSION_PROBE = "org.apache.catalina.connector.CoyoteAdapter";
 
+  private static final ThreadLocal<@Nullable String> UNKNOWN_TO_A_VERSION = new ThreadLocal<>();
+
   private final ManagerBase manager;
   private final String routeSuffix;
   private volatile @Nullable Sessions core;
@@ -83,12 +85,20 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
       LiveSession live = answer != null ? core().find(key, answer) : core().find(key);
       return live == null ? null : facade(live);
     } catch (SessionUnavailableException e) {
-      // Tomcat is only picking among versions of the application, and the valve asks again.
+      // Tomcat is only picking among versions of the application, and would answer 500.
       if (scope == null && isVersionProbe()) {
+        UNKNOWN_TO_A_VERSION.set(key);
         return null;
       }
       throw RequestScope.refuse(e);
     }
+  }
+
+  /** Whether another version may hold the session of the request that this thread is starting. */
+  public static boolean wasUnknownToAVersion(String key) {
+    String unknown = UNKNOWN_TO_A_VERSION.get();
+    UNKNOWN_TO_A_VERSION.set(null);
+    return key.equals(unknown);
   }
 
   private static boolean isVersionProbe() {
