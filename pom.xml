@@ -37,6 +37,9 @@
 
     <!-- JUnit tags that `mvn verify` leaves out. The profile `full` empties the list. -->
     <tests.excludedTags>root,fuzz,slow</tests.excludedTags>
+
+    <!-- How many random runs the simulation makes. -->
+    <seeds>200</seeds>
   </properties>
 
   <dependencyManagement>
@@ -150,6 +153,9 @@
           <version>3.6.1</version>
           <configuration>
             <excludedGroups>${tests.excludedTags}</excludedGroups>
+            <systemPropertyVariables>
+              <seeds>${seeds}</seeds>
+            </systemPropertyVariables>
           </configuration>
         </plugin>
         <plugin>
@@ -242,6 +248,7 @@
       <id>full</id>
       <properties>
         <tests.excludedTags>none</tests.excludedTags>
+        <seeds>1000</seeds>
       </properties>
     </profile>
 

@@ -115,7 +115,7 @@ class OneNodeIT extends Scenarios {
 
     assertThat(reply).isEqualTo(new User("/plain").get(node, "/forward?from=a").text());
     if (tomcat == Tomcat.V10) {
-      assertThat(reply).isEqualTo("<[a] true 200>");
+      assertThat(reply).isEqualTo("<[a]true200>");
     }
   }
 

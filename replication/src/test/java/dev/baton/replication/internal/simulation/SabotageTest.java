@@ -5,10 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.Set;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Shows that the checker bites: each test breaks one line of the product, and must be caught. */
+@Tag("slow")
 class SabotageTest {
   private static final String STATE = "dev.baton.core.internal.state.SessionState";
   private static final String CONNECTION = "dev.baton.replication.internal.protocol.Connection";

@@ -13,7 +13,7 @@ import org.junit.jupiter.api.Test;
  * one with a trace, and {@code -Dframes} adds every frame to that.
  */
 class SimulationTest {
-  private static final int SEEDS = Integer.getInteger("seeds", 1000);
+  private static final int SEEDS = Integer.getInteger("seeds", 200);
   private static final @Nullable Long REPLAY = Long.getLong("seed");
   private static final String COMMAND =
       "mvn test -pl replication -am -Dtest='SimulationTest#every*'"
