@@ -162,11 +162,12 @@ public final class Channel implements Peers {
     inStepUntilMillis = until;
     Arrays.sort(nodes, 0, count);
     holders = Arrays.copyOf(nodes, count);
-    while (caughtUp && !catchUps.isEmpty()) {
-      catchUps.remove(0).complete(null);
-    }
     if (repaired) {
       firstReady.complete(null);
+    }
+    // Last, so that whoever has waited finds the node ready.
+    while (caughtUp && !catchUps.isEmpty()) {
+      catchUps.remove(0).complete(null);
     }
   }
 
