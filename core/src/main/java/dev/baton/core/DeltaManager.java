@@ -17,10 +17,11 @@ public interface DeltaManager extends AutoCloseable {
   /**
    * Starts a request on an existing session.
    *
+   * @param id what the client sent, be it malformed or null
    * @return the session, or null if there is none, in which case no request has started
    * @throws SessionUnavailableException if a node that may hold the session does not answer
    */
-  @Nullable DeltaSession findSession(String id);
+  @Nullable DeltaSession findSession(@Nullable String id);
 
   /**
    * Ends a request, and returns once its changes are on every node that is in step. Reply to the

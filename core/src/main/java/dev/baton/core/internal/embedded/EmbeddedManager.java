@@ -30,9 +30,9 @@ public final class EmbeddedManager implements DeltaManager {
   }
 
   @Override
-  public @Nullable DeltaSession findSession(String id) {
+  public @Nullable DeltaSession findSession(@Nullable String id) {
     checkOpen();
-    LiveSession session = sessions.find(id);
+    LiveSession session = id == null ? null : sessions.find(id);
     if (session == null) {
       return null;
     }

@@ -215,6 +215,11 @@ class LifeCycleTest {
   }
 
   @Test
+  void aClientWithoutAnIdHasNoSession() {
+    assertThat(a.manager.findSession(null)).isNull();
+  }
+
+  @Test
   void endingARequestTwiceIsAnError() {
     assertThatThrownBy(() -> a.manager.requestCompleted(onA)).hasMessageContaining("once");
   }

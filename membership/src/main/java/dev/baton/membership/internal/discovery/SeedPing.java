@@ -99,7 +99,8 @@ public final class SeedPing extends PatientPing {
         ? null
         : "None of its peers lets it in: "
             + others
-            + ". Check that they run, that no firewall blocks the port in either direction, and"
+            + ". Check that they run with the same secret and clusterName,"
+            + " that no firewall blocks the port in either direction, and"
             + " that they can reach this node's advertiseAddress.";
   }
 

@@ -149,7 +149,8 @@ public record NodeSettings(
       unused.addAll(
           List.of(Setting.ADVERTISE_ADDRESS, Setting.ADVERTISE_PORT, Setting.ADVERTISE_DATA_PORT));
     }
-    if (discovery == Discovery.LOCAL || discovery == Discovery.MULTICAST) {
+    boolean chosen = parser.isSet(Setting.DISCOVERY);
+    if (chosen && (discovery == Discovery.LOCAL || discovery == Discovery.MULTICAST)) {
       unused.add(Setting.PEERS);
     }
     if (discovery != Discovery.MULTICAST) {

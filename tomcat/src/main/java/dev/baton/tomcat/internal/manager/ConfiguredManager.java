@@ -90,11 +90,11 @@ public abstract class ConfiguredManager extends InspectableManager {
       getContext().getServletContext().setAttribute(getClassName(), this);
       awaitState(application);
       LOG.info(
-          "{} shares its sessions through {}, with {} other node(s) and {} replication",
+          "{} shares its sessions through {}, with {} replication. The cluster has {} other node(s)",
           getName(),
           application.node(),
-          application.node().peers().size(),
-          settings.policy().synchronous() ? "sync" : "async");
+          settings.policy().synchronous() ? "sync" : "async",
+          application.node().peers().size());
     } catch (IllegalArgumentException | IllegalStateException | IOException e) {
       // The message says all, and a trace of its causes would bury it.
       throw new LifecycleException(getName() + ": " + e.getMessage());

@@ -22,9 +22,13 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.catalina.Context;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** What a manager holds between its start and its stop. */
 public final class RunningApplication {
+  private static final Logger LOG = LoggerFactory.getLogger(RunningApplication.class);
+
   /** Attributes in which Tomcat keeps things that belong to one node. */
   private static final Set<String> LOCAL_ATTRIBUTES =
       Set.of(
@@ -46,6 +50,7 @@ public final class RunningApplication {
   private final Context context;
   private final String name;
   private final Options options;
+  private int uncopiedSweeps;
   private final TomcatSessions sessions;
   private final RequestHooks hooks;
   private final @Nullable Tokens tokens;
@@ -155,9 +160,21 @@ public final class RunningApplication {
 
   void sweep() {
     sessions.noteCount();
+    warnIfUncopied();
     // Where only the deciding node's listeners hear of the end, two nodes must not both decide.
     deployment().sweep(!options.notifySessionListeners);
     deployments.stream().skip(1).forEach(records -> records.sweep(false));
+  }
+
+  /** At the second sweep in a row, which leaves the other nodes time to deploy. */
+  private void warnIfUncopied() {
+    boolean uncopied = deployment().channel().isAlone() && !node().peers().isEmpty();
+    uncopiedSweeps = uncopied ? uncopiedSweeps + 1 : 0;
+    if (uncopiedSweeps == 2) {
+      LOG.warn(
+          "No other node holds the sessions of {}, although the cluster has some. Deploy it there under the same host name, context path and version.",
+          core().name());
+    }
   }
 
   void stop() {

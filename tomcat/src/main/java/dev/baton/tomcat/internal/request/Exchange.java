@@ -3,6 +3,7 @@ package dev.baton.tomcat.internal.request;
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.session.Futures;
 import dev.baton.core.internal.session.Scope;
+import dev.baton.core.internal.time.Ticker;
 import dev.baton.tomcat.internal.session.BatonSession;
 import dev.baton.tomcat.internal.session.RequestScope;
 import jakarta.servlet.ServletRequest;
@@ -14,6 +15,7 @@ import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
 import org.apache.catalina.Session;
 import org.apache.catalina.connector.Request;
 import org.apache.catalina.connector.Response;
@@ -27,6 +29,8 @@ import org.slf4j.LoggerFactory;
 final class Exchange implements RequestScope.Owner {
   private static final Logger LOG = LoggerFactory.getLogger(Exchange.class);
   private static final String ATTRIBUTE = Exchange.class.getName();
+  private static final long REPORT_PAUSE_MILLIS = 60_000;
+  private static final AtomicLong NEXT_REPORT_MILLIS = new AtomicLong();
   private static final String SET_COOKIE = "Set-Cookie";
   private static final byte[] REFUSAL =
       "Your session cannot be reached just now. Please try again.\n"
@@ -149,16 +153,18 @@ final class Exchange implements RequestScope.Owner {
       return;
     }
     refused = true;
-    LOG.debug("Refusing a request: {}", cause.getMessage());
+    report(cause);
     if (response.isCommitted()) {
       response.getCoyoteResponse().action(ActionCode.CLOSE_NOW, cause);
       return;
     }
     // An id change may have taken effect, and without its cookie the user would lose the session.
+    // A session that was refused at birth is another matter: its cookie would lead nowhere.
+    boolean exists = sessions().stream().anyMatch(session -> !session.live().state().isEmpty());
     String prefix = SessionConfig.getSessionCookieName(request.getContext()) + "=";
     List<String> cookies =
         response.getHeaders(SET_COOKIE).stream()
-            .filter(cookie -> cookie.startsWith(prefix))
+            .filter(cookie -> exists && cookie.startsWith(prefix))
             .toList();
     response.setSuspended(false);
     response.reset();
@@ -176,6 +182,16 @@ final class Exchange implements RequestScope.Owner {
       response.finishResponse();
     } catch (IOException e) {
       LOG.debug("The client left before its 503", e);
+    }
+  }
+
+  private static void report(SessionUnavailableException cause) {
+    long now = Ticker.SYSTEM.millis();
+    long due = NEXT_REPORT_MILLIS.get();
+    if (now >= due && NEXT_REPORT_MILLIS.compareAndSet(due, now + REPORT_PAUSE_MILLIS)) {
+      LOG.warn(
+          "A request gets 503. {}. Further ones are only counted for a minute.",
+          cause.getMessage());
     }
   }
 }
