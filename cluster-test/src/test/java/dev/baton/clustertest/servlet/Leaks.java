@@ -29,7 +29,10 @@ final class Leaks {
   }
 
   static void assertNone(Node node) {
-    assertThat(node.log().entries("leak")).isEmpty();
+    // Tomcat also warns of its own background thread if that passes through a stopping application.
+    assertThat(node.log().entries("leak"))
+        .filteredOn(entry -> !entry.contains("[Catalina-utility-") || entry.contains("dev.baton"))
+        .isEmpty();
     Bean host = node.bean("Catalina:type=Host,host=localhost");
     // The operation collects garbage, and lists the stopped class loaders that are still there.
     eventually()
