@@ -28,11 +28,15 @@ final class Leaks {
     node.bean(name.formatted(app)).invoke("reload");
   }
 
-  static void assertNone(Node node) {
+  static void assertNoneLogged(Node node) {
     // Tomcat also warns of its own background thread if that passes through a stopping application.
     assertThat(node.log().entries("leak"))
         .filteredOn(entry -> !entry.contains("[Catalina-utility-") || entry.contains("dev.baton"))
         .isEmpty();
+  }
+
+  static void assertNone(Node node) {
+    assertNoneLogged(node);
     Bean host = node.bean("Catalina:type=Host,host=localhost");
     // The operation collects garbage, and lists the stopped class loaders that are still there.
     eventually()

@@ -32,7 +32,7 @@ abstract class LossCases extends OnTrio {
     a.stop();
     assertThat(a.log().entries("Destroyed " + heardEverywhere.id())).isEmpty();
     assertThat(a.log().entries("Destroyed " + heardOnce.id())).isEmpty();
-    assertThat(a.log().entries("leak")).isEmpty();
+    Leaks.assertNoneLogged(a);
 
     assertThat(a.log().entries("Destroyed " + ending.id())).hasSize(1);
     ending.awaitEvents(b, "created", "destroyed x=1");
