@@ -7,8 +7,8 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where one application's sessions rest: a durable map from keys to records. Baton gives the records
- * their meaning, version and checksum, and merges them; a store keeps bytes.
+ * Where one application's sessions rest: a durable map from keys to records. Baton gives the
+ * records their meaning, version and checksum, and merges them; a store keeps bytes.
  *
  * <p>A key is 1 to 256 printable ASCII characters, and case counts. It is often a session id, so it
  * must not appear in a log or an exception. A record that a store holds and finds to be damaged is

@@ -81,6 +81,19 @@ abstract class ValueCases extends OnTrio {
     assertThat(a.manager(app).number("counterSend_EVT_SESSION_ACCESSED") - touches).isLessThan(50);
     user.call(a, "length big", "set x 1");
     assertThat(bytesSent() - start - whole).isLessThan(whole / 4);
+
+    String unedited = user.call(b, "hash big");
+    long patches = a.baton().number("patchesSent");
+    long refused = a.baton().number("patchesRefused");
+    long beforeEdits = bytesSent();
+    for (int i = 0; i < 10; i++) {
+      user.call(a, "bump big " + i * 50_000, "bump big " + (1_000_000 - i));
+    }
+    // Pings and background repair count too.
+    assertThat(bytesSent() - beforeEdits).isLessThan(whole / 20);
+    assertThat(a.baton().number("patchesSent") - patches).isGreaterThanOrEqualTo(10);
+    assertThat(a.baton().number("patchesRefused")).isEqualTo(refused);
+    assertThat(user.call(b, "hash big")).isEqualTo(user.call(a, "hash big")).isNotEqualTo(unedited);
     assertThat(user.call(b, "get x", "length big", "invalidate")).isEqualTo("1 1048576");
   }
 

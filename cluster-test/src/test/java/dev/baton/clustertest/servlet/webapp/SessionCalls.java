@@ -33,6 +33,7 @@ final class SessionCalls {
       case "list" -> session.setAttribute(name, new ArrayList<>());
       case "add" -> list(session, name).add(value);
       case "megabyte" -> session.setAttribute(name, megabyte());
+      case "bump" -> ((byte[]) session.getAttribute(name))[Integer.parseInt(value)]++;
       case "family" -> family(session);
       default -> {
         return ask(session, words[0], name, call);
@@ -45,6 +46,7 @@ final class SessionCalls {
     return switch (verb) {
       case "get" -> String.valueOf(session.getAttribute(name));
       case "length" -> ((byte[]) session.getAttribute(name)).length;
+      case "hash" -> Arrays.hashCode((byte[]) session.getAttribute(name));
       case "names" -> new TreeSet<>(Collections.list(session.getAttributeNames()));
       case "id" -> session.getId();
       case "new" -> session.isNew();

@@ -2,12 +2,15 @@ package dev.baton.core.internal.session;
 
 import dev.baton.core.internal.codec.CodecException;
 import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.Patch;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.Register.Cause;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Stamp;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.ConcurrentModificationException;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,6 +43,10 @@ final class Check {
   /** Whether it is worth sending a value that was set again unchanged: a listener will hear it. */
   private boolean heard;
 
+  /** The bytes as edits to the field's register, if that is much shorter. */
+  private @Nullable Patch patch;
+
+  private boolean changed;
   private boolean local;
   private boolean contended;
   private boolean outOfMemory;
@@ -66,7 +73,7 @@ final class Check {
     baseline = bytes;
     untold = bytes;
     heard = coder.isHeard(field, value);
-    boolean changed = wasSet || !Arrays.equals(bytes, oldBaseline);
+    changed = wasSet || !Arrays.equals(bytes, oldBaseline);
     // A value may be unfit to encode until it has been told.
     if (moves.areHeardBy(value) && (bytes == null || (changed && moves.happen()))) {
       moves.passivate(value);
@@ -92,6 +99,24 @@ final class Check {
         }
       }
     }
+  }
+
+  /** Looks for a patch. Like {@link #encode}, it needs no monitor. */
+  void diff(SessionState state) {
+    if (changed && bytes != null) {
+      patch = Patch.between(state.get(field), bytes);
+    }
+  }
+
+  /** Returns the patches of checks that have been applied. */
+  static List<Patch> patches(List<Check> checks) {
+    List<Patch> patches = new ArrayList<>(0);
+    for (Check check : checks) {
+      if (check.patch != null) {
+        patches.add(check.patch);
+      }
+    }
+    return patches;
   }
 
   boolean isOutdated() {
@@ -157,6 +182,10 @@ final class Check {
     if (written != null || (slot.dirty && bytes == null)) {
       Register current = written != null ? written : state.get(field);
       slot.basis = current == null ? null : current.stamp();
+    }
+    // Another write may have replaced the patch's base while the monitor was free.
+    if (patch != null && (written == null || bytes == null || !patch.isFor(state.get(field)))) {
+      patch = null;
     }
     slot.lastApplied = sequence;
     slot.baseline = baseline;

@@ -317,6 +317,9 @@ public final class LiveSession {
       }
     }
     values.encode(checks);
+    if (!host.peers.isAlone()) {
+      checks.forEach(check -> check.diff(state()));
+    }
     synchronized (replica) {
       if (hasEnded()) {
         return confirmation;
@@ -328,7 +331,7 @@ public final class LiveSession {
       }
       List<Register> writes = values.apply(checks, host.environment::nextStamp);
       if (!writes.isEmpty()) {
-        confirmation = host.writer.write(replica, writes);
+        confirmation = host.writer.write(replica, writes, Check.patches(checks));
         loggingOut = false;
       }
       if (!allChecked) {

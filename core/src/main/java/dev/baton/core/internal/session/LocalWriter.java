@@ -4,6 +4,7 @@ import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.session.Replica.Phase;
 import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.Patch;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionIds;
 import dev.baton.core.internal.state.SessionState;
@@ -47,9 +48,9 @@ final class LocalWriter {
         });
   }
 
-  CompletableFuture<Void> write(Replica replica, List<Register> registers) {
+  CompletableFuture<Void> write(Replica replica, List<Register> registers, List<Patch> patches) {
     host.counters.increment(replica.state.isEmpty() ? Counter.SENT_CREATED : Counter.SENT_DELTA);
-    return apply(replica, SessionState.of(replica.state.born(), registers));
+    return apply(replica, SessionState.of(replica.state.born(), registers), patches);
   }
 
   CompletableFuture<Void> rename(Replica replica, String newId) {
@@ -102,7 +103,7 @@ final class LocalWriter {
     host.counters.increment(Counter.SENT_ENDED);
     host.table.setPhase(replica, Phase.TOMBSTONE);
     replica.accessedMillis = host.now();
-    return apply(replica, tombstone(replica));
+    return apply(replica, tombstone(replica), List.of());
   }
 
   SessionUnavailableException tooFewCopies() {
@@ -120,10 +121,11 @@ final class LocalWriter {
             + " could not be encoded just now: memory is short, or another thread keeps changing it");
   }
 
-  private CompletableFuture<Void> apply(Replica replica, SessionState delta) {
+  private CompletableFuture<Void> apply(Replica replica, SessionState delta, List<Patch> patches) {
     host.table.setState(replica, replica.state.merge(delta));
     return host.peers.publish(
-        new ClusterMessage.Delta(replica.snapshot(delta, host.now()), replica.state.digest()));
+        new ClusterMessage.Delta(
+            replica.snapshot(delta, host.now()), replica.state.digest(), patches));
   }
 
   /** A session that no peer has seen needs none, unless it took the place of one. */

@@ -3,6 +3,7 @@ package dev.baton.core.internal.session;
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.session.Replica.Phase;
 import dev.baton.core.internal.state.ClusterMessage;
+import dev.baton.core.internal.state.PatchedDelta;
 import dev.baton.core.internal.state.SessionIds;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.stats.Counter;
@@ -183,6 +184,12 @@ public final class Sessions {
 
   public void messageReceived(ClusterMessage message) {
     host.merger.receive(message);
+  }
+
+  /** Returns the whole delta, or null if this node lacks what a patch builds on. */
+  public ClusterMessage.@Nullable Delta resolve(PatchedDelta delta) {
+    Replica replica = host.table.get(delta.outline().id());
+    return replica == null ? null : delta.resolve(replica.state);
   }
 
   /** Merges what a fetch or repair brought, and returns whether it changed any state. */

@@ -9,8 +9,13 @@ public sealed interface ClusterMessage {
    * A creation, the changes of a request, or a tombstone.
    *
    * @param digest the digest of the sender's whole state afterwards
+   * @param patches shorter forms of some of the values, for peers that hold the previous ones
    */
-  record Delta(Snapshot change, long digest) implements ClusterMessage {}
+  record Delta(Snapshot change, long digest, List<Patch> patches) implements ClusterMessage {
+    public Delta(Snapshot change, long digest) {
+      this(change, digest, List.of());
+    }
+  }
 
   /** An id change: the tombstone of the old id, and the whole state under the new one. */
   record Renamed(Snapshot tombstone, Snapshot session) implements ClusterMessage {}

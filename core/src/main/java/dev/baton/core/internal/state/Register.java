@@ -70,6 +70,10 @@ public record Register(
     return new Register(field, stamp, seenTime, value, newCause, valueListens);
   }
 
+  Register holding(byte[] bytes) {
+    return new Register(field, stamp, seenTime, bytes, cause, listens);
+  }
+
   public static byte[] bytesOf(long number) {
     return ByteBuffer.allocate(Long.BYTES).putLong(number).array();
   }

@@ -73,6 +73,15 @@ public final class SessionState {
     return new SessionState(time, registers);
   }
 
+  /** Returns this state with other bytes in some of its registers. */
+  SessionState withValuesOf(List<Register> others) {
+    Register[] copy = registers.clone();
+    for (Register other : others) {
+      copy[indexOf(other.field())] = other;
+    }
+    return new SessionState(born, copy);
+  }
+
   /** Returns the merged state; this very object if {@code other} adds nothing. */
   public SessionState merge(SessionState other) {
     if (born != other.born) {
@@ -112,20 +121,26 @@ public final class SessionState {
   }
 
   public @Nullable Register get(Field field) {
+    int index = indexOf(field);
+    return index < 0 ? null : registers[index];
+  }
+
+  /** Returns the field's place among the {@link #registers}, or -1. */
+  public int indexOf(Field field) {
     int low = 0;
     int high = registers.length - 1;
     while (low <= high) {
       int middle = (low + high) >>> 1;
       int order = registers[middle].field().compareTo(field);
       if (order == 0) {
-        return registers[middle];
+        return middle;
       } else if (order < 0) {
         low = middle + 1;
       } else {
         high = middle - 1;
       }
     }
-    return null;
+    return -1;
   }
 
   /** Returns the value of one of Baton's own fields, or 0 if it is not set. */

@@ -41,6 +41,10 @@ public enum Counter {
 
   BYTES_SENT,
   BYTES_RECEIVED,
+  /** Values that left as patches, counted for each peer. */
+  PATCHES_SENT,
+  /** Times that a peer could not apply a patch, and asked for whole values. */
+  PATCHES_REFUSED,
   /** Times that a peer's queue was full and was dropped. */
   DROPPED_QUEUES,
   /** Connections closed for a failed handshake, a bad frame or a limit. */

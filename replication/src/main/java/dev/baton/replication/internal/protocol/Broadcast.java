@@ -4,7 +4,6 @@ import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.replication.internal.wire.Frame;
-import dev.baton.replication.internal.wire.FrameWriter;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
@@ -94,15 +93,18 @@ final class Broadcast {
   }
 
   private void enqueue(Ticket ticket, long awake) {
-    Outbox.Entry entry = null;
+    QueuedChange entry = null;
     for (Peer peer : cluster.roster.peers) {
       if (!peer.counts() || !peer.serves(ticket.channel.app)) {
         continue;
       }
       if (entry == null) {
-        Frame frame = new Frame.Change(ticket.sequence, ticket.channel.app, ticket.message);
-        byte[] bytes = FrameWriter.write(frame);
-        entry = new Outbox.Entry(ticket.sequence, ticket.channel.app, bytes, cluster.now(), awake);
+        Frame.Change change = new Frame.Change(ticket.sequence, ticket.channel.app, ticket.message);
+        entry = new QueuedChange(change, cluster.now(), awake);
+      }
+      // A peer that is still copying the sessions would refuse one patch after another.
+      if (entry.patches > 0 && !peer.holds.contains(entry.app)) {
+        peer.outbox.avoidPatches(entry.sequence);
       }
       if (!peer.outbox.offer(entry)) {
         cluster.counters.increment(Counter.DROPPED_QUEUES);

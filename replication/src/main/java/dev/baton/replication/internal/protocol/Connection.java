@@ -1,5 +1,6 @@
 package dev.baton.replication.internal.protocol;
 
+import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.replication.internal.wire.Frame;
 import dev.baton.replication.internal.wire.FrameReader;
@@ -34,6 +35,14 @@ final class Connection implements Link.Listener {
   private long offsetMillis = Long.MAX_VALUE - 1;
 
   private long toAcknowledge;
+
+  /**
+   * Whether a patch was refused, and the peer has yet to go back to it. Meanwhile no change is
+   * taken, for an acknowledgement covers all before it; and no lease, for a lease vouches for the
+   * changes that were sent ahead of it.
+   */
+  private boolean refusing;
+
   private boolean unflushed;
   private boolean closed;
 
@@ -70,13 +79,17 @@ final class Connection implements Link.Listener {
 
   private void dispatch(Peer from, Frame frame) throws WireException {
     if (frame instanceof Frame.Change change) {
-      Channel channel = cluster.channel(change.app());
-      if (channel != null) {
-        channel.sessions().messageReceived(change.message());
-      }
-      toAcknowledge = Math.max(toAcknowledge, change.sequence());
+      take(change);
+    } else if (frame instanceof Frame.Patched patched) {
+      take(patched);
     } else if (frame instanceof Frame.Ack ack) {
       from.outbox.acknowledge(ack.sequence());
+    } else if (frame instanceof Frame.Refused) {
+      cluster.counters.increment(Counter.PATCHES_REFUSED);
+      from.outbox.rewind();
+      send(new Frame.Rewound());
+    } else if (frame instanceof Frame.Rewound) {
+      refusing = false;
     } else if (frame instanceof Frame.Ping ping) {
       readClocks(ping.clocks());
       cluster.roster.noteSkew(from, ping.clocks().wallMillis() - wallMillisAt(ping.clocks()));
@@ -110,10 +123,51 @@ final class Connection implements Link.Listener {
     }
   }
 
+  private void take(Frame.Change change) {
+    if (refusing) {
+      return;
+    }
+    Channel channel = cluster.channel(change.app());
+    if (channel != null) {
+      channel.sessions().messageReceived(change.message());
+    }
+    toAcknowledge = Math.max(toAcknowledge, change.sequence());
+  }
+
+  private void take(Frame.Patched patched) {
+    if (refusing) {
+      return;
+    }
+    Channel channel = cluster.channel(patched.app());
+    if (channel != null) {
+      ClusterMessage whole = channel.sessions().resolve(patched.delta());
+      if (whole == null) {
+        refuse();
+        return;
+      }
+      channel.sessions().messageReceived(whole);
+    }
+    toAcknowledge = Math.max(toAcknowledge, patched.sequence());
+  }
+
+  private void refuse() {
+    refusing = true;
+    // First, so that the peer goes back no further than it must.
+    acknowledge();
+    send(new Frame.Refused());
+  }
+
+  private void acknowledge() {
+    if (toAcknowledge != 0) {
+      send(new Frame.Ack(toAcknowledge));
+      toAcknowledge = 0;
+    }
+  }
+
   private void pong(Peer from, Frame.Pong pong) {
     from.answered(pong.token());
     from.hasAnswered = true;
-    if (pong.leaseMillis() > 0) {
+    if (pong.leaseMillis() > 0 && !refusing) {
       long end = pong.pingMillis() + pong.leaseMillis() - Timing.LEASE_MARGIN;
       from.leaseEndMillis = Math.max(from.leaseEndMillis, end);
       from.lastLeaseMillis = pong.pingMillis();
@@ -136,10 +190,7 @@ final class Connection implements Link.Listener {
   @Override
   public void drained() {
     heardAwakeMillis = cluster.awake.millis();
-    if (toAcknowledge != 0) {
-      send(new Frame.Ack(toAcknowledge));
-      toAcknowledge = 0;
-    }
+    acknowledge();
     cluster.advance();
   }
 
@@ -161,6 +212,13 @@ final class Connection implements Link.Listener {
 
   void send(Frame frame) {
     send(FrameWriter.write(frame));
+  }
+
+  void send(byte[] frame, int patches) {
+    if (patches > 0) {
+      cluster.counters.add(Counter.PATCHES_SENT, patches);
+    }
+    send(frame);
   }
 
   void send(byte[] frame) {

@@ -15,25 +15,19 @@ import org.jspecify.annotations.Nullable;
 final class Outbox {
   static final long MAX_BYTES = 64L << 20;
 
-  /** What an entry costs besides its frame. */
-  private static final int ENTRY_BYTES = 64;
-
-  /** One change. All peers' outboxes share it. */
-  @SuppressWarnings("ArrayRecordComponent")
-  record Entry(long sequence, long app, byte[] frame, long queuedMillis, long queuedAwakeMillis) {}
-
-  private final Deque<Entry> sent = new ArrayDeque<>();
-  private final Deque<Entry> unsent = new ArrayDeque<>();
+  private final Deque<QueuedChange> sent = new ArrayDeque<>();
+  private final Deque<QueuedChange> unsent = new ArrayDeque<>();
   private long bytes;
   private long acknowledged;
+  private long wholeUpTo;
   private long leaseEndMillis = Long.MIN_VALUE;
 
   /** Changes were dropped while a lease ran: nothing may be confirmed until it has ended. */
   private long droppedLeaseEndMillis = Long.MIN_VALUE;
 
   /** Returns false, having dropped the whole queue, if that is full. */
-  boolean offer(Entry entry) {
-    if (bytes > 0 && bytes + entry.frame.length > MAX_BYTES) {
+  boolean offer(QueuedChange entry) {
+    if (bytes > 0 && bytes + entry.bytes > MAX_BYTES) {
       sent.clear();
       unsent.clear();
       bytes = 0;
@@ -41,21 +35,31 @@ final class Outbox {
       return false;
     }
     unsent.add(entry);
-    bytes += entry.frame.length + ENTRY_BYTES;
+    bytes += entry.bytes;
     return true;
   }
 
   void sendTo(Connection connection) {
     while (!unsent.isEmpty() && connection.isWritable()) {
-      Entry entry = unsent.remove();
+      QueuedChange entry = unsent.remove();
       sent.add(entry);
-      connection.send(entry.frame);
+      if (entry.sequence <= wholeUpTo) {
+        connection.send(entry.whole());
+      } else {
+        connection.send(entry.shortest, entry.patches);
+      }
     }
   }
 
-  /** Has everything unacknowledged sent again, on the next connection. */
+  /** Has the changes up to this one sent with whole values. */
+  void avoidPatches(long sequence) {
+    wholeUpTo = Math.max(wholeUpTo, sequence);
+  }
+
+  /** Has everything unacknowledged sent again, and whole, so that none is refused twice. */
   void rewind() {
     while (!sent.isEmpty()) {
+      avoidPatches(sent.getLast().sequence);
       unsent.addFirst(sent.removeLast());
     }
   }
@@ -65,9 +69,9 @@ final class Outbox {
    * peers of that time, and no other node would know to pull them.
    */
   void forget(long app) {
-    for (Deque<Entry> entries : List.of(sent, unsent)) {
-      for (Entry entry : entries) {
-        bytes -= entry.app == app ? entry.frame.length + ENTRY_BYTES : 0;
+    for (Deque<QueuedChange> entries : List.of(sent, unsent)) {
+      for (QueuedChange entry : entries) {
+        bytes -= entry.app == app ? entry.bytes : 0;
       }
       entries.removeIf(entry -> entry.app == app);
     }
@@ -75,8 +79,8 @@ final class Outbox {
 
   void acknowledge(long sequence) {
     while (!sent.isEmpty() && sent.element().sequence <= sequence) {
-      Entry entry = sent.remove();
-      bytes -= entry.frame.length + ENTRY_BYTES;
+      QueuedChange entry = sent.remove();
+      bytes -= entry.bytes;
       acknowledged = entry.sequence;
     }
   }
@@ -101,7 +105,7 @@ final class Outbox {
     if (nowMillis < droppedLeaseEndMillis) {
       return acknowledged + 1;
     }
-    Entry oldest = oldest();
+    QueuedChange oldest = oldest();
     boolean waits = worthWaiting || nowMillis < leaseEndMillis;
     return oldest != null && waits ? oldest.sequence : Long.MAX_VALUE;
   }
@@ -112,7 +116,7 @@ final class Outbox {
 
   /** How long the oldest change has waited. */
   long lagMillis(long awakeMillis) {
-    Entry oldest = oldest();
+    QueuedChange oldest = oldest();
     return oldest == null ? 0 : awakeMillis - oldest.queuedAwakeMillis;
   }
 
@@ -128,7 +132,7 @@ final class Outbox {
     return sent.size() + unsent.size();
   }
 
-  private @Nullable Entry oldest() {
+  private @Nullable QueuedChange oldest() {
     return sent.isEmpty() ? unsent.peek() : sent.peek();
   }
 }

@@ -1,7 +1,10 @@
 package dev.baton.replication.internal.wire;
 
+import dev.baton.core.internal.state.SessionIds;
 import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 
 /** Reads what {@link ByteWriter} wrote. No length is believed before its bytes are there. */
@@ -9,6 +12,8 @@ final class ByteReader {
   interface Item<T> {
     T read() throws WireException;
   }
+
+  private static final HexFormat HEX = HexFormat.of().withUpperCase();
 
   private final ByteBuffer buffer;
 
@@ -61,6 +66,13 @@ final class ByteReader {
       chars[i] = (char) upTo(Character.MAX_VALUE, "a character");
     }
     return new String(chars);
+  }
+
+  String id() throws WireException {
+    int head = upTo(2 * SessionIds.MAX_LENGTH, "an id's length");
+    byte[] bytes = new byte[head / 2];
+    need(bytes.length).get(bytes);
+    return head % 2 == 0 ? new String(bytes, StandardCharsets.ISO_8859_1) : HEX.formatHex(bytes);
   }
 
   long[] longs() throws WireException {

@@ -1,7 +1,9 @@
 package dev.baton.replication.internal.wire;
 
 import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.function.Consumer;
 
@@ -50,6 +52,32 @@ final class ByteWriter {
       unsigned(value.charAt(i));
     }
     return this;
+  }
+
+  /**
+   * A session id: its length in bytes, doubled, and its characters. One of upper-case hexadecimal
+   * digits, as Tomcat makes them, has two to a byte, and one added to the length to say so.
+   */
+  ByteWriter id(String id) {
+    if (!isPackable(id)) {
+      byte[] characters = id.getBytes(StandardCharsets.ISO_8859_1);
+      unsigned(2L * characters.length).room(characters.length).put(characters);
+      return this;
+    }
+    ByteBuffer out = unsigned(id.length() + 1L).room(id.length() / 2);
+    for (int i = 0; i < id.length(); i += 2) {
+      out.put((byte) HexFormat.fromHexDigits(id, i, i + 2));
+    }
+    return this;
+  }
+
+  private static boolean isPackable(String id) {
+    boolean packable = id.length() % 2 == 0;
+    for (int i = 0; i < id.length(); i++) {
+      char c = id.charAt(i);
+      packable &= HexFormat.isHexDigit(c) && c < 'a';
+    }
+    return packable;
   }
 
   ByteWriter longs(long[] values) {

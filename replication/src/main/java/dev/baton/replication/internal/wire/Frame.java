@@ -1,6 +1,7 @@
 package dev.baton.replication.internal.wire;
 
 import dev.baton.core.internal.state.ClusterMessage;
+import dev.baton.core.internal.state.PatchedDelta;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.membership.internal.Member;
 import java.util.List;
@@ -50,6 +51,15 @@ public sealed interface Frame {
 
   /** One message of the live stream. Sequence numbers rise, with gaps. */
   record Change(long sequence, long app, ClusterMessage message) implements Frame {}
+
+  /** A {@link Change} in short, which only a node that holds the previous values can take. */
+  record Patched(long sequence, long app, PatchedDelta delta) implements Frame {}
+
+  /** The sender could not apply a patch, and ignores all changes until {@link Rewound}. */
+  record Refused() implements Frame {}
+
+  /** Answers {@link Refused}: the unacknowledged changes follow once more, with whole values. */
+  record Rewound() implements Frame {}
 
   /** All changes up to this one have been merged. */
   record Ack(long sequence) implements Frame {}

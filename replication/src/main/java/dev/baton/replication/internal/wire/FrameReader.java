@@ -3,6 +3,8 @@ package dev.baton.replication.internal.wire;
 import dev.baton.core.internal.session.Inventory;
 import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.Patch;
+import dev.baton.core.internal.state.PatchedDelta;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionIds;
 import dev.baton.core.internal.state.SessionState;
@@ -14,6 +16,7 @@ import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 
 /** Turns one connection's bytes back into frames. For one thread. */
@@ -54,6 +57,9 @@ public final class FrameReader {
     return switch (type) {
       case Wire.DELTA, Wire.RENAMED, Wire.ACCESSED, Wire.EXPIRED ->
           new Frame.Change(in.unsigned(), in.fixed(), message(type));
+      case Wire.PATCHED -> new Frame.Patched(in.unsigned(), in.fixed(), patchedDelta());
+      case Wire.REFUSED -> new Frame.Refused();
+      case Wire.REWOUND -> new Frame.Rewound();
       case Wire.ACK -> new Frame.Ack(in.unsigned());
       case Wire.HELLO -> hello();
       case Wire.PING -> {
@@ -90,6 +96,26 @@ public final class FrameReader {
       case Wire.ACCESSED -> new ClusterMessage.Accessed(in.list(this::snapshot));
       default -> new ClusterMessage.Expired(in.list(this::id));
     };
+  }
+
+  private PatchedDelta patchedDelta() throws WireException {
+    long digest = in.fixed();
+    Snapshot outline = snapshot();
+    List<Register> registers = outline.state().registers();
+    BitSet patched = new BitSet();
+    return new PatchedDelta(outline, digest, in.list(() -> patch(registers, patched)));
+  }
+
+  private Patch patch(List<Register> registers, BitSet patched) throws WireException {
+    int place = in.upTo(2 * registers.size() - 1, "a patch's register");
+    Register register = registers.get(place / 2);
+    if (patched.get(place / 2) || register.value() == null || register.value().length > 0) {
+      throw new WireException("a patch is for a register that needs none");
+    }
+    patched.set(place / 2);
+    long time = register.stamp().time() - in.signed();
+    long node = place % 2 == 0 ? register.stamp().node() : in.fixed();
+    return new Patch(register.field(), new Stamp(time, node), in.bytes());
   }
 
   private ClusterMessage renamed() throws WireException {
@@ -165,7 +191,7 @@ public final class FrameReader {
   }
 
   private String id() throws WireException {
-    String id = in.text();
+    String id = in.id();
     if (!SessionIds.isWellFormed(id)) {
       throw new WireException("a session id is malformed");
     }

@@ -1,12 +1,15 @@
 package dev.baton.replication.internal.wire;
 
 import dev.baton.core.internal.state.ClusterMessage;
+import dev.baton.core.internal.state.Patch;
+import dev.baton.core.internal.state.PatchedDelta;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.state.Stamp;
 import dev.baton.membership.internal.Member;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a frame into bytes. They do not depend on the receiver, so one encoding serves all. */
@@ -19,6 +22,8 @@ public final class FrameWriter {
     FrameWriter writer = new FrameWriter();
     if (frame instanceof Frame.Change change) {
       writer.change(change);
+    } else if (frame instanceof Frame.Patched patched) {
+      writer.patched(patched);
     } else if (!writer.connectionFrame(frame)) {
       writer.repairFrame(frame);
     }
@@ -37,8 +42,29 @@ public final class FrameWriter {
     } else if (message instanceof ClusterMessage.Accessed accessed) {
       head(Wire.ACCESSED, change).list(accessed.sessions(), this::snapshot);
     } else {
-      head(Wire.EXPIRED, change).list(((ClusterMessage.Expired) message).ids(), out::text);
+      head(Wire.EXPIRED, change).list(((ClusterMessage.Expired) message).ids(), out::id);
     }
+  }
+
+  private void patched(Frame.Patched patched) {
+    PatchedDelta delta = patched.delta();
+    out.octet(Wire.PATCHED).unsigned(patched.sequence()).fixed(patched.app()).fixed(delta.digest());
+    snapshot(delta.outline());
+    out.list(delta.patches(), patch -> patch(patch, delta.outline().state()));
+  }
+
+  /**
+   * The register's place, doubled, plus one if another node wrote the base; the base; the edits.
+   */
+  private void patch(Patch patch, SessionState outline) {
+    Stamp stamp = Objects.requireNonNull(outline.get(patch.field())).stamp();
+    boolean otherNode = patch.base().node() != stamp.node();
+    out.unsigned(2L * outline.indexOf(patch.field()) + (otherNode ? 1 : 0));
+    out.signed(stamp.time() - patch.base().time());
+    if (otherNode) {
+      out.fixed(patch.base().node());
+    }
+    out.bytes(patch.edits());
   }
 
   private ByteWriter head(int type, Frame.Change change) {
@@ -48,6 +74,10 @@ public final class FrameWriter {
   private boolean connectionFrame(Frame frame) {
     if (frame instanceof Frame.Ack ack) {
       out.octet(Wire.ACK).unsigned(ack.sequence());
+    } else if (frame instanceof Frame.Refused) {
+      out.octet(Wire.REFUSED);
+    } else if (frame instanceof Frame.Rewound) {
+      out.octet(Wire.REWOUND);
     } else if (frame instanceof Frame.Hello hello) {
       out.octet(Wire.HELLO).fixed(Wire.MAGIC).octet(Wire.OLDEST_VERSION).octet(Wire.NEWEST_VERSION);
       member(hello.sender());
@@ -77,7 +107,7 @@ public final class FrameWriter {
   private void repairFrame(Frame frame) {
     if (frame instanceof Frame.Fetch fetch) {
       out.octet(Wire.FETCH).unsigned(fetch.request()).fixed(fetch.app());
-      out.list(fetch.ids(), out::text).longs(fetch.fingerprints());
+      out.list(fetch.ids(), out::id).longs(fetch.fingerprints());
     } else if (frame instanceof Frame.Fetched fetched) {
       out.octet(Wire.FETCHED).unsigned(fetched.request()).list(fetched.sessions(), this::snapshot);
     } else if (frame instanceof Frame.AskDigests ask) {
@@ -125,7 +155,7 @@ public final class FrameWriter {
   private void snapshot(Snapshot snapshot) {
     SessionState state = snapshot.state();
     List<Register> registers = state.registers();
-    out.text(snapshot.id()).signed(snapshot.accessedMillis()).unsigned(registers.size());
+    out.id(snapshot.id()).signed(snapshot.accessedMillis()).unsigned(registers.size());
     if (!registers.isEmpty()) {
       out.signed(state.born());
     }

@@ -36,6 +36,9 @@ public final class Wire {
   static final int HANDOVER = 19;
   static final int REPAIRED = 20;
   static final int ABSENT = 21;
+  static final int PATCHED = 22;
+  static final int REFUSED = 23;
+  static final int REWOUND = 24;
 
   /** A register's first byte: the field's kind in the low two bits, and these flags. */
   static final int KIND_MASK = 3;

@@ -1,5 +1,6 @@
 package dev.baton.replication.internal.simulation;
 
+import dev.baton.core.internal.stats.Counter;
 import dev.baton.replication.internal.protocol.Policy;
 import dev.baton.replication.internal.wire.Frame;
 import java.util.ArrayList;
@@ -17,6 +18,7 @@ final class RandomRun {
   private static final long HEALING_MILLIS = 5500 + Tie.NOTICE_MILLIS;
 
   final World world;
+  final boolean damagesPatches;
   private final SplittableRandom random;
   private final int hosts;
   private final boolean skewed;
@@ -35,6 +37,15 @@ final class RandomRun {
     if (random.nextInt(4) == 0) {
       world.wires.tap =
           (from, to, frame) -> repeats(frame) ? List.of(frame, frame) : List.of(frame);
+    }
+    damagesPatches = random.nextInt(3) == 0;
+    if (damagesPatches) {
+      Wires.Tap next = world.wires.tap;
+      world.wires.tap =
+          (from, to, frame) -> {
+            boolean damage = Wires.isPatched(frame) && random.nextInt(3) == 0;
+            return next.carry(from, to, damage ? Wires.damaged(frame) : frame);
+          };
     }
   }
 
@@ -56,12 +67,23 @@ final class RandomRun {
     new Aftermath(world).check();
   }
 
+  /** Sums a counter over all nodes that ever had the application. */
+  long count(Counter counter) {
+    return world.apps.stream()
+        .map(app -> app.node)
+        .distinct()
+        .mapToLong(node -> node.cluster.counters().get(counter))
+        .sum();
+  }
+
   private boolean repeats(byte[] frame) {
     if (random.nextInt(10) != 0) {
       return false;
     }
     Frame decoded = Wires.decode(frame);
     return decoded instanceof Frame.Change
+        || decoded instanceof Frame.Patched
+        || decoded instanceof Frame.Refused
         || decoded instanceof Frame.Ack
         || decoded instanceof Frame.Ping
         || decoded instanceof Frame.Pong

@@ -17,14 +17,17 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** One client's request, in the steps that a container takes, with none of them blocking. */
 final class Request {
-  /** Its value is a list, which is changed in place. */
+  /** Its value is a list, which is changed in place and is large enough to travel as patches. */
   static final Field CART = Field.attribute("cart");
 
   static final List<Field> FIELDS = List.of(Field.attribute("x"), Field.attribute("y"), CART);
+
+  private static final String BALLAST = IntStream.range(0, 130).boxed().toList().toString();
 
   enum Outcome {
     PENDING,
@@ -144,11 +147,17 @@ final class Request {
       session().put(field, value);
     } else if (session().get(CART) instanceof List<?> cart) {
       @SuppressWarnings("unchecked")
-      List<Integer> items = (List<Integer>) cart;
+      List<Object> items = (List<Object>) cart;
       items.set(0, value);
+      items.set(1, ballast(value));
     } else {
-      session().put(CART, new ArrayList<>(List.of(value)));
+      session().put(CART, new ArrayList<>(List.of(value, ballast(value))));
     }
+  }
+
+  /** Differs a little from value to value, so that a patch applied to the wrong base would show. */
+  private static String ballast(int value) {
+    return new StringBuilder(BALLAST).insert(value * 37 % BALLAST.length(), value).toString();
   }
 
   void remove(Field field) {
@@ -249,7 +258,13 @@ final class Request {
   }
 
   private static @Nullable Integer valueOf(@Nullable Object value) {
-    return (Integer) (value instanceof List<?> cart ? cart.get(0) : value);
+    if (!(value instanceof List<?> cart)) {
+      return (Integer) value;
+    }
+    Integer number = (Integer) cart.get(0);
+    Rule.READS_SEE_ONLY_WHAT_WAS_WRITTEN.check(
+        cart.get(1).equals(ballast(number)), () -> "the cart of " + number + " is damaged");
+    return number;
   }
 
   @Override

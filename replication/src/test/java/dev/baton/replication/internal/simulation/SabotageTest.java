@@ -56,6 +56,33 @@ class SabotageTest {
         .hasMessageStartingWith(Rule.ENDED_STAYS_ENDED.name());
   }
 
+  @Test
+  void aRefusedPatchThatIsAcknowledgedIsConfirmedWithoutACopy() throws Exception {
+    String broken = "toAcknowledge = patched.sequence(); refuse();";
+    Mutant mutant = Mutant.of(directory, "replication", CONNECTION, "refuse();", broken);
+
+    assertThat(violations(mutant, Rule.CONFIRMED_IS_REPLICATED))
+        .contains(Rule.CONFIRMED_IS_REPLICATED.name());
+  }
+
+  @Test
+  void anAcknowledgementOfWhatFollowsARefusedPatchCoversThePatchToo() throws Exception {
+    Mutant mutant = Mutant.of(directory, "replication", CONNECTION, "refusing = true;", "");
+    String scenario = "nothingFromARefusedPatchOnIsConfirmedUntilThePeerHasItWhole";
+
+    assertThat(mutant.failureOf(PatchScenarioTest.class, scenario))
+        .hasMessageStartingWith(Rule.CONFIRMED_IS_REPLICATED.name());
+  }
+
+  @Test
+  void aLeaseThatIsTakenBehindARefusedPatchVouchesForAStaleCopy() throws Exception {
+    Mutant mutant = Mutant.of(directory, "replication", CONNECTION, " && !refusing", "");
+    String scenario = "aPeerThatHasRefusedAConfirmedChangeTakesNoLease";
+
+    assertThat(mutant.failureOf(PatchScenarioTest.class, scenario))
+        .hasMessageContaining("in step without the change");
+  }
+
   /** Runs seeds until one breaks the expected rule, and names all rules that were broken. */
   private static Set<String> violations(Mutant mutant, Rule expected) throws Exception {
     Set<String> broken = new HashSet<>();

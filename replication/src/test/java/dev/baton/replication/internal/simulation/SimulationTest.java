@@ -2,8 +2,10 @@ package dev.baton.replication.internal.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.baton.core.internal.stats.Counter;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
@@ -19,17 +21,26 @@ class SimulationTest {
       "mvn test -pl replication -am -Dtest='SimulationTest#every*'"
           + " -Dsurefire.failIfNoSpecifiedTests=false -Dseed=";
 
+  private final LongAdder patches = new LongAdder();
+  private final LongAdder refusalsWithDamage = new LongAdder();
+  private final LongAdder refusalsOfBase = new LongAdder();
+
   @Test
   void everyPromiseHoldsThroughRandomFaults() {
     LongStream seeds = REPLAY != null ? LongStream.of(REPLAY) : LongStream.rangeClosed(1, SEEDS);
 
     List<AssertionError> failures =
-        seeds.parallel().mapToObj(SimulationTest::run).flatMap(Optional::stream).toList();
+        seeds.parallel().mapToObj(this::run).flatMap(Optional::stream).toList();
 
     assertThat(failures).isEmpty();
+    if (REPLAY == null && SEEDS >= 100) {
+      assertThat(patches.sum()).as("patches sent").isGreaterThan(10L * SEEDS);
+      assertThat(refusalsWithDamage.sum()).as("refusals with damage").isGreaterThan(SEEDS);
+      assertThat(refusalsOfBase.sum()).as("refusals for want of a base").isGreaterThan(SEEDS / 10);
+    }
   }
 
-  private static Optional<AssertionError> run(long seed) {
+  private Optional<AssertionError> run(long seed) {
     RandomRun run = new RandomRun(seed);
     if (REPLAY != null) {
       run.world.trace = System.out;
@@ -37,6 +48,9 @@ class SimulationTest {
     }
     try {
       run.run();
+      patches.add(run.count(Counter.PATCHES_SENT));
+      LongAdder refusals = run.damagesPatches ? refusalsWithDamage : refusalsOfBase;
+      refusals.add(run.count(Counter.PATCHES_REFUSED));
       return Optional.empty();
     } catch (AssertionError | RuntimeException e) {
       String failure = "Seed %d fails at %d ms with %s%n".formatted(seed, run.world.now(), e);

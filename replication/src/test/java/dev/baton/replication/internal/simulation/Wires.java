@@ -20,6 +20,7 @@ final class Wires {
   private static final long SYN_MICROS = 1_000_000;
   private static final long HANDSHAKE_MICROS = 5_000_000;
   private static final int FIRST_PORT = 7000;
+  private static final int PATCHED = 22;
 
   /** Sees each frame that is sent, and says what is to arrive in its place. */
   interface Tap {
@@ -48,6 +49,17 @@ final class Wires {
     } catch (WireException e) {
       throw new AssertionError("A node sent a frame that cannot be read", e);
     }
+  }
+
+  static boolean isPatched(byte[] frame) {
+    return frame[0] == PATCHED;
+  }
+
+  /** Returns a patched change whose last edits are wrong, so that its receiver must refuse it. */
+  static byte[] damaged(byte[] patched) {
+    byte[] copy = patched.clone();
+    copy[copy.length - 1] |= (byte) 0x80;
+    return copy;
   }
 
   List<byte[]> carry(Node from, Node to, byte[] frame) {

@@ -3,6 +3,8 @@ package dev.baton.replication.internal.wire;
 import dev.baton.core.internal.session.Inventory;
 import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.Patch;
+import dev.baton.core.internal.state.PatchedDelta;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionIds;
 import dev.baton.core.internal.state.SessionState;
@@ -12,6 +14,7 @@ import dev.baton.membership.internal.Member;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.Supplier;
@@ -47,6 +50,9 @@ public final class RandomFrames {
         change(new ClusterMessage.Renamed(tombstone, new Snapshot(id(), whole, number()))),
         change(new ClusterMessage.Accessed(list(this::snapshot))),
         change(new ClusterMessage.Expired(ids)),
+        new Frame.Patched(number(), app, patchedDelta()),
+        new Frame.Refused(),
+        new Frame.Rewound(),
         new Frame.Ack(number()),
         new Frame.Fetch(number(), app, ids, numbers(ids.size())),
         new Frame.Fetched(number(), list(this::snapshot)),
@@ -62,6 +68,17 @@ public final class RandomFrames {
 
   private Frame change(ClusterMessage message) {
     return new Frame.Change(number(), app, message);
+  }
+
+  private PatchedDelta patchedDelta() {
+    List<Register> registers = new ArrayList<>(List.of(register(Field.TIMEOUT)));
+    List<Patch> patches = new ArrayList<>();
+    for (Field field : List.of(Field.attribute(name()), Field.note(name()))) {
+      registers.add(new Register(field, stamp(), 0, bytes(3)));
+      patches.add(new Patch(field, stamp(), bytes(random.nextInt(30))));
+    }
+    Snapshot change = new Snapshot(id(), SessionState.of(time(), registers), number());
+    return PatchedDelta.of(new ClusterMessage.Delta(change, number(), patches));
   }
 
   private Frame.Absentee absentee() {
@@ -121,7 +138,13 @@ public final class RandomFrames {
   }
 
   private String id() {
-    return random.nextInt(20) == 0 ? "x".repeat(SessionIds.MAX_LENGTH) : "s" + random.nextInt(4);
+    return switch (random.nextInt(20)) {
+      case 0 -> "x".repeat(SessionIds.MAX_LENGTH);
+      case 1 -> "F".repeat(SessionIds.MAX_LENGTH - random.nextInt(2));
+      case 2 -> SessionIds.random(random);
+      case 3 -> "0a";
+      default -> "s" + random.nextInt(4);
+    };
   }
 
   private long time() {

@@ -1,11 +1,15 @@
 package dev.baton.replication.internal.wire;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.baton.core.internal.patch.Edits;
 import dev.baton.core.internal.session.Inventory;
 import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Hashes;
+import dev.baton.core.internal.state.Patch;
+import dev.baton.core.internal.state.PatchedDelta;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
@@ -47,22 +51,26 @@ class WireVersionOneTest {
       05010000000000000007047f000001dc3d
       06
       07ac02
-      08010102030405060708000000000000000b026964800103d00f0001630a0000000000000007080000000000\
+      08010102030405060708000000000000000b046964800103d00f0001630a0000000000000007080000000000\
       0000090d016eb201e90112000000000000000808012a
-      09020102030405060708036f6c640201d00f0001650a000000000000000708000000000000ea600269648001\
+      09020102030405060708066f6c640201d00f0001650a000000000000000708000000000000ea600469648001\
       03d00f0001630a00000000000000070800000000000000090d016eb201e90112000000000000000808012a
-      0a030102030405060708010269640300
-      0b04010203040506070801026964
-      0c0501020304050607080102696401000000000000000c
-      0d05010269640300
+      0a030102030405060708010469640300
+      0b04010203040506070801046964
+      0c0501020304050607080104696401000000000000000c
+      0d05010469640300
       0e060102030405060708
       0f0600
       10060102030405060708d00f02ff0700000101000000000000000c
-      110601010269640300
+      110601010469640300
       1206
       13010203040506070808
       14010203040506070808
       15010000000000000007047f000001dc3d020403
+      16070102030405060708000000000000000b050a1f0001d00f0201610a0000000000000007000101020000000\
+      000000008012a
+      17
+      18
       """;
 
   private static List<Frame> frames() throws UnknownHostException {
@@ -91,7 +99,25 @@ class WireVersionOneTest {
         new Frame.More(6),
         new Frame.Handover(APP, 8),
         new Frame.Repaired(APP, 8),
-        new Frame.Absent(List.of(new Frame.Absentee(member, 1, 2, 3))));
+        new Frame.Absent(List.of(new Frame.Absentee(member, 1, 2, 3))),
+        new Frame.Patched(7, APP, patchedDelta()),
+        new Frame.Refused(),
+        new Frame.Rewound());
+  }
+
+  private static PatchedDelta patchedDelta() {
+    Field field = Field.attribute("a");
+    SessionState state = SessionState.of(1000, List.of(new Register(field, STAMP, 0, new byte[9])));
+    Patch patch = new Patch(field, new Stamp(1004, 8), new byte[] {42});
+    return PatchedDelta.of(
+        new ClusterMessage.Delta(new Snapshot("0A1F", state, 0), 11, List.of(patch)));
+  }
+
+  @Test
+  void pinnedEditsStillApply() {
+    byte[] edits = HexFormat.of().parseHex("e3069283" + "09" + "0231320401" + "033738390000");
+
+    assertThat(Edits.apply("-3456-".getBytes(US_ASCII), edits)).asString().isEqualTo("123456789");
   }
 
   @Test

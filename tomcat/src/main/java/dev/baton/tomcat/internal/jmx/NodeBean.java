@@ -37,6 +37,8 @@ public final class NodeBean {
           Map.of(
               "bytesSent", Counter.BYTES_SENT,
               "bytesReceived", Counter.BYTES_RECEIVED,
+              "patchesSent", Counter.PATCHES_SENT,
+              "patchesRefused", Counter.PATCHES_REFUSED,
               "droppedQueues", Counter.DROPPED_QUEUES,
               "refusedConnections", Counter.REFUSED_CONNECTIONS,
               "acknowledgements", Counter.ACKNOWLEDGEMENTS,
