@@ -1,0 +1,36 @@
+package dev.baton.clustertest.benchmark.micro;
+
+import dev.baton.core.internal.codec.CodecException;
+import java.util.Arrays;
+import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.Param;
+import org.openjdk.jmh.annotations.Setup;
+
+/** Encoding, which each request that reads a mutable value pays for, and decoding. */
+public class CodecBenchmark extends Micro {
+  @Param({"10", "200"})
+  public int items;
+
+  /** Many, so that neither the caches nor the branch predictor can learn one by heart. */
+  private final Basket[] baskets = new Basket[500];
+
+  private int next;
+  private byte[] bytes;
+
+  @Setup
+  public void fill() throws CodecException {
+    Arrays.setAll(baskets, i -> new Basket(items));
+    bytes = baskets[0].encoded();
+  }
+
+  @Benchmark
+  public byte[] encode() throws CodecException {
+    next = (next + 1) % baskets.length;
+    return baskets[next].encoded();
+  }
+
+  @Benchmark
+  public Object decode() throws CodecException {
+    return Basket.CODEC.decode(bytes);
+  }
+}
