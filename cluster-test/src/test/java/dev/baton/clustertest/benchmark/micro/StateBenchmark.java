@@ -52,7 +52,8 @@ public class StateBenchmark extends Micro {
     Field visits = Field.attribute("visits");
     registers.add(new Register(visits, stamp, 0, Basket.CODEC.encode(1)));
     session = SessionState.of(BORN, registers);
-    written = List.of(new Register(visits, new Stamp(BORN + 99_000, 77), 0, Basket.CODEC.encode(2)));
+    written =
+        List.of(new Register(visits, new Stamp(BORN + 99_000, 77), 0, Basket.CODEC.encode(2)));
     Snapshot delta = new Snapshot(sessions.get(0).id(), SessionState.of(BORN, written), 9000);
     change = new Frame.Change(100_000, 1, new ClusterMessage.Delta(delta, session.digest()));
     changeBytes = FrameWriter.write(change);

@@ -140,7 +140,8 @@ class PatchScenarioTest {
 
   private void damagePatches() {
     world.wires.tap =
-        (from, to, frame) -> List.of(to == b.node && Wires.isPatched(frame) ? Wires.damaged(frame) : frame);
+        (from, to, frame) ->
+            List.of(to == b.node && Wires.isPatched(frame) ? Wires.damaged(frame) : frame);
   }
 
   /** Draws out the time between a refusal and the whole value. */
