@@ -34,9 +34,18 @@
     </subpackage>
   </subpackage>
 
+  <subpackage name="store">
+    <allow pkg="dev.baton.core"/>
+    <allow pkg="dev.baton.store"/>
+    <subpackage name="internal.embedded">
+      <allow pkg="org.h2"/>
+    </subpackage>
+  </subpackage>
+
   <subpackage name="tomcat">
     <allow pkg="dev.baton.core"/>
     <allow pkg="dev.baton.replication"/>
+    <allow pkg="dev.baton.store"/>
     <allow pkg="dev.baton.tomcat"/>
     <allow pkg="jakarta.servlet"/>
     <allow pkg="org.apache"/>

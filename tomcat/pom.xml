@@ -23,6 +23,10 @@
       <artifactId>baton-replication</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.baton</groupId>
+      <artifactId>baton-store</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.apache.tomcat.embed</groupId>
       <artifactId>tomcat-embed-core</artifactId>
       <scope>provided</scope>
@@ -48,6 +52,7 @@
                 <bannedDependencies>
                   <includes combine.children="append">
                     <include>dev.baton:baton-replication</include>
+                    <include>dev.baton:baton-store</include>
                     <include>org.apache.tomcat.embed:*:*:*:provided</include>
                     <include>org.slf4j:slf4j-jdk14</include>
                   </includes>
@@ -123,6 +128,13 @@
                     <exclude>org/jgroups/tests/**</exclude>
                   </excludes>
                 </filter>
+                <filter>
+                  <artifact>com.h2database:h2-mvstore</artifact>
+                  <excludes>
+                    <exclude>org/h2/mvstore/rtree/**</exclude>
+                    <exclude>org/h2/mvstore/tx/**</exclude>
+                  </excludes>
+                </filter>
               </filters>
               <relocations>
                 <relocation>
@@ -132,6 +144,10 @@
                 <relocation>
                   <pattern>io.netty.</pattern>
                   <shadedPattern>${shaded.package}.io.netty.</shadedPattern>
+                </relocation>
+                <relocation>
+                  <pattern>org.h2.</pattern>
+                  <shadedPattern>${shaded.package}.org.h2.</shadedPattern>
                 </relocation>
                 <relocation>
                   <pattern>org.jgroups.</pattern>
@@ -155,7 +171,7 @@
                      The two exceptions are keys in JGROUPS_VERSION.properties. -->
                 <relocation>
                   <rawString>true</rawString>
-                  <pattern>^(jgroups|kryo|slf4j)\.(?!version$|codename$)</pattern>
+                  <pattern>^(h2|jgroups|kryo|slf4j)\.(?!version$|codename$)</pattern>
                   <shadedPattern>${shaded.package}.$1.</shadedPattern>
                 </relocation>
               </relocations>

@@ -4,19 +4,25 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.baton.core.SessionStore;
 import dev.baton.membership.internal.ClusterIdentity;
 import dev.baton.membership.internal.Discovery;
 import dev.baton.membership.internal.Member;
 import dev.baton.membership.internal.Membership;
 import dev.baton.membership.internal.MembershipConfig;
+import dev.baton.store.internal.embedded.EmbeddedStore;
+import java.io.Closeable;
 import java.io.File;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.URL;
+import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.jar.JarEntry;
 import java.util.jar.JarFile;
 import org.junit.jupiter.api.Test;
@@ -56,11 +62,14 @@ class DropInJarIT {
             SHADED + "com/esotericsoftware/minlog/Log.class",
             SHADED + "com/esotericsoftware/reflectasm/FieldAccess.class",
             SHADED + "io/netty/handler/ssl/SslHandler.class",
+            SHADED + "org/h2/mvstore/MVStore.class",
             SHADED + "org/jgroups/JChannel.class",
             SHADED + "org/objenesis/Objenesis.class",
             SHADED + "org/slf4j/jul/JULServiceProvider.class")
         .noneMatch(
-            name -> name.matches(".*(module-info|/jgroups/(demos|tests)/|/(tcp|udp).xml).*"));
+            name ->
+                name.matches(
+                    ".*(module-info|/jgroups/(demos|tests)/|/(tcp|udp).xml|/h2/(Driver|mvstore/tx)).*"));
   }
 
   @Test
@@ -82,6 +91,22 @@ class DropInJarIT {
     } finally {
       for (Process node : nodes) {
         node.destroyForcibly().waitFor();
+      }
+    }
+  }
+
+  @Test
+  void theEmbeddedStoreWorksFromTheJarAlone(@TempDir Path dir) throws Exception {
+    URL[] jar = {Path.of(JAR).toUri().toURL()};
+    try (var loader = new URLClassLoader(jar, ClassLoader.getPlatformClassLoader())) {
+      try (SessionStore written = new EmbeddedStore(dir, "shop")) {
+        written.update(Set.of("key"), (key, stored) -> new byte[] {42});
+      }
+      Class<?> type = loader.loadClass(EmbeddedStore.class.getName());
+      try (var store =
+          (Closeable) type.getConstructor(Path.class, String.class).newInstance(dir, "shop")) {
+        assertThat(type.getMethod("read", String.class).invoke(store, "key"))
+            .isEqualTo(new byte[] {42});
       }
     }
   }

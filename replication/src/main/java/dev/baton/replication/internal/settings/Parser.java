@@ -54,7 +54,7 @@ public final class Parser {
     Sources.Typed typed = sources.get(setting);
     String name = setting.key();
     if (typed != null) {
-      name += setting == Setting.SECRET ? "" : "=" + Printable.quote(typed.text());
+      name += setting.isConfidential() ? "" : "=" + Printable.quote(typed.text());
       name += typed.name().equals(setting.key()) ? "" : " (from " + typed.name() + ")";
     }
     problems.add(name + ": " + mend + ".");

@@ -26,6 +26,7 @@ public enum Setting {
   SERIAL_FILTER,
 
   // Each application in Tomcat.
+  STORE,
   STAY_SIGNED_IN,
   STAY_SIGNED_IN_PARAMETER,
   STAY_SIGNED_IN_COOKIE,
@@ -56,6 +57,11 @@ public enum Setting {
       key.append(key.isEmpty() ? lower : word.charAt(0) + lower.substring(1));
     }
     return key.toString();
+  }
+
+  /** Whether the value may hold a password, and so stays out of messages. */
+  boolean isConfidential() {
+    return this == SECRET || this == STORE;
   }
 
   String property() {

@@ -1,0 +1,30 @@
+package dev.baton.store.internal;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.HexFormat;
+import java.util.Locale;
+
+/** What an application is called on disk and in a table. It is part of both formats. */
+public final class StoredName {
+  private static final int READABLE_CHARS = 60;
+  private static final int HASH_BYTES = 8;
+
+  private StoredName() {}
+
+  /** The letters and digits of the name, for people, and a hash of all of it, to keep it unique. */
+  public static String of(String application) {
+    String words = application.toLowerCase(Locale.ROOT).replaceAll("[^a-z0-9]+", "-");
+    String readable = words.substring(0, Math.min(words.length(), READABLE_CHARS));
+    try {
+      byte[] hash = MessageDigest.getInstance("SHA-256").digest(application.getBytes(UTF_8));
+      return (readable + "-" + HexFormat.of().formatHex(hash, 0, HASH_BYTES))
+          .replace("--", "-")
+          .replaceFirst("^-", "");
+    } catch (NoSuchAlgorithmException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+}
