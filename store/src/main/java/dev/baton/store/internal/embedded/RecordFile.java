@@ -8,7 +8,6 @@ import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
-import org.h2.mvstore.Page;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -17,6 +16,7 @@ import org.h2.mvstore.DataUtils;
 import org.h2.mvstore.MVMap;
 import org.h2.mvstore.MVStore;
 import org.h2.mvstore.MVStoreException;
+import org.h2.mvstore.Page;
 import org.jspecify.annotations.Nullable;
 
 /**
