@@ -34,7 +34,7 @@
 
   <build>
     <plugins>
-      <!-- Lets the tests of other modules launch the fuzzer. -->
+      <!-- Lets the tests of other modules launch the fuzzer and use the store in memory. -->
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <executions>

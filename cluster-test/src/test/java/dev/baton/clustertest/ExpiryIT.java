@@ -3,6 +3,7 @@ package dev.baton.clustertest;
 import static dev.baton.clustertest.harness.Waits.eventually;
 import static dev.baton.clustertest.harness.Waits.meanwhile;
 import static dev.baton.clustertest.harness.Waits.throughout;
+import static dev.baton.clustertest.harness.WallClock.skew;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.clustertest.harness.Browser;
@@ -107,21 +108,5 @@ class ExpiryIT {
             .findAny()
             .orElseThrow();
     return Math.round(Long.parseLong(row.replaceFirst(".*skewMillis=(-?\\d+).*", "$1")) / 60_000.0);
-  }
-
-  /** Moves the process's wall clock, and leaves its monotonic one alone. */
-  private static Node skew(Node node, String offset) {
-    Path library =
-        Arrays.stream(new File("/usr/lib").listFiles())
-            .map(folder -> folder.toPath().resolve("faketime/libfaketimeMT.so.1"))
-            .filter(Files::exists)
-            .findAny()
-            .orElseThrow(() -> new IllegalStateException("Install Debian's package libfaketime"));
-    node.config()
-        .environment("LD_PRELOAD", library.toString())
-        .environment("FAKETIME", offset)
-        .environment("FAKETIME_DONT_FAKE_MONOTONIC", "1")
-        .environment("FAKETIME_FORCE_MONOTONIC_FIX", "0");
-    return node;
   }
 }

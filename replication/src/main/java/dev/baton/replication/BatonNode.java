@@ -90,8 +90,7 @@ public final class BatonNode implements AutoCloseable {
                 settings.detectMutations(),
                 (name, value) -> true,
                 SessionObserver.NONE),
-            settings.policy(),
-            loader);
+            settings.policy(), null, loader);
     deployment.every(SWEEP_PERIOD, () -> deployment.sweep(false));
     DeltaManager manager =
         new EmbeddedManager(deployment.sessions(), () -> close(application, deployment));

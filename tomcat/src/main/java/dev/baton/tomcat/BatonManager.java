@@ -1,4 +1,5 @@
 package dev.baton.tomcat;
+import java.io.IOException;
 
 import dev.baton.tomcat.internal.manager.ConfiguredManager;
 import dev.baton.tomcat.internal.manager.RunningApplication;
@@ -44,6 +45,24 @@ public final class BatonManager extends ConfiguredManager {
   public boolean isSafeToStop() {
     RunningApplication application = running();
     return application == null || application.isSafeToStop();
+  }
+
+  /** Whether a session is in memory, as against swapped out or unknown. */
+  @Override
+  public boolean isLoaded(String id) {
+    return super.isLoaded(id);
+  }
+
+  /** Does now the backups and the swapping that are due. They also run twice a second. */
+  @Override
+  public void processPersistenceChecks() {
+    super.processPersistenceChecks();
+  }
+
+  /** Empties the store. A session that is swapped out lives on only if another node holds it. */
+  @Override
+  public void clearStore() throws IOException {
+    super.clearStore();
   }
 
   /**

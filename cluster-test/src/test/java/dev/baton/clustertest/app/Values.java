@@ -1,5 +1,7 @@
 package dev.baton.clustertest.app;
 
+import jakarta.servlet.http.HttpSessionActivationListener;
+import jakarta.servlet.http.HttpSessionEvent;
 import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
 import java.io.Serializable;
@@ -22,7 +24,8 @@ public final class Values {
       case "list" -> new ArrayList<>();
       case "bytes" -> noise(Integer.parseInt(words[1]));
       case "watched" -> new Watched(noise(Integer.parseInt(words[1])));
-      case "new" -> construct(words[1]);
+      case "traveller" -> new Traveller();
+case "new" -> construct(words[1]);
       case "unserializable" -> new Object();
       case "thread-holder" -> new Holder(Thread.currentThread());
       case "chain" -> chain(Integer.parseInt(words[1]));
@@ -86,6 +89,28 @@ public final class Values {
     private Object readResolve() {
       Events.record("decoded");
       return this;
+    }
+  }
+
+  /** Tells when it leaves memory and comes back, and remembers that it was told. */
+  static final class Traveller implements HttpSessionActivationListener, Serializable {
+    private static final long serialVersionUID = 1;
+    private int journeys;
+
+    @Override
+    public void sessionWillPassivate(HttpSessionEvent event) {
+      journeys++;
+      Events.record("passivated");
+    }
+
+    @Override
+    public void sessionDidActivate(HttpSessionEvent event) {
+      Events.record("activated");
+    }
+
+    @Override
+    public String toString() {
+      return journeys + " journeys";
     }
   }
 

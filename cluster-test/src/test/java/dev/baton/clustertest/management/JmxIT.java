@@ -101,7 +101,8 @@ class JmxIT {
   void everyNameOfTomcatsManagersAndValvesIsThereWithItsType(Remote remote) throws Exception {
     assertOffers(remote, MANAGER, "ha.session.DeltaManager");
     assertOffers(remote, MANAGER, "session.StandardManager");
-    assertOffers(remote, ROUTES, "ha.session.JvmRouteBinderValve");
+    assertOffers(remote, MANAGER, "session.PersistentManager");
+assertOffers(remote, ROUTES, "ha.session.JvmRouteBinderValve");
     assertOffers(remote, REPLICATION, "ha.tcp.ReplicationValve");
   }
 

@@ -46,7 +46,8 @@ final class Accesses {
         replica.queued = false;
         if (replica.phase == Phase.ACTIVE) {
           batch.add(replica.snapshot(SessionState.NONE, host.now()));
-          if (replica.inUse()) {
+          host.storage.accessed(replica);
+if (replica.inUse()) {
             record(replica);
           }
         }

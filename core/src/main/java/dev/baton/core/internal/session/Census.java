@@ -1,4 +1,10 @@
 package dev.baton.core.internal.session;
+import dev.baton.core.internal.state.SessionState;
+import dev.baton.core.SessionUnavailableException;
+import java.util.LinkedHashSet;
+import java.util.HashSet;
+import java.util.Set;
+import java.io.IOException;
 
 import dev.baton.core.internal.session.Replica.Phase;
 import dev.baton.core.internal.state.Field;
@@ -37,10 +43,18 @@ public final class Census {
     host.table.forEach(
         replica ->
             sum[0] +=
-                replica.phase == Phase.ACTIVE
-                    ? ReplicaTable.fingerprint(replica.id, replica.state)
+                replica.phase == Phase.ACTIVE ? replica.fingerprint()
                     : 0);
     return Hashes.combine(0, sum[0]);
+  }
+
+  List<String> live() {
+    return ids(replica -> replica.phase == Phase.ACTIVE);
+  }
+
+  /** Returns the ids of the live sessions that are in memory. */
+  public List<String> resident() {
+    return ids(Replica::isResident);
   }
 
   /** Returns the ids of the live sessions whose last request was served here. */
@@ -57,15 +71,49 @@ public final class Census {
     return ids(replica -> replica.phase == Phase.TOMBSTONE);
   }
 
-  /** Returns the ids of the live sessions in which a field has this value. */
+  /**
+   * Returns the ids of the live sessions in which a field has this value.
+   *
+   * @throws SessionUnavailableException if some are swapped out, and the store does not answer
+   */
   public List<String> having(Field field, Object value) {
-    return ids(
+    Set<String> found = new LinkedHashSet<>();
+    Set<String> swapped = new HashSet<>();
+    host.table.forEach(
         replica -> {
-          Register register = replica.phase == Phase.ACTIVE ? replica.state.get(field) : null;
-          return register != null && value.equals(host.coder.decode(register));
+          SessionState state;
+          synchronized (replica) {
+            state = replica.phase == Phase.ACTIVE ? replica.state : SessionState.NONE;
+            if (replica.phase == Phase.ACTIVE && replica.stub != null && state.get(field) == null) {
+              swapped.add(replica.id);
+            }
+          }
+          if (has(state, field, value)) {
+            found.add(replica.id);
+          }
         });
+    try {
+      if (!swapped.isEmpty()) {
+        host.storage.scan(
+            (id, stored) -> {
+              if (swapped.contains(id) && has(stored.state(), field, value)) {
+                found.add(id);
+              }
+            });
+      }
+    } catch (IOException e) {
+      throw new SessionUnavailableException(
+          "The store of " + host.application.name() + " cannot be searched: " + e.getMessage());
+    }
+    return List.copyOf(found);
   }
 
+  private boolean has(SessionState state, Field field, Object value) {
+    Register register = state.get(field);
+    return register != null && value.equals(host.coder.decode(register));
+  }
+
+  /** Of the sessions that are in memory. */
   public Map<String, Sizes> attributeSizes() {
     Map<String, Sizes> sizes = new HashMap<>();
     host.table.forEach(

@@ -1,4 +1,5 @@
 package dev.baton.core.internal.session;
+import java.util.stream.LongStream;
 
 import dev.baton.core.internal.session.Replica.Phase;
 import dev.baton.core.internal.state.ClusterMessage;
@@ -10,7 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * Ends idle sessions and collects what is left of ended ones, from metadata alone.
+ * Ends idle sessions, from metadata alone.
  *
  * <p>Expiry is no write. It follows from the last access and the timeout, so it loses to any later
  * access that turns up. A node asks its peers before it decides, since accesses travel in batches.
@@ -19,12 +20,8 @@ final class Expiry {
   /** How far two nodes' ideas of one access time may differ. */
   static final long SLACK_MILLIS = 250;
 
-  /** How long ended sessions are kept beyond need, for messages that are still on their way. */
-  private static final long GRACE_MILLIS = Duration.ofSeconds(15).toMillis();
 
   private static final long NEGLECT_MILLIS = Duration.ofMinutes(5).toMillis();
-  private static final long FRAGMENT_MILLIS = Duration.ofMinutes(10).toMillis();
-  private static final long UNTIMED_TOMBSTONE_MILLIS = Duration.ofDays(1).toMillis();
   private static final int BATCH = 500;
 
   private final SessionHost host;
@@ -33,32 +30,19 @@ final class Expiry {
     this.host = host;
   }
 
-  /** A tombstone outlives any idle copy of its session. */
-  static long tombstoneMillis(long timeoutMillis) {
-    return timeoutMillis > 0 ? timeoutMillis : UNTIMED_TOMBSTONE_MILLIS;
-  }
-
-  /** Whether nothing would be lost by forgetting a state that is not being served. */
-  boolean isGarbage(SessionState state, long accessedMillis) {
-    long keepMillis = FRAGMENT_MILLIS;
-    if (state.isTombstone()) {
-      keepMillis = state.number(Field.END);
-    } else if (state.isWhole()) {
-      keepMillis = state.number(Field.TIMEOUT);
-    }
-    return keepMillis > 0
-        && host.now() - accessedMillis - GRACE_MILLIS >= keepMillis
-        && !host.peers.isOwed(state);
-  }
 
   /** Collects garbage, and returns the ids of the sessions that look idle, in batches. */
   List<List<String>> scan() {
     long now = host.now();
     List<List<String>> batches = new ArrayList<>();
+    LongStream.Builder keptForGood = LongStream.builder();
     host.table.forEach(
         replica -> {
+          if (replica.stub != null) {
+            releaseLive(replica);
+          }
           if (replica.phase != Phase.ACTIVE) {
-            collect(replica);
+            host.retention.collect(replica, keptForGood);
           } else if (replica.isOverdue(now)) {
             if (batches.isEmpty() || batches.get(batches.size() - 1).size() == BATCH) {
               batches.add(new ArrayList<>());
@@ -66,7 +50,18 @@ final class Expiry {
             batches.get(batches.size() - 1).add(replica.id);
           }
         });
+    host.retention.limit(keptForGood.build());
     return batches;
+  }
+
+  /** A cleared reference would stay, and take a fifth of a swapped session's memory. */
+  private static void releaseLive(Replica replica) {
+    synchronized (replica) {
+      Stub stub = replica.stub;
+      if (stub != null) {
+        stub.live();
+      }
+    }
   }
 
   /** Whether the node that should have ended this session has not, or its word was lost. */
@@ -75,21 +70,12 @@ final class Expiry {
     return replica != null && replica.isOverdue(host.now() - NEGLECT_MILLIS);
   }
 
-  private void collect(Replica replica) {
-    synchronized (replica) {
-      if (replica.phase != Phase.ACTIVE
-          && replica.phase != Phase.REMOVED
-          && isGarbage(replica.state, replica.accessedMillis)) {
-        host.table.remove(replica);
-      }
-    }
-  }
 
   /** Ends those sessions that were idle when the peers were asked, and runs their listeners. */
   @SuppressWarnings("FutureReturnValueIgnored")
   void expire(List<String> ids, long askedMillis) {
     List<String> expired = new ArrayList<>();
-    List<LiveSession> ended = new ArrayList<>();
+    List<Ending> ended = new ArrayList<>();
     for (String id : ids) {
       Replica replica = host.table.get(id);
       if (replica == null) {
@@ -105,7 +91,7 @@ final class Expiry {
     if (!expired.isEmpty()) {
       host.counters.add(Counter.SENT_ENDED, expired.size());
       host.peers.publish(new ClusterMessage.Expired(expired));
-      ended.forEach(session -> host.notifier.now(observer -> observer.ended(session, true)));
+      ended.forEach(Ending::tellNow);
     }
   }
 
@@ -119,18 +105,17 @@ final class Expiry {
         return;
       }
       if (replica.isOverdue(host.now() + SLACK_MILLIS)) {
-        LiveSession session = end(replica);
-        host.notifier.later(observer -> observer.ended(session, false));
+        end(replica).tellLater();
       } else {
         host.accesses.repeat(replica);
       }
     }
   }
 
-  private LiveSession end(Replica replica) {
-    LiveSession session = host.live(replica);
-    session.timeOut();
+  private Ending end(Replica replica) {
+    Ending ending = Ending.of(host, replica);
+    ending.session().timedOut();
     host.table.setPhase(replica, Phase.EXPIRED);
-    return session;
+    return ending;
   }
 }

@@ -1,4 +1,5 @@
 package dev.baton.core.internal.session;
+import java.util.Map;
 
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.state.Field;
@@ -31,6 +32,12 @@ public final class LiveSession {
 
   /** Null until the session ends. */
   private volatile @Nullable SessionState finalState;
+
+  /**
+   * The state while the session is swapped out. Only the application still reaches this object
+   * then, and its next use puts the state back with no need of the store.
+   */
+  private volatile @Nullable SessionState parked;
 
   private volatile boolean timedOut;
   private volatile int users;
@@ -84,10 +91,10 @@ public final class LiveSession {
   }
 
   public SessionState state() {
-    // In this order: the final state is set before the replica moves on.
-    SessionState current = replica.state;
-    SessionState last = finalState;
-    return last != null ? last : current;
+    synchronized (replica) {
+      SessionState own = finalState != null ? finalState : parked;
+      return own != null ? own : replica.state;
+    }
   }
 
   /** Returns how long no node has used the session, not counting requests in flight here. */
@@ -164,6 +171,7 @@ public final class LiveSession {
   /** The first step of {@link #put}. It runs none of the application's code. */
   public @Nullable Object stage(Field field, @Nullable Object value) {
     synchronized (replica) {
+      wake();
       Slot slot = values.current(field);
       Object previous = slot == null ? null : slot.value;
       if (!isReplaying() || hasEnded()) {
@@ -235,7 +243,8 @@ public final class LiveSession {
   /** Starts a request. Each call needs one of {@link #endUse}. */
   public void beginUse() {
     synchronized (replica) {
-      users++;
+      wake();
+users++;
       recordAccess();
       // A long request must not pass an old shortfall on to all that come while it runs.
       if (confirmation.isCompletedExceptionally() && host.peers.hasEnoughCopies()) {
@@ -289,7 +298,8 @@ public final class LiveSession {
   public void usedOutsideRequests() {
     if (!isReplaying() && !hasEnded()) {
       synchronized (replica) {
-        lingering = true;
+        wake();
+lingering = true;
         host.strays.watch(this);
       }
     }
@@ -324,7 +334,8 @@ public final class LiveSession {
       if (hasEnded()) {
         return confirmation;
       }
-      boolean allChecked = values.sift(checks, users > 1 || lingering);
+      wake();
+boolean allChecked = values.sift(checks, users > 1 || lingering);
       if (!loggingOut && values.foundChanges(checks) && !host.peers.hasEnoughCopies()) {
         refused = true;
         return CompletableFuture.failedFuture(host.writer.tooFewCopies());
@@ -352,7 +363,8 @@ public final class LiveSession {
       if (hasEnded()) {
         throw new IllegalStateException("The session has ended");
       }
-      confirmation = host.writer.rename(replica, newId);
+      wake();
+confirmation = host.writer.rename(replica, newId);
     }
   }
 
@@ -364,6 +376,7 @@ public final class LiveSession {
   public CompletableFuture<Void> invalidate() {
     synchronized (replica) {
       if (!hasEnded()) {
+        wake();
         confirmation = host.writer.invalidate(this);
       }
       return confirmation;
@@ -372,13 +385,45 @@ public final class LiveSession {
 
   /** Parts this object from its replica, whose monitor must be held, before that moves on. */
   void end() {
-    finalState = replica.state;
+    end(state());
     replica.live = null;
   }
 
-  void timeOut() {
+  void end(SessionState last) {
+    finalState = last;
+  }
+
+  void timedOut() {
     timedOut = true;
-    end();
+  }
+
+  /** Whether nothing uses the session or has work on it. The replica's monitor must be held. */
+  boolean isAtRest() {
+    return users == 0 && !lingering && !hasBacklog() && !values.isDirty();
+  }
+
+  /** Lets go of the values, unless the session is in use or was used after that time. */
+  void passivate(long accessedMillis) {
+    Map<Field, Slot> leaving;
+    synchronized (replica) {
+      if (hasEnded() || !isAtRest() || replica.accessedMillis > accessedMillis) {
+        return;
+      }
+      leaving = values.takeAll();
+    }
+    values.showing(leaving, () -> new Departure(host, this, leaving).run());
+  }
+
+  /** Must be called with the replica's monitor held. */
+  void park(@Nullable SessionState state) {
+    parked = state;
+  }
+
+  private void wake() {
+    Stub stub = replica.stub;
+    if (stub != null && parked != null && !hasEnded()) {
+      host.storage.swapIn().restore(replica, stub, parked);
+    }
   }
 
   /** Must be called with the replica's monitor held. */

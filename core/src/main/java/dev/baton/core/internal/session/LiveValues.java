@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * The objects of one session on this node. Each is decoded when first asked for, and stays the same
  * instance until another node writes its field.
  *
- * <p>{@link #read}, {@link #encode} and {@link #undoListeners} are called without the replica's
+ * <p>{@link #read}, {@link #encode}, {@link #showing} and {@link #undoListeners} are called without the replica's
  * monitor; all other methods need it held.
  */
 final class LiveValues {
@@ -31,7 +31,7 @@ final class LiveValues {
   private final Moves moves;
   private final Map<Field, Slot> slots = new LinkedHashMap<>(4);
 
-  /** A value that a thread is activating. It may ask the session for itself meanwhile. */
+  /** A value that a thread is activating or passivating. It may ask the session for itself meanwhile. */
   private record Arrival(Thread thread, Field field, Object value) {}
 
   private final List<Arrival> arrivals = new ArrayList<>(0);
@@ -137,6 +137,33 @@ final class LiveValues {
       synchronized (lock) {
         arrivals.removeIf(
             other -> other.thread == arrival.thread && other.field.equals(arrival.field));
+      }
+    }
+  }
+
+  /** Forgets all values, and returns their slots. */
+  Map<Field, Slot> takeAll() {
+    Map<Field, Slot> taken = new LinkedHashMap<>(slots);
+    slots.clear();
+    return taken;
+  }
+
+  /** Runs callbacks, for which alone the session still holds these values. */
+  void showing(Map<Field, Slot> taken, Runnable callbacks) {
+    Thread thread = Thread.currentThread();
+    synchronized (lock) {
+      taken.forEach(
+          (field, slot) -> {
+            if (slot.value != null) {
+              arrivals.add(new Arrival(thread, field, slot.value));
+            }
+          });
+    }
+    try {
+      callbacks.run();
+    } finally {
+      synchronized (lock) {
+        arrivals.removeIf(arrival -> arrival.thread == thread);
       }
     }
   }

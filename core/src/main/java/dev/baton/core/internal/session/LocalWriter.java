@@ -33,6 +33,9 @@ final class LocalWriter {
         id,
         replica -> {
           boolean isNew = replica.phase != Phase.ACTIVE;
+          if (!isNew && replica.stub != null) {
+            throw new IllegalStateException("The new session id is in use");
+          }
           if (isNew) {
             replica.reusesEndedId |= replica.phase == Phase.TOMBSTONE;
             host.table.setState(replica, SessionState.NONE.rebornAt(nextTime()));
@@ -50,7 +53,11 @@ final class LocalWriter {
 
   CompletableFuture<Void> write(Replica replica, List<Register> registers, List<Patch> patches) {
     host.counters.increment(replica.state.isEmpty() ? Counter.SENT_CREATED : Counter.SENT_DELTA);
-    return apply(replica, SessionState.of(replica.state.born(), registers), patches);
+    SessionState change = SessionState.of(replica.state.born(), registers);
+    Register longest = Retention.forLoweredTimeout(replica.state, change);
+    return apply(
+        replica,
+        longest == null ? change : change.merge(SessionState.of(change.born(), List.of(longest))), patches);
   }
 
   CompletableFuture<Void> rename(Replica replica, String newId) {
@@ -134,7 +141,7 @@ final class LocalWriter {
   }
 
   private SessionState tombstone(Replica replica) {
-    long keepMillis = Expiry.tombstoneMillis(replica.state.number(Field.TIMEOUT));
+    long keepMillis = Retention.longestLifeMillis(replica.state);
     return replica.state.tombstone(host.environment.nextStamp(), keepMillis);
   }
 

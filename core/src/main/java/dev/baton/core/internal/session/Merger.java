@@ -1,4 +1,5 @@
 package dev.baton.core.internal.session;
+import org.jspecify.annotations.Nullable;
 
 import dev.baton.core.internal.session.Replica.Phase;
 import dev.baton.core.internal.state.ClusterMessage;
@@ -8,7 +9,7 @@ import dev.baton.core.internal.stats.Counter;
 import java.util.List;
 
 /**
- * Takes in what peers send, whether as a delta, a fetched session or repair. It decodes nothing.
+ * Takes in what comes from elsewhere: a delta, a fetched session, repair or a store. It decodes nothing.
  */
 final class Merger {
   private final SessionHost host;
@@ -43,17 +44,27 @@ final class Merger {
     }
     merge(delta.change());
     Replica replica = host.table.get(delta.change().id());
-    if (replica != null
-        && !replica.state.isTombstone()
-        && replica.state.digest() != delta.digest()) {
-      boolean first;
-      synchronized (replica) {
-        first = replica.doubts == 0;
-        replica.doubts++;
+    if (replica == null) {
+      return;
+    }
+    synchronized (replica) {
+      Stub stub = replica.stub;
+      if (stub != null) {
+        stub.expectedDigest = delta.digest();
+        if (stub.digest != delta.digest()) {
+          host.storage.swapIn().summon(replica, stub);
+        }
+      } else if (!replica.state.isTombstone() && replica.state.digest() != delta.digest()) {
+        doubt(replica);
       }
-      if (first) {
-        resolveDoubts(replica);
-      }
+    }
+  }
+
+  /** Has a session fetched before it is served again. The replica's monitor must be held. */
+  void doubt(Replica replica) {
+    replica.doubts++;
+    if (replica.doubts == 1) {
+      resolveDoubts(replica);
     }
   }
 
@@ -86,7 +97,7 @@ final class Merger {
     synchronized (replica) {
       if (replica.phase == Phase.ACTIVE
           && replica.id.equals(tombstone.id())
-          && replica.state.born() == tombstone.state().born()
+          && replica.born() == tombstone.state().born()
           && host.table.rename(replica, session.id(), session.state(), tombstone.state())) {
         if (host.application.observer() != SessionObserver.NONE) {
           LiveSession live = host.live(replica);
@@ -98,8 +109,7 @@ final class Merger {
 
   /** Returns whether the snapshot changed this node's state. */
   boolean merge(Snapshot news) {
-    if (host.table.get(news.id()) == null
-        && (news.state().isEmpty() || host.expiry.isGarbage(news.state(), news.accessedMillis()))) {
+    if (isCollected(host.table.get(news.id()), news)) {
       // Taking back what has been collected would let two nodes pass it to and fro for ever.
       return false;
     }
@@ -107,31 +117,65 @@ final class Merger {
     return host.table.withReplica(news.id(), replica -> merge(replica, news));
   }
 
-  private boolean merge(Replica replica, Snapshot news) {
+  private boolean isCollected(@Nullable Replica replica, Snapshot news) {
+    if (replica == null) {
+      return news.state().isEmpty()
+          || host.retention.isGarbage(news.state(), news.accessedMillis());
+    }
+    return replica.phase == Phase.FRAGMENT
+        && news.state().isWhole()
+        && host.retention.isGarbage(
+            replica.state.merge(news.state()),
+            Math.max(replica.accessedMillis, news.accessedMillis()));
+  }
+
+  /** The replica's monitor must be held. */
+  boolean merge(Replica replica, Snapshot news) {
+    boolean changed = mergeState(replica, news);
+    arrive(replica);
+    return changed;
+  }
+
+  /**
+   * Merges what was saved, of which listeners hear no creation. If it has timed out since, it waits
+   * for the sweep, so that they hear of its end.
+   */
+  boolean restore(Replica replica, Snapshot saved, boolean expired) {
+    boolean unknown = replica.phase == Phase.FRAGMENT;
+    boolean changed = mergeState(replica, saved);
+    if (unknown && !expired && replica.state.isWhole()) {
+      host.table.setPhase(replica, Phase.ACTIVE);
+    }
+    arrive(replica);
+    return changed;
+  }
+
+  private boolean mergeState(Replica replica, Snapshot news) {
+    replica.accessedMillis =
+        Math.max(replica.accessedMillis, Math.min(host.now(), news.accessedMillis()));
+    host.storage.accessed(replica);
+    Stub stub = replica.stub;
+    if (stub != null && !replaces(news.state(), stub)) {
+      return setAside(replica, stub, news.state());
+    }
     SessionState before = replica.state;
     SessionState after = before.merge(news.state());
     int conflicts = before.conflictsWith(news.state());
     if (conflicts > 0) {
       host.counters.add(Counter.CONFLICTS, conflicts);
     }
-    boolean wasActive = replica.phase == Phase.ACTIVE;
-    boolean ends = wasActive && (after.isTombstone() || after.born() != before.born());
-    if (ends) {
-      LiveSession live = host.live(replica);
-      live.end();
+    if (replica.phase == Phase.ACTIVE && (after.isTombstone() || after.born() != replica.born())) {
+      Ending ending = Ending.of(host, replica);
       host.table.setPhase(replica, Phase.FRAGMENT);
-      host.notifier.later(observer -> observer.ended(live, false));
+      ending.tellLater();
     }
-    long now = host.now();
-    replica.accessedMillis = Math.max(replica.accessedMillis, Math.min(now, news.accessedMillis()));
     @SuppressWarnings("ReferenceEquality")
     boolean changed = after != before;
     if (changed) {
       host.table.setState(replica, after);
     }
-    if (replica.phase != Phase.ACTIVE) {
-      arrive(replica, now);
-    } else if (changed
+    if (changed
+        && replica.phase == Phase.ACTIVE
         && (replica.live != null
             || host.application.observer().wantsChanges()
             || after.hasListeningValue())) {
@@ -141,15 +185,45 @@ final class Merger {
     return changed;
   }
 
+  private static boolean replaces(SessionState news, Stub stub) {
+    return news.born() > stub.born || (news.born() == stub.born && news.isTombstone());
+  }
+
+  /** Keeps the news of a swapped session until its record has been read, off this thread. */
+  private boolean setAside(Replica replica, Stub stub, SessionState news) {
+    if (news.isEmpty() || news.born() < stub.born) {
+      return false;
+    }
+    boolean known = news.digest() == stub.digest;
+    if (stub.stranded && news.isWhole() && (known || news.digest() == stub.expectedDigest)) {
+      host.storage.swapIn().restore(replica, stub, news);
+      host.storage.changed(replica, replica.state);
+    } else if (!known) {
+      replica.state = replica.state.merge(news);
+      replica.unsaved = true;
+      host.storage.swapIn().summon(replica, stub);
+    }
+    return !known;
+  }
+
   /** Decides what a replica that was not being served is now. */
-  private void arrive(Replica replica, long now) {
+  private void arrive(Replica replica) {
+    if (replica.phase == Phase.ACTIVE) {
+      return;
+    }
     SessionState state = replica.state;
+    Stub stub = replica.stub;
     long margin = replica.phase == Phase.EXPIRED ? Expiry.SLACK_MILLIS : 0;
-    if (state.isTombstone()) {
+    boolean overdue = replica.isOverdue(host.now() + margin);
+    if (stub != null) {
+      if (!overdue) {
+        host.storage.swapIn().summon(replica, stub);
+      }
+    } else if (state.isTombstone()) {
       host.table.setPhase(replica, Phase.TOMBSTONE);
     } else if (!state.isWhole()) {
       host.table.setPhase(replica, Phase.FRAGMENT);
-    } else if (replica.isOverdue(now + margin)) {
+    } else if (overdue) {
       host.table.setPhase(replica, Phase.EXPIRED);
     } else {
       host.table.setPhase(replica, Phase.ACTIVE);

@@ -35,6 +35,9 @@ public interface Peers {
    */
   CompletableFuture<Boolean> refresh(List<String> ids);
 
+  /** Has the peers pull what this node has gained other than by a message. */
+  void offerSessions();
+
   /** Whether a node that has gone missing may come back with an older copy of this state. */
   boolean isOwed(SessionState state);
 }

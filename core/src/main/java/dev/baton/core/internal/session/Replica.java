@@ -1,4 +1,5 @@
 package dev.baton.core.internal.session;
+import dev.baton.core.internal.state.Hashes;
 
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.SessionState;
@@ -23,14 +24,20 @@ final class Replica {
     REMOVED
   }
 
-  /** Changed only by {@link ReplicaTable}, which keeps digests and counts in line with them. */
+  static final long NEVER = Long.MIN_VALUE / 2;
+
+/** Changed only by {@link ReplicaTable}, which keeps digests and counts in line with them. */
   volatile String id;
 
+  /** While there is a stub, only what has arrived since the session was swapped out. */
   volatile SessionState state = SessionState.NONE;
+
+  /** Present while the session is swapped out. */
+  volatile @Nullable Stub stub;
   volatile Phase phase = Phase.FRAGMENT;
 
   /** The last access on any node, on this node's monotonic clock. */
-  volatile long accessedMillis = Long.MIN_VALUE / 2;
+  volatile long accessedMillis = NEVER;
 
   /** Present from the first use on this node until the session ends. */
   volatile @Nullable LiveSession live;
@@ -44,8 +51,50 @@ final class Replica {
   /** Whether a session was made here in place of a tombstone. */
   boolean reusesEndedId;
 
+  /** The access that the store knows of; {@link #NEVER} if it has no record. */
+  long storedAccessMillis = NEVER;
+
+  /** Whether the store lacks a part of the state. */
+  boolean unsaved;
+
+  /** Whether this replica waits to be written in its turn, and whether at once. */
+  boolean listed;
+
+  boolean urgent;
+
   Replica(String id) {
     this.id = id;
+  }
+
+  /** Whether it is a live session that is in memory. */
+  boolean isResident() {
+    return phase == Phase.ACTIVE && stub == null;
+  }
+
+  boolean isStored() {
+    return storedAccessMillis != NEVER;
+  }
+
+  /** Must be called with the monitor held. */
+  long born() {
+    Stub swapped = stub;
+    return swapped != null ? swapped.born : state.born();
+  }
+
+  /** Identifies the state under the id; 0 if there is none. A bucket's digest is their sum. */
+  synchronized long fingerprint() {
+    Stub swapped = stub;
+    if (swapped == null && state.isEmpty()) {
+      return 0;
+    }
+    return Hashes.combine(swapped != null ? swapped.digest : state.digest(), id.hashCode());
+  }
+
+  synchronized long timeoutMillis() {
+    Stub swapped = stub;
+    return swapped == null || state.get(Field.TIMEOUT) != null
+        ? state.number(Field.TIMEOUT)
+        : swapped.timeoutMillis;
   }
 
   boolean inUse() {
@@ -58,7 +107,7 @@ final class Replica {
   }
 
   boolean isOverdue(long nowMillis) {
-    long timeout = state.number(Field.TIMEOUT);
+    long timeout = timeoutMillis();
     return timeout > 0 && nowMillis - lastAccess(nowMillis) >= timeout;
   }
 

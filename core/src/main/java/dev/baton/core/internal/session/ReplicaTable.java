@@ -1,4 +1,5 @@
 package dev.baton.core.internal.session;
+import java.util.Set;
 
 import dev.baton.core.internal.session.Replica.Phase;
 import dev.baton.core.internal.state.Hashes;
@@ -23,16 +24,21 @@ final class ReplicaTable {
   private final AtomicLongArray digests = new AtomicLongArray(Inventory.BUCKETS);
   private final AtomicInteger active = new AtomicInteger();
 
-  ReplicaTable() {
+  private final AtomicInteger resident = new AtomicInteger();
+  private final SessionHost host;
+
+  /** Kept from the first time that it is asked for, so that swapping need not walk the table. */
+  private final Set<Replica> residents = ConcurrentHashMap.newKeySet();
+
+  private volatile boolean keepsResidents;
+
+  ReplicaTable(SessionHost host) {
+    this.host = host;
     for (int i = 0; i < Inventory.BUCKETS; i++) {
       buckets.add(new ConcurrentHashMap<>());
     }
   }
 
-  /** Identifies a state under an id. A bucket's digest is the sum of these. */
-  static long fingerprint(String id, SessionState state) {
-    return state.isEmpty() ? 0 : Hashes.combine(state.digest(), id.hashCode());
-  }
 
   private static int bucketOf(String id) {
     return (int) Hashes.combine(0, id.hashCode()) & (Inventory.BUCKETS - 1);
@@ -55,23 +61,69 @@ final class ReplicaTable {
     }
   }
 
+  /** Changes the state, which then replaces any stub. */
   void setState(Replica replica, SessionState state) {
-    String id = replica.id;
-    long change = fingerprint(id, state) - fingerprint(id, replica.state);
+    SessionState before = replica.state;
+    hold(replica, state, null);
+    host.storage.changed(replica, before);
+  }
+
+  /** Leaves a stub in the place of a state that the store has. */
+  void swapOut(Replica replica) {
+    LiveSession live = replica.live;
+    if (live != null) {
+      live.park(replica.state);
+      replica.live = null;
+    }
+    hold(replica, SessionState.NONE, new Stub(replica.state, live));
+  }
+
+  /** Puts a state in the place of any stub. */
+  void swapIn(Replica replica, SessionState state) {
+    Stub stub = replica.stub;
+    LiveSession live = stub == null ? null : stub.takeLive();
+    hold(replica, state, null);
+    if (live != null) {
+      replica.live = live;
+      live.park(null);
+    }
+  }
+
+  private void hold(Replica replica, SessionState state, @Nullable Stub stub) {
+    long before = replica.fingerprint();
+    boolean wasResident = replica.isResident();
     replica.state = state;
-    digests.addAndGet(bucketOf(id), change);
+    replica.stub = stub;
+    digests.addAndGet(bucketOf(replica.id), replica.fingerprint() - before);
+    count(replica, wasResident);
   }
 
   void setPhase(Replica replica, Phase phase) {
     if ((phase == Phase.ACTIVE) != (replica.phase == Phase.ACTIVE)) {
       active.addAndGet(phase == Phase.ACTIVE ? 1 : -1);
     }
+    boolean wasResident = replica.isResident();
     replica.phase = phase;
+    count(replica, wasResident);
+  }
+
+  private void count(Replica replica, boolean wasResident) {
+    if (wasResident && !replica.isResident()) {
+      resident.decrementAndGet();
+      residents.remove(replica);
+    } else if (!wasResident && replica.isResident()) {
+      resident.incrementAndGet();
+      if (keepsResidents) {
+        residents.add(replica);
+      }
+      host.storage.becameResident();
+    }
   }
 
   void remove(Replica replica) {
-    setState(replica, SessionState.NONE);
+    host.storage.removed(replica);
     setPhase(replica, Phase.REMOVED);
+    hold(replica, SessionState.NONE, null);
     buckets.get(bucketOf(replica.id)).remove(replica.id, replica);
   }
 
@@ -86,17 +138,20 @@ final class ReplicaTable {
     if (buckets.get(bucketOf(newId)).putIfAbsent(newId, replica) != null) {
       return false;
     }
-    setState(replica, SessionState.NONE);
+    swapIn(replica, SessionState.NONE);
     replica.id = newId;
     setState(replica, state);
     if (tombstone.isEmpty()) {
       buckets.get(bucketOf(oldId)).remove(oldId);
     } else {
       Replica marker = new Replica(oldId);
-      marker.accessedMillis = replica.accessedMillis;
-      marker.phase = Phase.TOMBSTONE;
-      setState(marker, tombstone);
-      buckets.get(bucketOf(oldId)).put(oldId, marker);
+      synchronized (marker) {
+        marker.accessedMillis = replica.accessedMillis;
+        marker.storedAccessMillis = replica.storedAccessMillis;
+        marker.phase = Phase.TOMBSTONE;
+        setState(marker, tombstone);
+        buckets.get(bucketOf(oldId)).put(oldId, marker);
+      }
     }
     return true;
   }
@@ -111,6 +166,38 @@ final class ReplicaTable {
 
   void forEach(Consumer<Replica> action) {
     buckets.forEach(bucket -> bucket.values().forEach(action));
+  }
+
+  /** Returns the live sessions that are swapped out. */
+  List<Replica> swapped() {
+    List<Replica> swapped = new ArrayList<>();
+    forEach(
+        replica -> {
+          if (replica.phase == Phase.ACTIVE && replica.stub != null) {
+            swapped.add(replica);
+          }
+        });
+    return swapped;
+  }
+
+  /** Returns the live sessions that are in memory. For one thread at a time, holding no monitor. */
+  Collection<Replica> residents() {
+    if (!keepsResidents) {
+      keepsResidents = true;
+      forEach(
+          replica -> {
+            synchronized (replica) {
+              if (replica.isResident()) {
+                residents.add(replica);
+              }
+            }
+          });
+    }
+    return residents;
+  }
+
+  int resident() {
+    return resident.get();
   }
 
   int active() {

@@ -1,4 +1,5 @@
 package dev.baton.core.internal.session;
+import org.jspecify.annotations.Nullable;
 
 import dev.baton.core.internal.stats.Counters;
 import java.util.concurrent.Executor;
@@ -9,14 +10,16 @@ final class SessionHost {
   final Application application;
   final Peers peers;
   final Counters counters = new Counters();
-  final ReplicaTable table = new ReplicaTable();
+  final ReplicaTable table = new ReplicaTable(this);
+final Storage storage = new Storage(this);
   final ValueCoder coder;
   final Notifier notifier;
   final Accesses accesses = new Accesses(this);
   final Strays strays = new Strays(this);
   final LocalWriter writer = new LocalWriter(this);
   final Expiry expiry = new Expiry(this);
-  final Merger merger = new Merger(this);
+  final Retention retention = new Retention(this);
+final Merger merger = new Merger(this);
 
   SessionHost(Environment environment, Application application, Peers peers, Executor events) {
     this.environment = environment;
@@ -30,7 +33,20 @@ final class SessionHost {
     return environment.ticker().millis();
   }
 
-  /** Returns the live session of an active replica, whose monitor must be held. */
+  long toWall(long millis) {
+    return environment.ticker().wallMillis() - (now() - millis);
+  }
+
+  long fromWall(long wallMillis) {
+    return now() - (environment.ticker().wallMillis() - wallMillis);
+  }
+
+  /** Must be called with the replica's monitor held. */
+  @Nullable LiveSession liveIfActive(Replica replica) {
+    return replica.isResident() ? live(replica) : null;
+  }
+
+  /** Returns the live session of an active replica in memory, whose monitor must be held. */
   LiveSession live(Replica replica) {
     LiveSession session = replica.live;
     if (session == null) {

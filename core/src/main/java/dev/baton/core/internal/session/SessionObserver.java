@@ -19,6 +19,19 @@ public interface SessionObserver {
     return false;
   }
 
+  /** Whether anybody looks at the attributes in {@link #ended}. For that a record must be read. */
+  default boolean wantsLastValues() {
+    return false;
+  }
+
+  /** Whether a session must stay in memory between requests, as for a WebSocket. */
+  default boolean isConnected(LiveSession session) {
+    return false;
+  }
+
+  /** An attribute that lived only in this node's memory is gone, since its session has left that. */
+  default void dropped(LiveSession session, String name, Object value) {}
+
   /** A session that another node made has arrived. */
   default void created(LiveSession session, SessionState state) {}
 
@@ -48,7 +61,7 @@ public interface SessionObserver {
     return false;
   }
 
-  /** A value is about to be encoded for another node. */
+  /** A value is about to be encoded for another node, or to leave memory. */
   default void passivate(LiveSession session, Object value) {}
 
   /** A value has been encoded for another node, or decoded. */

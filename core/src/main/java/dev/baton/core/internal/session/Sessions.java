@@ -1,5 +1,7 @@
 package dev.baton.core.internal.session;
 
+import java.io.IOException;
+
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.session.Replica.Phase;
 import dev.baton.core.internal.state.ClusterMessage;
@@ -37,7 +39,7 @@ public final class Sessions {
   /** Creates the sessions; {@code events} must run its tasks one at a time and in order. */
   public Sessions(Environment environment, Application application, Peers peers, Executor events) {
     this.host = new SessionHost(environment, application, peers, events);
-    this.inventory = new Inventory(host.table, environment.ticker());
+    this.inventory = new Inventory(host);
   }
 
   public String name() {
@@ -56,6 +58,21 @@ public final class Sessions {
     return new Census(host);
   }
 
+  public Storage storage() {
+    return host.storage;
+  }
+
+  /** Counts the live sessions that are in memory. */
+  public int resident() {
+    return host.table.resident();
+  }
+
+  public boolean isResident(String id) {
+    Replica replica = host.table.get(id);
+    return replica != null && replica.isResident();
+  }
+
+  /** Counts the live sessions, also those that are swapped out. */
   public int active() {
     return host.table.active();
   }
@@ -86,29 +103,46 @@ public final class Sessions {
       host.expiry.expire(List.of(id), answer.askedMillis);
     }
     LiveSession session = overdue && !answer.complete ? null : peek(id);
-    if (session == null && !answer.complete && (replica == null || !replica.state.isTombstone())) {
-      host.counters.increment(Counter.UNAVAILABLE);
-      throw new SessionUnavailableException(
-          "A node that may hold this session of " + name() + " does not answer");
+    if (session != null || (replica != null && replica.state.isTombstone())) {
+      return session;
+    } else if (!answer.complete) {
+      throw unavailable("A node that may hold this session of " + name() + " does not answer");
+    } else if (host.storage.mayHoldMore() && SessionIds.isWellFormed(id)) {
+      throw unavailable("The store of " + name() + " has yet to be loaded");
     }
-    return session;
+    return null;
   }
 
-  /** The first step of {@link #find(String)}. */
+  private SessionUnavailableException unavailable(String cause) {
+    host.counters.increment(Counter.UNAVAILABLE);
+    return new SessionUnavailableException(cause);
+  }
+
+  /** The first step of {@link #find(String)}. It may read the store. */
   public CompletableFuture<Answer> askIfNeeded(String id) {
     // The time is read first: all that was confirmed by then is here if the node is in step now.
     long now = host.now();
     boolean inStep = host.peers.inStep();
     Replica replica = host.table.get(id);
+    // Swapping in may show that the peers must be asked.
+    boolean stranded = replica != null && replica.stub != null && !swapInIfLive(replica, now);
     boolean sure;
     if (replica == null) {
       sure = inStep || !SessionIds.isWellFormed(id);
     } else if (replica.phase == Phase.ACTIVE) {
-      sure = inStep && replica.doubts == 0 && !replica.isOverdue(now);
+      sure = inStep && !stranded && replica.doubts == 0 && !replica.isOverdue(now);
     } else {
       sure = inStep && replica.phase == Phase.TOMBSTONE;
     }
     return sure ? CompletableFuture.completedFuture(new Answer(now, true)) : ask(List.of(id));
+  }
+
+  private boolean swapInIfLive(Replica replica, long now) {
+    try {
+      return !replica.isOverdue(now) && host.storage.swapIn().load(replica, Replica::isResident);
+    } catch (IOException reported) {
+      return false;
+    }
   }
 
   /** Merges what the peers hold of these sessions. */
@@ -117,27 +151,42 @@ public final class Sessions {
     return host.peers.refresh(ids).thenApply(complete -> new Answer(now, complete));
   }
 
-  /** Returns this node's copy of a session, asking nobody. */
+  /**
+   * Returns this node's copy of a session, asking nobody.
+   *
+   * @throws SessionUnavailableException if it is swapped out, and the store does not answer
+   */
   public @Nullable LiveSession peek(String id) {
     Replica replica = host.table.get(id);
     if (replica == null) {
       return null;
     }
     synchronized (replica) {
-      return replica.phase == Phase.ACTIVE && replica.id.equals(id) ? host.live(replica) : null;
+      Stub stub = replica.stub;
+      if (!replica.id.equals(id)) {
+        return null;
+      } else if (stub == null || (replica.phase != Phase.ACTIVE && !stub.summoned)) {
+        return host.liveIfActive(replica);
+      }
+    }
+    return swapIn(replica, id);
+  }
+
+  private @Nullable LiveSession swapIn(Replica replica, String id) {
+    try {
+      LiveSession session = host.storage.swapIn().<@Nullable LiveSession>load(replica, host::liveIfActive);
+      if (replica.phase == Phase.FRAGMENT) {
+ throw unavailable("The store of " + name() + " has lost a session, which a peer may hold");
+      }
+      return session != null && session.id().equals(id) ? session : null;
+    } catch (IOException e) {
+      throw unavailable("A session is swapped out, and the store of " + name() + " has failed");
     }
   }
 
   /** Returns the ids of all live sessions. */
   public List<String> ids() {
-    List<String> ids = new ArrayList<>();
-    host.table.forEach(
-        replica -> {
-          if (replica.phase == Phase.ACTIVE) {
-            ids.add(replica.id);
-          }
-        });
-    return ids;
+    return census().live();
   }
 
   /**
@@ -197,9 +246,9 @@ public final class Sessions {
     return host.merger.merge(snapshot);
   }
 
-  /** Whether the listeners are so far behind that repair should wait for them. */
+  /** Whether the listeners or swapping are so far behind that repair should wait for them. */
   public boolean isBacklogged() {
-    return host.notifier.isBacklogged();
+    return host.notifier.isBacklogged() || host.storage.isCrowded();
   }
 
   public int queuedEvents() {

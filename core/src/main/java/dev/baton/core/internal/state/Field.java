@@ -8,6 +8,9 @@ public record Field(Kind kind, String name) implements Comparable<Field> {
   /** The idle timeout in milliseconds; zero or less means none. */
   public static final Field TIMEOUT = new Field(Kind.META, "t");
 
+  /** The highest timeout that has been replaced by a lower one. Most sessions do not have it. */
+  public static final Field LONGEST_TIMEOUT = new Field(Kind.META, "l");
+
   /** Makes the state a tombstone, and says for how many milliseconds to keep it. */
   public static final Field END = new Field(Kind.META, "e");
 

@@ -39,6 +39,17 @@ public enum Counter {
   /** Sessions that repair brought or brought up to date. */
   REPAIRED_SESSIONS,
 
+  /** Sessions that were written to the store, or found to be there. */
+  STORED_SESSIONS,
+  SWAPPED_OUT,
+  SWAPPED_IN,
+
+  /** Calls of the store that failed. */
+  STORE_FAILURES,
+
+  /** Records that were damaged, or of a newer release. */
+  UNREADABLE_RECORDS,
+
   BYTES_SENT,
   BYTES_RECEIVED,
   /** Values that left as patches, counted for each peer. */

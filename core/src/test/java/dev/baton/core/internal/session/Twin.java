@@ -1,4 +1,9 @@
 package dev.baton.core.internal.session;
+import dev.baton.core.internal.storage.MemoryStore;
+import dev.baton.core.internal.storage.StoragePolicy;
+import dev.baton.core.internal.storage.Persistence;
+import dev.baton.core.DeltaSession;
+import java.util.function.Consumer;
 
 import dev.baton.core.DeltaManager;
 import dev.baton.core.internal.codec.AttributeCodec;
@@ -25,13 +30,18 @@ final class Twin implements Peers {
   final DeltaManager manager;
   final List<ClusterMessage> sent = new CopyOnWriteArrayList<>();
   final List<String> events = new CopyOnWriteArrayList<>();
-  final List<List<String>> asked = new CopyOnWriteArrayList<>();
+  final List<String> moves = new CopyOnWriteArrayList<>();
+final List<List<String>> asked = new CopyOnWriteArrayList<>();
   Twin other;
 
   volatile boolean inStep = true;
   volatile boolean reachable = true;
   volatile boolean enoughCopies = true;
   volatile boolean owed;
+volatile boolean alone;
+volatile boolean wantsLastValues = true;
+volatile boolean wantsCreations = true;
+volatile int offers;
   volatile CompletableFuture<Void> confirmation = CompletableFuture.completedFuture(null);
 
   private final AtomicLong micros;
@@ -74,6 +84,43 @@ final class Twin implements Peers {
     return first;
   }
 
+  /** Takes a store into use. Its background work runs with the listeners. */
+  Twin storing(MemoryStore store, boolean shared, StoragePolicy policy) {
+    Persistence persistence = new Persistence(store, "memory", shared, policy);
+    sessions.storage().open(persistence, pendingEvents::add, Runnable::run);
+    return this;
+  }
+
+  /** Returns an empty node that takes this one's place in the pair, as after a crash. */
+  Twin successor() {
+    Twin next = new Twin(micros, micros.get(), true);
+    next.other = other;
+    other.other = next;
+    return next;
+  }
+
+  /** Merges, runs the listeners, and lets the store's thread have its turn. */
+  void work() {
+    caughtUp();
+    sessions.flushAccesses();
+    sessions.storage().work();
+    caughtUp();
+  }
+
+  /** Makes a session with one attribute, and keeps no reference to it. */
+  String create(String name, Object value) {
+    var session = manager.createSession();
+    session.setAttribute(name, value);
+    manager.requestCompleted(session);
+    return session.getId();
+  }
+
+  void request(String id, Consumer<DeltaSession> action) {
+    var session = caughtUp().findSession(id);
+    action.accept(session);
+    manager.requestCompleted(session);
+  }
+
   void pass(Duration time) {
     micros.addAndGet(time.toNanos() / 1000);
   }
@@ -114,7 +161,7 @@ final class Twin implements Peers {
 
   @Override
   public boolean isAlone() {
-    return false;
+    return alone;
   }
 
   @Override
@@ -133,12 +180,19 @@ final class Twin implements Peers {
   public CompletableFuture<Boolean> refresh(List<String> ids) {
     asked.add(ids);
     for (String id : reachable ? ids : List.<String>of()) {
-      Snapshot news = other.sessions.inventory().news(id, sessions.inventory().fingerprint(id));
-      if (news != null) {
-        sessions.merge(news);
+      Inventory theirs = other.sessions.inventory();
+      Inventory.News news = theirs.news(id, sessions.inventory().fingerprint(id));
+      news.ready().forEach(sessions::merge);
+      if (!news.swapped().isEmpty()) {
+        theirs.read(news.swapped(), Long.MAX_VALUE).join().sessions().forEach(sessions::merge);
       }
     }
     return CompletableFuture.completedFuture(reachable);
+  }
+
+  @Override
+  public void offerSessions() {
+    offers++;
   }
 
   @Override
@@ -150,7 +204,9 @@ final class Twin implements Peers {
   static final class Traveller implements Serializable {
     private static final long serialVersionUID = 1;
     int number;
-    transient Runnable onActivation;
+    boolean packed;
+boolean packs;
+transient Runnable onActivation;
   }
 
   private final class Recorder implements SessionObserver {
@@ -161,14 +217,32 @@ final class Twin implements Peers {
 
     @Override
     public void activate(LiveSession session, Object value) {
-      if (((Traveller) value).onActivation != null) {
+      moves.add("activated");
+if (((Traveller) value).onActivation != null) {
         ((Traveller) value).onActivation.run();
       }
     }
 
     @Override
+    public void passivate(LiveSession session, Object value) {
+      Traveller traveller = (Traveller) value;
+      traveller.packed = traveller.packs;
+      moves.add(session.peek(Field.attribute("traveller")) == value ? "passivated" : "stranger");
+    }
+
+    @Override
+    public void dropped(LiveSession session, String name, Object value) {
+      moves.add("dropped " + name);
+    }
+
+    @Override
+    public boolean wantsLastValues() {
+      return wantsLastValues;
+    }
+
+    @Override
     public boolean wantsCreations() {
-      return true;
+      return wantsCreations;
     }
 
     @Override

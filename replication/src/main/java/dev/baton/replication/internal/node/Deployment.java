@@ -1,4 +1,6 @@
 package dev.baton.replication.internal.node;
+import dev.baton.core.internal.session.Storage;
+import dev.baton.core.internal.storage.Persistence;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
@@ -19,28 +21,46 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One application on a running node, with the one thread that runs its code in the background. */
+/** One application on a running node, with the threads that work for it in the background. */
 public final class Deployment implements AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(Deployment.class);
+  
   private static final Duration STRAY_PERIOD = Duration.ofMillis(250);
 
   /** The protocol ends a handover after 30 s; this is for a network thread that has stopped. */
   private static final Duration CLOSE_LIMIT = Duration.ofSeconds(40);
 
   private static final Duration CATCH_UP_LIMIT = Duration.ofSeconds(60);
-  private static final Duration LISTENER_LIMIT = Duration.ofSeconds(5);
+  
 
   private final Cluster cluster;
-  private final ScheduledThreadPoolExecutor background;
+  private final Worker background;
+  private final Worker storeWriter;
+  private final Worker storeReader;
   private final Channel channel;
-  private volatile @Nullable Thread thread;
 
-  Deployment(Cluster cluster, Application application, Policy policy, ClassLoader loader) {
+  Deployment(
+      Cluster cluster,
+      Application application,
+      Policy policy,
+      @Nullable Persistence persistence,
+      ClassLoader loader) {
     this.cluster = cluster;
-    ThreadFactory threads = Daemons.factory("baton-" + application.name(), loader);
-    this.background = new ScheduledThreadPoolExecutor(1, task -> thread = threads.newThread(task));
-    this.channel = Futures.await(cluster.open(application, policy, background));
+    this.background = new Worker("baton-" + application.name(), loader);
+    this.storeWriter = new Worker("baton-store-" + application.name(), loader);
+    this.storeReader = new Worker("baton-store-reader-" + application.name(), loader);
+    this.channel =
+        Futures.await(
+            cluster.open(application, policy, background, sessions -> load(sessions, persistence)));
     every(STRAY_PERIOD, channel.sessions()::checkStrays);
+    if (persistence != null) {
+      storeWriter.every(Storage.PERIOD, channel.sessions().storage()::work);
+    }
+  }
+
+  private void load(Sessions sessions, @Nullable Persistence persistence) {
+    if (persistence != null) {
+      sessions.storage().open(persistence, storeWriter, storeReader);
+    }
   }
 
   public Channel channel() {
@@ -57,20 +77,8 @@ public final class Deployment implements AutoCloseable {
   }
 
   /** Runs a task again and again on the application's background thread. */
-  @SuppressWarnings("FutureReturnValueIgnored")
   public void every(Duration period, Runnable task) {
-    Runnable guarded =
-        () -> {
-          try {
-            task.run();
-          } catch (SessionUnavailableException e) {
-            LOG.debug("Background work for {} waits for its next turn", sessions().name(), e);
-          } catch (RuntimeException | Error e) {
-            // Whatever escapes would cancel the task for good.
-            LOG.error("Background work for {} failed", sessions().name(), e);
-          }
-        };
-    background.scheduleWithFixedDelay(guarded, period.toMillis(), period.toMillis(), MILLISECONDS);
+    background.every(period, task);
   }
 
   /** Waits until this node holds its peers' sessions, and returns whether it does. */
@@ -102,29 +110,19 @@ public final class Deployment implements AutoCloseable {
     sessions().sweep(id -> !ownOnly || channel.owns(id));
   }
 
-  /** Sends what is unsent, hands over, and stops. */
+  /** Sends what is unsent, saves, hands over, and stops. */
   @Override
   public void close() {
     try {
       sessions().flushStrays();
+      // Also before the handover, which may take longer than the process is given to stop.
+      sessions().storage().stopping();
       await(channel.close(), CLOSE_LIMIT);
     } finally {
-      background.shutdown();
-      joinBackground();
-    }
-  }
-
-  /** The thread itself must be gone, or Tomcat takes it for a leak. */
-  private void joinBackground() {
-    Thread worker = thread;
-    try {
-      if (worker != null && worker != Thread.currentThread()) {
-        worker.join(LISTENER_LIMIT.toMillis());
-      }
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-    } finally {
-      background.shutdownNow();
+      storeReader.stop();
+      sessions().storage().close();
+      storeWriter.stop();
+      background.stop();
     }
   }
 

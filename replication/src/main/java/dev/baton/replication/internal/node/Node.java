@@ -1,5 +1,7 @@
 package dev.baton.replication.internal.node;
 
+import dev.baton.core.internal.storage.Persistence;
+import org.jspecify.annotations.Nullable;
 import dev.baton.core.internal.session.Application;
 import dev.baton.core.internal.session.Environment;
 import dev.baton.core.internal.session.Futures;
@@ -118,8 +120,8 @@ public final class Node implements AutoCloseable {
    *
    * @param loader the context class loader for the application's listeners
    */
-  public Deployment deploy(Application application, Policy policy, ClassLoader loader) {
-    return new Deployment(cluster, application, policy, loader);
+  public Deployment deploy(Application application, Policy policy, @Nullable Persistence persistence, ClassLoader loader) {
+    return new Deployment(cluster, application, policy, persistence, loader);
   }
 
   public NodeSettings settings() {

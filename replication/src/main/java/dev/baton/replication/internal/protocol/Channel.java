@@ -1,4 +1,5 @@
 package dev.baton.replication.internal.protocol;
+import dev.baton.replication.internal.wire.Frame;
 
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.session.Application;
@@ -95,6 +96,13 @@ public final class Channel implements Peers {
     CompletableFuture<Boolean> result = new CompletableFuture<>();
     cluster.submit(result, () -> cluster.fetches.ask(this, ids, result));
     return result;
+  }
+
+  @Override
+  public void offerSessions() {
+    cluster.submit(
+        new CompletableFuture<>(),
+        () -> cluster.roster.peers.forEach(peer -> peer.send(new Frame.Handover(app, 0))));
   }
 
   @Override

@@ -1,5 +1,7 @@
 package dev.baton.replication.internal.protocol;
 
+import java.util.function.Consumer;
+import dev.baton.core.internal.session.Sessions;
 import dev.baton.core.internal.session.Application;
 import dev.baton.core.internal.session.Environment;
 import dev.baton.core.internal.stats.Counter;
@@ -59,9 +61,16 @@ public final class Cluster {
     return counters;
   }
 
-  /** Starts to share an application's sessions. {@code events} runs its listeners, in order. */
-  public CompletableFuture<Channel> open(Application application, Policy policy, Executor events) {
+  /**
+   * Starts to share an application's sessions.
+   *
+   * @param events runs its listeners, in order
+   * @param prepare runs on this thread, before any peer hears of the application
+   */
+  public CompletableFuture<Channel> open(
+      Application application, Policy policy, Executor events, Consumer<Sessions> prepare) {
     Channel channel = new Channel(this, application, policy, events);
+    prepare.accept(channel.sessions());
     CompletableFuture<Channel> opened = new CompletableFuture<>();
     submit(
         opened,

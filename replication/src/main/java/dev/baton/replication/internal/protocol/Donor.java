@@ -1,4 +1,7 @@
 package dev.baton.replication.internal.protocol;
+import java.util.function.Consumer;
+import java.util.concurrent.CompletableFuture;
+import dev.baton.core.internal.session.Inventory;
 
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
@@ -22,7 +25,10 @@ final class Donor {
   /** Bounds the time that one chunk keeps the protocol's thread from live changes. */
   private static final int CHUNK_SCANNED = 10_000;
 
-  /** Only the expiry sweep asks for so much at once, and access times are all that it needs. */
+  /** With so many swapped sessions to read, a chunk looks at no further bucket. */
+private static final int CHUNK_READ = 256;
+
+/** Only the expiry sweep asks for so much at once, and access times are all that it needs. */
   private static final long FETCHED_BYTES = 4 << 20;
 
   private static final int MAX_QUESTIONS = 16 * Fetches.MAX_IN_FLIGHT;
@@ -36,6 +42,11 @@ final class Donor {
   private final Queue<Frame.Want> wants = new ArrayDeque<>();
   private final Queue<Snapshot> ready = new ArrayDeque<>();
 
+  private final List<String> swapped = new ArrayList<>();
+
+  /** Answers that wait for the store. */
+  private int reading;
+
   Donor(Cluster cluster, Connection connection) {
     this.cluster = cluster;
     this.connection = connection;
@@ -45,7 +56,7 @@ final class Donor {
     if (question instanceof Frame.Hello) {
       throw new WireException("it greeted twice");
     }
-    if (questions.size() == MAX_QUESTIONS) {
+    if (questions.size() + reading >= MAX_QUESTIONS) {
       throw new WireException("it has more than " + MAX_QUESTIONS + " questions unanswered");
     }
     questions.add(question);
@@ -71,17 +82,49 @@ final class Donor {
   private void answer(Frame.Fetch fetch) {
     Channel channel = cluster.channel(fetch.app());
     List<Snapshot> found = new ArrayList<>();
+    List<String> toRead = new ArrayList<>();
     long bytes = 0;
     for (int i = 0; channel != null && i < fetch.ids().size(); i++) {
       String id = fetch.ids().get(i);
-      Snapshot news = channel.sessions().inventory().news(id, fetch.fingerprints()[i]);
-      if (news != null) {
-        bytes += news.size();
+      Inventory.News news = channel.sessions().inventory().news(id, fetch.fingerprints()[i]);
+      toRead.addAll(news.swapped());
+      for (Snapshot session : news.ready()) {
+        bytes += session.size();
         boolean fits = found.isEmpty() || bytes <= FETCHED_BYTES;
-        found.add(fits ? news : new Snapshot(id, SessionState.NONE, news.accessedMillis()));
+        found.add(fits ? session : new Snapshot(id, SessionState.NONE, session.accessedMillis()));
       }
     }
-    connection.send(new Frame.Fetched(fetch.request(), found));
+    if (channel == null || toRead.isEmpty()) {
+      connection.send(new Frame.Fetched(fetch.request(), true, found));
+      return;
+    }
+    read(
+        channel,
+        toRead,
+        FETCHED_BYTES,
+        read -> {
+          found.addAll(read.sessions());
+          boolean complete = read.complete() && read.rest().isEmpty();
+          connection.send(new Frame.Fetched(fetch.request(), complete, found));
+        });
+  }
+
+  /** Has swapped sessions read on the store's thread, and goes on with them on this one. */
+  @SuppressWarnings("FutureReturnValueIgnored")
+  private void read(Channel channel, List<String> ids, long bytes, Consumer<Inventory.Reading> then) {
+    reading++;
+    channel
+        .sessions()
+        .inventory()
+        .read(ids, bytes)
+        .thenAccept(
+            read ->
+                cluster.submit(
+                    new CompletableFuture<>(),
+                    () -> {
+                      reading--;
+                      then.accept(read);
+                    }));
   }
 
   private void answer(Frame.AskDigests ask) {
@@ -101,7 +144,8 @@ final class Donor {
     wants.clear();
     wants.addAll(next.wants());
     ready.clear();
-    sendChunk(next);
+swapped.clear();
+ sendChunk(next);
   }
 
   private void sendChunk(Frame.Pull current) {
@@ -114,28 +158,59 @@ final class Donor {
         Snapshot snapshot = ready.remove();
         chunk.add(snapshot);
         bytes += snapshot.size();
-      } else if (!wants.isEmpty()) {
-        Frame.Want want = wants.remove();
-        long[] theirs = want.fingerprints();
-        if (theirs != null) {
-          Arrays.sort(theirs);
-        }
-        ready.addAll(
-            channel.sessions().inventory().news(want.bucket(), theirs, accessedSinceMillis));
-        scanned += channel.sessions().inventory().size(want.bucket());
+      } else if (!wants.isEmpty() && swapped.size() < CHUNK_READ) {
+        scanned += look(channel.sessions().inventory(), wants.remove());
       } else {
         break;
       }
     }
-    boolean last = channel == null || (ready.isEmpty() && wants.isEmpty());
+    if (channel == null || swapped.isEmpty() || bytes >= CHUNK_BYTES) {
+      send(current, channel, chunk, true);
+    } else {
+      addSwapped(current, channel, chunk, CHUNK_BYTES - bytes);
+    }
+  }
+
+  /** Queues what the peer lacks in one bucket, and returns the bucket's size. */
+  private int look(Inventory inventory, Frame.Want want) {
+    long[] theirs = want.fingerprints();
+    if (theirs != null) {
+      Arrays.sort(theirs);
+    }
+    Inventory.News news = inventory.news(want.bucket(), theirs, accessedSinceMillis);
+    ready.addAll(news.ready());
+    swapped.addAll(news.swapped());
+    return inventory.size(want.bucket());
+  }
+
+  @SuppressWarnings("ReferenceEquality")
+  private void addSwapped(Frame.Pull current, Channel channel, List<Snapshot> chunk, long room) {
+    List<String> ids = List.copyOf(swapped);
+    swapped.clear();
+    read(
+        channel,
+        ids,
+        room,
+        read -> {
+          if (pull == current) {
+            chunk.addAll(read.sessions());
+            swapped.addAll(read.rest());
+            send(current, channel, chunk, read.complete());
+          }
+        });
+  }
+
+  private void send(Frame.Pull current, @Nullable Channel channel, List<Snapshot> chunk, boolean complete) {
+    boolean last = channel == null || (ready.isEmpty() && wants.isEmpty() && swapped.isEmpty());
     if (last) {
       pull = null;
       ready.clear();
       wants.clear();
+      swapped.clear();
     }
     if (channel != null && !chunk.isEmpty()) {
       channel.sessions().counters().increment(Counter.REPAIR_CHUNKS_SENT);
     }
-    connection.send(new Frame.Chunk(current.round(), last, chunk));
+    connection.send(new Frame.Chunk(current.round(), last, complete, chunk));
   }
 }

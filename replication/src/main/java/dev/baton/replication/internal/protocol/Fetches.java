@@ -93,7 +93,8 @@ final class Fetches {
   void answered(Peer peer, Frame.Fetched answer) {
     Fetch fetch = inFlight.get(answer.request());
     if (fetch != null && fetch.awaited.remove(peer)) {
-      answer.sessions().forEach(fetch.channel.sessions()::merge);
+      fetch.complete &= answer.complete();
+answer.sessions().forEach(fetch.channel.sessions()::merge);
       if (fetch.awaited.isEmpty()) {
         inFlight.remove(answer.request());
         fetch.result.complete(fetch.complete);

@@ -24,6 +24,12 @@ final class Peer {
     /** Accesses from then on may have been missed; {@link Long#MAX_VALUE} if none were. */
     long accessesMissedSinceMillis = Long.MAX_VALUE;
 
+    /** Whether a round has brought the accesses that this node's store had missed. */
+    boolean coversStore;
+
+    /** No round starts before then, because the peer's store has failed in the last. */
+    long retryMillis = Long.MIN_VALUE;
+
     boolean isRepaired() {
       return done == needed;
     }

@@ -117,7 +117,8 @@ final class Repair {
       }
       for (Channel channel : cluster.channels()) {
         Peer.Progress progress = peer.progress(channel.app);
-        if (!progress.isRepaired() || progress.lastRoundMillis < dueMillis) {
+        boolean due = !progress.isRepaired() || progress.lastRoundMillis < dueMillis;
+if (due && cluster.now() >= progress.retryMillis) {
           RepairRound next = new RepairRound(cluster, ++lastRoundId, peer, channel);
           best = best == null || next.isMoreUrgentThan(best) ? next : best;
         }

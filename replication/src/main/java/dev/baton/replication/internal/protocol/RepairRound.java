@@ -26,7 +26,9 @@ final class RepairRound {
   private static final int PULL_BUCKETS = 64;
   private static final long REPORT_MILLIS = 5000;
 
-  final Channel channel;
+  private static final long RETRY_MILLIS = 5000;
+
+final Channel channel;
   private final Cluster cluster;
   private final long id;
   private final Peer peer;
@@ -48,6 +50,8 @@ final class RepairRound {
   private @Nullable Frame postponed;
 
   private boolean finished;
+private boolean served;
+private boolean complete = true;
 
   RepairRound(Cluster cluster, long id, Peer peer, Channel channel) {
     this.cluster = cluster;
@@ -58,7 +62,10 @@ final class RepairRound {
     this.progress = peer.progress(channel.app);
     this.needed = progress.needed;
     this.handoverToken = progress.handoverToken;
-    this.accessesMissedSinceMillis = progress.accessesMissedSinceMillis;
+    this.accessesMissedSinceMillis =
+        Math.min(
+            progress.accessesMissedSinceMillis,
+            progress.coversStore ? Long.MAX_VALUE : channel.sessions().storage().oldestLoadedAccessMillis());
     this.startedMillis = cluster.now();
     this.reportedMillis = startedMillis;
   }
@@ -103,7 +110,8 @@ final class RepairRound {
       }
     }
     bucketCount = buckets.size();
-    if (theirs.length == 0) {
+    served = theirs.length > 0;
+if (!served) {
       sessions().counters().increment(Counter.REPAIRS_WITHOUT_APPLICATION);
     }
     if (buckets.isEmpty()) {
@@ -122,7 +130,8 @@ final class RepairRound {
         connection.pump();
       }
     }
-    int changed = 0;
+    complete &= chunk.complete();
+int changed = 0;
     for (Snapshot snapshot : chunk.sessions()) {
       changed += sessions().merge(snapshot) ? 1 : 0;
     }
@@ -164,12 +173,17 @@ final class RepairRound {
       fingerprints += held == null ? 0 : held.length;
     }
     long within =
-        accessesMissedSinceMillis == Long.MAX_VALUE ? 0 : cluster.now() - accessesMissedSinceMillis;
+        accessesMissedSinceMillis == Long.MAX_VALUE ? 0 : Math.max(1, cluster.now() - accessesMissedSinceMillis);
     return new Frame.Pull(id, channel.app, within, wants);
   }
 
   private void finish() {
     finished = true;
+    if (!complete) {
+      progress.retryMillis = cluster.now() + RETRY_MILLIS;
+      return;
+    }
+    progress.coversStore |= served;
     boolean wasNeeded = progress.done != needed;
     progress.done = needed;
     if (progress.isRepaired()) {

@@ -31,6 +31,12 @@ public enum Setting {
   STAY_SIGNED_IN_PARAMETER,
   STAY_SIGNED_IN_COOKIE,
 
+  // From Tomcat's PersistentManager.
+  SAVE_ON_RESTART,
+  MAX_IDLE_BACKUP,
+  MAX_IDLE_SWAP,
+  MIN_IDLE_SWAP,
+
   // From Tomcat's DeltaManager, ReplicationValve and JvmRouteBinderValve.
   NAME,
   NOTIFY_LISTENERS_ON_REPLICATION,

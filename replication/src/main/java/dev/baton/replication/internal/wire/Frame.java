@@ -67,8 +67,8 @@ public sealed interface Frame {
   /** Asks for sessions, giving the fingerprint of the sender's copy of each. */
   record Fetch(long request, long app, List<String> ids, long[] fingerprints) implements Frame {}
 
-  /** Answers a {@link Fetch}. */
-  record Fetched(long request, List<Snapshot> sessions) implements Frame {}
+  /** Answers a {@link Fetch}. It is not complete if the sender's store has failed to give some. */
+  record Fetched(long request, boolean complete, List<Snapshot> sessions) implements Frame {}
 
   /** Starts a round of repair. */
   record AskDigests(long round, long app) implements Frame {}
@@ -82,15 +82,15 @@ public sealed interface Frame {
   /** Asks for what the sender lacks in some buckets, and for the accesses of the recent past. */
   record Pull(long round, long app, long accessedWithinMillis, List<Want> wants) implements Frame {}
 
-  /** A part of the answer to a {@link Pull}. Each further part is asked for. */
-  record Chunk(long round, boolean last, List<Snapshot> sessions) implements Frame {}
+  /** A part of the answer to a {@link Pull}. Each further part is asked for. See {@link Fetched}. */
+  record Chunk(long round, boolean last, boolean complete, List<Snapshot> sessions) implements Frame {}
 
   /** Asks for the next {@link Chunk}. */
   record More(long round) implements Frame {}
 
   /**
    * Asks for a fresh round of repair, because the sender is about to close the application. With
-   * token 0 it is because a third node has closed it, and may have left sessions with the sender.
+   * token 0 it is because the sender may have gained sessions, from a store or from a third node that has closed it.
    */
   record Handover(long app, long token) implements Frame {}
 

@@ -109,7 +109,8 @@ public final class FrameWriter {
       out.octet(Wire.FETCH).unsigned(fetch.request()).fixed(fetch.app());
       out.list(fetch.ids(), out::id).longs(fetch.fingerprints());
     } else if (frame instanceof Frame.Fetched fetched) {
-      out.octet(Wire.FETCHED).unsigned(fetched.request()).list(fetched.sessions(), this::snapshot);
+      out.octet(Wire.FETCHED).unsigned(fetched.request()).octet(fetched.complete() ? 1 : 0);
+out.list(fetched.sessions(), this::snapshot);
     } else if (frame instanceof Frame.AskDigests ask) {
       out.octet(Wire.ASK_DIGESTS).unsigned(ask.round()).fixed(ask.app());
     } else if (frame instanceof Frame.Digests digests) {
@@ -119,7 +120,7 @@ public final class FrameWriter {
       out.unsigned(pull.accessedWithinMillis()).list(pull.wants(), this::want);
     } else if (frame instanceof Frame.Chunk chunk) {
       out.octet(Wire.CHUNK).unsigned(chunk.round()).octet(chunk.last() ? 1 : 0);
-      out.list(chunk.sessions(), this::snapshot);
+      out.octet(chunk.complete() ? 1 : 0).list(chunk.sessions(), this::snapshot);
     } else if (frame instanceof Frame.More more) {
       out.octet(Wire.MORE).unsigned(more.round());
     } else if (frame instanceof Frame.Handover handover) {

@@ -1,4 +1,11 @@
 package dev.baton.replication.internal.simulation;
+import java.io.IOException;
+import dev.baton.core.internal.session.Inventory;
+import dev.baton.core.internal.session.Storage;
+import dev.baton.core.internal.stats.Counters;
+import dev.baton.core.internal.storage.Persistence;
+import dev.baton.core.internal.storage.StoredSession;
+import dev.baton.core.internal.storage.Vault;
 
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.Serialization;
@@ -37,12 +44,22 @@ final class App implements SessionObserver {
 
   int endings;
 
+final @Nullable Persistence persistence;
+
   App(Node node, Policy policy) {
     this.node = node;
     this.openedAt = node.world.now();
     Application application = new Application("shop", CODEC, true, (name, value) -> true, this);
-    this.opened = node.cluster.open(application, policy, node.newThread());
+    this.persistence = node.world.stores.apply(node.host);
+    this.opened = node.cluster.open(application, policy, node.newThread(), this::openStore);
     node.every(SWEEP_MILLIS, this::sweep);
+  }
+
+  private void openStore(Sessions sessions) {
+    if (persistence != null) {
+      sessions.storage().open(persistence, node.newThread(), node.newThread());
+      node.every(Storage.PERIOD.toMillis(), sessions.storage()::work);
+    }
   }
 
   Channel channel() {
@@ -67,7 +84,26 @@ final class App implements SessionObserver {
 
   /** Looks at this node's copy without the node noticing. */
   @Nullable Snapshot copy(String id) {
-    return opened.isDone() ? sessions().inventory().news(id, 0) : null;
+    if (!opened.isDone()) {
+      return null;
+    }
+    Inventory inventory = sessions().inventory();
+    Inventory.News news = inventory.news(id, 0);
+    if (news.swapped().isEmpty()) {
+      return news.ready().isEmpty() ? null : news.ready().get(0);
+    }
+    List<Snapshot> known = inventory.news(id, inventory.fingerprint(id)).ready();
+    Snapshot since = known.isEmpty() ? new Snapshot(id, SessionState.NONE, 0) : known.get(0);
+    return new Snapshot(id, stored(id).merge(since.state()), since.accessedMillis());
+  }
+
+  private SessionState stored(String id) {
+    try {
+      StoredSession stored = new Vault("shop", persistence, new Counters(), node).read(id);
+      return stored == null ? SessionState.NONE : stored.state();
+    } catch (IOException down) {
+      return SessionState.NONE;
+    }
   }
 
   SessionState state(String id) {
@@ -86,11 +122,19 @@ final class App implements SessionObserver {
   }
 
   void heard(LiveSession session, int change) {
-    unbalanced.merge(session, change, (a, b) -> a + b == 0 ? null : a + b);
+    // What was loaded ends without having been created.
+    if (persistence == null) {
+      unbalanced.merge(session, change, (a, b) -> a + b == 0 ? null : a + b);
+    }
   }
 
   @Override
   public boolean wantsCreations() {
+    return persistence == null;
+  }
+
+  @Override
+  public boolean wantsLastValues() {
     return true;
   }
 

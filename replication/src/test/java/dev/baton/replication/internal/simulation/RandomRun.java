@@ -1,4 +1,9 @@
 package dev.baton.replication.internal.simulation;
+import java.util.Map;
+import java.util.HashMap;
+import dev.baton.core.internal.storage.Persistence;
+import dev.baton.core.internal.storage.StoragePolicy;
+import dev.baton.core.internal.storage.MemoryStore;
 
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.replication.internal.protocol.Policy;
@@ -32,6 +37,9 @@ final class RandomRun {
     hosts = random.nextInt(2, 6);
     skewed = random.nextBoolean();
     world.policy = new Policy(true, random.nextInt(6) == 0 ? 2 : 1);
+    if (!skewed && random.nextInt(3) != 0) {
+      useStores();
+    }
     world.wires.maxLatencyMicros = pick(List.of(300, 3000, 15_000));
     world.wires.windowBytes = pick(List.of(200, 4000, 512 << 10));
     if (random.nextInt(4) == 0) {
@@ -47,6 +55,22 @@ final class RandomRun {
             return next.carry(from, to, damage ? Wires.damaged(frame) : frame);
           };
     }
+  }
+
+  /** Only with clocks that are about right: a store knows no other time. */
+  private void useStores() {
+    boolean shared = random.nextInt(3) == 0;
+    Map<Integer, MemoryStore> disks = new HashMap<>();
+    world.stores =
+        host -> {
+          StoragePolicy policy = new StoragePolicy();
+          policy.maxIdleBackup = pick(List.of(-1, 0, 2));
+          policy.maxIdleSwap = pick(List.of(-1, 0, 1));
+          policy.minIdleSwap = pick(List.of(-1, 0));
+          policy.maxActiveSessions = 3;
+          MemoryStore store = disks.computeIfAbsent(shared ? 0 : host, unused -> new MemoryStore());
+          return new Persistence(store, "memory", shared, policy);
+        };
   }
 
   void run() {

@@ -1,4 +1,6 @@
 package dev.baton.replication.internal.simulation;
+import java.util.function.IntFunction;
+import dev.baton.core.internal.storage.Persistence;
 
 import dev.baton.core.internal.state.Hashes;
 import dev.baton.replication.internal.protocol.Policy;
@@ -35,7 +37,13 @@ final class World {
   final List<String> warnings = new ArrayList<>();
 
   Policy policy = new Policy(true, 1);
-  @Nullable PrintStream trace;
+  /** The store, if any, of an application that opens on a host. */
+  IntFunction<@Nullable Persistence> stores = host -> null;
+
+  /** An error that the test has caused, by a part of its text. */
+@Nullable String expectedError;
+
+@Nullable PrintStream trace;
   boolean tracesFrames;
 
   /** The furthest that the clock of any node so far was ahead at its start. */
@@ -78,7 +86,9 @@ final class World {
 
   private void logged(LogRecord record) {
     trace(() -> "  " + record.getLevel() + " " + record.getMessage());
-    if (record.getLevel().equals(Level.SEVERE) || record.getThrown() != null) {
+    if (expectedError != null && record.getMessage().contains(expectedError)) {
+warnings.add(record.getMessage());
+} else if (record.getLevel().equals(Level.SEVERE) || record.getThrown() != null) {
       errors.add(record.getMessage() + ": " + record.getThrown());
     } else if (record.getLevel().equals(Level.WARNING)) {
       warnings.add(record.getMessage());
@@ -180,11 +190,13 @@ final class World {
     trace(() -> app + " hands over");
     Runnable check = checker.handoverBegins(app);
     app.sessions().flushStrays();
+app.sessions().storage().stopping();
     app.channel()
         .close()
         .thenRun(
             () -> {
-              app.closed = true;
+              app.sessions().storage().close();
+app.closed = true;
               app.node.app = null;
               trace(() -> app + " has closed the application");
               // Not inside the future, which would swallow a violation.

@@ -94,7 +94,7 @@ class FrameRoundTripTest {
 
   @Test
   void anAccessTimeIsMovedToTheReadersClock() throws Exception {
-    Frame sent = new Frame.Fetched(1, List.of(new Snapshot("s", SessionState.NONE, 1000)));
+    Frame sent = new Frame.Fetched(1, true, List.of(new Snapshot("s", SessionState.NONE, 1000)));
 
     Frame back = new FrameReader().read(ByteBuffer.wrap(FrameWriter.write(sent)), -300);
 

@@ -58,11 +58,11 @@ class WireVersionOneTest {
       0a030102030405060708010469640300
       0b04010203040506070801046964
       0c0501020304050607080104696401000000000000000c
-      0d05010469640300
+      0d0501010469640300
       0e060102030405060708
       0f0600
       10060102030405060708d00f02ff0700000101000000000000000c
-      110601010469640300
+      11060101010469640300
       1206
       13010203040506070808
       14010203040506070808
@@ -90,12 +90,12 @@ class WireVersionOneTest {
         new Frame.Change(3, APP, new ClusterMessage.Accessed(List.of(BARE))),
         new Frame.Change(4, APP, new ClusterMessage.Expired(List.of("id"))),
         new Frame.Fetch(5, APP, List.of("id"), new long[] {12}),
-        new Frame.Fetched(5, List.of(BARE)),
+        new Frame.Fetched(5, true, List.of(BARE)),
         new Frame.AskDigests(6, APP),
         new Frame.Digests(6, new long[0]),
         new Frame.Pull(
             6, APP, 2000, List.of(new Frame.Want(1023, null), new Frame.Want(0, new long[] {12}))),
-        new Frame.Chunk(6, true, List.of(BARE)),
+        new Frame.Chunk(6, true, true, List.of(BARE)),
         new Frame.More(6),
         new Frame.Handover(APP, 8),
         new Frame.Repaired(APP, 8),

@@ -25,7 +25,8 @@ public final class ManagerModel extends BaseModelMBean {
     Bean table = new Bean(manager.getClassName());
     StandardNames.addTo(table, manager);
     DeltaNames.addTo(table, manager);
-    BatonNames.addTo(table, manager);
+    StorageNames.addTo(table, manager);
+BatonNames.addTo(table, manager);
     bean = table;
   }
 

@@ -22,15 +22,20 @@ public final class NodeBean {
   /** Shown by each manager, and summed by the node. */
   static final Map<String, Counter> APPLICATION_COUNTERS =
       new TreeMap<>(
-          Map.of(
-              "conflicts", Counter.CONFLICTS,
-              "encodingFailures", Counter.ENCODING_FAILURES,
-              "decodingFailures", Counter.DECODING_FAILURES,
-              "fetches", Counter.FETCHES,
-              "repairs", Counter.REPAIRS_FINISHED,
-              "repairedSessions", Counter.REPAIRED_SESSIONS,
-              "unavailableRequests", Counter.UNAVAILABLE,
-              "droppedEvents", Counter.DROPPED_EVENTS));
+          Map.ofEntries(
+Map.entry("conflicts", Counter.CONFLICTS),
+Map.entry("encodingFailures", Counter.ENCODING_FAILURES),
+Map.entry("decodingFailures", Counter.DECODING_FAILURES),
+Map.entry("fetches", Counter.FETCHES),
+Map.entry("repairs", Counter.REPAIRS_FINISHED),
+Map.entry("repairedSessions", Counter.REPAIRED_SESSIONS),
+Map.entry("unavailableRequests", Counter.UNAVAILABLE),
+Map.entry("droppedEvents", Counter.DROPPED_EVENTS),
+Map.entry("storedSessions", Counter.STORED_SESSIONS),
+Map.entry("swapOuts", Counter.SWAPPED_OUT),
+Map.entry("swapIns", Counter.SWAPPED_IN),
+Map.entry("storeFailures", Counter.STORE_FAILURES),
+Map.entry("unreadableRecords", Counter.UNREADABLE_RECORDS)));
 
   private static final Map<String, Counter> NODE_COUNTERS =
       new TreeMap<>(

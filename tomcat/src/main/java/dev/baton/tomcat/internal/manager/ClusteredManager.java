@@ -36,11 +36,19 @@ public abstract class ClusteredManager extends ManagerBase implements Distribute
     // Tomcat asks for an id where applications share one, and it may come from a client.
     RoutedId id = requestedId == null ? null : RoutedId.parse(requestedId);
     if (id == null || !SessionIds.isWellFormed(id.key()) || !id.hasPlainSuffix()) {
-      return super.createSession(null);
+      admit();
+return super.createSession(null);
     }
     Session existing = started().sessions().peek(id.key());
-    return existing != null ? existing : super.createSession(requestedId);
+    if (existing != null) {
+      return existing;
+    }
+    admit();
+    return super.createSession(requestedId);
   }
+
+  /** Refuses a new session if there is no room for it. */
+  abstract void admit();
 
   /** All that follows a dot is taken for a route, so ids that differ only there would be one. */
   @Override
@@ -80,22 +88,21 @@ public abstract class ClusteredManager extends ManagerBase implements Distribute
     }
   }
 
-  /** Every node holds every session, so the cluster's count is this node's. */
+  /** Every node holds every session, so the cluster's count is this node's, with swapped ones. */
   @Override
   public int getActiveSessionsFull() {
-    return getActiveSessions();
+    RunningApplication application = running;
+    return application == null ? 0 : application.core().active();
+  }
+
+  @Override
+  public long getSessionCounter() {
+    return getActiveSessionsFull() + getExpiredSessions();
   }
 
   @Override
   public Set<String> getSessionIdsFull() {
-    return new HashSet<>(sessions.keySet());
+    RunningApplication application = running;
+return application == null ? Set.of() : application.sessions().allIds();
   }
-
-  /** Does nothing: the sessions come from the other nodes. */
-  @Override
-  public void load() {}
-
-  /** Does nothing: the sessions live on in the other nodes. */
-  @Override
-  public void unload() {}
 }

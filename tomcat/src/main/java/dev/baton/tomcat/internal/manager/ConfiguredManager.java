@@ -1,4 +1,5 @@
 package dev.baton.tomcat.internal.manager;
+import dev.baton.tomcat.internal.options.StorageOptions;
 
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.stats.Counter;
@@ -26,13 +27,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The manager's life: it takes its settings, joins the cluster, sweeps, and leaves. */
-public abstract class ConfiguredManager extends InspectableManager {
+public abstract class ConfiguredManager extends StoringManager {
   private static final Logger LOG = LoggerFactory.getLogger("dev.baton.tomcat.BatonManager");
 
   private final Map<String, String> attributes = new LinkedHashMap<>();
   private final Options options = new Options();
   private SignInOptions signIn = SignInOptions.OFF;
-  private volatile @Nullable String configuredName;
+  private @Nullable StorageOptions storage;
+private volatile @Nullable String configuredName;
 
   /**
    * Takes a setting by name. Tomcat calls it for each attribute that has no setter, or whose value
@@ -84,7 +86,7 @@ public abstract class ConfiguredManager extends InspectableManager {
     super.startInternal();
     try {
       Settings settings = readSettings();
-      RunningApplication application = new RunningApplication(this, settings, signIn);
+      RunningApplication application = new RunningApplication(this, settings, signIn, Objects.requireNonNull(storage));
       sessions = application.sessions();
       setRunning(application);
       getContext().getServletContext().setAttribute(getClassName(), this);
@@ -121,6 +123,7 @@ public abstract class ConfiguredManager extends InspectableManager {
     configuredName = parser.optional(Setting.NAME, Parser::name);
     options.read(parser);
     signIn = SignInOptions.read(parser);
+storage = StorageOptions.read(parser, storagePolicy());
   }
 
   private void warn(String warning) {
@@ -144,7 +147,7 @@ public abstract class ConfiguredManager extends InspectableManager {
     if (application != null) {
       try {
         if (options.expireSessionsOnShutdown) {
-          Arrays.stream(findSessions()).forEach(Session::expire);
+          application.sessions().expireAll();
         }
       } finally {
         application.stop();

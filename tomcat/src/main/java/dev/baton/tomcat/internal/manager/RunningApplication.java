@@ -1,4 +1,5 @@
 package dev.baton.tomcat.internal.manager;
+import dev.baton.tomcat.internal.options.StorageOptions;
 
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.session.Application;
@@ -58,8 +59,7 @@ public final class RunningApplication {
   /** The sessions, and then the "stay signed in" tokens if there are any. */
   private final List<Deployment> deployments = new ArrayList<>();
 
-  RunningApplication(ConfiguredManager manager, Settings settings, SignInOptions signIn)
-      throws IOException {
+  RunningApplication(ConfiguredManager manager, Settings settings, SignInOptions signIn, StorageOptions storage) throws IOException {
     this.context = manager.getContext();
     this.name = manager.getName();
     this.options = manager.options();
@@ -78,9 +78,9 @@ public final class RunningApplication {
                   !LOCAL_ATTRIBUTES.contains(attribute)
                       && manager.willAttributeDistribute(attribute, value),
               new ReplicationEvents(sessions, options));
-      deployments.add(shared.node.deploy(application, settings.policy(), loader));
+      deployments.add(shared.node.deploy(application, settings.policy(), storage.open(name, context), loader));
       sessions.connect(core());
-      this.tokens = signIn.isOn() ? keepSignedIn(settings, signIn, codec) : null;
+      this.tokens = signIn.isOn() ? keepSignedIn(settings, signIn, storage, codec) : null;
       this.hooks = RequestHooks.install(context, sessions, options);
     } catch (RuntimeException e) {
       leave();
@@ -89,8 +89,8 @@ public final class RunningApplication {
     shared.applications.add(this);
   }
 
-  private Tokens keepSignedIn(Settings settings, SignInOptions signIn, AttributeCodec codec) {
-    Deployment records = shared.tokens.acquire(unversionedName(), settings);
+  private Tokens keepSignedIn(Settings settings, SignInOptions signIn, StorageOptions storage, AttributeCodec codec) {
+    Deployment records = shared.tokens.acquire(unversionedName(), settings, name -> storage.forTokens().open(name, context));
     deployments.add(records);
     Tokens store = new Tokens(records.sessions(), signIn.lifetime());
     sessions.setLogins(new StaySignedIn(context, signIn, store, codec));
@@ -141,6 +141,10 @@ public final class RunningApplication {
     return deployments.stream().skip(1).mapToInt(records -> records.sessions().active()).sum();
   }
 
+  public int storeBacklog() {
+    return deployments.stream().mapToInt(each -> each.sessions().storage().backlog()).sum();
+  }
+
   public boolean isReady() {
     return deployments.stream().allMatch(deployment -> deployment.channel().isReady());
   }
@@ -164,6 +168,7 @@ public final class RunningApplication {
     // Where only the deciding node's listeners hear of the end, two nodes must not both decide.
     deployment().sweep(!options.notifySessionListeners);
     deployments.stream().skip(1).forEach(records -> records.sweep(false));
+
   }
 
   /** At the second sweep in a row, which leaves the other nodes time to deploy. */

@@ -1,4 +1,7 @@
 package dev.baton.tomcat.internal.manager;
+import dev.baton.core.internal.storage.Persistence;
+import org.jspecify.annotations.Nullable;
+import java.util.function.Function;
 
 import dev.baton.core.internal.session.Application;
 import dev.baton.core.internal.session.SessionObserver;
@@ -24,18 +27,18 @@ final class SharedTokens {
     this.node = node;
   }
 
-  synchronized Deployment acquire(String unversionedName, Settings settings) {
+  synchronized Deployment acquire(String unversionedName, Settings settings, Function<String, @Nullable Persistence> store) {
     String name = unversionedName + " (sign-in tokens)";
     Deployment tokens =
         uses.stream()
             .filter(open -> open.sessions().name().equals(name))
             .findAny()
-            .orElseGet(() -> deploy(name, settings));
+            .orElseGet(() -> deploy(name, settings, store.apply(name)));
     uses.add(tokens);
     return tokens;
   }
 
-  private Deployment deploy(String name, Settings settings) {
+  private Deployment deploy(String name, Settings settings, @Nullable Persistence persistence) {
     ClassLoader loader = SharedTokens.class.getClassLoader();
     Application application =
         new Application(
@@ -44,7 +47,7 @@ final class SharedTokens {
             false,
             (attribute, value) -> true,
             SessionObserver.NONE);
-    return node.deploy(application, settings.policy(), loader);
+    return node.deploy(application, settings.policy(), persistence, loader);
   }
 
   synchronized void release(Deployment tokens) {

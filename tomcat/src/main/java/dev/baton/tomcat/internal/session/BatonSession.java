@@ -172,6 +172,10 @@ public final class BatonSession extends AttributeRules {
     }
   }
 
+  boolean hasOpenedWebSockets() {
+    return sockets.get() != null;
+  }
+
   private void noteHandshake() {
     sockets.compareAndSet(null, new WebSockets(manager.getContext()));
     Objects.requireNonNull(sockets.get()).openedUnder(routed(live().id()));

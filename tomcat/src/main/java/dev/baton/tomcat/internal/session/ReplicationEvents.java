@@ -22,10 +22,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Tells this node's listeners what other nodes did to a session, and that one has expired. */
 public final class ReplicationEvents implements SessionObserver {
-  private final TomcatSessions sessions;
+  private static final String WEBSOCKET_PACKAGE = "org.apache.tomcat.websocket.";
+
+private final TomcatSessions sessions;
   private final Options options;
   private final Context context;
   private final boolean hasCreationListeners;
+private final boolean hasEndListeners;
   private final List<HttpSessionAttributeListener> attributeListeners;
 
   /** Tomcat starts the manager after the application's listeners, so they are all known. */
@@ -36,6 +39,10 @@ public final class ReplicationEvents implements SessionObserver {
     this.hasCreationListeners =
         Arrays.stream(context.getApplicationLifecycleListeners())
             .anyMatch(ReplicationEvents::hearsCreation);
+    this.hasEndListeners =
+        Arrays.stream(context.getApplicationLifecycleListeners())
+            .filter(HttpSessionListener.class::isInstance)
+            .anyMatch(listener -> !listener.getClass().getName().startsWith(WEBSOCKET_PACKAGE));
     this.attributeListeners =
         Arrays.stream(context.getApplicationEventListeners())
             .filter(HttpSessionAttributeListener.class::isInstance)
@@ -65,6 +72,28 @@ public final class ReplicationEvents implements SessionObserver {
   @Override
   public boolean wantsChanges() {
     return !attributeListeners.isEmpty() && options.notifyListeners;
+  }
+
+  @Override
+  public boolean wantsLastValues() {
+    return hasEndListeners || !attributeListeners.isEmpty();
+  }
+
+  @Override
+  public boolean isConnected(LiveSession live) {
+    return sessions.facade(live).hasOpenedWebSockets();
+  }
+
+  @Override
+  public void dropped(LiveSession live, String name, Object value) {
+    HttpSession session = sessions.facade(live).getSession();
+    inApplication(
+        () -> {
+          if (value instanceof HttpSessionBindingListener bound) {
+            guarded(() -> bound.valueUnbound(new HttpSessionBindingEvent(session, name, value)));
+          }
+          tellAttributeListeners(session, name, value, null);
+        });
   }
 
   @Override

@@ -1,4 +1,5 @@
 package dev.baton.tomcat.internal.session;
+import java.util.List;
 
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.session.LiveSession;
@@ -18,7 +19,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * One application's sessions as the map, from id to session, that {@code ManagerBase} keeps. A
- * Tomcat session is made only for a replica that somebody asks for.
+ * Tomcat session is made only for a replica that somebody asks for. A swapped session is found, but
+ * neither listed nor counted, as with PersistentManager.
  */
 public final class TomcatSessions extends AbstractMap<String, Session> {
   private static final Logger LOG = LoggerFactory.getLogger(TomcatSessions.class);
@@ -159,20 +161,39 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
   @Override
   public int size() {
     Sessions sessions = core;
-    return sessions == null ? 0 : sessions.active();
+    return sessions == null ? 0 : sessions.resident();
   }
 
   @Override
   public Set<String> keySet() {
+    return routed(core().census().resident());
+  }
+
+  /** Returns the ids of the sessions that are swapped out, too. */
+  public Set<String> allIds() {
+    return routed(core().ids());
+  }
+
+  private Set<String> routed(List<String> keys) {
     Set<String> ids = new LinkedHashSet<>();
-    core().ids().forEach(key -> ids.add(key + routeSuffix));
+    keys.forEach(key -> ids.add(key + routeSuffix));
     return ids;
+  }
+
+  /** Ends every session on every node, one at a time, since most may be swapped out. */
+  public void expireAll() {
+    for (String key : core().ids()) {
+      BatonSession session = peek(key);
+      if (session != null) {
+        session.expire();
+      }
+    }
   }
 
   @Override
   public Set<Entry<String, Session>> entrySet() {
     Map<String, Session> copy = new LinkedHashMap<>();
-    for (String key : core().ids()) {
+    for (String key : core().census().resident()) {
       BatonSession session = peek(key);
       if (session != null) {
         copy.put(key + routeSuffix, session);

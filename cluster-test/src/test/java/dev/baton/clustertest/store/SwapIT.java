@@ -1,0 +1,170 @@
+package dev.baton.clustertest.store;
+
+import static dev.baton.clustertest.harness.Waits.eventually;
+import static dev.baton.clustertest.harness.Waits.meanwhile;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.baton.clustertest.harness.Bean;
+import dev.baton.clustertest.harness.Browser;
+import dev.baton.clustertest.harness.Cluster;
+import dev.baton.clustertest.harness.Node;
+import dev.baton.clustertest.harness.Tomcat;
+import dev.baton.clustertest.harness.WebApp;
+import dev.baton.clustertest.login.Logins;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.api.Test;
+
+/** Each test has an application of its own. */
+@Tag("slow")
+class SwapIT {
+  private static Cluster cluster;
+  private static Node a;
+  private static Node b;
+
+  @BeforeAll
+  static void startNodes() {
+    cluster = Cluster.named("swap");
+    Logins.addRealm(cluster);
+    cluster.configure(
+        config ->
+            config
+                .sweepEverySecond()
+                .deploy(limited("limited", 100, 0))
+                .deploy(limited("full", 5, 600))
+                .deploy(Logins.app("idle").set("maxIdleSwap", "0"))
+                .deploy(WebApp.standard("brief").set("maxIdleSwap", "0")));
+    a = cluster.add("a", Tomcat.V11);
+    b = cluster.add("b", Tomcat.V10);
+    for (Node node : cluster.nodes()) {
+      node.config().deploy(WebApp.standard("lone-" + node.tomcat()));
+    }
+    cluster.start();
+  }
+
+  private static WebApp limited(String name, int sessions, int minIdleSwap) {
+    return WebApp.standard(name)
+        .set("maxActiveSessions", "" + sessions)
+        .set("minIdleSwap", "" + minIdleSwap);
+  }
+
+  @AfterAll
+  static void stopNodes() {
+    cluster.close();
+  }
+
+  private static boolean isLoaded(Bean manager, Browser user) {
+    return Boolean.parseBoolean(manager.invoke("isLoaded", user.sessionId()));
+  }
+
+  private static void awaitInMemory(String app, int atMost) {
+    for (Node node : cluster.nodes()) {
+      eventually().until(() -> node.manager(app).number("activeSessions"), n -> n <= atMost);
+    }
+  }
+
+  @Test
+  void aThousandSessionsShareAHundredPlacesAndAFullNodeTakesThemAllOver() {
+    Bean manager = a.manager("/limited");
+    Users busy = Users.on(a, "/limited", 10);
+    List<CompletableFuture<String>> held =
+        busy.all().stream()
+            .map(user -> meanwhile(() -> user.run(a, "get x", "hold " + user.sessionId(), "get x")))
+            .toList();
+    busy.all().forEach(user -> eventually().until(() -> new Browser("/limited").run(a, "held " + user.sessionId()), "true"::equals));
+
+    Users users = Users.on(a, "/limited", 1000);
+
+    awaitInMemory("/limited", 90);
+    assertThat(manager.number("activeSessionsFull")).isEqualTo(1010);
+    assertThat(busy.all()).allMatch(user -> isLoaded(manager, user));
+    assertThat(users.all().subList(0, 900)).noneMatch(user -> isLoaded(manager, user));
+    assertThat(users.all().subList(940, 1000)).allMatch(user -> isLoaded(manager, user));
+    busy.all().forEach(user -> new Browser("/limited").run(a, "release " + user.sessionId()));
+    assertThat(held.get(3).join()).isEqualTo("3 3");
+
+    users.assertKnownTo(a);
+    Logins.control(a, "/limited", "stop");
+    users.assertKnownTo(b);
+    eventually().until(() -> b.manager("/limited").number("activeSessions"), n -> n <= 90);
+    assertThat(b.manager("/limited").number("rejectedSessions")).isZero();
+    Logins.control(a, "/limited", "start");
+    Cluster.awaitAgreement("/limited", a, b);
+  }
+
+  @Test
+  void withNoSessionIdleEnoughANewOneIsRefusedAndTheOldOnesAreServed() {
+    Users users = Users.on(a, "/full", 5);
+    a.log().expectError("TooManyActiveSessionsException");
+
+    assertThat(new Browser("/full").attempt(a, "create").status()).isEqualTo(500);
+
+    assertThat(a.manager("/full").number("rejectedSessions")).isEqualTo(1);
+    users.assertKnownTo(b);
+  }
+
+  @Test
+  void aSwappedSessionKeepsItsLoginTakesChangesAndIsFoundByItsUser() {
+    Browser ada = new Browser("/idle");
+    Logins.logIn(ada, a, "/idle", Logins.credentials("ada"));
+    for (int i = 1; i <= 4; i++) {
+      awaitInMemory("/idle", 0);
+      assertThat(ada.run(i % 2 == 0 ? a : b, "increment n")).isEqualTo("" + i);
+    }
+    awaitInMemory("/idle", 0);
+    assertThat(ada.get(b, "/idle/private/who").text()).isEqualTo("ada FORM user,admin");
+    awaitInMemory("/idle", 0);
+
+    assertThat(a.manager("/idle").invoke("endUserSessions", "ada")).isEqualTo("1");
+
+    assertThat(ada.run(b, "get n")).isEqualTo("none");
+  }
+
+  @Test
+  void swappedSessionsExpireOnEveryNodeWithTheirAttributesReadable() {
+    for (int i = 0; i < 20; i++) {
+      new Browser("/brief").run(a, "timeout 3", "set tag here");
+    }
+    awaitInMemory("/brief", 0);
+
+    for (Node node : cluster.nodes()) {
+      eventually().until(() -> new Browser("/brief").run(node, "events destroyed:here"), "20"::equals);
+      assertThat(node.manager("/brief").number("swapOuts")).isEqualTo(20);
+      assertThat(node.manager("/brief").number("swapIns")).isZero();
+      assertThat(node.manager("/brief").number("activeSessionsFull")).isZero();
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource(Tomcat.class)
+  void theOperationsMoveSessionsAndTellTheirValues(Tomcat tomcat) {
+    Node node = tomcat == a.tomcat() ? a : b;
+    String app = "/lone-" + tomcat;
+    Bean manager = node.manager(app);
+    Browser user = new Browser(app);
+    user.run(node, "put x traveller");
+
+    manager.invoke("unload");
+    assertThat(isLoaded(manager, user)).isFalse();
+    assertThat(manager.invoke("listSessionIds")).isEmpty();
+    assertThat(manager.text("sessionIdsFull")).contains(user.sessionId());
+    assertThat(user.run(node, "events passivated", "events activated")).isEqualTo("1 0");
+
+    manager.invoke("load");
+    assertThat(isLoaded(manager, user)).isTrue();
+    assertThat(user.run(node, "get x", "events activated")).isEqualTo("1 journeys 1");
+
+    Logins.control(node, app, "reload");
+    assertThat(user.run(node, "get x", "events created")).isEqualTo("2 journeys 0");
+
+    manager.invoke("unload");
+    manager.invoke("clearStore");
+    manager.invoke("processPersistenceChecks");
+    assertThat(user.run(node, "get x")).isEqualTo("none");
+  }
+}

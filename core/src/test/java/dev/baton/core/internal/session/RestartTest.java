@@ -1,0 +1,341 @@
+package dev.baton.core.internal.session;
+
+import static java.time.Duration.ofDays;
+import static java.time.Duration.ofMinutes;
+import static java.time.Duration.ofSeconds;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.baton.core.DeltaSession;
+import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.stats.Counter;
+import dev.baton.core.internal.storage.MemoryStore;
+import dev.baton.core.internal.storage.StoragePolicy;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
+/** What is written and when, and what a node makes of it after a stop or a crash. */
+class RestartTest {
+  private final MemoryStore store = new MemoryStore();
+  private final StoragePolicy policy = new StoragePolicy();
+  private Twin a = Twin.pair(true).storing(store, false, policy);
+  private Twin b = a.other;
+  private final String id = a.create("x", 1);
+
+  private void stop() {
+    a.sessions.storage().stopping();
+    a.sessions.storage().close();
+  }
+
+  private void start() {
+    a = a.successor().storing(store, false, policy);
+  }
+
+  private void crashBoth() {
+    b = b.successor();
+    start();
+  }
+
+  private void restartBoth() {
+    stop();
+    crashBoth();
+  }
+
+  /** A node that has just started asks its peers. */
+  private DeltaSession findAfterReturn() {
+    start();
+    a.inStep = false;
+    return a.manager.findSession(id);
+  }
+
+  @Test
+  void byDefaultNothingIsWrittenUntilTheStop() {
+    a.work();
+    assertThat(store.records).isEmpty();
+
+    restartBoth();
+
+    assertThat(a.read(id, "x")).isEqualTo(1);
+    assertThat(a.events).isEmpty();
+  }
+
+  @Test
+  void theTimeOfTheStopCountsAsIdleAndListenersHearTheEndOnce() {
+    stop();
+    a.pass(ofMinutes(31));
+    crashBoth();
+    a.owed = true;
+    a.sweep();
+    assertThat(a.events).containsExactly("ended [x]");
+
+    restartBoth();
+    a.sweep();
+
+    assertThat(a.events).isEmpty();
+    assertThat(a.manager.findSession(id)).isNull();
+  }
+
+  @Test
+  void aLoadedSessionThatEndsIsWrittenAtOnceAndStaysEndedAfterACrash() {
+    restartBoth();
+    a.request(id, DeltaSession::invalidate);
+    a.caughtUp();
+
+    crashBoth();
+
+    assertThat(a.manager.findSession(id)).isNull();
+  }
+
+  @Test
+  void aLoadedSessionIsKeptCurrentThoughBackupsAreOff() {
+    restartBoth();
+    a.request(id, session -> session.removeAttribute("x"));
+    a.work();
+
+    crashBoth();
+
+    assertThat(a.read(id, "x")).isNull();
+  }
+
+  @Test
+  void anIdChangeOfAStoredSessionMovesItsRecord() {
+    restartBoth();
+    LiveSession session = a.sessions.find(id);
+    session.changeId("renamed");
+    a.caughtUp();
+
+    crashBoth();
+
+    assertThat(a.manager.findSession(id)).isNull();
+    assertThat(a.read("renamed", "x")).isEqualTo(1);
+  }
+
+  @Test
+  void aTombstoneIsWrittenEvenIfItsSessionNeverWas() {
+    MemoryStore other = new MemoryStore();
+    b.storing(other, false, new StoragePolicy());
+    stop();
+    b.request(id, DeltaSession::invalidate);
+    b.work();
+
+    b = b.successor().storing(other, false, new StoragePolicy());
+
+    assertThat(findAfterReturn()).isNull();
+  }
+
+  @Test
+  void aSessionWithoutATimeoutStaysEndedHoweverLongItsOldStoreWasAway() {
+    a.request(id, session -> session.setTimeout(Duration.ZERO));
+    stop();
+    b.request(id, DeltaSession::invalidate);
+    b.pass(ofDays(1000));
+    b.sweep();
+
+    assertThat(findAfterReturn()).isNull();
+  }
+
+  @Test
+  void aLogoutIsRememberedForTheLongestTimeoutThatTheSessionHad() {
+    a.request(id, session -> session.setTimeout(ofDays(7)));
+    stop();
+    b.request(id, session -> session.setTimeout(ofMinutes(1)));
+    b.request(id, DeltaSession::invalidate);
+    b.pass(ofDays(6));
+    b.sweep();
+    assertThat(findAfterReturn()).isNull();
+
+    b.pass(ofDays(2));
+    b.sweep();
+    assertThat(b.sessions.inventory().size()).isZero();
+  }
+
+  @Test
+  void aSessionThatExpiredUnderALoweredTimeoutLeavesOnlyTheNewsOfThat() {
+    a.request(id, session -> session.setTimeout(ofDays(7)));
+    stop();
+    b.request(id, session -> session.setTimeout(ofMinutes(1)));
+    b.pass(ofDays(6));
+    b.sweep();
+    b.sweep();
+
+    assertThat(b.sessions.inventory().news(id, 0).ready().get(0).state().registers()).hasSize(2);
+    assertThat(findAfterReturn()).isNull();
+  }
+
+  @Test
+  void theOldestEndsThatAreKeptForGoodGiveWayToAHundredThousandNewer() {
+    for (int i = 0; i < 100_500; i++) {
+      LiveSession session = b.sessions.create("s" + i, 0);
+      session.commit(Scope.SET);
+      session.invalidate();
+      b.pass(Duration.ofMillis(1));
+      b.sent.clear();
+      a.loseMessages();
+    }
+    b.sweep();
+    b.sweep();
+    assertThat(b.sessions.inventory().size()).isEqualTo(100_500);
+
+    b.pass(ofDays(2));
+    b.sweep();
+
+    assertThat(b.sessions.census().tombstones())
+        .hasSize(100_000)
+        .contains("s500")
+        .doesNotContain("s499");
+  }
+
+  @Test
+  void aBackupWaitsUntilTheSessionHasBeenIdleForMaxIdleBackup() {
+    policy.maxIdleBackup = 10;
+    a.pass(ofSeconds(9));
+    a.work();
+    assertThat(store.records).isEmpty();
+
+    a.pass(ofSeconds(2));
+    a.work();
+    assertThat(store.records).containsOnlyKeys(id);
+    assertThat(a.sessions.isResident(id)).isTrue();
+  }
+
+  @Test
+  void changesAreWrittenInOneBatchAndARequestTouchesNoStore() {
+    policy.maxIdleBackup = 0;
+    for (int i = 0; i < 100; i++) {
+      a.request(a.create("x", i), session -> session.setAttribute("y", 2));
+    }
+    assertThat(store.updates + store.reads).isZero();
+
+    a.work();
+    a.work();
+
+    assertThat(store.updates).isEqualTo(1);
+    assertThat(store.records).hasSize(101);
+    assertThat(a.sessions.storage().backlog()).isZero();
+  }
+
+  @Test
+  void readsAloneKeepABackupAliveAndCostFewWrites() {
+    policy.maxIdleBackup = 0;
+    for (int seconds = 0; seconds < 3600; seconds += 10) {
+      a.pass(ofSeconds(10));
+      a.read(id, "x");
+      a.work();
+    }
+    assertThat(store.updates).isBetween(30, 41);
+
+    crashBoth();
+    a.pass(ofMinutes(28));
+
+    assertThat(a.read(id, "x")).isEqualTo(1);
+  }
+
+  @Test
+  void theRecordOfAnEndedSessionIsRemovedWithItsReplica() {
+    restartBoth();
+    a.pass(ofMinutes(31));
+    a.sweep();
+    a.sweep();
+    a.work();
+
+    assertThat(store.records).isEmpty();
+  }
+
+  @Test
+  void withoutSaveOnRestartAStopLeavesNoBackup() {
+    policy.saveOnRestart = false;
+    policy.maxIdleBackup = 0;
+    a.work();
+    assertThat(store.records).hasSize(1);
+
+    stop();
+
+    assertThat(store.records).isEmpty();
+  }
+
+  @Test
+  void aNodeThatIsBehindDoesNotSetASharedRecordBack() {
+    policy.maxIdleBackup = 0;
+    b.storing(store, true, policy);
+    b.request(id, session -> session.setAttribute("x", 2));
+    b.work();
+    a.loseMessages();
+    a.request(id, session -> session.setAttribute("y", 3));
+    a.work();
+
+    crashBoth();
+
+    assertThat(List.of(a.read(id, "x"), a.read(id, "y"))).containsExactly(2, 3);
+  }
+
+  @Test
+  void whatCouldNotBeWrittenIsWrittenWhenThereIsRoomAgain() {
+    policy.maxIdleBackup = 0;
+    store.full = true;
+    a.work();
+    assertThat(a.sessions.counters().get(Counter.STORE_FAILURES)).isEqualTo(1);
+    assertThat(a.sessions.storage().isSound()).isFalse();
+    assertThat(b.read(id, "x")).isEqualTo(1);
+
+    store.full = false;
+    a.pass(ofSeconds(3));
+    a.work();
+
+    assertThat(store.records).containsOnlyKeys(id);
+    assertThat(a.sessions.storage().isSound()).isTrue();
+  }
+
+  @Test
+  void aDatabaseThatIsDownAtTheStartIsNoReasonToReplaceACookieAndIsLoadedLater() {
+    stop();
+    store.down = true;
+    b = b.successor();
+    a = a.successor().storing(store, true, policy);
+    assertThatThrownBy(() -> a.manager.findSession(id))
+        .isInstanceOf(SessionUnavailableException.class);
+    a.pass(ofSeconds(31));
+    assertThat(a.manager.findSession("unknown")).isNull();
+
+    store.down = false;
+    a.work();
+
+    assertThat(a.read(id, "x")).isEqualTo(1);
+    assertThat(a.offers).isEqualTo(1);
+  }
+
+  @Test
+  void damageStaysWithOneRecord() {
+    List<String> others = new ArrayList<>();
+    for (int i = 0; i < 10; i++) {
+      others.add(a.create("x", i));
+    }
+    stop();
+    store.records.computeIfPresent(id, (key, record) -> Arrays.copyOf(record, 40));
+    crashBoth();
+
+    assertThat(a.sessions.ids()).containsExactlyInAnyOrderElementsOf(others);
+    assertThat(a.sessions.counters().get(Counter.UNREADABLE_RECORDS)).isEqualTo(1);
+  }
+
+  @Test
+  void twoImportsOfASessionAgreeAndLoseToWhatHappenedSince() throws IOException {
+    long now = a.sessions.find(id).number(Field.CREATED);
+    Map<Field, Object> values = Map.of(Field.attribute("x"), "old", Field.attribute("y"), "old");
+    a.sessions.storage().adopt("moved", now - 9000, now - 1000, 60_000, values);
+    a.sessions.storage().mark("import");
+    a.request("moved", session -> session.setAttribute("x", "new"));
+    b.storing(new MemoryStore(), false, policy).caughtUp();
+    b.sessions.storage().adopt("moved", now - 9000, now - 1000, 60_000, values);
+
+    assertThat(List.of(b.read("moved", "x"), b.read("moved", "y"))).containsExactly("new", "old");
+    assertThat(a.sessions.storage().hasMark("import")).isTrue();
+    assertThat(b.sessions.storage().hasMark("import")).isFalse();
+    assertThat(store.records).containsKey("moved");
+  }
+}

@@ -1,0 +1,326 @@
+package dev.baton.core.internal.session;
+
+import static java.time.Duration.ofMillis;
+import static java.time.Duration.ofMinutes;
+import static java.time.Duration.ofSeconds;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.baton.core.DeltaSession;
+import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.session.Twin.Traveller;
+import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.stats.Counter;
+import dev.baton.core.internal.storage.MemoryStore;
+import dev.baton.core.internal.storage.StoragePolicy;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+/** A swaps. The session that B made has never been used on A, so only A's store has it there. */
+class SwappingTest {
+  private final MemoryStore store = new MemoryStore();
+  private final StoragePolicy policy = new StoragePolicy();
+  private final Twin a = Twin.pair(true).storing(store, false, policy);
+  private final Twin b = a.other;
+  private final String id = b.create("x", 1);
+
+  @BeforeEach
+  void swapOut() throws IOException {
+    a.wantsCreations = false;
+    a.caughtUp();
+    a.sessions.storage().unload();
+    assertThat(a.sessions.isResident(id)).isFalse();
+  }
+
+  private void assertAgreement() {
+    a.work();
+    b.caughtUp();
+    assertThat(a.sessions.inventory().digests()).isEqualTo(b.sessions.inventory().digests());
+  }
+
+  private List<String> createInTurn(int count) {
+    List<String> ids = new ArrayList<>();
+    for (int i = 0; i < count; i++) {
+      ids.add(a.create("x", i));
+      a.pass(ofMillis(5));
+    }
+    return ids;
+  }
+
+  @Test
+  void aSwappedSessionStillCountsAndComesBackOnDemand() {
+    assertAgreement();
+    assertThat(a.sessions.active()).isEqualTo(1);
+    assertThat(a.sessions.resident()).isZero();
+
+    assertThat(a.read(id, "x")).isEqualTo(1);
+
+    assertThat(store.reads).isEqualTo(1);
+    assertThat(a.sessions.resident()).isEqualTo(1);
+    assertThat(a.asked).isEmpty();
+  }
+
+  @Test
+  void aSessionLeavesAfterBothMaxIdleSwapAndMinIdleSwap() {
+    policy.maxIdleSwap = 10;
+    policy.minIdleSwap = 20;
+    a.read(id, "x");
+    a.pass(ofSeconds(19));
+    a.work();
+    assertThat(a.sessions.isResident(id)).isTrue();
+
+    a.pass(ofSeconds(2));
+    a.work();
+    assertThat(a.sessions.isResident(id)).isFalse();
+  }
+
+  @Test
+  void theLeastRecentlyUsedMakeRoomAndABusyOneNever() {
+    DeltaSession busy = a.manager.findSession(id);
+    List<String> ids = createInTurn(20);
+    a.read(ids.get(0), "x");
+    policy.maxActiveSessions = 10;
+    policy.minIdleSwap = 0;
+    a.work();
+
+    List<String> expected = new ArrayList<>(ids.subList(13, 20));
+    expected.addAll(List.of(ids.get(0), busy.getId()));
+    assertThat(a.sessions.census().resident()).containsExactlyInAnyOrderElementsOf(expected);
+  }
+
+  @Test
+  void aNewSessionIsAdmittedPastTheLimitOnlyWhileSwappingCanMakeRoom() {
+    policy.maxActiveSessions = 10;
+    createInTurn(10);
+    assertThat(a.sessions.storage().admits(10)).as("with swapping off").isFalse();
+
+    policy.minIdleSwap = 0;
+    assertThat(a.sessions.storage().admits(10)).isTrue();
+
+    policy.minIdleSwap = 60;
+    a.work();
+    assertThat(a.sessions.storage().admits(10)).as("with no session idle enough").isFalse();
+  }
+
+  @Test
+  void aDeltaIsTakenWithoutTheStoreAndMergedInTheBackground() {
+    b.request(id, session -> session.setAttribute("y", 2));
+    a.sessions.messageReceived(b.sent.get(b.sent.size() - 1));
+    assertThat(store.reads).isZero();
+
+    assertAgreement();
+    assertThat(List.of(a.read(id, "x"), a.read(id, "y"))).containsExactly(1, 2);
+    assertThat(a.asked).isEmpty();
+  }
+
+  @Test
+  void aDeltaAfterAGapStillLeadsToAFetch() {
+    b.request(id, session -> session.setAttribute("y", 2));
+    a.loseMessages();
+    b.request(id, session -> session.setAttribute("z", 3));
+
+    assertThat(a.read(id, "y")).isEqualTo(2);
+  }
+
+  @Test
+  void anAccessElsewhereKeepsItAliveAndSwappedOut() {
+    b.pass(ofMinutes(20));
+    b.read(id, "x");
+    b.sessions.flushAccesses();
+    a.work();
+    a.pass(ofMinutes(20));
+    a.sweep();
+
+    assertThat(a.sessions.active()).isEqualTo(1);
+    assertThat(store.reads).isZero();
+  }
+
+  @Test
+  void itExpiresOnTimeWithoutBeingRead() {
+    a.wantsLastValues = false;
+    a.pass(ofMinutes(29));
+    a.sweep();
+    assertThat(a.events).isEmpty();
+
+    a.pass(ofMinutes(2));
+    a.sweep();
+    a.sweep();
+    a.work();
+
+    assertThat(a.events).containsExactly("ended []");
+    assertThat(store.reads).isZero();
+    assertThat(store.records).isEmpty();
+  }
+
+  @Test
+  void listenersThatLookAreShownItsAttributesAtItsExpiry() {
+    a.pass(ofMinutes(31));
+    a.sweep();
+
+    assertThat(a.events).containsExactly("ended [x]");
+  }
+
+  @Test
+  void aLogoutElsewhereEndsItAtOnceAndListenersStillSeeItsAttributes() {
+    b.request(id, DeltaSession::invalidate);
+    a.sessions.messageReceived(b.sent.get(b.sent.size() - 1));
+    assertThat(a.manager.findSession(id)).isNull();
+
+    assertAgreement();
+    assertThat(a.events).containsExactly("ended [x]");
+  }
+
+  @Test
+  void anIdChangeElsewhereCarriesItOver() {
+    b.sessions.find(id).changeId("renamed");
+
+    assertAgreement();
+    assertThat(a.manager.findSession(id)).isNull();
+    assertThat(a.read("renamed", "x")).isEqualTo(1);
+  }
+
+  @Test
+  void aLaterAccessRevivesOneThatExpiredInTheStore() {
+    a.pass(ofMinutes(29));
+    b.read(id, "x");
+    Twin cutOff = b.successor();
+    a.pass(ofSeconds(65));
+    a.sweep();
+    assertThat(a.sessions.active() + cutOff.sessions.active()).isZero();
+
+    a.other = b;
+
+    assertThat(a.read(id, "x")).isEqualTo(1);
+  }
+
+  @Test
+  void aPeerGetsItFromTheStoreAndItStaysThere() {
+    Twin joiner = b.successor();
+    joiner.inStep = false;
+
+    assertThat(joiner.read(id, "x")).isEqualTo(1);
+    assertThat(a.sessions.isResident(id)).isFalse();
+  }
+
+  @Test
+  void aSessionThatTheApplicationHasKeptGoesOnWorking() throws IOException {
+    LiveSession kept = a.sessions.find(id);
+    a.sessions.storage().unload();
+    b.request(id, session -> session.setAttribute("y", 2));
+    store.down = true;
+    a.caughtUp();
+
+    kept.put(Field.attribute("z"), 3);
+
+    assertThat(a.sessions.find(id)).isSameAs(kept);
+    assertThat(kept.names(Field.Kind.ATTRIBUTE)).containsExactlyInAnyOrder("x", "y", "z");
+    assertAgreement();
+  }
+
+  @Test
+  void valuesAreToldThatTheyLeaveAndWhatTheyThenChangeIsKept() throws IOException {
+    a.alone = true;
+    Traveller traveller = new Traveller();
+    traveller.packs = true;
+    a.request(id, session -> session.setAttribute("traveller", traveller));
+    a.request(id, session -> session.setAttribute("localThing", "here"));
+    a.sessions.storage().unload();
+    assertThat(a.moves).containsExactly("passivated", "dropped localThing");
+
+    Twin restarted = a.successor().storing(store, false, policy);
+
+    assertThat(((Traveller) restarted.read(id, "traveller")).packed).isTrue();
+    assertThat(restarted.moves).startsWith("activated");
+  }
+
+  @Test
+  void whileTheStoreIsDownAPeerSuppliesTheSession() {
+    store.down = true;
+    b.request(id, session -> session.setAttribute("y", 2));
+
+    assertThat(List.of(a.read(id, "x"), a.read(id, "y"))).containsExactly(1, 2);
+  }
+
+  @Test
+  void withNeitherStoreNorPeerTheAnswerIsUnknownUntilOneReturns() {
+    store.down = true;
+    b.successor();
+    assertThatThrownBy(() -> a.manager.findSession(id))
+        .isInstanceOf(SessionUnavailableException.class);
+
+    store.down = false;
+    assertThat(a.read(id, "x")).isEqualTo(1);
+  }
+
+  @Test
+  void aDamagedRecordIsMadeGoodFromAPeer() {
+    store.records.get(id)[30] ^= 1;
+
+    assertThat(a.read(id, "x")).isEqualTo(1);
+
+    assertThat(a.sessions.counters().get(Counter.UNREADABLE_RECORDS)).isEqualTo(1);
+    assertAgreement();
+    assertThat(a.successor().storing(store, false, policy).sessions.ids()).containsExactly(id);
+  }
+
+  @Test
+  void nothingLeavesMemoryWhileTheStoreCannotTakeIt() {
+    String other = a.create("x", 2);
+    policy.maxIdleSwap = 0;
+    store.full = true;
+    a.work();
+
+    assertThat(a.sessions.isResident(other)).isTrue();
+  }
+
+  @Test
+  void aSearchFindsSwappedSessions() {
+    String other = a.create("x", 1);
+    a.create("x", 2);
+
+    assertThat(a.sessions.census().having(Field.attribute("x"), 1))
+        .containsExactlyInAnyOrder(id, other);
+  }
+
+  @Test
+  void loadBringsAllBackAndClearLeavesSwappedOnesToThePeers() throws IOException {
+    a.sessions.storage().load();
+    assertThat(a.sessions.isResident(id)).isTrue();
+    a.sessions.storage().unload();
+
+    a.sessions.storage().clear();
+
+    assertThat(store.records).isEmpty();
+    assertThat(a.sessions.active()).isZero();
+    assertThat(a.read(id, "x")).isEqualTo(1);
+  }
+
+  @Test
+  void noWriteIsLostWhileSessionsAreSwappedOutAsFastAsTheyAreUsed() {
+    policy.maxIdleSwap = 0;
+    CompletableFuture<Void> writes =
+        CompletableFuture.runAsync(
+            () -> {
+              for (int i = 0; i < 20_000; i++) {
+                DeltaSession session = a.manager.findSession(id);
+                session.setAttribute("x", (Integer) session.getAttribute("x") + 1);
+                a.manager.requestCompleted(session);
+                if (i % 100 == 0) {
+                  a.sessions.storage().work();
+                }
+              }
+            });
+    while (!writes.isDone()) {
+      a.sessions.storage().work();
+    }
+    writes.join();
+    a.work();
+
+    assertThat(a.sessions.counters().get(Counter.SWAPPED_OUT)).isGreaterThan(100);
+    assertThat(a.successor().storing(store, false, policy).read(id, "x")).isEqualTo(20_001);
+  }
+}

@@ -1,0 +1,42 @@
+package dev.baton.tomcat.internal.jmx;
+
+import dev.baton.core.internal.storage.StoragePolicy;
+import dev.baton.tomcat.internal.manager.ConfiguredManager;
+import java.io.IOException;
+
+/** The part of the manager's MBean that Tomcat's PersistentManager has, and the store's figures. */
+final class StorageNames {
+  private interface Operation {
+    void run() throws IOException;
+  }
+
+  private StorageNames() {}
+
+  static void addTo(Bean bean, ConfiguredManager manager) {
+    StoragePolicy p = manager.storagePolicy();
+    bean.write("saveOnRestart", boolean.class, () -> p.saveOnRestart, v -> p.saveOnRestart = v);
+    bean.write("maxIdleBackup", int.class, () -> p.maxIdleBackup, v -> p.maxIdleBackup = v);
+    bean.write("maxIdleSwap", int.class, () -> p.maxIdleSwap, v -> p.maxIdleSwap = v);
+    bean.write("minIdleSwap", int.class, () -> p.minIdleSwap, v -> p.minIdleSwap = v);
+
+    Live live = new Live(manager);
+    bean.read("activeSessionsFull", int.class, manager::getActiveSessionsFull);
+    bean.read(
+        "storeWorking", boolean.class, () -> live.or(true, app -> app.core().storage().isSound()));
+    bean.read("storeBacklog", int.class, () -> live.or(0, app -> app.storeBacklog()));
+
+    bean.query("isLoaded", boolean.class, a -> manager.isLoaded(a.get(0)), "sessionId");
+    bean.action("processPersistenceChecks", none -> manager.processPersistenceChecks());
+    bean.action("load", none -> run(manager::load));
+    bean.action("unload", none -> run(manager::unload));
+    bean.action("clearStore", none -> run(manager::clearStore));
+  }
+
+  private static void run(Operation operation) {
+    try {
+      operation.run();
+    } catch (IOException e) {
+      throw new IllegalStateException(e.getMessage(), e);
+    }
+  }
+}
