@@ -46,7 +46,7 @@ public class StateBenchmark extends Micro {
     for (int i = 0; i < CHUNK_SESSIONS; i++) {
       sessions.add(new Snapshot(SessionIds.random(random), SessionState.of(BORN, registers), 9000));
     }
-    chunk = new Frame.Chunk(1, false, sessions);
+    chunk = new Frame.Chunk(1, false, true, sessions);
     chunkBytes = FrameWriter.write(chunk);
 
     Field visits = Field.attribute("visits");

@@ -14,20 +14,18 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A session as requests on this node use it: objects in place of bytes, and the record of what has
+ * A session as requests on this node use it: who is using it, and the sending of what they have
  * changed. Parallel requests share it.
  *
  * <p>After its end it stays readable, for listeners, and writes to it go nowhere. The replica's
  * monitor guards all that is not volatile.
  */
-public final class LiveSession {
+public final class LiveSession extends SessionFields {
   private static final CompletableFuture<Void> DONE = CompletableFuture.completedFuture(null);
 
   /** This node's own access may come back from a peer, later by the time on the wire. */
   private static final long ECHO_MILLIS = 3;
 
-  final Replica replica;
-  private final SessionHost host;
   private final LiveValues values;
 
   /** Null until the session ends. */
@@ -64,8 +62,7 @@ public final class LiveSession {
   private boolean loggingOut;
 
   LiveSession(SessionHost host, Replica replica) {
-    this.host = host;
-    this.replica = replica;
+    super(host, replica);
     this.values = new LiveValues(replica, this::state, host.coder, new Moves(this, host));
   }
 
@@ -73,6 +70,7 @@ public final class LiveSession {
     return replica.id;
   }
 
+  @Override
   public boolean hasEnded() {
     return finalState != null;
   }
@@ -81,6 +79,7 @@ public final class LiveSession {
     return timedOut;
   }
 
+  @Override
   public boolean inUse() {
     return users > 0;
   }
@@ -90,6 +89,7 @@ public final class LiveSession {
     return inUse() || servedMillis + ECHO_MILLIS >= replica.accessedMillis;
   }
 
+  @Override
   public SessionState state() {
     synchronized (replica) {
       SessionState own = finalState != null ? finalState : parked;
@@ -113,123 +113,11 @@ public final class LiveSession {
     return type.cast(facade);
   }
 
-  /** Returns a value for the application, which may go on to change it in place. */
-  public @Nullable Object get(Field field) {
-    boolean replaying = isReplaying();
-    Object value = values.read(field, !replaying);
-    if (!inUse() && host.coder.watches(field, value)) {
-      usedOutsideRequests();
-    }
-    return value;
-  }
-
-  /** Returns a value to a caller that will not change it. */
-  public @Nullable Object peek(Field field) {
-    return values.read(field, false);
-  }
-
-  /** Returns the value that one register holds or held, as the live instance if there is one. */
-  public @Nullable Object peek(Register register) {
-    return values.read(register);
-  }
-
-  /** Whether the field has a value, be it one that this node cannot read. */
-  public boolean has(Field field) {
-    synchronized (replica) {
-      Slot slot = values.current(field);
-      if (slot != null && (slot.dirty || slot.value != null)) {
-        return slot.value != null;
-      }
-      Register register = state().get(field);
-      return register != null && register.value() != null;
-    }
-  }
-
-  /** Whether the field's value asks to be told when it is unbound. It decodes nothing. */
-  public boolean listens(Field field) {
-    synchronized (replica) {
-      Slot slot = values.current(field);
-      if (slot != null) {
-        return slot.value != null && host.coder.listens(field, slot.value);
-      }
-      Register register = state().get(field);
-      return register != null && register.listens();
-    }
-  }
-
-  /**
-   * Sets a value, or removes it if null. Outside any request, it returns once that is replicated.
-   *
-   * @return the value that it replaces, if that is a live object here
-   */
-  public @Nullable Object put(Field field, @Nullable Object value) {
-    Object previous = stage(field, value);
-    sendUnlessInUse();
-    return previous;
-  }
-
-  /** The first step of {@link #put}. It runs none of the application's code. */
-  public @Nullable Object stage(Field field, @Nullable Object value) {
-    synchronized (replica) {
-      wake();
-      Slot slot = values.current(field);
-      Object previous = slot == null ? null : slot.value;
-      if (!isReplaying() || hasEnded()) {
-        values.write(field, value);
-      } else if (!ignores(field, value)) {
-        values.writeLocally(field, value);
-      }
-      return previous;
-    }
-  }
-
-  /** The second step of {@link #put}. */
+  @Override
   public void sendUnlessInUse() {
     if (!inUse() && !hasEnded() && !isReplaying()) {
       usedOutsideRequests();
       Futures.await(commit(Scope.SET));
-    }
-  }
-
-  /**
-   * Whether this write would be dropped, because a listener makes it during a replay. The node that
-   * had the event ran the same listener, and its writes are the real ones, unless they cannot
-   * travel.
-   */
-  public boolean ignores(Field field, @Nullable Object value) {
-    Replay.Kind replay = Replay.of(this);
-    if (replay == null || hasEnded()) {
-      return false;
-    }
-    synchronized (replica) {
-      return values.isShared(field)
-          || (replay == Replay.Kind.EVENT
-              && value instanceof Serializable
-              && host.coder.replicates(field, value));
-    }
-  }
-
-  /** Returns the fields that have, or once had, a value. It decodes nothing. */
-  public Set<Field> fields(Field.Kind kind) {
-    synchronized (replica) {
-      return values.fields(kind);
-    }
-  }
-
-  /** Returns the names of the fields that have a value which this node can read. */
-  public Set<String> names(Field.Kind kind) {
-    Set<String> names = new LinkedHashSet<>();
-    fields(kind).stream()
-        .filter(field -> peek(field) != null)
-        .forEach(field -> names.add(field.name()));
-    return names;
-  }
-
-  /** Returns one of Baton's own fields, with any change that has yet to be sent. */
-  public long number(Field field) {
-    synchronized (replica) {
-      Slot slot = values.current(field);
-      return slot != null && slot.value instanceof Long number ? number : state().number(field);
     }
   }
 
@@ -295,6 +183,7 @@ users++;
   }
 
   /** Has the values that are handed out checked in the background for a while. */
+  @Override
   public void usedOutsideRequests() {
     if (!isReplaying() && !hasEnded()) {
       synchronized (replica) {
@@ -419,7 +308,8 @@ confirmation = host.writer.rename(replica, newId);
     parked = state;
   }
 
-  private void wake() {
+  @Override
+  void wake() {
     Stub stub = replica.stub;
     if (stub != null && parked != null && !hasEnded()) {
       host.storage.swapIn().restore(replica, stub, parked);
@@ -454,7 +344,13 @@ confirmation = host.writer.rename(replica, newId);
     values.undoListeners();
   }
 
-  private boolean isReplaying() {
-    return Replay.of(this) != null;
+  @Override
+  LiveValues values() {
+    return values;
+  }
+
+  @Override
+  Replay.@Nullable Kind replay() {
+    return Replay.of(this);
   }
 }
