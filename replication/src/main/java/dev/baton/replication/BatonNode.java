@@ -90,7 +90,9 @@ public final class BatonNode implements AutoCloseable {
                 settings.detectMutations(),
                 (name, value) -> true,
                 SessionObserver.NONE),
-            settings.policy(), null, loader);
+            settings.policy(),
+            null,
+            loader);
     deployment.every(SWEEP_PERIOD, () -> deployment.sweep(false));
     DeltaManager manager =
         new EmbeddedManager(deployment.sessions(), () -> close(application, deployment));

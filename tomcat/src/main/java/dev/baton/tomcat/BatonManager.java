@@ -1,8 +1,8 @@
 package dev.baton.tomcat;
-import java.io.IOException;
 
 import dev.baton.tomcat.internal.manager.ConfiguredManager;
 import dev.baton.tomcat.internal.manager.RunningApplication;
+import java.io.IOException;
 import java.util.List;
 
 /**

@@ -25,7 +25,7 @@ public final class Values {
       case "bytes" -> noise(Integer.parseInt(words[1]));
       case "watched" -> new Watched(noise(Integer.parseInt(words[1])));
       case "traveller" -> new Traveller();
-case "new" -> construct(words[1]);
+      case "new" -> construct(words[1]);
       case "unserializable" -> new Object();
       case "thread-holder" -> new Holder(Thread.currentThread());
       case "chain" -> chain(Integer.parseInt(words[1]));

@@ -36,6 +36,10 @@ public final class Child implements AutoCloseable {
     return unchecked(new ProcessBuilder("sh", "-c", script, Long.toString(process.pid()))::start);
   }
 
+  public ProcessHandle handle() {
+    return process.toHandle();
+  }
+
   boolean isAlive() {
     return process.isAlive();
   }

@@ -39,6 +39,8 @@ public final class Config {
   private final StringBuilder contextXml = new StringBuilder();
   private final StringBuilder logging = new StringBuilder(LOGGING);
   final Map<String, String> environment = new LinkedHashMap<>();
+  private boolean baton = true;
+  boolean quickStart = true;
 
   Config(String address, int httpPort) {
     set("className", "dev.baton.tomcat.BatonManager");
@@ -93,6 +95,18 @@ public final class Config {
 
   public Config jvm(String... options) {
     jvmOptions.addAll(List.of(options));
+    return this;
+  }
+
+  /** Leaves the JVM its own compiler and collector, and gives it no archive of classes. */
+  public Config stockJvm() {
+    quickStart = false;
+    return this;
+  }
+
+  /** Leaves the {@code Manager} out of {@code conf/context.xml}. */
+  public Config withoutBaton() {
+    baton = false;
     return this;
   }
 
@@ -151,7 +165,7 @@ public final class Config {
     Disk.write(conf.resolve("server.xml"), server());
     Disk.write(
         conf.resolve("context.xml"),
-        element("Context", Map.of(), element("Manager", all, "") + contextXml));
+        element("Context", Map.of(), (baton ? element("Manager", all, "") : "") + contextXml));
     Disk.write(conf.resolve("logging.properties"), logging.toString());
     Path properties = conf.resolve("catalina.properties");
     Disk.write(
@@ -184,8 +198,10 @@ public final class Config {
   /** Like {@code catalina.sh run}, but with no module opened, to show that Baton needs none. */
   List<String> command(Path home, Path base, String classSharing) {
     List<String> command = new ArrayList<>(List.of(Child.JAVA, "-Xmx256m"));
-    command.addAll(QUICK_START);
-    command.addAll(List.of(classSharing, "-Xlog:cds*=off"));
+    if (quickStart) {
+      command.addAll(QUICK_START);
+      command.addAll(List.of(classSharing, "-Xlog:cds*=off"));
+    }
     command.addAll(jvmOptions);
     command.addAll(
         List.of(

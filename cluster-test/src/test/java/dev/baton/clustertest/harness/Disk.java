@@ -17,7 +17,8 @@ import java.util.stream.Stream;
 public final class Disk {
   private Disk() {}
 
-  static Path fromBuild(String property) {
+  /** The path that the build has put into a system property. */
+  public static Path fromBuild(String property) {
     String path = System.getProperty(property);
     if (path == null) {
       throw new IllegalStateException(property + " is not set. Run this test with `mvn verify`.");
@@ -36,12 +37,12 @@ public final class Disk {
     return unchecked(() -> Files.writeString(file, text));
   }
 
-  static String read(Path file) {
+  public static String read(Path file) {
     return unchecked(() -> new String(Files.readAllBytes(file), UTF_8));
   }
 
   /** Copies a file or a whole directory. */
-  static void copy(Path from, Path to) {
+  public static void copy(Path from, Path to) {
     for (Path source : tree(from)) {
       Path target = to.resolve(from.relativize(source).toString());
       if (Files.isRegularFile(source)) {
@@ -67,7 +68,7 @@ public final class Disk {
     }
   }
 
-  static <T> T unchecked(Callable<T> action) {
+  public static <T> T unchecked(Callable<T> action) {
     try {
       return action.call();
     } catch (RuntimeException e) {

@@ -98,7 +98,7 @@ public final class Node {
 
   /** If this version of Tomcat has no class archive yet, stops in good order and so leaves one. */
   void leaveClassArchive() {
-    if (serving && tomcat.classArchive == null) {
+    if (serving && config.quickStart && tomcat.classArchive == null) {
       stop();
       if (Files.exists(base.resolve(CLASS_ARCHIVE))) {
         Path archive = tomcat.home().resolve(CLASS_ARCHIVE);
@@ -120,6 +120,10 @@ public final class Node {
 
   private int starts() {
     return log.entries("Server startup in").size();
+  }
+
+  public ProcessHandle process() {
+    return process.handle();
   }
 
   public boolean isRunning() {

@@ -102,7 +102,7 @@ class JmxIT {
     assertOffers(remote, MANAGER, "ha.session.DeltaManager");
     assertOffers(remote, MANAGER, "session.StandardManager");
     assertOffers(remote, MANAGER, "session.PersistentManager");
-assertOffers(remote, ROUTES, "ha.session.JvmRouteBinderValve");
+    assertOffers(remote, ROUTES, "ha.session.JvmRouteBinderValve");
     assertOffers(remote, REPLICATION, "ha.tcp.ReplicationValve");
   }
 

@@ -38,7 +38,8 @@ class SamplesIT {
   private static final String TOKEN = "BATON_SIGN_IN_app";
 
   /** One for each way in which a value is encoded. */
-  private static final List<String> KINDS = List.of("list-of", "read-object", "bytes 3000", "new shop.Cart");
+  private static final List<String> KINDS =
+      List.of("list-of", "read-object", "bytes 3000", "new shop.Cart");
 
   private static final String CART =
       """
@@ -116,7 +117,8 @@ class SamplesIT {
     ada.run(node, "set text h\u00e9llo", "increment number", "set removed 1");
     ada.run(node, "remove removed", "timeout 900");
     for (int i = 0; i < KINDS.size(); i++) {
-      facts.put("value" + i, ada.run(node, "put value" + i + " " + KINDS.get(i), "describe value" + i));
+      facts.put(
+          "value" + i, ada.run(node, "put value" + i + " " + KINDS.get(i), "describe value" + i));
     }
     Browser gone = new Browser();
     gone.run(node, "create");

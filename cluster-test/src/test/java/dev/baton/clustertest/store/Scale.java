@@ -75,7 +75,9 @@ class Scale {
     for (String id : sample) {
       Browser user = new Browser().withSessionId(id);
       visits.add(
-          millis(() -> assertThat(user.get(node, "/app/profile").text()).isEqualTo("" + Profile.BYTES)));
+          millis(
+              () ->
+                  assertThat(user.get(node, "/app/profile").text()).isEqualTo("" + Profile.BYTES)));
     }
     long fileBytes =
         Disk.tree(node.base().resolve("baton")).stream().mapToLong(f -> f.toFile().length()).sum();
@@ -98,7 +100,8 @@ class Scale {
         "GET /app/profile HTTP/1.1\r\nHost: localhost\r\n\r\n".repeat(PIPELINE).getBytes(US_ASCII);
     try (Socket socket = new Socket(node.address(), node.http().getPort())) {
       socket.setSoTimeout((int) Waits.LIMIT.toMillis());
-      BufferedReader in = new BufferedReader(new InputStreamReader(socket.getInputStream(), US_ASCII));
+      BufferedReader in =
+          new BufferedReader(new InputStreamReader(socket.getInputStream(), US_ASCII));
       for (; made < sessions; made += PIPELINE) {
         if (made % (IN_MEMORY / 5) == 0) {
           eventually().until(() -> node.manager().number("activeSessions") <= IN_MEMORY * 1.25);

@@ -16,9 +16,9 @@ import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
-import org.junit.jupiter.api.Test;
 
 /** Each test has an application of its own. */
 @Tag("slow")
@@ -76,7 +76,13 @@ class SwapIT {
         busy.all().stream()
             .map(user -> meanwhile(() -> user.run(a, "get x", "hold " + user.sessionId(), "get x")))
             .toList();
-    busy.all().forEach(user -> eventually().until(() -> new Browser("/limited").run(a, "held " + user.sessionId()), "true"::equals));
+    busy.all()
+        .forEach(
+            user ->
+                eventually()
+                    .until(
+                        () -> new Browser("/limited").run(a, "held " + user.sessionId()),
+                        "true"::equals));
 
     Users users = Users.on(a, "/limited", 1000);
 
@@ -133,7 +139,8 @@ class SwapIT {
     awaitInMemory("/brief", 0);
 
     for (Node node : cluster.nodes()) {
-      eventually().until(() -> new Browser("/brief").run(node, "events destroyed:here"), "20"::equals);
+      eventually()
+          .until(() -> new Browser("/brief").run(node, "events destroyed:here"), "20"::equals);
       assertThat(node.manager("/brief").number("swapOuts")).isEqualTo(20);
       assertThat(node.manager("/brief").number("swapIns")).isZero();
       assertThat(node.manager("/brief").number("activeSessionsFull")).isZero();

@@ -47,7 +47,7 @@ final class Accesses {
         if (replica.phase == Phase.ACTIVE) {
           batch.add(replica.snapshot(SessionState.NONE, host.now()));
           host.storage.accessed(replica);
-if (replica.inUse()) {
+          if (replica.inUse()) {
             record(replica);
           }
         }

@@ -1,19 +1,19 @@
 package dev.baton.core.internal.session;
-import dev.baton.core.internal.state.SessionState;
-import dev.baton.core.SessionUnavailableException;
-import java.util.LinkedHashSet;
-import java.util.HashSet;
-import java.util.Set;
-import java.io.IOException;
 
+import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.session.Replica.Phase;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Hashes;
 import dev.baton.core.internal.state.Register;
+import dev.baton.core.internal.state.SessionState;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Predicate;
 
 /** Questions about all sessions, for operators. Each walks the table, so none is for requests. */
@@ -41,10 +41,7 @@ public final class Census {
   public long digest() {
     long[] sum = {0};
     host.table.forEach(
-        replica ->
-            sum[0] +=
-                replica.phase == Phase.ACTIVE ? replica.fingerprint()
-                    : 0);
+        replica -> sum[0] += replica.phase == Phase.ACTIVE ? replica.fingerprint() : 0);
     return Hashes.combine(0, sum[0]);
   }
 

@@ -43,12 +43,16 @@ record Departure(SessionHost host, LiveSession session, Map<Field, Slot> slots) 
   private void keep(Register old, byte[] bytes) {
     Replica replica = session.replica;
     synchronized (replica) {
-      if (replica.live == session && session.isAtRest() && old.equals(replica.state.get(old.field()))) {
+      if (replica.live == session
+          && session.isAtRest()
+          && old.equals(replica.state.get(old.field()))) {
         Stamp stamp = new Stamp(old.stamp().time() + 1, host.environment.nodeId());
         host.environment.clock().witness(stamp.time());
         Register next = Register.replacing(old, old.field(), stamp, bytes);
         host.writer.write(
-            replica, List.of(next.described(Register.Cause.CHANGED_IN_PLACE, old.listens())), List.of());
+            replica,
+            List.of(next.described(Register.Cause.CHANGED_IN_PLACE, old.listens())),
+            List.of());
       }
     }
   }

@@ -1,14 +1,12 @@
 package dev.baton.core.internal.session;
-import java.util.stream.LongStream;
 
 import dev.baton.core.internal.session.Replica.Phase;
 import dev.baton.core.internal.state.ClusterMessage;
-import dev.baton.core.internal.state.Field;
-import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.stats.Counter;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.LongStream;
 
 /**
  * Ends idle sessions, from metadata alone.
@@ -20,7 +18,6 @@ final class Expiry {
   /** How far two nodes' ideas of one access time may differ. */
   static final long SLACK_MILLIS = 250;
 
-
   private static final long NEGLECT_MILLIS = Duration.ofMinutes(5).toMillis();
   private static final int BATCH = 500;
 
@@ -29,7 +26,6 @@ final class Expiry {
   Expiry(SessionHost host) {
     this.host = host;
   }
-
 
   /** Collects garbage, and returns the ids of the sessions that look idle, in batches. */
   List<List<String>> scan() {
@@ -69,7 +65,6 @@ final class Expiry {
     Replica replica = host.table.get(id);
     return replica != null && replica.isOverdue(host.now() - NEGLECT_MILLIS);
   }
-
 
   /** Ends those sessions that were idle when the peers were asked, and runs their listeners. */
   @SuppressWarnings("FutureReturnValueIgnored")

@@ -1,14 +1,11 @@
 package dev.baton.core.internal.session;
-import java.util.Map;
 
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
-import java.io.Serializable;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -132,7 +129,7 @@ public final class LiveSession extends SessionFields {
   public void beginUse() {
     synchronized (replica) {
       wake();
-users++;
+      users++;
       recordAccess();
       // A long request must not pass an old shortfall on to all that come while it runs.
       if (confirmation.isCompletedExceptionally() && host.peers.hasEnoughCopies()) {
@@ -188,7 +185,7 @@ users++;
     if (!isReplaying() && !hasEnded()) {
       synchronized (replica) {
         wake();
-lingering = true;
+        lingering = true;
         host.strays.watch(this);
       }
     }
@@ -224,7 +221,7 @@ lingering = true;
         return confirmation;
       }
       wake();
-boolean allChecked = values.sift(checks, users > 1 || lingering);
+      boolean allChecked = values.sift(checks, users > 1 || lingering);
       if (!loggingOut && values.foundChanges(checks) && !host.peers.hasEnoughCopies()) {
         refused = true;
         return CompletableFuture.failedFuture(host.writer.tooFewCopies());
@@ -253,7 +250,7 @@ boolean allChecked = values.sift(checks, users > 1 || lingering);
         throw new IllegalStateException("The session has ended");
       }
       wake();
-confirmation = host.writer.rename(replica, newId);
+      confirmation = host.writer.rename(replica, newId);
     }
   }
 

@@ -18,8 +18,8 @@ import org.jspecify.annotations.Nullable;
  * The objects of one session on this node. Each is decoded when first asked for, and stays the same
  * instance until another node writes its field.
  *
- * <p>{@link #read}, {@link #encode}, {@link #showing} and {@link #undoListeners} are called without the replica's
- * monitor; all other methods need it held.
+ * <p>{@link #read}, {@link #encode}, {@link #showing} and {@link #undoListeners} are called without
+ * the replica's monitor; all other methods need it held.
  */
 final class LiveValues {
   /** No request may grow a session past this, so that every session fits into a frame. */
@@ -31,7 +31,10 @@ final class LiveValues {
   private final Moves moves;
   private final Map<Field, Slot> slots = new LinkedHashMap<>(4);
 
-  /** A value that a thread is activating or passivating. It may ask the session for itself meanwhile. */
+  /**
+   * A value that a thread is activating or passivating. It may ask the session for itself
+   * meanwhile.
+   */
   private record Arrival(Thread thread, Field field, Object value) {}
 
   private final List<Arrival> arrivals = new ArrayList<>(0);

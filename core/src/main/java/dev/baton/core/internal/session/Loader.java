@@ -15,7 +15,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 
-/** Takes sessions from a store, or from Tomcat's files, through the merge. Loading is no creation. */
+/**
+ * Takes sessions from a store, or from Tomcat's files, through the merge. Loading is no creation.
+ */
 final class Loader {
   private final SessionHost host;
 
@@ -39,7 +41,8 @@ final class Loader {
           oldestAccessMillis = Math.min(oldestAccessMillis, accessed);
           host.environment.clock().witness(stored.state().latestTime());
           host.table.withReplica(
-              id, replica -> take(replica, stored, new Snapshot(id, stored.state(), accessed), swaps));
+              id,
+              replica -> take(replica, stored, new Snapshot(id, stored.state(), accessed), swaps));
         });
   }
 
@@ -60,11 +63,15 @@ final class Loader {
   }
 
   /**
-   * Merges a session that Tomcat saved. Its stamps follow from its own times, so that the imports of
-   * several nodes merge, and whatever the cluster has done to it since wins.
+   * Merges a session that Tomcat saved. Its stamps follow from its own times, so that the imports
+   * of several nodes merge, and whatever the cluster has done to it since wins.
    */
   Replica adopt(
-      String id, long createdMillis, long accessedMillis, long timeoutMillis, Map<Field, Object> values) {
+      String id,
+      long createdMillis,
+      long accessedMillis,
+      long timeoutMillis,
+      Map<Field, Object> values) {
     SessionIds.check(id);
     long wallMillis = host.environment.ticker().wallMillis();
     long accessed = Math.max(1, Math.min(wallMillis, accessedMillis));
@@ -105,6 +112,10 @@ final class Loader {
           synchronized (replica) {
             Stub stub = replica.stub;
             if (stub != null) {
+              LiveSession held = stub.takeLive();
+              if (held != null) {
+                held.end();
+              }
               host.storage.swapIn().restore(replica, stub, SessionState.NONE);
             }
             replica.storedAccessMillis = Replica.NEVER;

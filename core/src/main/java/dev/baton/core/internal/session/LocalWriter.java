@@ -57,7 +57,8 @@ final class LocalWriter {
     Register longest = Retention.forLoweredTimeout(replica.state, change);
     return apply(
         replica,
-        longest == null ? change : change.merge(SessionState.of(change.born(), List.of(longest))), patches);
+        longest == null ? change : change.merge(SessionState.of(change.born(), List.of(longest))),
+        patches);
   }
 
   CompletableFuture<Void> rename(Replica replica, String newId) {

@@ -1,5 +1,4 @@
 package dev.baton.core.internal.session;
-import org.jspecify.annotations.Nullable;
 
 import dev.baton.core.internal.session.Replica.Phase;
 import dev.baton.core.internal.state.ClusterMessage;
@@ -7,9 +6,11 @@ import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.stats.Counter;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Takes in what comes from elsewhere: a delta, a fetched session, repair or a store. It decodes nothing.
+ * Takes in what comes from elsewhere: a delta, a fetched session, repair or a store. It decodes
+ * nothing.
  */
 final class Merger {
   private final SessionHost host;

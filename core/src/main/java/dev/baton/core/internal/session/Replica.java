@@ -1,7 +1,7 @@
 package dev.baton.core.internal.session;
-import dev.baton.core.internal.state.Hashes;
 
 import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.Hashes;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
 import org.jspecify.annotations.Nullable;
@@ -26,7 +26,7 @@ final class Replica {
 
   static final long NEVER = Long.MIN_VALUE / 2;
 
-/** Changed only by {@link ReplicaTable}, which keeps digests and counts in line with them. */
+  /** Changed only by {@link ReplicaTable}, which keeps digests and counts in line with them. */
   volatile String id;
 
   /** While there is a stub, only what has arrived since the session was swapped out. */
@@ -34,6 +34,7 @@ final class Replica {
 
   /** Present while the session is swapped out. */
   volatile @Nullable Stub stub;
+
   volatile Phase phase = Phase.FRAGMENT;
 
   /** The last access on any node, on this node's monotonic clock. */

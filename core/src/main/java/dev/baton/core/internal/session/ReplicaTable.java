@@ -1,5 +1,4 @@
 package dev.baton.core.internal.session;
-import java.util.Set;
 
 import dev.baton.core.internal.session.Replica.Phase;
 import dev.baton.core.internal.state.Hashes;
@@ -7,6 +6,7 @@ import dev.baton.core.internal.state.SessionState;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentMap;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -38,7 +38,6 @@ final class ReplicaTable {
       buckets.add(new ConcurrentHashMap<>());
     }
   }
-
 
   private static int bucketOf(String id) {
     return (int) Hashes.combine(0, id.hashCode()) & (Inventory.BUCKETS - 1);

@@ -37,7 +37,9 @@ final class Retention {
 
   /** Returns how long any copy of this session can live without an access. */
   static long longestLifeMillis(SessionState state) {
-    return state.isEmpty() ? FRAGMENT_MILLIS : Math.max(lifeMillis(state), state.number(Field.LONGEST_TIMEOUT));
+    return state.isEmpty()
+        ? FRAGMENT_MILLIS
+        : Math.max(lifeMillis(state), state.number(Field.LONGEST_TIMEOUT));
   }
 
   /** Returns the register that must go with a change, if that lowers the timeout. */
@@ -45,7 +47,8 @@ final class Retention {
     Register timeout = change.get(Field.TIMEOUT);
     if (timeout == null
         || before.isEmpty()
-        || lifeMillis(before) <= Math.max(lifeMillis(change), before.number(Field.LONGEST_TIMEOUT))) {
+        || lifeMillis(before)
+            <= Math.max(lifeMillis(change), before.number(Field.LONGEST_TIMEOUT))) {
       return null;
     }
     return Register.replacing(
@@ -56,8 +59,8 @@ final class Retention {
   }
 
   /**
-   * Returns what must outlast an expired session whose timeout was lowered: the news of that. Unlike
-   * a tombstone, it loses to a later access.
+   * Returns what must outlast an expired session whose timeout was lowered: the news of that.
+   * Unlike a tombstone, it loses to a later access.
    */
   static @Nullable SessionState remnant(SessionState state) {
     Register timeout = state.get(Field.TIMEOUT);

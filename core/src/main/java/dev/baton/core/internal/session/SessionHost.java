@@ -1,8 +1,8 @@
 package dev.baton.core.internal.session;
-import org.jspecify.annotations.Nullable;
 
 import dev.baton.core.internal.stats.Counters;
 import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
 
 /** The parts of one application's manager, wired together so that they can reach each other. */
 final class SessionHost {
@@ -11,7 +11,7 @@ final class SessionHost {
   final Peers peers;
   final Counters counters = new Counters();
   final ReplicaTable table = new ReplicaTable(this);
-final Storage storage = new Storage(this);
+  final Storage storage = new Storage(this);
   final ValueCoder coder;
   final Notifier notifier;
   final Accesses accesses = new Accesses(this);
@@ -19,7 +19,7 @@ final Storage storage = new Storage(this);
   final LocalWriter writer = new LocalWriter(this);
   final Expiry expiry = new Expiry(this);
   final Retention retention = new Retention(this);
-final Merger merger = new Merger(this);
+  final Merger merger = new Merger(this);
 
   SessionHost(Environment environment, Application application, Peers peers, Executor events) {
     this.environment = environment;

@@ -29,7 +29,9 @@ public interface SessionObserver {
     return false;
   }
 
-  /** An attribute that lived only in this node's memory is gone, since its session has left that. */
+  /**
+   * An attribute that lived only in this node's memory is gone, since its session has left that.
+   */
   default void dropped(LiveSession session, String name, Object value) {}
 
   /** A session that another node made has arrived. */

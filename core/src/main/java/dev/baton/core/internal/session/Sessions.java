@@ -1,7 +1,5 @@
 package dev.baton.core.internal.session;
 
-import java.io.IOException;
-
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.session.Replica.Phase;
 import dev.baton.core.internal.state.ClusterMessage;
@@ -10,7 +8,7 @@ import dev.baton.core.internal.state.SessionIds;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.stats.Counters;
-import java.util.ArrayList;
+import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -174,9 +172,10 @@ public final class Sessions {
 
   private @Nullable LiveSession swapIn(Replica replica, String id) {
     try {
-      LiveSession session = host.storage.swapIn().<@Nullable LiveSession>load(replica, host::liveIfActive);
+      LiveSession session =
+          host.storage.swapIn().<@Nullable LiveSession>load(replica, host::liveIfActive);
       if (replica.phase == Phase.FRAGMENT) {
- throw unavailable("The store of " + name() + " has lost a session, which a peer may hold");
+        throw unavailable("The store of " + name() + " has lost a session, which a peer may hold");
       }
       return session != null && session.id().equals(id) ? session : null;
     } catch (IOException e) {

@@ -1,6 +1,5 @@
 package dev.baton.core.internal.session;
 
-
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.storage.Persistence;
@@ -47,7 +46,7 @@ public final class Storage {
       Persistence persistence,
       Vault vault,
       Executor worker,
-Executor reader,
+      Executor reader,
       WriteBehind writer,
       SwapOut swapOut,
       SwapIn swapIn) {
@@ -68,7 +67,7 @@ Executor reader,
   private final List<Replica> adopted = new ArrayList<>();
 
   private boolean backingUp;
-private boolean closed;
+  private boolean closed;
 
   Storage(SessionHost host) {
     this.host = host;
@@ -89,7 +88,9 @@ private boolean closed;
     parts =
         new Parts(
             persistence,
-            vault, worker, reader,
+            vault,
+            worker,
+            reader,
             writer,
             new SwapOut(host, policy, writer),
             new SwapIn(host, vault, this::hurry));
@@ -250,7 +251,8 @@ private boolean closed;
       Map<Field, Object> values) {
     attempt(
         parts -> {
-          adopted.add(loader.adopt(id, createdWallMillis, accessedWallMillis, timeoutMillis, values));
+          adopted.add(
+              loader.adopt(id, createdWallMillis, accessedWallMillis, timeoutMillis, values));
           if (adopted.size() % Vault.BATCH == 0) {
             writeAdopted(parts);
             parts.swapOut.run();

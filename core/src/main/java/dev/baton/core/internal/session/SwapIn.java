@@ -1,5 +1,4 @@
 package dev.baton.core.internal.session;
-import java.util.function.Function;
 
 import dev.baton.core.internal.session.Replica.Phase;
 import dev.baton.core.internal.state.SessionState;
@@ -12,6 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,7 +43,8 @@ final class SwapIn {
   }
 
   /** Brings a session into memory, and looks at it before it can be swapped out again. */
-  <T extends @Nullable Object> T load(Replica replica, Function<Replica, T> look) throws IOException {
+  <T extends @Nullable Object> T load(Replica replica, Function<Replica, T> look)
+      throws IOException {
     while (true) {
       Stub stub;
       String id;
@@ -90,7 +91,8 @@ final class SwapIn {
       host.table.setPhase(replica, Phase.FRAGMENT);
       host.table.swapIn(replica, SessionState.NONE);
     }
-    host.merger.merge(replica, new Snapshot(replica.id, stored.merge(news), replica.accessedMillis));
+    host.merger.merge(
+        replica, new Snapshot(replica.id, stored.merge(news), replica.accessedMillis));
     if (replica.phase == Phase.ACTIVE && replica.state.digest() != stub.expectedDigest) {
       host.merger.doubt(replica);
     }

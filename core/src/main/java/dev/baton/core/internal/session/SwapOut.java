@@ -8,7 +8,9 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 
-/** Moves idle sessions out of memory, least recently used first. It needs {@link Storage}'s lock. */
+/**
+ * Moves idle sessions out of memory, least recently used first. It needs {@link Storage}'s lock.
+ */
 final class SwapOut {
   /** Of {@code maxActiveSessions}: swapping starts above this, as in Tomcat. */
   private static final double HIGH_WATER = 0.9;
@@ -138,7 +140,7 @@ final class SwapOut {
         swapped += drop(candidate) ? 1 : 0;
       }
       if (batch.size() == Vault.BATCH) {
-// A long run must not hold up the backups.
+        // A long run must not hold up the backups.
         writer.writeDue();
       }
     }

@@ -105,8 +105,7 @@ final class WriteBehind {
     SessionState state = replica.state;
     return replica.unsaved
         && (policy.maxIdleBackup >= 0
-            || (policy.usesStore()
-                && (state.isTombstone() || Retention.isRemnant(state))));
+            || (policy.usesStore() && (state.isTombstone() || Retention.isRemnant(state))));
   }
 
   private static boolean lags(Replica replica, long millis) {
@@ -242,7 +241,9 @@ final class WriteBehind {
     }
   }
 
-  /** Removes the records of the sessions that are in memory, as Tomcat does if it is not to save. */
+  /**
+   * Removes the records of the sessions that are in memory, as Tomcat does if it is not to save.
+   */
   void removeBackups() throws IOException {
     List<String> ids = new ArrayList<>();
     host.table.forEach(

@@ -92,7 +92,9 @@ final class Faults {
           "{} has a record {}, {}. Its session lives on only if another node holds it. Other records are unaffected.",
           subject,
           key.isEmpty() ? "of an unknown session" : "of session " + Printable.sessionId(key),
-          newer ? "which a newer release of Baton wrote and this one leaves alone" : "which is damaged");
+          newer
+              ? "which a newer release of Baton wrote and this one leaves alone"
+              : "which is damaged");
     }
   }
 }

@@ -113,7 +113,12 @@ final class RecordFormat {
       in.get(value);
     }
     return new Register(
-        field, first != null && first.equals(stamp) ? first : stamp, seenTime, value, cause, listens);
+        field,
+        first != null && first.equals(stamp) ? first : stamp,
+        seenTime,
+        value,
+        cause,
+        listens);
   }
 
   private static int within(ByteBuffer in, int length) {

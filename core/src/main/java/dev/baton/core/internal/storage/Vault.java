@@ -79,7 +79,9 @@ public final class Vault {
         });
   }
 
-  /** Merges sessions into their records, and returns the ids whose records are a newer release's. */
+  /**
+   * Merges sessions into their records, and returns the ids whose records are a newer release's.
+   */
   @SuppressWarnings("ReferenceEquality")
   public Set<String> merge(Map<String, StoredSession> sessions) throws IOException {
     Set<String> refused = new HashSet<>();

@@ -1,18 +1,16 @@
 package dev.baton.core.internal.session;
-import dev.baton.core.internal.storage.MemoryStore;
-import dev.baton.core.internal.storage.StoragePolicy;
-import dev.baton.core.internal.storage.Persistence;
-import dev.baton.core.DeltaSession;
-import java.util.function.Consumer;
 
 import dev.baton.core.DeltaManager;
+import dev.baton.core.DeltaSession;
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.Serialization;
 import dev.baton.core.internal.embedded.EmbeddedManager;
 import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.SessionState;
-import dev.baton.core.internal.state.Snapshot;
+import dev.baton.core.internal.storage.MemoryStore;
+import dev.baton.core.internal.storage.Persistence;
+import dev.baton.core.internal.storage.StoragePolicy;
 import dev.baton.core.internal.time.Ticker;
 import java.io.Serializable;
 import java.time.Duration;
@@ -23,6 +21,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 
 /** One of two managers that are wired straight to each other, and share a clock that tests turn. */
 final class Twin implements Peers {
@@ -31,17 +30,17 @@ final class Twin implements Peers {
   final List<ClusterMessage> sent = new CopyOnWriteArrayList<>();
   final List<String> events = new CopyOnWriteArrayList<>();
   final List<String> moves = new CopyOnWriteArrayList<>();
-final List<List<String>> asked = new CopyOnWriteArrayList<>();
+  final List<List<String>> asked = new CopyOnWriteArrayList<>();
   Twin other;
 
   volatile boolean inStep = true;
   volatile boolean reachable = true;
   volatile boolean enoughCopies = true;
   volatile boolean owed;
-volatile boolean alone;
-volatile boolean wantsLastValues = true;
-volatile boolean wantsCreations = true;
-volatile int offers;
+  volatile boolean alone;
+  volatile boolean wantsLastValues = true;
+  volatile boolean wantsCreations = true;
+  volatile int offers;
   volatile CompletableFuture<Void> confirmation = CompletableFuture.completedFuture(null);
 
   private final AtomicLong micros;
@@ -205,8 +204,8 @@ volatile int offers;
     private static final long serialVersionUID = 1;
     int number;
     boolean packed;
-boolean packs;
-transient Runnable onActivation;
+    boolean packs;
+    transient Runnable onActivation;
   }
 
   private final class Recorder implements SessionObserver {
@@ -218,7 +217,7 @@ transient Runnable onActivation;
     @Override
     public void activate(LiveSession session, Object value) {
       moves.add("activated");
-if (((Traveller) value).onActivation != null) {
+      if (((Traveller) value).onActivation != null) {
         ((Traveller) value).onActivation.run();
       }
     }

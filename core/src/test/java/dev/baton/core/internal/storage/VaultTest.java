@@ -48,7 +48,10 @@ class VaultTest {
   private final Counters counters = new Counters();
   private final Vault vault =
       new Vault(
-          "shop", new Persistence(store, "memory", true, new StoragePolicy()), counters, Ticker.SYSTEM);
+          "shop",
+          new Persistence(store, "memory", true, new StoragePolicy()),
+          counters,
+          Ticker.SYSTEM);
 
   private static byte[] sealed(byte[] body) {
     CRC32C crc = new CRC32C();

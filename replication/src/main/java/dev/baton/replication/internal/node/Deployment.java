@@ -1,6 +1,4 @@
 package dev.baton.replication.internal.node;
-import dev.baton.core.internal.session.Storage;
-import dev.baton.core.internal.storage.Persistence;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
@@ -8,29 +6,26 @@ import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.session.Application;
 import dev.baton.core.internal.session.Futures;
 import dev.baton.core.internal.session.Sessions;
+import dev.baton.core.internal.session.Storage;
+import dev.baton.core.internal.storage.Persistence;
 import dev.baton.replication.internal.protocol.Channel;
 import dev.baton.replication.internal.protocol.Cluster;
 import dev.baton.replication.internal.protocol.Policy;
 import java.time.Duration;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
-import java.util.concurrent.ScheduledThreadPoolExecutor;
-import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** One application on a running node, with the threads that work for it in the background. */
 public final class Deployment implements AutoCloseable {
-  
+
   private static final Duration STRAY_PERIOD = Duration.ofMillis(250);
 
   /** The protocol ends a handover after 30 s; this is for a network thread that has stopped. */
   private static final Duration CLOSE_LIMIT = Duration.ofSeconds(40);
 
   private static final Duration CATCH_UP_LIMIT = Duration.ofSeconds(60);
-  
 
   private final Cluster cluster;
   private final Worker background;

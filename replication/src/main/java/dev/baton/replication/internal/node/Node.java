@@ -1,11 +1,10 @@
 package dev.baton.replication.internal.node;
 
-import dev.baton.core.internal.storage.Persistence;
-import org.jspecify.annotations.Nullable;
 import dev.baton.core.internal.session.Application;
 import dev.baton.core.internal.session.Environment;
 import dev.baton.core.internal.session.Futures;
 import dev.baton.core.internal.stats.Counters;
+import dev.baton.core.internal.storage.Persistence;
 import dev.baton.core.internal.time.Ticker;
 import dev.baton.membership.internal.ClusterIdentity;
 import dev.baton.membership.internal.Discovery;
@@ -26,6 +25,7 @@ import java.net.InetSocketAddress;
 import java.security.SecureRandom;
 import java.util.List;
 import java.util.Locale;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One running node: its ports, its threads and its membership. It serves any number of
@@ -120,7 +120,11 @@ public final class Node implements AutoCloseable {
    *
    * @param loader the context class loader for the application's listeners
    */
-  public Deployment deploy(Application application, Policy policy, @Nullable Persistence persistence, ClassLoader loader) {
+  public Deployment deploy(
+      Application application,
+      Policy policy,
+      @Nullable Persistence persistence,
+      ClassLoader loader) {
     return new Deployment(cluster, application, policy, persistence, loader);
   }
 

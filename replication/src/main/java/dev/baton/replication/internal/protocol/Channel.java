@@ -1,5 +1,4 @@
 package dev.baton.replication.internal.protocol;
-import dev.baton.replication.internal.wire.Frame;
 
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.session.Application;
@@ -9,6 +8,7 @@ import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.Hashes;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.stats.Counter;
+import dev.baton.replication.internal.wire.Frame;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

@@ -1,9 +1,8 @@
 package dev.baton.replication.internal.protocol;
 
-import java.util.function.Consumer;
-import dev.baton.core.internal.session.Sessions;
 import dev.baton.core.internal.session.Application;
 import dev.baton.core.internal.session.Environment;
+import dev.baton.core.internal.session.Sessions;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.stats.Counters;
 import dev.baton.membership.internal.Member;
@@ -15,6 +14,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;

@@ -1,8 +1,6 @@
 package dev.baton.replication.internal.protocol;
-import java.util.function.Consumer;
-import java.util.concurrent.CompletableFuture;
-import dev.baton.core.internal.session.Inventory;
 
+import dev.baton.core.internal.session.Inventory;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.stats.Counter;
@@ -13,6 +11,8 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,9 +26,9 @@ final class Donor {
   private static final int CHUNK_SCANNED = 10_000;
 
   /** With so many swapped sessions to read, a chunk looks at no further bucket. */
-private static final int CHUNK_READ = 256;
+  private static final int CHUNK_READ = 256;
 
-/** Only the expiry sweep asks for so much at once, and access times are all that it needs. */
+  /** Only the expiry sweep asks for so much at once, and access times are all that it needs. */
   private static final long FETCHED_BYTES = 4 << 20;
 
   private static final int MAX_QUESTIONS = 16 * Fetches.MAX_IN_FLIGHT;
@@ -111,7 +111,8 @@ private static final int CHUNK_READ = 256;
 
   /** Has swapped sessions read on the store's thread, and goes on with them on this one. */
   @SuppressWarnings("FutureReturnValueIgnored")
-  private void read(Channel channel, List<String> ids, long bytes, Consumer<Inventory.Reading> then) {
+  private void read(
+      Channel channel, List<String> ids, long bytes, Consumer<Inventory.Reading> then) {
     reading++;
     channel
         .sessions()
@@ -144,8 +145,8 @@ private static final int CHUNK_READ = 256;
     wants.clear();
     wants.addAll(next.wants());
     ready.clear();
-swapped.clear();
- sendChunk(next);
+    swapped.clear();
+    sendChunk(next);
   }
 
   private void sendChunk(Frame.Pull current) {
@@ -200,7 +201,8 @@ swapped.clear();
         });
   }
 
-  private void send(Frame.Pull current, @Nullable Channel channel, List<Snapshot> chunk, boolean complete) {
+  private void send(
+      Frame.Pull current, @Nullable Channel channel, List<Snapshot> chunk, boolean complete) {
     boolean last = channel == null || (ready.isEmpty() && wants.isEmpty() && swapped.isEmpty());
     if (last) {
       pull = null;

@@ -94,7 +94,7 @@ final class Fetches {
     Fetch fetch = inFlight.get(answer.request());
     if (fetch != null && fetch.awaited.remove(peer)) {
       fetch.complete &= answer.complete();
-answer.sessions().forEach(fetch.channel.sessions()::merge);
+      answer.sessions().forEach(fetch.channel.sessions()::merge);
       if (fetch.awaited.isEmpty()) {
         inFlight.remove(answer.request());
         fetch.result.complete(fetch.complete);

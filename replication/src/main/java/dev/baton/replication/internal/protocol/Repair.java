@@ -118,7 +118,7 @@ final class Repair {
       for (Channel channel : cluster.channels()) {
         Peer.Progress progress = peer.progress(channel.app);
         boolean due = !progress.isRepaired() || progress.lastRoundMillis < dueMillis;
-if (due && cluster.now() >= progress.retryMillis) {
+        if (due && cluster.now() >= progress.retryMillis) {
           RepairRound next = new RepairRound(cluster, ++lastRoundId, peer, channel);
           best = best == null || next.isMoreUrgentThan(best) ? next : best;
         }

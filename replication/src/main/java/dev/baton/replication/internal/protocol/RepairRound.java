@@ -28,7 +28,7 @@ final class RepairRound {
 
   private static final long RETRY_MILLIS = 5000;
 
-final Channel channel;
+  final Channel channel;
   private final Cluster cluster;
   private final long id;
   private final Peer peer;
@@ -50,8 +50,8 @@ final Channel channel;
   private @Nullable Frame postponed;
 
   private boolean finished;
-private boolean served;
-private boolean complete = true;
+  private boolean served;
+  private boolean complete = true;
 
   RepairRound(Cluster cluster, long id, Peer peer, Channel channel) {
     this.cluster = cluster;
@@ -65,7 +65,9 @@ private boolean complete = true;
     this.accessesMissedSinceMillis =
         Math.min(
             progress.accessesMissedSinceMillis,
-            progress.coversStore ? Long.MAX_VALUE : channel.sessions().storage().oldestLoadedAccessMillis());
+            progress.coversStore
+                ? Long.MAX_VALUE
+                : channel.sessions().storage().oldestLoadedAccessMillis());
     this.startedMillis = cluster.now();
     this.reportedMillis = startedMillis;
   }
@@ -111,7 +113,7 @@ private boolean complete = true;
     }
     bucketCount = buckets.size();
     served = theirs.length > 0;
-if (!served) {
+    if (!served) {
       sessions().counters().increment(Counter.REPAIRS_WITHOUT_APPLICATION);
     }
     if (buckets.isEmpty()) {
@@ -131,7 +133,7 @@ if (!served) {
       }
     }
     complete &= chunk.complete();
-int changed = 0;
+    int changed = 0;
     for (Snapshot snapshot : chunk.sessions()) {
       changed += sessions().merge(snapshot) ? 1 : 0;
     }
@@ -173,7 +175,9 @@ int changed = 0;
       fingerprints += held == null ? 0 : held.length;
     }
     long within =
-        accessesMissedSinceMillis == Long.MAX_VALUE ? 0 : Math.max(1, cluster.now() - accessesMissedSinceMillis);
+        accessesMissedSinceMillis == Long.MAX_VALUE
+            ? 0
+            : Math.max(1, cluster.now() - accessesMissedSinceMillis);
     return new Frame.Pull(id, channel.app, within, wants);
   }
 

@@ -82,15 +82,19 @@ public sealed interface Frame {
   /** Asks for what the sender lacks in some buckets, and for the accesses of the recent past. */
   record Pull(long round, long app, long accessedWithinMillis, List<Want> wants) implements Frame {}
 
-  /** A part of the answer to a {@link Pull}. Each further part is asked for. See {@link Fetched}. */
-  record Chunk(long round, boolean last, boolean complete, List<Snapshot> sessions) implements Frame {}
+  /**
+   * A part of the answer to a {@link Pull}. Each further part is asked for. See {@link Fetched}.
+   */
+  record Chunk(long round, boolean last, boolean complete, List<Snapshot> sessions)
+      implements Frame {}
 
   /** Asks for the next {@link Chunk}. */
   record More(long round) implements Frame {}
 
   /**
    * Asks for a fresh round of repair, because the sender is about to close the application. With
-   * token 0 it is because the sender may have gained sessions, from a store or from a third node that has closed it.
+   * token 0 it is because the sender may have gained sessions, from a store or from a third node
+   * that has closed it.
    */
   record Handover(long app, long token) implements Frame {}
 

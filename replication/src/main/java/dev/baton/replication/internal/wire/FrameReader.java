@@ -73,13 +73,15 @@ public final class FrameReader {
       case Wire.ABSENT -> new Frame.Absent(in.list(this::absentee));
       case Wire.GOODBYE -> new Frame.Goodbye();
       case Wire.FETCH -> fetch();
-      case Wire.FETCHED -> new Frame.Fetched(in.unsigned(), in.octet() != 0, in.list(this::snapshot));
+      case Wire.FETCHED ->
+          new Frame.Fetched(in.unsigned(), in.octet() != 0, in.list(this::snapshot));
       case Wire.ASK_DIGESTS -> new Frame.AskDigests(in.unsigned(), in.fixed());
       case Wire.DIGESTS -> digests();
       case Wire.PULL ->
           new Frame.Pull(in.unsigned(), in.fixed(), in.unsigned(), in.list(this::want));
-      case Wire.CHUNK -> new Frame.Chunk(in.unsigned(), in.octet() != 0, in.octet() != 0, in.list(this::snapshot));
- case Wire.MORE -> new Frame.More(in.unsigned());
+      case Wire.CHUNK ->
+          new Frame.Chunk(in.unsigned(), in.octet() != 0, in.octet() != 0, in.list(this::snapshot));
+      case Wire.MORE -> new Frame.More(in.unsigned());
       case Wire.HANDOVER -> new Frame.Handover(in.fixed(), in.unsigned());
       case Wire.REPAIRED -> new Frame.Repaired(in.fixed(), in.unsigned());
       default -> throw new WireException("frame type " + type + " is unknown");

@@ -110,7 +110,7 @@ public final class FrameWriter {
       out.list(fetch.ids(), out::id).longs(fetch.fingerprints());
     } else if (frame instanceof Frame.Fetched fetched) {
       out.octet(Wire.FETCHED).unsigned(fetched.request()).octet(fetched.complete() ? 1 : 0);
-out.list(fetched.sessions(), this::snapshot);
+      out.list(fetched.sessions(), this::snapshot);
     } else if (frame instanceof Frame.AskDigests ask) {
       out.octet(Wire.ASK_DIGESTS).unsigned(ask.round()).fixed(ask.app());
     } else if (frame instanceof Frame.Digests digests) {

@@ -1,23 +1,23 @@
 package dev.baton.replication.internal.simulation;
-import java.io.IOException;
-import dev.baton.core.internal.session.Inventory;
-import dev.baton.core.internal.session.Storage;
-import dev.baton.core.internal.stats.Counters;
-import dev.baton.core.internal.storage.Persistence;
-import dev.baton.core.internal.storage.StoredSession;
-import dev.baton.core.internal.storage.Vault;
 
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.Serialization;
 import dev.baton.core.internal.session.Application;
+import dev.baton.core.internal.session.Inventory;
 import dev.baton.core.internal.session.LiveSession;
 import dev.baton.core.internal.session.SessionObserver;
 import dev.baton.core.internal.session.Sessions;
+import dev.baton.core.internal.session.Storage;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.stats.Counter;
+import dev.baton.core.internal.stats.Counters;
+import dev.baton.core.internal.storage.Persistence;
+import dev.baton.core.internal.storage.StoredSession;
+import dev.baton.core.internal.storage.Vault;
 import dev.baton.replication.internal.protocol.Channel;
 import dev.baton.replication.internal.protocol.Policy;
+import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -44,7 +44,7 @@ final class App implements SessionObserver {
 
   int endings;
 
-final @Nullable Persistence persistence;
+  final @Nullable Persistence persistence;
 
   App(Node node, Policy policy) {
     this.node = node;

@@ -1,15 +1,15 @@
 package dev.baton.replication.internal.simulation;
-import java.util.Map;
-import java.util.HashMap;
-import dev.baton.core.internal.storage.Persistence;
-import dev.baton.core.internal.storage.StoragePolicy;
-import dev.baton.core.internal.storage.MemoryStore;
 
 import dev.baton.core.internal.stats.Counter;
+import dev.baton.core.internal.storage.MemoryStore;
+import dev.baton.core.internal.storage.Persistence;
+import dev.baton.core.internal.storage.StoragePolicy;
 import dev.baton.replication.internal.protocol.Policy;
 import dev.baton.replication.internal.wire.Frame;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.SplittableRandom;
 
 /** One seed's story: clients at work through random faults, then calm, then the final checks. */

@@ -1,8 +1,7 @@
 package dev.baton.replication.internal.simulation;
-import java.util.function.IntFunction;
-import dev.baton.core.internal.storage.Persistence;
 
 import dev.baton.core.internal.state.Hashes;
+import dev.baton.core.internal.storage.Persistence;
 import dev.baton.replication.internal.protocol.Policy;
 import java.io.PrintStream;
 import java.util.ArrayList;
@@ -10,6 +9,7 @@ import java.util.List;
 import java.util.OptionalLong;
 import java.util.SplittableRandom;
 import java.util.function.BooleanSupplier;
+import java.util.function.IntFunction;
 import java.util.function.Supplier;
 import java.util.logging.Level;
 import java.util.logging.LogRecord;
@@ -37,13 +37,14 @@ final class World {
   final List<String> warnings = new ArrayList<>();
 
   Policy policy = new Policy(true, 1);
+
   /** The store, if any, of an application that opens on a host. */
   IntFunction<@Nullable Persistence> stores = host -> null;
 
   /** An error that the test has caused, by a part of its text. */
-@Nullable String expectedError;
+  @Nullable String expectedError;
 
-@Nullable PrintStream trace;
+  @Nullable PrintStream trace;
   boolean tracesFrames;
 
   /** The furthest that the clock of any node so far was ahead at its start. */
@@ -87,8 +88,8 @@ final class World {
   private void logged(LogRecord record) {
     trace(() -> "  " + record.getLevel() + " " + record.getMessage());
     if (expectedError != null && record.getMessage().contains(expectedError)) {
-warnings.add(record.getMessage());
-} else if (record.getLevel().equals(Level.SEVERE) || record.getThrown() != null) {
+      warnings.add(record.getMessage());
+    } else if (record.getLevel().equals(Level.SEVERE) || record.getThrown() != null) {
       errors.add(record.getMessage() + ": " + record.getThrown());
     } else if (record.getLevel().equals(Level.WARNING)) {
       warnings.add(record.getMessage());
@@ -190,13 +191,13 @@ warnings.add(record.getMessage());
     trace(() -> app + " hands over");
     Runnable check = checker.handoverBegins(app);
     app.sessions().flushStrays();
-app.sessions().storage().stopping();
+    app.sessions().storage().stopping();
     app.channel()
         .close()
         .thenRun(
             () -> {
               app.sessions().storage().close();
-app.closed = true;
+              app.closed = true;
               app.node.app = null;
               trace(() -> app + " has closed the application");
               // Not inside the future, which would swallow a violation.

@@ -41,7 +41,9 @@ final class BatonNames {
     bean.read("replicaCount", int.class, () -> live.or(0, app -> app.core().inventory().size()));
     bean.read("primarySessions", int.class, this::primaries);
     bean.read(
-        "backupSessions", int.class, () -> Math.max(0, manager.getActiveSessionsFull() - primaries()));
+        "backupSessions",
+        int.class,
+        () -> Math.max(0, manager.getActiveSessionsFull() - primaries()));
     bean.read("signInTokens", int.class, () -> live.or(0, RunningApplication::tokenCount));
     NodeBean.APPLICATION_COUNTERS.forEach(
         (name, counter) -> bean.read(name, long.class, () -> live.count(counter)));

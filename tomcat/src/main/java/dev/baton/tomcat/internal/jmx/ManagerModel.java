@@ -26,7 +26,7 @@ public final class ManagerModel extends BaseModelMBean {
     StandardNames.addTo(table, manager);
     DeltaNames.addTo(table, manager);
     StorageNames.addTo(table, manager);
-BatonNames.addTo(table, manager);
+    BatonNames.addTo(table, manager);
     bean = table;
   }
 

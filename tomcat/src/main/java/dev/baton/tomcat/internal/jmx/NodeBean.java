@@ -23,19 +23,19 @@ public final class NodeBean {
   static final Map<String, Counter> APPLICATION_COUNTERS =
       new TreeMap<>(
           Map.ofEntries(
-Map.entry("conflicts", Counter.CONFLICTS),
-Map.entry("encodingFailures", Counter.ENCODING_FAILURES),
-Map.entry("decodingFailures", Counter.DECODING_FAILURES),
-Map.entry("fetches", Counter.FETCHES),
-Map.entry("repairs", Counter.REPAIRS_FINISHED),
-Map.entry("repairedSessions", Counter.REPAIRED_SESSIONS),
-Map.entry("unavailableRequests", Counter.UNAVAILABLE),
-Map.entry("droppedEvents", Counter.DROPPED_EVENTS),
-Map.entry("storedSessions", Counter.STORED_SESSIONS),
-Map.entry("swapOuts", Counter.SWAPPED_OUT),
-Map.entry("swapIns", Counter.SWAPPED_IN),
-Map.entry("storeFailures", Counter.STORE_FAILURES),
-Map.entry("unreadableRecords", Counter.UNREADABLE_RECORDS)));
+              Map.entry("conflicts", Counter.CONFLICTS),
+              Map.entry("encodingFailures", Counter.ENCODING_FAILURES),
+              Map.entry("decodingFailures", Counter.DECODING_FAILURES),
+              Map.entry("fetches", Counter.FETCHES),
+              Map.entry("repairs", Counter.REPAIRS_FINISHED),
+              Map.entry("repairedSessions", Counter.REPAIRED_SESSIONS),
+              Map.entry("unavailableRequests", Counter.UNAVAILABLE),
+              Map.entry("droppedEvents", Counter.DROPPED_EVENTS),
+              Map.entry("storedSessions", Counter.STORED_SESSIONS),
+              Map.entry("swapOuts", Counter.SWAPPED_OUT),
+              Map.entry("swapIns", Counter.SWAPPED_IN),
+              Map.entry("storeFailures", Counter.STORE_FAILURES),
+              Map.entry("unreadableRecords", Counter.UNREADABLE_RECORDS)));
 
   private static final Map<String, Counter> NODE_COUNTERS =
       new TreeMap<>(

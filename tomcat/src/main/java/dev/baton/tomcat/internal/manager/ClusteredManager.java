@@ -3,7 +3,6 @@ package dev.baton.tomcat.internal.manager;
 import dev.baton.core.internal.state.SessionIds;
 import dev.baton.tomcat.internal.session.BatonSession;
 import dev.baton.tomcat.internal.session.RoutedId;
-import java.util.HashSet;
 import java.util.Set;
 import org.apache.catalina.DistributedManager;
 import org.apache.catalina.Session;
@@ -37,7 +36,7 @@ public abstract class ClusteredManager extends ManagerBase implements Distribute
     RoutedId id = requestedId == null ? null : RoutedId.parse(requestedId);
     if (id == null || !SessionIds.isWellFormed(id.key()) || !id.hasPlainSuffix()) {
       admit();
-return super.createSession(null);
+      return super.createSession(null);
     }
     Session existing = started().sessions().peek(id.key());
     if (existing != null) {
@@ -103,6 +102,6 @@ return super.createSession(null);
   @Override
   public Set<String> getSessionIdsFull() {
     RunningApplication application = running;
-return application == null ? Set.of() : application.sessions().allIds();
+    return application == null ? Set.of() : application.sessions().allIds();
   }
 }

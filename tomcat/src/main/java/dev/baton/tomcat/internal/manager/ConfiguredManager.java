@@ -1,5 +1,4 @@
 package dev.baton.tomcat.internal.manager;
-import dev.baton.tomcat.internal.options.StorageOptions;
 
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.stats.Counter;
@@ -9,9 +8,9 @@ import dev.baton.replication.internal.settings.Settings;
 import dev.baton.replication.internal.settings.Sources;
 import dev.baton.tomcat.internal.options.Options;
 import dev.baton.tomcat.internal.options.SignInOptions;
+import dev.baton.tomcat.internal.options.StorageOptions;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -20,7 +19,6 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.apache.catalina.Context;
 import org.apache.catalina.LifecycleException;
 import org.apache.catalina.LifecycleState;
-import org.apache.catalina.Session;
 import org.apache.tomcat.util.IntrospectionUtils;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -34,7 +32,7 @@ public abstract class ConfiguredManager extends StoringManager {
   private final Options options = new Options();
   private SignInOptions signIn = SignInOptions.OFF;
   private @Nullable StorageOptions storage;
-private volatile @Nullable String configuredName;
+  private volatile @Nullable String configuredName;
 
   /**
    * Takes a setting by name. Tomcat calls it for each attribute that has no setter, or whose value
@@ -86,7 +84,8 @@ private volatile @Nullable String configuredName;
     super.startInternal();
     try {
       Settings settings = readSettings();
-      RunningApplication application = new RunningApplication(this, settings, signIn, Objects.requireNonNull(storage));
+      RunningApplication application =
+          new RunningApplication(this, settings, signIn, Objects.requireNonNull(storage));
       sessions = application.sessions();
       setRunning(application);
       getContext().getServletContext().setAttribute(getClassName(), this);
@@ -123,7 +122,7 @@ private volatile @Nullable String configuredName;
     configuredName = parser.optional(Setting.NAME, Parser::name);
     options.read(parser);
     signIn = SignInOptions.read(parser);
-storage = StorageOptions.read(parser, storagePolicy());
+    storage = StorageOptions.read(parser, storagePolicy());
   }
 
   private void warn(String warning) {

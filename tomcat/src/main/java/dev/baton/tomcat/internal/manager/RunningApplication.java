@@ -1,5 +1,4 @@
 package dev.baton.tomcat.internal.manager;
-import dev.baton.tomcat.internal.options.StorageOptions;
 
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.session.Application;
@@ -12,6 +11,7 @@ import dev.baton.tomcat.internal.login.Tokens;
 import dev.baton.tomcat.internal.login.Users;
 import dev.baton.tomcat.internal.options.Options;
 import dev.baton.tomcat.internal.options.SignInOptions;
+import dev.baton.tomcat.internal.options.StorageOptions;
 import dev.baton.tomcat.internal.request.RequestHooks;
 import dev.baton.tomcat.internal.session.ReplicationEvents;
 import dev.baton.tomcat.internal.session.TomcatSessions;
@@ -59,7 +59,9 @@ public final class RunningApplication {
   /** The sessions, and then the "stay signed in" tokens if there are any. */
   private final List<Deployment> deployments = new ArrayList<>();
 
-  RunningApplication(ConfiguredManager manager, Settings settings, SignInOptions signIn, StorageOptions storage) throws IOException {
+  RunningApplication(
+      ConfiguredManager manager, Settings settings, SignInOptions signIn, StorageOptions storage)
+      throws IOException {
     this.context = manager.getContext();
     this.name = manager.getName();
     this.options = manager.options();
@@ -78,7 +80,8 @@ public final class RunningApplication {
                   !LOCAL_ATTRIBUTES.contains(attribute)
                       && manager.willAttributeDistribute(attribute, value),
               new ReplicationEvents(sessions, options));
-      deployments.add(shared.node.deploy(application, settings.policy(), storage.open(name, context), loader));
+      deployments.add(
+          shared.node.deploy(application, settings.policy(), storage.open(name, context), loader));
       sessions.connect(core());
       this.tokens = signIn.isOn() ? keepSignedIn(settings, signIn, storage, codec) : null;
       this.hooks = RequestHooks.install(context, sessions, options);
@@ -89,8 +92,11 @@ public final class RunningApplication {
     shared.applications.add(this);
   }
 
-  private Tokens keepSignedIn(Settings settings, SignInOptions signIn, StorageOptions storage, AttributeCodec codec) {
-    Deployment records = shared.tokens.acquire(unversionedName(), settings, name -> storage.forTokens().open(name, context));
+  private Tokens keepSignedIn(
+      Settings settings, SignInOptions signIn, StorageOptions storage, AttributeCodec codec) {
+    Deployment records =
+        shared.tokens.acquire(
+            unversionedName(), settings, name -> storage.forTokens().open(name, context));
     deployments.add(records);
     Tokens store = new Tokens(records.sessions(), signIn.lifetime());
     sessions.setLogins(new StaySignedIn(context, signIn, store, codec));
@@ -168,7 +174,6 @@ public final class RunningApplication {
     // Where only the deciding node's listeners hear of the end, two nodes must not both decide.
     deployment().sweep(!options.notifySessionListeners);
     deployments.stream().skip(1).forEach(records -> records.sweep(false));
-
   }
 
   /** At the second sweep in a row, which leaves the other nodes time to deploy. */

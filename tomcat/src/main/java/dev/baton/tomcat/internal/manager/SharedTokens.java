@@ -1,16 +1,16 @@
 package dev.baton.tomcat.internal.manager;
-import dev.baton.core.internal.storage.Persistence;
-import org.jspecify.annotations.Nullable;
-import java.util.function.Function;
 
 import dev.baton.core.internal.session.Application;
 import dev.baton.core.internal.session.SessionObserver;
+import dev.baton.core.internal.storage.Persistence;
 import dev.baton.replication.internal.node.Deployment;
 import dev.baton.replication.internal.node.Node;
 import dev.baton.replication.internal.settings.Settings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The hidden applications that hold a node's "stay signed in" tokens. The versions of a parallel
@@ -27,7 +27,8 @@ final class SharedTokens {
     this.node = node;
   }
 
-  synchronized Deployment acquire(String unversionedName, Settings settings, Function<String, @Nullable Persistence> store) {
+  synchronized Deployment acquire(
+      String unversionedName, Settings settings, Function<String, @Nullable Persistence> store) {
     String name = unversionedName + " (sign-in tokens)";
     Deployment tokens =
         uses.stream()

@@ -66,6 +66,10 @@ public final class StoreLocation {
     throw new IllegalArgumentException("Baton cannot start. store=" + this + ": " + mend + ".");
   }
 
+  public boolean isNone() {
+    return place == null;
+  }
+
   /** Whether other nodes write to the same store. */
   public boolean isShared() {
     return place != null && place.kind() != Place.Kind.PATH;

@@ -24,11 +24,11 @@ import org.jspecify.annotations.Nullable;
 public final class ReplicationEvents implements SessionObserver {
   private static final String WEBSOCKET_PACKAGE = "org.apache.tomcat.websocket.";
 
-private final TomcatSessions sessions;
+  private final TomcatSessions sessions;
   private final Options options;
   private final Context context;
   private final boolean hasCreationListeners;
-private final boolean hasEndListeners;
+  private final boolean hasEndListeners;
   private final List<HttpSessionAttributeListener> attributeListeners;
 
   /** Tomcat starts the manager after the application's listeners, so they are all known. */

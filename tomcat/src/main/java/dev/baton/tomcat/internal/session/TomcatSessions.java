@@ -1,5 +1,4 @@
 package dev.baton.tomcat.internal.session;
-import java.util.List;
 
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.session.LiveSession;
@@ -8,6 +7,7 @@ import dev.baton.core.internal.state.Field;
 import java.util.AbstractMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
