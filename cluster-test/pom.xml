@@ -9,7 +9,7 @@
   </parent>
 
   <artifactId>baton-cluster-test</artifactId>
-  <description>Failover suites on real Tomcat processes.</description>
+  <description>Failover suites on real Tomcat processes, and the benchmark.</description>
 
   <properties>
     <jmh.version>1.37</jmh.version>
@@ -189,6 +189,62 @@
                   <executable>${java.home}/bin/java</executable>
                   <classpathScope>test</classpathScope>
                   <commandlineArgs>-cp %classpath org.openjdk.jmh.Main -foe true ${jmh}</commandlineArgs>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+
+    <!-- What bin/benchmark needs: its class path, and Spring Session for one of its applications. -->
+    <profile>
+      <id>benchmark</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.springframework.session</groupId>
+          <artifactId>spring-session-data-redis</artifactId>
+          <version>4.2.0</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.springframework</groupId>
+          <artifactId>spring-web</artifactId>
+          <version>7.1.0</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>io.lettuce</groupId>
+          <artifactId>lettuce-core</artifactId>
+          <version>7.9.0.RELEASE</version>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>benchmark-libraries</id>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>copy-dependencies</goal>
+                </goals>
+                <configuration>
+                  <outputDirectory>${project.build.directory}/benchmark-libraries/driver</outputDirectory>
+                  <includeGroupIds>org.assertj,org.awaitility,org.hamcrest,org.junit,org.opentest4j,net.bytebuddy,org.apache.tomcat</includeGroupIds>
+                </configuration>
+              </execution>
+              <execution>
+                <id>spring-session</id>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>copy-dependencies</goal>
+                </goals>
+                <configuration>
+                  <outputDirectory>${project.build.directory}/benchmark-libraries/spring</outputDirectory>
+                  <includeGroupIds>org.springframework,io.lettuce,io.netty,io.projectreactor,org.reactivestreams,io.micrometer,commons-logging,redis.clients,org.slf4j,org.jspecify</includeGroupIds>
                 </configuration>
               </execution>
             </executions>

@@ -1,0 +1,99 @@
+package dev.baton.clustertest.benchmark;
+
+import static dev.baton.clustertest.harness.Waits.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.baton.clustertest.harness.Browser;
+import dev.baton.clustertest.harness.Disk;
+import dev.baton.clustertest.harness.Node;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** A new JVM with an empty directory joins a node: first one with a single session, then more. */
+final class Join {
+  private static final Duration LIMIT = Duration.ofMinutes(5);
+  private static final int ITEMS = 10;
+
+  /** Seconds from the launch until the node serves a session and until it holds all. */
+  record Start(double serving, double complete, double heapBytes) {}
+
+  /** A start into a full cluster, and the empty one to compare it with. */
+  record Result(Contender contender, int sessions, Start empty, Start full) {
+    double microsEach() {
+      return (full.complete - empty.complete) * 1e6 / sessions;
+    }
+
+    double heapEach() {
+      return (full.heapBytes - empty.heapBytes) / sessions;
+    }
+
+    double servingDelay() {
+      return full.serving - empty.serving;
+    }
+  }
+
+  private final Rig rig;
+  private final Node donor;
+  private final Node joiner;
+  private final Browser user;
+  private final Start empty;
+
+  Join(Rig rig, int repeats) {
+    this.rig = rig;
+    donor = rig.first().start();
+    joiner = rig.nodes().get(1);
+    user = rig.open(ITEMS);
+    empty = median(1, repeats);
+  }
+
+  /** The count must not be less than that of an earlier call. */
+  Result with(int sessions, int repeats) {
+    leave();
+    String fill = Rig.SHOP + "fill?items=%d&sessions=%d".formatted(ITEMS, sessions - 1);
+    Wrk wrk = new Wrk(List.of(donor), 32, fill, List.of("visitor=new"));
+    while (!new Browser().get(donor, fill).text().equals("0")) {
+      wrk.run(2);
+    }
+    // Collects the garbage of the filling, which is no part of a join.
+    donor.heapAfterGc();
+    assertThat(sessionsOn(donor)).as("sessions on the first node").isEqualTo(sessions);
+    return new Result(rig.contender, sessions, empty, median(sessions, repeats));
+  }
+
+  private Start median(int sessions, int repeats) {
+    List<Start> starts = Stream.generate(() -> start(sessions)).limit(repeats).toList();
+    return new Start(
+        Figures.median(starts, Start::serving),
+        Figures.median(starts, Start::complete),
+        Figures.median(starts, Start::heapBytes));
+  }
+
+  private Start start(int sessions) {
+    leave();
+    String total = user.get(donor, Workload.READ.path()).text();
+    joiner.launch();
+    long launched = System.nanoTime();
+    joiner.awaitStarted();
+    assertThat(user.get(joiner, Workload.READ.path()).text()).as("the cart").isEqualTo(total);
+    long serving = System.nanoTime();
+    eventually()
+        .alias("all sessions on the joining node")
+        .atMost(LIMIT)
+        .until(() -> sessionsOn(joiner) == sessions);
+    long complete = System.nanoTime();
+    rig.checkLogs();
+    return new Start((serving - launched) / 1e9, (complete - launched) / 1e9, joiner.heapAfterGc());
+  }
+
+  private void leave() {
+    if (joiner.isRunning()) {
+      joiner.stop();
+      Disk.delete(joiner.base().resolve("baton"));
+    }
+  }
+
+  private static long sessionsOn(Node node) {
+    return node.manager().number("activeSessions");
+  }
+}

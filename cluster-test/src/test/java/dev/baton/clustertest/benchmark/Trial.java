@@ -1,0 +1,103 @@
+package dev.baton.clustertest.benchmark;
+
+import static dev.baton.clustertest.harness.Waits.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import dev.baton.clustertest.harness.Browser;
+import dev.baton.clustertest.harness.Disk;
+import dev.baton.clustertest.harness.Node;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** One scenario on a running cluster, with sessions of its own. It fails if it was not valid. */
+final class Trial {
+  private static final int SESSIONS = 500;
+
+  /** One session in this many is read back. All get the same share of the requests. */
+  private static final int SAMPLED = 5;
+
+  private static final Path JCMD = Path.of(System.getProperty("java.home"), "bin/jcmd");
+
+  private final Rig rig;
+  private final Scenario scenario;
+  private final Options options;
+  private final List<Browser> users;
+
+  Trial(Rig rig, Scenario scenario, Options options) {
+    this.rig = rig;
+    this.scenario = scenario;
+    this.options = options;
+    users = Stream.generate(() -> rig.open(scenario.workload().items)).limit(SESSIONS).toList();
+  }
+
+  Figures run(int warmUpSeconds, int roundSeconds) {
+    Wrk wrk =
+        new Wrk(
+            scenario.spread() ? rig.nodes() : List.of(rig.first()),
+            scenario.connections(),
+            scenario.workload().path(),
+            users.stream().map(rig::cookieHeader).toList());
+    // The recorder's start throws compiled code away, so it comes before the warm-up.
+    recorded().forEach(node -> jcmd(node, "JFR.start", "name=warm-up", "duration=1s"));
+    // In two halves, so that the code which ends and opens connections is compiled too.
+    long requests = wrk.run((warmUpSeconds + 1) / 2).requests();
+    requests += wrk.run(Math.max(1, warmUpSeconds / 2)).requests();
+    recorded().forEach(node -> jcmd(node, "JFR.start", "name=rounds", "settings=profile"));
+    List<Figures> rounds = new ArrayList<>();
+    Meter before = new Meter(rig);
+    while (rounds.size() < options.rounds) {
+      Wrk.Round round = wrk.run(roundSeconds);
+      Meter after = new Meter(rig);
+      rounds.add(Figures.of(round, before, after));
+      requests += round.requests();
+      before = after;
+    }
+    recorded().forEach(node -> jcmd(node, "JFR.stop", "name=rounds", "filename=" + file(node)));
+    check(requests);
+    return Figures.of(rounds);
+  }
+
+  private void check(long requests) {
+    long changes = changesOn(rig.first());
+    if (scenario.workload() != Workload.READ) {
+      // Requests that meet in one session count once, and on different nodes they often meet.
+      assertThat(changes * SAMPLED)
+          .as("changes in the sessions, against requests")
+          .isCloseTo(requests, withinPercentage(scenario.spread() ? 25 : 5));
+    }
+    for (Node node : rig.holders().stream().skip(1).toList()) {
+      eventually()
+          .untilAsserted(
+              () ->
+                  assertThat((double) changesOn(node))
+                      .as("changes that reached %s", node)
+                      .isCloseTo(changes, within(changes / 100.0)));
+    }
+    rig.checkLogs();
+  }
+
+  private long changesOn(Node node) {
+    long total = 0;
+    for (int i = 0; i < SESSIONS; i += SAMPLED) {
+      total += Long.parseLong(users.get(i).get(node, Rig.SHOP + "changes").text());
+    }
+    return total;
+  }
+
+  private List<Node> recorded() {
+    return options.jfr ? rig.nodes().subList(0, 2) : List.of();
+  }
+
+  private Path file(Node node) {
+    return Disk.fromBuild("benchmark.results")
+        .resolve("%s-%s-%s.jfr".formatted(Options.word(rig.contender), scenario, node));
+  }
+
+  private static void jcmd(Node node, String... command) {
+    Commands.run(JCMD, node.process().pid(), String.join(" ", command));
+  }
+}

@@ -1,0 +1,54 @@
+package dev.baton.clustertest.benchmark;
+
+import dev.baton.clustertest.harness.Node;
+import java.util.List;
+
+/** Tomcat's own clustering with its defaults, but static membership in place of multicast. */
+final class Tribes {
+  /** In blocks, and with no pause between them: the default pause is 2 seconds for each 1,000. */
+  static final String DELTA =
+      """
+      <Manager className="org.apache.catalina.ha.session.DeltaManager"
+               sendAllSessions="false" sendAllSessionsWaitTime="0"/>
+      """;
+
+  static final String BACKUP =
+      "<Manager className=\"org.apache.catalina.ha.session.BackupManager\"/>";
+
+  static final int SYNC = 6;
+  static final int ASYNC = 8;
+
+  /** A member is given long to answer, so that none is dropped for being busy. */
+  private static final String CLUSTER =
+      """
+      <Cluster className="org.apache.catalina.ha.tcp.SimpleTcpCluster" channelSendOptions="%d">
+        %s
+        <Channel className="org.apache.catalina.tribes.group.GroupChannel">
+          <Membership className="org.apache.catalina.tribes.membership.StaticMembershipService"
+                      expirationTime="60000">
+            %s
+          </Membership>
+          <Receiver className="org.apache.catalina.tribes.transport.nio.NioReceiver"
+                    address="%s" port="%d" autoBind="0"/>
+        </Channel>
+      </Cluster>
+      """;
+
+  private static final String MEMBER =
+      """
+      <Member className="org.apache.catalina.tribes.membership.StaticMember"
+              host="%s" port="%d" uniqueId="{%d,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0}"/>
+      """;
+
+  private Tribes() {}
+
+  static void configure(List<Node> nodes, int port, String manager, int sendOptions) {
+    StringBuilder members = new StringBuilder();
+    nodes.forEach(
+        node -> members.append(MEMBER.formatted(node.address(), port, nodes.indexOf(node) + 1)));
+    for (Node node : nodes) {
+      node.config()
+          .engineXml(CLUSTER.formatted(sendOptions, manager, members, node.address(), port));
+    }
+  }
+}

@@ -1,0 +1,20 @@
+package dev.baton.clustertest.benchmark;
+
+/** What each request does to its session. */
+enum Workload {
+  INCREMENT("Increment an Integer", 0),
+  CART("Change one item of a 200-item cart and set it", 200),
+  READ("Read a 10-item cart", 10);
+
+  final String title;
+  final int items;
+
+  Workload(String title, int items) {
+    this.title = title;
+    this.items = items;
+  }
+
+  String path() {
+    return Rig.SHOP + Options.word(this);
+  }
+}
