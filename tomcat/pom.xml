@@ -161,6 +161,12 @@
                   <pattern>org.slf4j.</pattern>
                   <shadedPattern>${shaded.package}.org.slf4j.</shadedPattern>
                 </relocation>
+                <!-- Netty looks for its native library under the name of its own package. -->
+                <relocation>
+                  <rawString>true</rawString>
+                  <pattern>^META-INF/native/libnetty_</pattern>
+                  <shadedPattern>META-INF/native/libdev_baton_internal_shaded_netty_</shadedPattern>
+                </relocation>
                 <!-- JGroups' resources, and the strings by which it finds them. -->
                 <relocation>
                   <rawString>true</rawString>

@@ -3,8 +3,10 @@ package dev.baton.clustertest.benchmark;
 import dev.baton.clustertest.benchmark.Options.Part;
 import dev.baton.clustertest.harness.Disk;
 import java.nio.file.Path;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.function.Consumer;
 
 /** What {@code bin/benchmark} runs. docs/performance.md describes the method. */
@@ -13,6 +15,9 @@ public final class Benchmark {
 
   /** A large join has this many times the sessions. */
   static final int LARGE = 10;
+
+  /** The part of a warm-up that comes right before the rounds. */
+  private static final int LEAD_IN_SECONDS = 2;
 
   private static final int LOAD_HEAP_GIGABYTES = 1;
   private static final int JOIN_HEAP_GIGABYTES = 4;
@@ -47,15 +52,14 @@ public final class Benchmark {
       options.managers.forEach(
           manager -> on(manager, "load", Scenario.NODES, LOAD_HEAP_GIGABYTES, this::load));
     }
-    List<Contender> compared = options.managers.stream().filter(Contender::waitsForAll).toList();
     if (wants(Part.JOIN) || wants(Part.LARGE_JOIN)) {
-      compared.forEach(manager -> on(manager, "join", 2, JOIN_HEAP_GIGABYTES, this::join));
+      options.managers.stream()
+          .filter(Contender::copiesAllAtItsStart)
+          .forEach(manager -> on(manager, "join", 2, JOIN_HEAP_GIGABYTES, this::join));
     }
-    if (wants(Part.NODES)) {
-      for (int size : SIZES) {
-        compared.forEach(
-            manager -> on(manager, size + "-nodes", size, LOAD_HEAP_GIGABYTES, this::sized));
-      }
+    if (wants(Part.NODES) && options.managers.contains(Contender.BATON)) {
+      SIZES.forEach(
+          size -> on(Contender.BATON, size + "-nodes", size, LOAD_HEAP_GIGABYTES, this::sized));
     }
     System.out.println("\n" + Report.of(results, options) + "\nThe results are in " + directory);
     return results.failures.isEmpty();
@@ -64,35 +68,51 @@ public final class Benchmark {
   private void load(Rig rig) {
     rig.start();
     int warmUp = options.warmUpSeconds;
-    boolean warm = false;
-    for (Workload workload : options.workloads) {
-      if (wants(Part.LOAD)) {
-        measure(rig, Scenario.of(workload), warmUp, options.roundSeconds);
-        warm |= workload == Workload.INCREMENT;
-      }
+    if (wants(Part.LOAD)) {
+      List<Scenario> scenarios = options.workloads.stream().map(Scenario::of).toList();
+      measure(rig, scenarios, warmUp, options.roundSeconds);
     }
     if (wants(Part.LATENCY)) {
-      measure(rig, Scenario.LONE, warm ? 2 : warmUp, 1);
+      boolean warm = wants(Part.LOAD) && options.workloads.contains(Workload.INCREMENT);
+      measure(rig, List.of(Scenario.LONE), warm ? LEAD_IN_SECONDS : warmUp, 1);
     }
     if (wants(Part.SPREAD) && rig.contender.servesAnywhere()) {
       // The other nodes have served no requests yet.
-      measure(rig, Scenario.SPREAD, warmUp, options.roundSeconds);
+      measure(rig, List.of(Scenario.SPREAD), warmUp, options.roundSeconds);
     }
   }
 
   private void sized(Rig rig) {
     rig.start();
-    measure(rig, Scenario.ofNodes(rig.nodes().size()), options.warmUpSeconds, options.roundSeconds);
+    Scenario scenario = Scenario.ofNodes(rig.nodes().size());
+    measure(rig, List.of(scenario), options.warmUpSeconds, options.roundSeconds);
   }
 
-  private void measure(Rig rig, Scenario scenario, int warmUpSeconds, int roundSeconds) {
-    String name = rig.contender.title + ", " + scenario;
-    attempt(
-        name,
-        () -> {
-          Figures figures = new Trial(rig, scenario, options).run(warmUpSeconds, roundSeconds);
-          results.of(scenario).put(rig.contender, figures);
-          progress(Report.row(name, figures));
+  /**
+   * All scenarios warm up before any is measured, and are checked after all have been: where the
+   * nodes share few cores, their compilers need minutes, and each new path sets them back.
+   */
+  private void measure(Rig rig, List<Scenario> scenarios, int warmUpSeconds, int roundSeconds) {
+    List<Trial> trials = scenarios.stream().map(each -> new Trial(rig, each, options)).toList();
+    int leadIn = Math.min(LEAD_IN_SECONDS, warmUpSeconds);
+    int early = (warmUpSeconds - leadIn) / 3;
+    trials.forEach(trial -> trial.warmUp(early));
+    trials.forEach(trial -> trial.warmUp(warmUpSeconds - leadIn - early));
+    Map<Trial, Figures> measured = new LinkedHashMap<>();
+    for (Trial trial : trials) {
+      trial.warmUp(leadIn);
+      measured.put(trial, trial.measure(roundSeconds));
+    }
+    measured.forEach(
+        (trial, figures) -> {
+          String name = rig.contender.title + ", " + trial.scenario;
+          attempt(
+              name,
+              () -> {
+                trial.check();
+                results.of(trial.scenario).put(rig.contender, figures);
+                progress(Report.row(name, figures));
+              });
         });
   }
 

@@ -25,8 +25,8 @@ enum Contender {
     return this == BATON || this == DELTA_SYNC || this == SPRING_REDIS;
   }
 
-  /** Whether a reply waits for a copy on every node, so that their number matters. */
-  boolean waitsForAll() {
+  /** The asynchronous modes join in the same way, and are left out. */
+  boolean copiesAllAtItsStart() {
     return this == BATON || this == DELTA_SYNC;
   }
 }

@@ -11,6 +11,7 @@ record Figures(
     double medianMicros,
     double p99Micros,
     double cpuMicros,
+    double compiling,
     double bytes) {
 
   static Figures of(Wrk.Round round, Meter before, Meter after) {
@@ -22,6 +23,7 @@ record Figures(
         round.medianMicros(),
         round.p99Micros(),
         after.cpuMicrosSince(before) / round.requests(),
+        after.compilingSince(before),
         after.bytesSince(before) / round.requests());
   }
 
@@ -33,6 +35,7 @@ record Figures(
         median(rounds, Figures::medianMicros),
         median(rounds, Figures::p99Micros),
         median(rounds, Figures::cpuMicros),
+        median(rounds, Figures::compiling),
         median(rounds, Figures::bytes));
   }
 

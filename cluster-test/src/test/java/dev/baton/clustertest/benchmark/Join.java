@@ -50,14 +50,14 @@ final class Join {
   /** The count must not be less than that of an earlier call. */
   Result with(int sessions, int repeats) {
     leave();
-    String fill = Rig.SHOP + "fill?items=%d&sessions=%d".formatted(ITEMS, sessions - 1);
+    String fill = "/app/fill?items=%d&sessions=%d".formatted(ITEMS, sessions - 1);
     Wrk wrk = new Wrk(List.of(donor), 32, fill, List.of("visitor=new"));
     while (!new Browser().get(donor, fill).text().equals("0")) {
       wrk.run(2);
     }
+    eventually().until(() -> sessionsOn(donor) == sessions);
     // Collects the garbage of the filling, which is no part of a join.
     donor.heapAfterGc();
-    assertThat(sessionsOn(donor)).as("sessions on the first node").isEqualTo(sessions);
     return new Result(rig.contender, sessions, empty, median(sessions, repeats));
   }
 

@@ -1,5 +1,8 @@
 package dev.baton.clustertest.benchmark;
 
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.regex.Matcher;
@@ -11,6 +14,7 @@ final class Meter {
       Pattern.compile("(?m)^\\d+ +\\d+ +(\\S+ +\\S+) .*\\bbytes_received:(\\d+)");
 
   private final long cpuNanos;
+  private final long compilerNanos;
 
   /** The TCP payload that each end of each connection has received, HTTP aside. */
   private final Map<String, Long> received = new HashMap<>();
@@ -20,6 +24,7 @@ final class Meter {
         rig.servers().stream()
             .mapToLong(server -> server.info().totalCpuDuration().orElseThrow().toNanos())
             .sum();
+    compilerNanos = rig.servers().stream().mapToLong(Meter::compilerNanos).sum();
     String subnet = rig.first().address().replaceFirst("\\d+$", "0/24");
     String filter =
         "( src %1$s or dst %1$s ) and sport != :%2$d and dport != :%2$d"
@@ -28,6 +33,26 @@ final class Meter {
     while (socket.find()) {
       received.put(socket.group(1).replaceAll(" +", " "), Long.parseLong(socket.group(2)));
     }
+  }
+
+  private static long compilerNanos(ProcessHandle server) {
+    long nanos = 0;
+    for (File thread : new File("/proc/" + server.pid() + "/task").listFiles()) {
+      try {
+        if (Files.readString(thread.toPath().resolve("comm")).contains("CompilerThre")) {
+          String times = Files.readString(thread.toPath().resolve("schedstat"));
+          nanos += Long.parseLong(times.split(" ", 2)[0]);
+        }
+      } catch (IOException ended) {
+        // A thread that has just ended had been idle.
+      }
+    }
+    return nanos;
+  }
+
+  /** The share of the CPU time that went into compiling, which tells how warm the JVMs were. */
+  double compilingSince(Meter earlier) {
+    return Math.max(0, compilerNanos - earlier.compilerNanos) / 1e3 / cpuMicrosSince(earlier);
   }
 
   double cpuMicrosSince(Meter earlier) {

@@ -13,7 +13,7 @@ final class Report {
 
   private static final String COLUMNS =
       "Manager | Requests a second | Slowest and fastest round | Median, ms | p99, ms"
-          + " | CPU, µs | Cluster bytes";
+          + " | CPU, µs | Of that, compiling | Cluster bytes";
 
   private final Results results;
   private final StringBuilder text = new StringBuilder();
@@ -95,6 +95,7 @@ final class Report {
         "%.2f".formatted(figures.medianMicros() / 1000),
         "%.2f".formatted(figures.p99Micros() / 1000),
         "%,.0f".formatted(figures.cpuMicros()),
+        "%.0f%%".formatted(figures.compiling() * 100),
         "%,.0f".formatted(figures.bytes()));
   }
 

@@ -13,7 +13,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** One scenario on a running cluster, with sessions of its own. It fails if it was not valid. */
+/** One scenario on a running cluster, with sessions of its own. */
 final class Trial {
   private static final int SESSIONS = 500;
 
@@ -22,30 +22,35 @@ final class Trial {
 
   private static final Path JCMD = Path.of(System.getProperty("java.home"), "bin/jcmd");
 
+  final Scenario scenario;
   private final Rig rig;
-  private final Scenario scenario;
   private final Options options;
   private final List<Browser> users;
+  private final Wrk wrk;
+  private long requests;
 
   Trial(Rig rig, Scenario scenario, Options options) {
     this.rig = rig;
     this.scenario = scenario;
     this.options = options;
     users = Stream.generate(() -> rig.open(scenario.workload().items)).limit(SESSIONS).toList();
-  }
-
-  Figures run(int warmUpSeconds, int roundSeconds) {
-    Wrk wrk =
+    wrk =
         new Wrk(
             scenario.spread() ? rig.nodes() : List.of(rig.first()),
             scenario.connections(),
             scenario.workload().path(),
             users.stream().map(rig::cookieHeader).toList());
-    // The recorder's start throws compiled code away, so it comes before the warm-up.
-    recorded().forEach(node -> jcmd(node, "JFR.start", "name=warm-up", "duration=1s"));
-    // In two halves, so that the code which ends and opens connections is compiled too.
-    long requests = wrk.run((warmUpSeconds + 1) / 2).requests();
-    requests += wrk.run(Math.max(1, warmUpSeconds / 2)).requests();
+    // The recorder's first start throws compiled code away, so it comes before the warm-up.
+    recorded().forEach(node -> jcmd(node, "JFR.start", "duration=1s"));
+  }
+
+  void warmUp(int seconds) {
+    if (seconds > 0) {
+      requests += wrk.run(seconds).requests();
+    }
+  }
+
+  Figures measure(int roundSeconds) {
     recorded().forEach(node -> jcmd(node, "JFR.start", "name=rounds", "settings=profile"));
     List<Figures> rounds = new ArrayList<>();
     Meter before = new Meter(rig);
@@ -57,11 +62,11 @@ final class Trial {
       before = after;
     }
     recorded().forEach(node -> jcmd(node, "JFR.stop", "name=rounds", "filename=" + file(node)));
-    check(requests);
     return Figures.of(rounds);
   }
 
-  private void check(long requests) {
+  /** Fails unless the requests have changed these sessions, and the other nodes know of it. */
+  void check() {
     long changes = changesOn(rig.first());
     if (scenario.workload() != Workload.READ) {
       // Requests that meet in one session count once, and on different nodes they often meet.

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.clustertest.harness.Disk;
 import dev.baton.clustertest.harness.Node;
-import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 
@@ -46,7 +45,7 @@ final class Wrk {
   record Round(long requests, long micros, long medianMicros, long p99Micros) {}
 
   private final List<Node> nodes;
-  private final Path script;
+  private final String script;
   private final String path;
   private final int connections;
 
@@ -55,9 +54,7 @@ final class Wrk {
     this.path = path;
     this.connections = connections;
     String hosts = list(nodes.stream().map(Node::address).toList());
-    script =
-        Disk.write(
-            nodes.get(0).base().resolveSibling("wrk.lua"), SCRIPT.formatted(hosts, list(cookies)));
+    script = SCRIPT.formatted(hosts, list(cookies));
   }
 
   private static String list(List<String> texts) {
@@ -73,7 +70,7 @@ final class Wrk {
             "--connections=" + connections,
             "--duration=" + seconds,
             "--timeout=30",
-            "--script=" + script,
+            "--script=" + Disk.write(nodes.get(0).base().resolveSibling("wrk.lua"), script),
             nodes.get(0).uri(path));
     long[] figures =
         Arrays.stream(output.split("RESULT ")[1].strip().split(" "))

@@ -6,28 +6,20 @@ import jakarta.servlet.http.HttpServletResponse;
 import jakarta.servlet.http.HttpSession;
 import java.io.IOException;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * The one servlet that every manager runs. Only {@code /open} and {@code /fill} make a session, so
+ * The one servlet that every manager runs. Only {@code /open} makes a session, so
  * a request that loses its own is an error, which wrk counts.
  */
 public final class Shop extends HttpServlet {
   private static final long serialVersionUID = 1;
-  private static final String VALUE = "value";
-
-  private final AtomicInteger filled = new AtomicInteger();
+  static final String VALUE = "value";
 
   @Override
   protected void doGet(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
     String action = request.getPathInfo();
-    Object answer =
-        switch (action) {
-          case "/open" -> open(request);
-          case "/fill" -> fill(request);
-          default -> use(action, request.getSession(false));
-        };
+    Object answer = action.equals("/open") ? open(request) : use(action, request.getSession(false));
     if (answer == null) {
       response.setStatus(HttpServletResponse.SC_GONE);
     }
@@ -41,16 +33,6 @@ public final class Shop extends HttpServlet {
     Object value = items == 0 ? (Object) 0 : new Cart(items, ThreadLocalRandom.current());
     request.getSession().setAttribute(VALUE, value);
     return items;
-  }
-
-  /** Like {@link #open}, until it has made a given number. Returns how many are left to make. */
-  private Object fill(HttpServletRequest request) {
-    int wanted = Integer.parseInt(request.getParameter("sessions"));
-    int made = filled.getAndUpdate(count -> Math.min(count + 1, wanted));
-    if (made < wanted) {
-      open(request);
-    }
-    return wanted - made;
   }
 
   private static Object use(String action, HttpSession session) {

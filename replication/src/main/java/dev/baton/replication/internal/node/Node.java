@@ -18,6 +18,7 @@ import dev.baton.replication.internal.protocol.Policy;
 import dev.baton.replication.internal.settings.NodeSettings;
 import dev.baton.replication.internal.settings.Setting;
 import dev.baton.replication.internal.transport.NettyNetwork;
+import dev.baton.replication.internal.transport.Sockets;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.InetAddress;
@@ -65,6 +66,7 @@ public final class Node implements AutoCloseable {
         new NettyNetwork(
             identity,
             config.bind().getAddress(),
+            Sockets.best(),
             name -> Daemons.factory(name, Node.class.getClassLoader()));
     try {
       Environment environment = Environment.of(ticker, new SecureRandom());

@@ -12,16 +12,15 @@ import dev.baton.replication.internal.wire.Wire;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelFactory;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.ServerChannel;
 import io.netty.channel.WriteBufferWaterMark;
-import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.SocketChannel;
-import io.netty.channel.socket.nio.NioServerSocketChannel;
-import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.handler.codec.LengthFieldBasedFrameDecoder;
 import io.netty.handler.ssl.SslHandler;
 import java.net.BindException;
@@ -56,6 +55,7 @@ public final class NettyNetwork implements Network, AutoCloseable {
 
   private final ClusterIdentity identity;
   private final InetAddress bindAddress;
+  private final Sockets sockets;
   private final EventLoopGroup loop;
 
   /**
@@ -70,12 +70,13 @@ public final class NettyNetwork implements Network, AutoCloseable {
 
   /** Creates the network; {@code threads} gives a factory of threads with the given name. */
   public NettyNetwork(
-      ClusterIdentity identity, InetAddress bindAddress, Function<String, ThreadFactory> threads) {
+      ClusterIdentity identity, InetAddress bindAddress, Sockets sockets, Function<String, ThreadFactory> threads) {
     this.identity = identity;
     this.bindAddress = bindAddress;
+    this.sockets = sockets;
     this.loop =
         new MultiThreadIoEventLoopGroup(
-            1, threads.apply("baton-network"), NioIoHandler.newFactory());
+            1, threads.apply("baton-network"), sockets.handlers());
     this.handshakes = Executors.newSingleThreadExecutor(threads.apply("baton-handshake"));
   }
 
@@ -84,7 +85,7 @@ public final class NettyNetwork implements Network, AutoCloseable {
     ServerBootstrap bootstrap =
         new ServerBootstrap()
             .group(loop)
-            .channel(NioServerSocketChannel.class)
+            .channelFactory((ChannelFactory<ServerChannel>) sockets::newServer)
             .option(ChannelOption.AUTO_READ, false)
             .childHandler(
                 new ChannelInitializer<SocketChannel>() {
@@ -131,7 +132,7 @@ public final class NettyNetwork implements Network, AutoCloseable {
     Bootstrap bootstrap =
         new Bootstrap()
             .group(loop)
-            .channel(NioSocketChannel.class)
+            .channelFactory((ChannelFactory<Channel>) sockets::newClient)
             .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, CONNECT_MILLIS)
             .handler(
                 new ChannelInitializer<SocketChannel>() {

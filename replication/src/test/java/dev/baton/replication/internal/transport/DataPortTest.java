@@ -2,6 +2,7 @@ package dev.baton.replication.internal.transport;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.baton.core.internal.session.Environment;
 import dev.baton.core.internal.stats.Counter;
@@ -27,20 +28,27 @@ import java.util.concurrent.Executors;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** The limits of the data port, seen from a socket. */
+@ParameterizedClass
+@EnumSource(Sockets.class)
 class DataPortTest {
   private static final InetAddress LOOPBACK = InetAddress.getLoopbackAddress();
   private static final ClusterIdentity OURS = ClusterIdentity.derive("s".repeat(32), "baton");
 
   private final List<Socket> sockets = new ArrayList<>();
+  @Parameter private Sockets transport;
   private NettyNetwork network;
   private Cluster cluster;
   private int port;
 
   @BeforeEach
   void listen() throws IOException {
-    network = new NettyNetwork(OURS, LOOPBACK, name -> Executors.defaultThreadFactory());
+    assumeTrue(transport == Sockets.NIO || Sockets.best() == transport);
+    network = new NettyNetwork(OURS, LOOPBACK, transport, name -> Executors.defaultThreadFactory());
     port = network.bind(FreePorts.block(), 1);
     Environment environment = Environment.of(Ticker.SYSTEM, new Random());
     cluster =
@@ -56,7 +64,9 @@ class DataPortTest {
     for (Socket socket : sockets) {
       socket.close();
     }
-    network.close();
+    if (network != null) {
+      network.close();
+    }
   }
 
   private Socket keep(Socket socket) throws IOException {
