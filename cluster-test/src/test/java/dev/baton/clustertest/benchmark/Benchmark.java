@@ -19,8 +19,10 @@ public final class Benchmark {
   /** The part of a warm-up that comes right before the rounds. */
   private static final int LEAD_IN_SECONDS = 2;
 
-  private static final int LOAD_HEAP_GIGABYTES = 1;
-  private static final int JOIN_HEAP_GIGABYTES = 4;
+  /** Touched beforehand, or a node that allocates little would still pay for new pages. */
+  private static final String[] LOAD_HEAP = {"-Xms512m", "-Xmx512m", "-XX:+AlwaysPreTouch"};
+
+  private static final String[] JOIN_HEAP = {"-Xmx4g"};
 
   private final Options options;
   private final Results results = new Results();
@@ -50,16 +52,16 @@ public final class Benchmark {
     write();
     if (wants(Part.LOAD) || wants(Part.LATENCY) || wants(Part.SPREAD)) {
       options.managers.forEach(
-          manager -> on(manager, "load", Scenario.NODES, LOAD_HEAP_GIGABYTES, this::load));
+          manager -> on(manager, "load", Scenario.NODES, LOAD_HEAP, this::load));
     }
     if (wants(Part.JOIN) || wants(Part.LARGE_JOIN)) {
       options.managers.stream()
           .filter(Contender::copiesAllAtItsStart)
-          .forEach(manager -> on(manager, "join", 2, JOIN_HEAP_GIGABYTES, this::join));
+          .forEach(manager -> on(manager, "join", 2, JOIN_HEAP, this::join));
     }
     if (wants(Part.NODES) && options.managers.contains(Contender.BATON)) {
       SIZES.forEach(
-          size -> on(Contender.BATON, size + "-nodes", size, LOAD_HEAP_GIGABYTES, this::sized));
+          size -> on(Contender.BATON, size + "-nodes", size, LOAD_HEAP, this::sized));
     }
     System.out.println("\n" + Report.of(results, options) + "\nThe results are in " + directory);
     return results.failures.isEmpty();
@@ -131,7 +133,7 @@ public final class Benchmark {
     progress(Report.row(join));
   }
 
-  private void on(Contender manager, String purpose, int size, int heap, Consumer<Rig> work) {
+  private void on(Contender manager, String purpose, int size, String[] heap, Consumer<Rig> work) {
     attempt(
         manager.title + ", " + purpose,
         () -> {

@@ -23,7 +23,7 @@ final class Rig implements AutoCloseable {
   private Child redis;
 
   /** Sets the nodes up, and starts none. */
-  Rig(Contender contender, String purpose, int size, int heapGigabytes) {
+  Rig(Contender contender, String purpose, int size, String... jvmOptions) {
     this.contender = contender;
     cluster = Cluster.named("benchmark-" + Options.word(contender) + "-" + purpose);
     for (int i = 0; i < size; i++) {
@@ -31,8 +31,7 @@ final class Rig implements AutoCloseable {
     }
     WebApp app = WebApp.empty("app").webXml("<distributable/>").servlet("/shop/*", Shop.class);
     app.servlet("/fill", Filler.class);
-    String heap = heapGigabytes + "g";
-    cluster.configure(config -> config.stockJvm().jvm("-Xms" + heap, "-Xmx" + heap).deploy(app));
+    cluster.configure(config -> config.stockJvm().jvm(jvmOptions).deploy(app));
     if (!contender.isBaton()) {
       cluster.configure(config -> config.withoutBaton());
     }

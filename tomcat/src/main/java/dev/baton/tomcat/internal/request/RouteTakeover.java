@@ -25,6 +25,9 @@ final class RouteTakeover {
   void apply(Request request, RoutedId requested) {
     String own = sessions.routeSuffix();
     boolean foreign = !requested.suffix().equals(own);
+    if (!foreign && !sessions.hasForeignRoutes()) {
+      return;
+    }
     String id = request.getRequestedSessionId();
     BatonSession session = foreign ? sessions.get(id) : sessions.peek(requested.key());
     if (session == null) {

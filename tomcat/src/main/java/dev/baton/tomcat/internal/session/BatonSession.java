@@ -94,6 +94,7 @@ public final class BatonSession extends AttributeRules {
 
   /** Sets the route that this session's id carries on this node. */
   public void setSuffix(String newSuffix) {
+    sessions.noteSuffix(newSuffix);
     suffix = newSuffix;
   }
 
@@ -112,7 +113,7 @@ public final class BatonSession extends AttributeRules {
       }
       confirm();
     }
-    suffix = parsed.suffix();
+    setSuffix(parsed.suffix());
     if (notify) {
       tellNew();
     }
@@ -121,7 +122,7 @@ public final class BatonSession extends AttributeRules {
   private void create(RoutedId newId, boolean notify) {
     LiveSession session = sessions.core().create(newId.key(), maxInactiveInterval * 1000L);
     try {
-      suffix = newId.suffix();
+      setSuffix(newId.suffix());
       attach(session);
       setCreationTime(session.number(Field.CREATED));
       session.facade(BatonSession.class, unused -> this);

@@ -31,6 +31,7 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
   private final ManagerBase manager;
   private final String routeSuffix;
   private volatile @Nullable Sessions core;
+  private volatile boolean foreignRoutes;
   private volatile LoginListener logins = LoginListener.NONE;
 
   public TomcatSessions(ManagerBase manager) {
@@ -62,6 +63,17 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
   /** A dot and this node's {@code jvmRoute}, or nothing. */
   public String routeSuffix() {
     return routeSuffix;
+  }
+
+  void noteSuffix(String suffix) {
+    if (!foreignRoutes && !suffix.equals(routeSuffix)) {
+      foreignRoutes = true;
+    }
+  }
+
+  /** Whether any session here has ever carried a route other than this node's. */
+  public boolean hasForeignRoutes() {
+    return foreignRoutes;
   }
 
   public BatonSession newEmptySession() {
