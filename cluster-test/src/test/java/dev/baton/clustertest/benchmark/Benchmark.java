@@ -60,8 +60,7 @@ public final class Benchmark {
           .forEach(manager -> on(manager, "join", 2, JOIN_HEAP, this::join));
     }
     if (wants(Part.NODES) && options.managers.contains(Contender.BATON)) {
-      SIZES.forEach(
-          size -> on(Contender.BATON, size + "-nodes", size, LOAD_HEAP, this::sized));
+      SIZES.forEach(size -> on(Contender.BATON, size + "-nodes", size, LOAD_HEAP, this::sized));
     }
     System.out.println("\n" + Report.of(results, options) + "\nThe results are in " + directory);
     return results.failures.isEmpty();

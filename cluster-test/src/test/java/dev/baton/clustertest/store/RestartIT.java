@@ -106,7 +106,6 @@ class RestartIT {
       }
       overwrite(b, "only-in-this");
 
-      
       a.start();
       b.start();
       eventually().untilAsserted(() -> assertThat(changed.run(a, "get x")).isEqualTo("new"));

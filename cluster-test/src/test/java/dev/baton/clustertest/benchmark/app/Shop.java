@@ -8,8 +8,8 @@ import java.io.IOException;
 import java.util.concurrent.ThreadLocalRandom;
 
 /**
- * The one servlet that every manager runs. Only {@code /open} makes a session, so
- * a request that loses its own is an error, which wrk counts.
+ * The one servlet that every manager runs. Only {@code /open} makes a session, so a request that
+ * loses its own is an error, which wrk counts.
  */
 public final class Shop extends HttpServlet {
   private static final long serialVersionUID = 1;

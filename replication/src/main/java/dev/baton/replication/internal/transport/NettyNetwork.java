@@ -70,13 +70,15 @@ public final class NettyNetwork implements Network, AutoCloseable {
 
   /** Creates the network; {@code threads} gives a factory of threads with the given name. */
   public NettyNetwork(
-      ClusterIdentity identity, InetAddress bindAddress, Sockets sockets, Function<String, ThreadFactory> threads) {
+      ClusterIdentity identity,
+      InetAddress bindAddress,
+      Sockets sockets,
+      Function<String, ThreadFactory> threads) {
     this.identity = identity;
     this.bindAddress = bindAddress;
     this.sockets = sockets;
     this.loop =
-        new MultiThreadIoEventLoopGroup(
-            1, threads.apply("baton-network"), sockets.handlers());
+        new MultiThreadIoEventLoopGroup(1, threads.apply("baton-network"), sockets.handlers());
     this.handshakes = Executors.newSingleThreadExecutor(threads.apply("baton-handshake"));
   }
 
@@ -199,7 +201,7 @@ public final class NettyNetwork implements Network, AutoCloseable {
             tls,
             new LengthFieldBasedFrameDecoder(
                 Wire.MAX_FRAME_BYTES + LENGTH_BYTES, 0, LENGTH_BYTES, 0, LENGTH_BYTES),
-            new NettyLink(protocol(), channel, remote, dialled, handshakeEnded));
+            new NettyLink(protocol(), channel, remote, dialled, handshakeEnded, handshakes));
   }
 
   private Cluster protocol() {
