@@ -177,7 +177,7 @@ final class Merger {
     }
     if (changed
         && replica.phase == Phase.ACTIVE
-        && (replica.live != null
+        && ((replica.live != null && before.hasListeningValue())
             || host.application.observer().wantsChanges()
             || after.hasListeningValue())) {
       LiveSession live = host.live(replica);
