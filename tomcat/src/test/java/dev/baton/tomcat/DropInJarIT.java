@@ -10,6 +10,7 @@ import dev.baton.membership.internal.Discovery;
 import dev.baton.membership.internal.Member;
 import dev.baton.membership.internal.Membership;
 import dev.baton.membership.internal.MembershipConfig;
+import dev.baton.replication.internal.transport.Sockets;
 import dev.baton.store.internal.embedded.EmbeddedStore;
 import java.io.Closeable;
 import java.io.File;
@@ -26,11 +27,16 @@ import java.util.Set;
 import java.util.jar.JarEntry;
 import java.util.jar.JarFile;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledForJreRange;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 
 class DropInJarIT {
   private static final String JAR = System.getProperty("dropInJar");
   private static final String SHADED = "dev/baton/internal/shaded/";
+  private static final String NATIVE =
+      "META-INF/native/libdev_baton_internal_shaded_netty_transport_native_epoll_";
 
   /** Each of these would break the library that it is meant for. */
   private static final List<String> APPLICATION_PROPERTIES =
@@ -50,6 +56,8 @@ class DropInJarIT {
             "META-INF/NOTICE",
             "META-INF/licenses/objenesis-NOTICE",
             "META-INF/licenses/slf4j-LICENSE.txt",
+            NATIVE + "aarch_64.so",
+            NATIVE + "x86_64.so",
             "META-INF/services/dev.baton.internal.shaded.org.slf4j.spi.SLF4JServiceProvider");
   }
 
@@ -108,6 +116,20 @@ class DropInJarIT {
         assertThat(type.getMethod("read", String.class).invoke(store, "key"))
             .isEqualTo(new byte[] {42});
       }
+    }
+  }
+
+  @Test
+  @EnabledOnOs(
+      value = OS.LINUX,
+      architectures = {"amd64", "aarch64"})
+  @EnabledForJreRange(maxVersion = 23)
+  void epollLoadsFromTheJarAloneBesideAnotherCopyOfNetty() throws Exception {
+    assertThat(Sockets.best()).isEqualTo(Sockets.EPOLL);
+    URL[] jar = {Path.of(JAR).toUri().toURL()};
+    try (var loader = new URLClassLoader(jar, ClassLoader.getPlatformClassLoader())) {
+      assertThat(loader.loadClass(Sockets.class.getName()).getMethod("best").invoke(null))
+          .hasToString("EPOLL");
     }
   }
 

@@ -13,6 +13,7 @@ import java.util.stream.Stream;
 /** A new JVM with an empty directory joins a node: first one with a single session, then more. */
 final class Join {
   private static final Duration LIMIT = Duration.ofMinutes(5);
+  private static final Duration POLL = Duration.ofMillis(100);
   private static final int ITEMS = 10;
 
   /** Seconds from the launch until the node serves a session and until it holds all. */
@@ -79,6 +80,7 @@ final class Join {
     long serving = System.nanoTime();
     eventually()
         .alias("all sessions on the joining node")
+        .pollInterval(POLL)
         .atMost(LIMIT)
         .until(() -> sessionsOn(joiner) == sessions);
     long complete = System.nanoTime();

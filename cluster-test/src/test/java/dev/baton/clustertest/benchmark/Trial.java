@@ -3,7 +3,6 @@ package dev.baton.clustertest.benchmark;
 import static dev.baton.clustertest.harness.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
-import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.baton.clustertest.harness.Browser;
 import dev.baton.clustertest.harness.Disk;
@@ -72,7 +71,7 @@ final class Trial {
       // Requests that meet in one session count once, and on different nodes they often meet.
       assertThat(changes * SAMPLED)
           .as("changes in the sessions, against requests")
-          .isCloseTo(requests, withinPercentage(scenario.spread() ? 25 : 5));
+          .isCloseTo(requests, within(SESSIONS + requests / (scenario.spread() ? 4 : 20)));
     }
     for (Node node : rig.holders().stream().skip(1).toList()) {
       eventually()

@@ -42,6 +42,10 @@ public final class Node {
     this.defaults = defaults;
     this.config = new Config(address(), http.getPort());
     this.log = new Log(base.resolve("catalina.log"));
+    if (tomcat == Tomcat.V10) {
+      // So that each cluster of both versions also has both of Netty's transports.
+      config.jvm("-Ddev.baton.internal.shaded.io.netty.transport.noNative=true");
+    }
   }
 
   public Config config() {
