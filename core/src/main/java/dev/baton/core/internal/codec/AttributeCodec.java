@@ -1,7 +1,9 @@
 package dev.baton.core.internal.codec;
 
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.ObjectInputFilter;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -69,6 +71,18 @@ public final class AttributeCodec {
     } finally {
       thread.setContextClassLoader(previous);
     }
+  }
+
+  /**
+   * Reads the values of a Java object stream that another program wrote.
+   *
+   * @param bytes the stream's length
+   * @param admitted says by name which classes may be used, besides the filters
+   */
+  public ForeignValues readForeign(InputStream in, long bytes, Predicate<String> admitted)
+      throws IOException {
+    int budgeted = (int) Math.min(bytes, MAX_BYTES);
+    return new ForeignValues(in, loader, () -> new Guard(filter, budgeted), admitted);
   }
 
   /** Whether the value is of a type that is known not to change in place. */

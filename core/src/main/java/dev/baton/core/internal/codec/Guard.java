@@ -114,7 +114,7 @@ final class Guard implements ObjectInputFilter {
     return type == long.class || type == double.class ? 8 : 4;
   }
 
-  private record Question(
+  record Question(
       @Nullable Class<?> serialClass,
       long arrayLength,
       long depth,

@@ -5,39 +5,20 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InvalidClassException;
-import java.io.ObjectInputStream;
-import java.io.ObjectStreamClass;
 import java.io.StreamCorruptedException;
-import java.lang.reflect.Modifier;
-import java.lang.reflect.Proxy;
 import java.util.HashSet;
-import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Java deserialization with the application's class loader, under the filters and the limits. */
-final class JavaReader extends ObjectInputStream {
-  private static final Map<String, Class<?>> PRIMITIVES =
-      Map.of(
-          "boolean", boolean.class,
-          "byte", byte.class,
-          "char", char.class,
-          "short", short.class,
-          "int", int.class,
-          "long", long.class,
-          "float", float.class,
-          "double", double.class,
-          "void", void.class);
-
-  private final ClassLoader loader;
+final class JavaReader extends ApplicationStream {
   private final Guard guard;
   private final Set<String> missingClasses = new HashSet<>();
   private @Nullable String lastClass;
   private int objects;
 
   private JavaReader(InputStream in, ClassLoader loader, Guard guard) throws IOException {
-    super(in);
-    this.loader = loader;
+    super(in, loader);
     this.guard = guard;
     setObjectInputFilter(guard);
     enableResolveObject(true);
@@ -99,26 +80,7 @@ final class JavaReader extends ObjectInputStream {
   }
 
   @Override
-  protected Class<?> resolveClass(ObjectStreamClass descriptor) throws ClassNotFoundException {
-    Class<?> primitive = PRIMITIVES.get(descriptor.getName());
-    return primitive != null ? primitive : load(descriptor.getName());
-  }
-
-  @Override
-  @SuppressWarnings("deprecation") // The stream needs the class, and makes the instance itself.
-  protected Class<?> resolveProxyClass(String[] names) throws ClassNotFoundException {
-    ClassLoader definer = loader;
-    Class<?>[] interfaces = new Class<?>[names.length];
-    for (int i = 0; i < names.length; i++) {
-      interfaces[i] = load(names[i]);
-      if (!Modifier.isPublic(interfaces[i].getModifiers())) {
-        definer = interfaces[i].getClassLoader();
-      }
-    }
-    return Proxy.getProxyClass(definer, interfaces);
-  }
-
-  private Class<?> load(String name) throws ClassNotFoundException {
+  Class<?> load(String name) throws ClassNotFoundException {
     Class<?> type;
     try {
       type = Class.forName(name, false, loader);

@@ -27,6 +27,8 @@ public enum Setting {
 
   // Each application in Tomcat.
   STORE,
+  IMPORT_FROM,
+  IMPORT_TABLE,
   STAY_SIGNED_IN,
   STAY_SIGNED_IN_PARAMETER,
   STAY_SIGNED_IN_COOKIE,
@@ -67,7 +69,7 @@ public enum Setting {
 
   /** Whether the value may hold a password, and so stays out of messages. */
   boolean isConfidential() {
-    return this == SECRET || this == STORE;
+    return this == SECRET || this == STORE || this == IMPORT_FROM;
   }
 
   String property() {

@@ -6,6 +6,7 @@ import dev.baton.replication.internal.settings.Parser;
 import dev.baton.replication.internal.settings.Setting;
 import dev.baton.replication.internal.settings.Settings;
 import dev.baton.replication.internal.settings.Sources;
+import dev.baton.tomcat.internal.importing.SessionImport;
 import dev.baton.tomcat.internal.options.Options;
 import dev.baton.tomcat.internal.options.SignInOptions;
 import dev.baton.tomcat.internal.options.StorageOptions;
@@ -19,6 +20,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.apache.catalina.Context;
 import org.apache.catalina.LifecycleException;
 import org.apache.catalina.LifecycleState;
+import org.apache.catalina.Store;
 import org.apache.tomcat.util.IntrospectionUtils;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -32,6 +34,8 @@ public abstract class ConfiguredManager extends StoringManager {
   private final Options options = new Options();
   private SignInOptions signIn = SignInOptions.OFF;
   private @Nullable StorageOptions storage;
+  private @Nullable Store leftoverStore;
+  private @Nullable SessionImport sessionImport;
   private volatile @Nullable String configuredName;
 
   /**
@@ -47,6 +51,11 @@ public abstract class ConfiguredManager extends StoringManager {
       attributes.put(name, value);
     }
     return true;
+  }
+
+  /** Takes a {@code Store} element that is left over from PersistentManager, to import from it. */
+  public void setStore(Store store) {
+    leftoverStore = store;
   }
 
   public abstract boolean isReady();
@@ -88,6 +97,9 @@ public abstract class ConfiguredManager extends StoringManager {
           new RunningApplication(this, settings, signIn, Objects.requireNonNull(storage));
       sessions = application.sessions();
       setRunning(application);
+      if (sessionImport != null) {
+        sessionImport.run(this, application.codec(), application.core().storage());
+      }
       getContext().getServletContext().setAttribute(getClassName(), this);
       awaitState(application);
       LOG.info(
@@ -104,7 +116,7 @@ public abstract class ConfiguredManager extends StoringManager {
   }
 
   private Settings readSettings() {
-    ManagerElement element = ManagerElement.of(attributes);
+    ManagerElement element = ManagerElement.of(withLeftoverStore());
     element.warnings().forEach(this::warn);
     Settings settings = Settings.read(Sources.of(element.settings()), this::readOwnSettings);
     settings.warnings().forEach(this::warn);
@@ -118,11 +130,27 @@ public abstract class ConfiguredManager extends StoringManager {
     return settings;
   }
 
+  private Map<String, String> withLeftoverStore() {
+    Map<String, String> all = new LinkedHashMap<>(attributes);
+    if (leftoverStore != null) {
+      Map<String, String> source = SessionImport.settingsFor(leftoverStore);
+      if (source.isEmpty() || all.containsKey(Setting.IMPORT_FROM.key())) {
+        warn("The Store element is ignored. Remove it, and use the settings store and importFrom.");
+      } else {
+        warn(
+            "Baton imports from the Store element, and never writes to it. Use the setting store.");
+        all.putAll(source);
+      }
+    }
+    return all;
+  }
+
   private void readOwnSettings(Parser parser) {
     configuredName = parser.optional(Setting.NAME, Parser::name);
     options.read(parser);
     signIn = SignInOptions.read(parser);
     storage = StorageOptions.read(parser, storagePolicy());
+    sessionImport = SessionImport.read(parser, storage.location());
   }
 
   private void warn(String warning) {

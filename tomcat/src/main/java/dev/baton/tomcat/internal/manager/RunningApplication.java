@@ -54,6 +54,7 @@ public final class RunningApplication {
   private int uncopiedSweeps;
   private final TomcatSessions sessions;
   private final RequestHooks hooks;
+  private final AttributeCodec codec;
   private final @Nullable Tokens tokens;
 
   /** The sessions, and then the "stay signed in" tokens if there are any. */
@@ -70,7 +71,7 @@ public final class RunningApplication {
     try {
       shared.claim(name, context);
       ClassLoader loader = context.getLoader().getClassLoader();
-      AttributeCodec codec = settings.codec(loader, TOMCAT_CLASSES);
+      this.codec = settings.codec(loader, TOMCAT_CLASSES);
       Application application =
           new Application(
               name,
@@ -83,7 +84,7 @@ public final class RunningApplication {
       deployments.add(
           shared.node.deploy(application, settings.policy(), storage.open(name, context), loader));
       sessions.connect(core());
-      this.tokens = signIn.isOn() ? keepSignedIn(settings, signIn, storage, codec) : null;
+      this.tokens = signIn.isOn() ? keepSignedIn(settings, signIn, storage) : null;
       this.hooks = RequestHooks.install(context, sessions, options);
     } catch (RuntimeException e) {
       leave();
@@ -92,8 +93,7 @@ public final class RunningApplication {
     shared.applications.add(this);
   }
 
-  private Tokens keepSignedIn(
-      Settings settings, SignInOptions signIn, StorageOptions storage, AttributeCodec codec) {
+  private Tokens keepSignedIn(Settings settings, SignInOptions signIn, StorageOptions storage) {
     Deployment records =
         shared.tokens.acquire(
             unversionedName(), settings, name -> storage.forTokens().open(name, context));
@@ -105,6 +105,10 @@ public final class RunningApplication {
 
   private String unversionedName() {
     return name.split("##", 2)[0];
+  }
+
+  AttributeCodec codec() {
+    return codec;
   }
 
   public Node node() {

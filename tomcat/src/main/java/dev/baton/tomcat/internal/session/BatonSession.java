@@ -27,13 +27,13 @@ public final class BatonSession extends AttributeRules {
   public static final Field USER = Field.note("user");
 
   private static final Logger LOG = LoggerFactory.getLogger(BatonSession.class);
-  private static final Field PRINCIPAL = Field.note("principal");
-  private static final Field AUTH_TYPE = Field.note("authType");
+  public static final Field PRINCIPAL = Field.note("principal");
+  public static final Field AUTH_TYPE = Field.note("authType");
 
   /** A FORM login in mid-flight. Its password note never leaves the node. */
-  private static final Field SAVED_REQUEST = Field.note("savedRequest");
+  public static final Field SAVED_REQUEST = Field.note("savedRequest");
 
-  private static final Field EXPECTED_ID = Field.note("expectedId");
+  public static final Field EXPECTED_ID = Field.note("expectedId");
 
   /** Two clocks read one after the other differ by this much without any access between. */
   private static final long ROUNDING_MILLIS = 20;
