@@ -101,7 +101,7 @@ public final class ForeignValues {
           String.valueOf(refusal.getMessage()), lastClass != null ? lastClass : hook);
     }
     if (e instanceof EOFException || e instanceof StreamCorruptedException) {
-      return new Derailed("the bytes are corrupt or cut short", null);
+      return new Derailed("the bytes are corrupt or cut short", hook);
     }
     String culprit = hook != null ? hook : lastClass;
     return new Derailed(

@@ -60,7 +60,7 @@ public final class JdbcStore implements SessionStore {
       throw new IOException(reason);
     }
     try {
-      Row row = one(key, readLimit);
+      Row row = whole(key, query(readLimit, connection -> rows.peek(connection, key)));
       return row == null ? null : row.content();
     } finally {
       if (reason != null) {
@@ -149,11 +149,7 @@ public final class JdbcStore implements SessionStore {
 
   private @Nullable Row whole(String key, Map<String, Row> found) throws IOException {
     Row row = found.get(key);
-    return row == null || row.content() != null ? row : one(key, batchLimit);
-  }
-
-  private @Nullable Row one(String key, Duration limit) throws IOException {
-    return query(limit, connection -> rows.one(connection, key)).get(key);
+    return row == null || row.content() != null ? row : query(batchLimit, connection -> rows.one(connection, key)).get(key);
   }
 
   private <T> T query(Duration limit, Database.Work<T> work) throws IOException {

@@ -54,6 +54,11 @@ final class Rows {
         List.of(key));
   }
 
+  /** Like {@link #one}, but withholds large content, which takes its time. */
+  Map<String, Row> peek(Connection connection, String key) throws SQLException {
+    return select(connection, SELECT_MANY + " AND id = ?", List.of(key));
+  }
+
   Map<String, Row> many(Connection connection, List<String> keys) throws SQLException {
     String marks = String.join(",", Collections.nCopies(keys.size(), "?"));
     Dialect.of(connection).preferIndex(connection);
