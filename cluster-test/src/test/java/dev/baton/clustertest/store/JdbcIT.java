@@ -90,7 +90,7 @@ class JdbcIT {
     assertThat(stays.run(a, "get x")).isEqualTo("new");
     assertThat(thief.run(a, "get x")).isEqualTo("none");
     cluster.start();
-    assertThat(c.log().entries("memory leak")).isEmpty();
+    assertThat(c.log().entries("appears to have started a thread")).isEmpty();
   }
 
   @Test

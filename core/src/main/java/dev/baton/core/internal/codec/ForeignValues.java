@@ -5,6 +5,8 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.ObjectInputFilter;
 import java.io.ObjectStreamClass;
+import java.io.ObjectStreamConstants;
+import java.io.PushbackInputStream;
 import java.io.StreamCorruptedException;
 import java.io.WriteAbortedException;
 import java.util.Set;
@@ -39,6 +41,7 @@ public final class ForeignValues {
 
   private final Supplier<Guard> guards;
   private final Predicate<String> admitted;
+  private final PushbackInputStream bytes;
   private final Stream stream;
 
   // Of the value that is being read.
@@ -54,8 +57,9 @@ public final class ForeignValues {
     this.guards = guards;
     this.admitted = admitted;
     this.guard = guards.get();
+    this.bytes = new PushbackInputStream(in);
     try {
-      this.stream = new Stream(in, loader);
+      this.stream = new Stream(bytes, loader);
     } catch (StreamCorruptedException | EOFException e) {
       throw new Derailed("it is no Java object stream", null);
     }
@@ -65,8 +69,9 @@ public final class ForeignValues {
    * Reads the next value.
    *
    * @throws CodecException if the value was stepped over
+   * @throws Derailed if it could not be
    */
-  public @Nullable Object next() throws CodecException, Derailed {
+  public @Nullable Object next() throws CodecException, IOException {
     guard = guards.get();
     lastClass = null;
     firstReference = -1;
@@ -80,6 +85,9 @@ public final class ForeignValues {
     } catch (Unusable e) {
       throw new CodecException(String.valueOf(e.getMessage()));
     } catch (WriteAbortedException e) {
+      // The JDK's writer forgets its objects here, and its reader does not. Without a reset, each
+      // later reference would lead to the wrong object.
+      bytes.unread(ObjectStreamConstants.TC_RESET);
       throw new CodecException("it could not be serialized when it was saved");
     } catch (Throwable e) {
       throw derailed(e);

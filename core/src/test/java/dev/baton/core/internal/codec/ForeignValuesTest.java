@@ -80,11 +80,12 @@ class ForeignValuesTest {
 
   @Test
   void aValueThatFailedWhenItWasWrittenIsSteppedOverUnderAStrictFilterToo() throws Exception {
-    byte[] bytes = stream(new ArrayList<>(List.of("a", new Object())), "last");
+    byte[] bytes = stream(new ArrayList<>(List.of("a", new Object())), "last", "last");
     for (String filter : List.of("", "java.util.*;java.lang.Object;!*")) {
       ForeignValues values = read(bytes, filter);
       stepsOver(values, "when it was saved");
       assertThat(values.next()).isEqualTo("last");
+      assertThat(values.next()).as("a reference to it").isEqualTo("last");
     }
   }
 

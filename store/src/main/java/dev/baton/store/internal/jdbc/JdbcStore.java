@@ -149,7 +149,9 @@ public final class JdbcStore implements SessionStore {
 
   private @Nullable Row whole(String key, Map<String, Row> found) throws IOException {
     Row row = found.get(key);
-    return row == null || row.content() != null ? row : query(batchLimit, connection -> rows.one(connection, key)).get(key);
+    return row == null || row.content() != null
+        ? row
+        : query(batchLimit, connection -> rows.one(connection, key)).get(key);
   }
 
   private <T> T query(Duration limit, Database.Work<T> work) throws IOException {

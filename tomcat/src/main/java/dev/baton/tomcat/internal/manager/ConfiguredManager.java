@@ -58,6 +58,11 @@ public abstract class ConfiguredManager extends StoringManager {
     leftoverStore = store;
   }
 
+  /** Without this, Tomcat would take the method above for the attribute's setter, and lose it. */
+  public void setStore(String location) {
+    attributes.put(Setting.STORE.key(), location);
+  }
+
   public abstract boolean isReady();
 
   public abstract boolean isSafeToStop();

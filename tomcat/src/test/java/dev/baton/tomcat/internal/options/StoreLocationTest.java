@@ -65,15 +65,18 @@ class StoreLocationTest {
 
   private static StoreLocation read(String value) {
     List<StoreLocation> found = new ArrayList<>();
-    Map<String, String> given = Map.of("store", value, "secret", "a-secret-for-tests-only-0123456789");
+    Map<String, String> given =
+        Map.of("store", value, "secret", "a-secret-for-tests-only-0123456789");
     Settings.read(Sources.of(given), parser -> found.add(StoreLocation.read(parser)));
     return found.get(0);
   }
 
   @Test
   void aDirectoryLiesUnderCatalinaBaseAndIsNotTouchedYet() {
-    assertThat(read("").open("shop", context).toString()).startsWith(base.resolve("baton") + File.separator);
-    assertThat(read("a/b").open("shop", context).toString()).startsWith(base.resolve("a/b").toString());
+    assertThat(read("").open("shop", context).toString())
+        .startsWith(base.resolve("baton") + File.separator);
+    assertThat(read("a/b").open("shop", context).toString())
+        .startsWith(base.resolve("a/b").toString());
     assertThat(read("a/b").isShared()).isFalse();
     assertThat(read("None").open("shop", context)).isNull();
     assertThat(base).isEmptyDirectory();
@@ -90,7 +93,11 @@ class StoreLocationTest {
   @Test
   void aMistypedUrlIsNeitherADirectoryNorEchoed() {
     for (String value :
-        List.of("jbdc:pg://db/?password=hush", "//db/shop?password=hush", "jndi:jdbc:x:hush", "jndi:")) {
+        List.of(
+            "jbdc:pg://db/?password=hush",
+            "//db/shop?password=hush",
+            "jndi:jdbc:x:hush",
+            "jndi:")) {
       assertThatIllegalArgumentException()
           .isThrownBy(() -> read(value))
           .withMessageContaining("store: use a directory")
@@ -100,7 +107,8 @@ class StoreLocationTest {
 
   @Test
   void aClassIsGivenTheApplicationsNameOrItsMendIsNamed() {
-    assertThat(read("class:" + Own.class.getName()).open("shop", context)).isEqualTo(new Own("shop"));
+    assertThat(read("class:" + Own.class.getName()).open("shop", context))
+        .isEqualTo(new Own("shop"));
     Map.of(
             "com.example.Missing", "put the class into",
             "java.lang.String", "must implement",
