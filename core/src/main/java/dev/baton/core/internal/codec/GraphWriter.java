@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class GraphWriter extends Kryo {
   private static final int RETAINED_CLASSES = 64;
+  private static final int FIRST_REFERENCE = 2;
 
   private final Forms forms;
   private final Sink out = new Sink();
@@ -45,7 +46,23 @@ final class GraphWriter extends Kryo {
   }
 
   void write(@Nullable Object value) {
-    writeClassAndObject(out, value);
+    if (value instanceof String text && getDepth() < Limits.MAX_KRYO_DEPTH) {
+      writeText(text);
+    } else {
+      writeClassAndObject(out, value);
+    }
+  }
+
+  /** Writes what the engine would, without its lookups: most objects of most values are strings. */
+  private void writeText(String text) {
+    out.writeByte(ValueForms.STRING);
+    int id = getReferenceResolver().getWrittenId(text);
+    if (id >= 0) {
+      out.writeVarInt(FIRST_REFERENCE + id, true);
+    } else {
+      out.writeByte(NOT_NULL);
+      out.writeText(text);
+    }
   }
 
   @Override

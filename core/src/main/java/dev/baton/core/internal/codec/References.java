@@ -2,7 +2,6 @@ package dev.baton.core.internal.codec;
 
 import com.esotericsoftware.kryo.Kryo;
 import com.esotericsoftware.kryo.ReferenceResolver;
-import com.esotericsoftware.kryo.util.IdentityObjectIntMap;
 import java.util.ArrayList;
 import org.jspecify.annotations.Nullable;
 
@@ -14,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 final class References implements ReferenceResolver {
   private static final int RETAINED_OBJECTS = 2048;
 
-  private final IdentityObjectIntMap<Object> written = new IdentityObjectIntMap<>();
+  private final Numbering written = new Numbering();
   private ArrayList<@Nullable Object> read = new ArrayList<>();
 
   /** The numbers of the objects that are being written, by depth, from 1. */
@@ -33,9 +32,10 @@ final class References implements ReferenceResolver {
     return true;
   }
 
+  /** Numbers a new object already, which spares a second lookup: Kryo is about to add it. */
   @Override
   public int getWrittenId(Object object) {
-    int id = written.get(object, -1);
+    int id = written.findOrAdd(object);
     for (int depth = 1; id >= 0 && depth < kryo.getDepth(); depth++) {
       if (open[depth] == id) {
         throw NeedsJava.INSTANCE;
@@ -46,15 +46,17 @@ final class References implements ReferenceResolver {
 
   @Override
   public int addWrittenObject(Object object) {
-    int id = next(written.size);
-    written.put(object, id);
+    int id = written.size() - 1;
     open[kryo.getDepth()] = id;
     return id;
   }
 
   @Override
   public int nextReadId(Class type) {
-    int id = next(read.size());
+    int id = read.size();
+    if (id == Limits.MAX_OBJECTS) {
+      throw Limits.tooManyObjects();
+    }
     read.add(null);
     return id;
   }
@@ -75,18 +77,11 @@ final class References implements ReferenceResolver {
 
   @Override
   public void reset() {
-    written.clear(RETAINED_OBJECTS);
+    written.clear();
     if (read.size() > RETAINED_OBJECTS) {
       read = new ArrayList<>();
     } else {
       read.clear();
     }
-  }
-
-  private static int next(int count) {
-    if (count == Limits.MAX_OBJECTS) {
-      throw Limits.tooManyObjects();
-    }
-    return count;
   }
 }

@@ -25,6 +25,8 @@ import java.util.stream.Stream;
 
 /** The JDK's values that refer to no other object. They have class codes 2 to 29, for good. */
 final class ValueForms {
+  static final int STRING = 2;
+
   private ValueForms() {}
 
   static List<Form> all() {
@@ -33,7 +35,7 @@ final class ValueForms {
 
   private static List<Form> scalars() {
     return List.of(
-        form(2, String.class, ValueForms::writeString, Source::readText),
+        form(STRING, String.class, Sink::writeText, Source::readText),
         form(3, Boolean.class, Sink::writeBoolean, Source::readBoolean),
         form(4, Byte.class, (out, v) -> out.writeByte(v.byteValue()), Source::readByte),
         form(5, Character.class, Sink::writeChar, Source::readChar),
@@ -128,11 +130,6 @@ final class ValueForms {
       int code, Class<T> type, BiConsumer<Sink, T> writer, Function<Source, T> reader) {
     return Form.builtIn(
         code, type, (graph, out, v) -> writer.accept(out, v), (graph, in) -> reader.apply(in));
-  }
-
-  private static void writeString(Sink out, String value) {
-    out.expect(value.length());
-    out.writeString(value);
   }
 
   private static void writeSeconds(Sink out, long seconds, int nanos) {

@@ -14,12 +14,22 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns a frame into bytes. They do not depend on the receiver, so one encoding serves all. */
 public final class FrameWriter {
-  private final ByteWriter out = new ByteWriter(192);
+  private static final int USUAL_BYTES = 192;
 
-  private FrameWriter() {}
+  private final ByteWriter out;
+
+  private FrameWriter(Frame frame) {
+    long bytes = USUAL_BYTES;
+    if (frame instanceof Frame.Chunk chunk) {
+      for (Snapshot session : chunk.sessions()) {
+        bytes += session.size();
+      }
+    }
+    out = new ByteWriter((int) Math.min(bytes, Wire.MAX_FRAME_BYTES));
+  }
 
   public static byte[] write(Frame frame) {
-    FrameWriter writer = new FrameWriter();
+    FrameWriter writer = new FrameWriter(frame);
     if (frame instanceof Frame.Change change) {
       writer.change(change);
     } else if (frame instanceof Frame.Patched patched) {
