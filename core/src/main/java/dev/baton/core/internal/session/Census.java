@@ -75,14 +75,15 @@ public final class Census {
    */
   public List<String> having(Field field, Object value) {
     Set<String> found = new LinkedHashSet<>();
-    Set<String> swapped = new HashSet<>();
+    Map<String, SessionState> swapped = new HashMap<>();
     host.table.forEach(
         replica -> {
-          SessionState state;
+          SessionState state = SessionState.NONE;
           synchronized (replica) {
-            state = replica.phase == Phase.ACTIVE ? replica.state : SessionState.NONE;
-            if (replica.phase == Phase.ACTIVE && replica.stub != null && state.get(field) == null) {
-              swapped.add(replica.id);
+            if (replica.isResident()) {
+              state = replica.state;
+            } else if (replica.phase == Phase.ACTIVE) {
+              swapped.put(replica.id, replica.state);
             }
           }
           if (has(state, field, value)) {
@@ -93,7 +94,8 @@ public final class Census {
       if (!swapped.isEmpty()) {
         host.storage.scan(
             (id, stored) -> {
-              if (swapped.contains(id) && has(stored.state(), field, value)) {
+              SessionState since = swapped.get(id);
+              if (since != null && has(stored.state().merge(since), field, value)) {
                 found.add(id);
               }
             });

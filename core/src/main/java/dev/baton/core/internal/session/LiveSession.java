@@ -1,4 +1,6 @@
 package dev.baton.core.internal.session;
+import java.util.concurrent.TimeUnit;
+import java.time.Duration;
 
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.state.Field;
@@ -23,7 +25,10 @@ public final class LiveSession extends SessionFields {
   /** This node's own access may come back from a peer, later by the time on the wire. */
   private static final long ECHO_MILLIS = 3;
 
-  private final LiveValues values;
+  /** A listener may be waiting for a lock that the request holds. */
+private static final Duration PASSIVATION_LIMIT = Duration.ofSeconds(1);
+
+private final LiveValues values;
 
   /** Null until the session ends. */
   private volatile @Nullable SessionState finalState;
@@ -57,6 +62,9 @@ public final class LiveSession extends SessionFields {
   private boolean refused;
 
   private boolean loggingOut;
+
+/** The thread that is telling the values that they leave memory. */
+private @Nullable Thread passivator;
 
   LiveSession(SessionHost host, Replica replica) {
     super(host, replica);
@@ -128,8 +136,9 @@ public final class LiveSession extends SessionFields {
   /** Starts a request. Each call needs one of {@link #endUse}. */
   public void beginUse() {
     synchronized (replica) {
-      wake();
-      users++;
+      awaitPassivation();
+wake();
+ users++;
       recordAccess();
       // A long request must not pass an old shortfall on to all that come while it runs.
       if (confirmation.isCompletedExceptionally() && host.peers.hasEnoughCopies()) {
@@ -296,8 +305,31 @@ public final class LiveSession extends SessionFields {
         return;
       }
       leaving = values.takeAll();
+      passivator = Thread.currentThread();
     }
-    values.showing(leaving, () -> new Departure(host, this, leaving).run());
+    try {
+      values.showing(leaving, () -> new Departure(host, this, leaving).run());
+    } finally {
+      synchronized (replica) {
+        passivator = null;
+        replica.notifyAll();
+      }
+    }
+  }
+
+  /** What a value puts by as it leaves is for the next request to find. The monitor must be held. */
+  private void awaitPassivation() {
+    if (passivator == null || passivator == Thread.currentThread()) {
+      return;
+    }
+    long end = System.nanoTime() + PASSIVATION_LIMIT.toNanos();
+    try {
+      while (passivator != null && end - System.nanoTime() > 0) {
+        TimeUnit.NANOSECONDS.timedWait(replica, end - System.nanoTime());
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
   }
 
   /** Must be called with the replica's monitor held. */

@@ -62,6 +62,7 @@ final class Merger {
   }
 
   /** Has a session fetched before it is served again. The replica's monitor must be held. */
+  @SuppressWarnings("NonAtomicVolatileUpdate")
   void doubt(Replica replica) {
     replica.doubts++;
     if (replica.doubts == 1) {

@@ -91,11 +91,16 @@ final class Replica {
     return Hashes.combine(swapped != null ? swapped.digest : state.digest(), id.hashCode());
   }
 
+  /** Of a stub's timeout and one that has come since, the longer: either may be the newer. */
   synchronized long timeoutMillis() {
     Stub swapped = stub;
-    return swapped == null || state.get(Field.TIMEOUT) != null
-        ? state.number(Field.TIMEOUT)
-        : swapped.timeoutMillis;
+    long timeout = state.number(Field.TIMEOUT);
+    if (swapped == null) {
+      return timeout;
+    } else if (state.get(Field.TIMEOUT) == null) {
+      return swapped.timeoutMillis;
+    }
+    return timeout <= 0 || swapped.timeoutMillis <= 0 ? 0 : Math.max(timeout, swapped.timeoutMillis);
   }
 
   boolean inUse() {

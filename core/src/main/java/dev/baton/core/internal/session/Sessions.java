@@ -10,6 +10,7 @@ import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.stats.Counters;
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Predicate;
@@ -172,12 +173,14 @@ public final class Sessions {
 
   private @Nullable LiveSession swapIn(Replica replica, String id) {
     try {
-      LiveSession session =
-          host.storage.swapIn().<@Nullable LiveSession>load(replica, host::liveIfActive);
+      Optional<LiveSession> session =
+          host.storage
+              .swapIn()
+              .load(replica, loaded -> Optional.ofNullable(host.liveIfActive(loaded)));
       if (replica.phase == Phase.FRAGMENT) {
         throw unavailable("The store of " + name() + " has lost a session, which a peer may hold");
       }
-      return session != null && session.id().equals(id) ? session : null;
+      return session.filter(live -> live.id().equals(id)).orElse(null);
     } catch (IOException e) {
       throw unavailable("A session is swapped out, and the store of " + name() + " has failed");
     }

@@ -105,6 +105,10 @@ public final class Storage {
     attempt(
         parts -> {
           if (parts.vault.isWorthTrying()) {
+            if (!parts.vault.isSound()) {
+              parts.writer.prune();
+              parts.vault.probe();
+            }
             reviewIfNeeded(parts);
             if (loadOnce(parts)) {
               host.peers.offerSessions();
@@ -210,6 +214,7 @@ public final class Storage {
         parts -> {
           if (parts.policy().saveOnRestart) {
             parts.swapOut.passivateAll();
+            host.table.forEach(WriteBehind::distrust);
             parts.writer.writeAll();
           }
         });

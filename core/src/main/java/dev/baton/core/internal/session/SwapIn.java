@@ -43,8 +43,7 @@ final class SwapIn {
   }
 
   /** Brings a session into memory, and looks at it before it can be swapped out again. */
-  <T extends @Nullable Object> T load(Replica replica, Function<Replica, T> look)
-      throws IOException {
+  <T> T load(Replica replica, Function<Replica, T> look) throws IOException {
     while (true) {
       Stub stub;
       String id;
@@ -67,8 +66,8 @@ final class SwapIn {
 
   private SessionState read(String id, Stub stub) throws IOException {
     try {
-      StoredSession stored = vault.read(id);
-      return stored == null ? SessionState.NONE : stored.state();
+      StoredSession stored = vault.readSwapped(id);
+ return stored == null ? SessionState.NONE : stored.state();
     } catch (IOException e) {
       stub.stranded = true;
       throw e;

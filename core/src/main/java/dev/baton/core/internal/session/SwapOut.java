@@ -127,7 +127,8 @@ final class SwapOut {
     int swapped = 0;
     for (List<Candidate> batch : Vault.batches(candidates)) {
       List<Replica> replicas = batch.stream().map(Candidate::replica).toList();
-      // Written first, so that no value is told that it leaves while the store is out of order.
+      replicas.forEach(WriteBehind::distrust);
+// Written first, so that no value is told that it leaves while the store is out of order.
       writer.write(replicas);
       for (Candidate candidate : batch) {
         LiveSession live = candidate.replica.live;

@@ -37,7 +37,10 @@ final class WriteBehind {
 
   private static final long MAX_ACCESS_LAG_MILLIS = Duration.ofHours(1).toMillis();
 
-  /** A session that has been collected. Its record goes unless a node has added to it since. */
+  /** Records beyond these stay in a store that has failed, until a node next loads it. */
+private static final int MAX_UNREMOVED = 100_000;
+
+/** A session that has been collected. Its record goes unless a node has added to it since. */
   private record Collected(String id, long born, long accessedMillis) {}
 
   private final SessionHost host;
@@ -63,6 +66,10 @@ final class WriteBehind {
 
   void changed(Replica replica, SessionState before) {
     replica.unsaved = true;
+    if (!replica.isStored() && policy.usesStore() && endsLogin(before, replica.state)) {
+      // Another node's store may have the login.
+      replica.storedAccessMillis = replica.accessedMillis;
+    }
     if (replica.isStored() && !replica.urgent && mayEndLogin(before, replica.state)) {
       replica.urgent = true;
       backlog.incrementAndGet();
@@ -71,6 +78,11 @@ final class WriteBehind {
     } else {
       review(replica);
     }
+  }
+
+  private static boolean endsLogin(SessionState before, SessionState after) {
+    Register was = before.get(Field.USER);
+    return was != null && was.value() != null && after.isWhole() && !was.equals(after.get(Field.USER));
   }
 
   /** An end, an id change, or a change to the container's notes, which hold the principal. */
@@ -97,6 +109,9 @@ final class WriteBehind {
   }
 
   private boolean isWanted(Replica replica) {
+    if (replica.phase == Phase.REMOVED) {
+      return false;
+    }
     if (replica.isStored()) {
       long timeout = replica.timeoutMillis();
       long lag = timeout > 0 ? timeout / ACCESS_FRACTION : MAX_ACCESS_LAG_MILLIS;
@@ -133,15 +148,16 @@ final class WriteBehind {
 
   void writeDue() throws IOException {
     writeUrgent();
-    long idleSince = host.now() - 1000L * policy.maxIdleBackup;
+    long delayMillis = 1000L * policy.maxIdleBackup;
     List<Replica> due = new ArrayList<>();
     for (int left = waiting.size(); left > 0; left--) {
       Replica replica = waiting.remove();
       synchronized (replica) {
         replica.listed =
-            policy.maxIdleBackup > 0
+            delayMillis > 0
                 && replica.isResident()
-                && replica.lastAccess(host.now()) > idleSince;
+                && host.now() - replica.lastAccess(host.now()) < delayMillis
+                && !(replica.isStored() && lags(replica, delayMillis));
         (replica.listed ? waiting : due).add(replica);
       }
     }
@@ -154,6 +170,33 @@ final class WriteBehind {
       write(replicas);
     } finally {
       backlog.addAndGet(-replicas.size());
+    }
+  }
+
+  /** Keeps the queues from growing while the store takes nothing. */
+  void prune() {
+    for (Queue<Replica> queue : List.of(waiting, urgent)) {
+      for (int left = queue.size(); left > 0; left--) {
+        Replica replica = queue.remove();
+        if (replica.phase == Phase.REMOVED) {
+          backlog.decrementAndGet();
+        } else {
+          queue.add(replica);
+        }
+      }
+    }
+    for (int excess = collected.size() - MAX_UNREMOVED; excess > 0; excess--) {
+      collected.remove();
+    }
+  }
+
+  /**
+   * Has the next write of a replica compare it with its record, which may have been lost since it
+   * was written: to damage, a restored backup or another node's {@code clearStore}.
+   */
+  static void distrust(Replica replica) {
+    synchronized (replica) {
+      replica.unsaved |= replica.stub == null;
     }
   }
 

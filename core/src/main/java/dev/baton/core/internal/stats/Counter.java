@@ -47,7 +47,7 @@ public enum Counter {
   /** Calls of the store that failed. */
   STORE_FAILURES,
 
-  /** Records that were damaged, or of a newer release. */
+  /** Records that were damaged, missing, or of a newer release. */
   UNREADABLE_RECORDS,
 
   BYTES_SENT,

@@ -81,7 +81,7 @@ final class Faults {
     }
   }
 
-  synchronized void unreadable(String key, boolean newer) {
+  synchronized void unreadable(String key, String trouble) {
     counters.increment(Counter.UNREADABLE_RECORDS);
     if (ticker.millis() >= nextRecordsMillis) {
       nextRecordsMillis = ticker.millis() + LOG_MILLIS;
@@ -89,12 +89,10 @@ final class Faults {
     }
     if (recordsLogged++ < LOGGED_RECORDS) {
       LOG.warn(
-          "{} has a record {}, {}. Its session lives on only if another node holds it. Other records are unaffected.",
+          "{}: the record {} {}. The session lives on only if another node holds it. Other records are unaffected.",
           subject,
           key.isEmpty() ? "of an unknown session" : "of session " + Printable.sessionId(key),
-          newer
-              ? "which a newer release of Baton wrote and this one leaves alone"
-              : "which is damaged");
+          trouble);
     }
   }
 }

@@ -12,6 +12,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.BiPredicate;
@@ -28,7 +29,7 @@ public final class Vault {
   /** Begins the key of a mark. No session id has it. */
   private static final String MARK = "#";
 
-  private interface Call<T extends @Nullable Object> {
+  private interface Call<T> {
     T run() throws IOException;
   }
 
@@ -65,8 +66,21 @@ public final class Vault {
 
   /** Returns null if there is no record that can be read. */
   public @Nullable StoredSession read(String id) throws IOException {
-    byte[] record = this.<byte @Nullable []>call(Access.READ, () -> store.read(id));
-    return record == null ? null : decode(id, record);
+    return read(id, () -> {});
+  }
+
+  /** As {@link #read(String)}, for a record that this node relies on, and reports if it is gone. */
+  public @Nullable StoredSession readSwapped(String id) throws IOException {
+    return read(id, () -> faults.unreadable(id, "is missing"));
+  }
+
+  private @Nullable StoredSession read(String id, Runnable ifMissing) throws IOException {
+    Optional<byte[]> record = call(Access.READ, () -> Optional.ofNullable(store.read(id)));
+    if (record.isEmpty()) {
+ifMissing.run();
+return null;
+}
+return decode(id, record.get());
   }
 
   public void scan(BiConsumer<String, StoredSession> visitor) throws IOException {
@@ -123,6 +137,12 @@ public final class Vault {
     }
   }
 
+  /** Reads, to learn whether the store is back when nothing else would tell. */
+  public void probe() throws IOException {
+    hasMark("");
+  }
+
+
   public boolean hasMark(String name) throws IOException {
     return call(Access.READ, () -> store.read(MARK + name) != null);
   }
@@ -142,7 +162,7 @@ public final class Vault {
   private @Nullable StoredSession decode(String key, byte[] record) {
     StoredSession session = format.read(key, record);
     if (session == null) {
-      faults.unreadable(key, RecordFormat.isNewer(key, record));
+      faults.unreadable(key, RecordFormat.isNewer(key, record) ? "is of a newer release of Baton, and is left alone" : "is damaged");
     }
     return session;
   }
@@ -170,7 +190,7 @@ public final class Vault {
         });
   }
 
-  private <T extends @Nullable Object> T call(Access access, Call<T> call) throws IOException {
+  private <T> T call(Access access, Call<T> call) throws IOException {
     try {
       T result = call.run();
       faults.worked(access);

@@ -338,4 +338,61 @@ class RestartTest {
     assertThat(b.sessions.storage().hasMark("import")).isFalse();
     assertThat(store.records).containsKey("moved");
   }
+
+@Test
+  void theEndOfALoginIsWrittenThoughTheSessionNeverWas() {
+    LiveSession session = a.sessions.find(id);
+    session.put(Field.USER, "ada");
+    a.work();
+    assertThat(store.records).isEmpty();
+
+    session.put(Field.USER, null);
+    a.caughtUp();
+
+    assertThat(store.records).containsOnlyKeys(id);
+  }
+
+  @Test
+  void aStopWritesAgainWhatTheStoreHasLost() {
+    restartBoth();
+    store.records.clear();
+
+    restartBoth();
+
+    assertThat(a.read(id, "x")).isEqualTo(1);
+  }
+
+  @Test
+  void theBackupOfASessionThatIsNeverIdleAgainIsStillRenewed() {
+    policy.maxIdleBackup = 60;
+    a.pass(ofSeconds(61));
+    a.work();
+    for (int i = 0; i < 80; i++) {
+      a.pass(ofSeconds(30));
+      int value = i;
+      a.request(id, session -> session.setAttribute("x", value));
+      a.work();
+    }
+
+    crashBoth();
+
+    assertThat((Integer) a.read(id, "x")).isGreaterThanOrEqualTo(77);
+  }
+
+  @Test
+  void nothingPilesUpForAStoreThatNeverOpens() {
+    store.down = true;
+    start();
+    for (int i = 0; i < 100; i++) {
+      a.request(a.create("x", i), DeltaSession::invalidate);
+    }
+    assertThat(a.sessions.storage().backlog()).isEqualTo(100);
+
+    a.pass(ofMinutes(31));
+    a.sweep();
+    a.work();
+
+    assertThat(a.sessions.storage().backlog()).isZero();
+  }
+
 }

@@ -1,4 +1,5 @@
 package dev.baton.core.internal.session;
+import dev.baton.core.internal.state.Snapshot;
 
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofMinutes;
@@ -323,4 +324,41 @@ class SwappingTest {
     assertThat(a.sessions.counters().get(Counter.SWAPPED_OUT)).isGreaterThan(100);
     assertThat(a.successor().storing(store, false, policy).read(id, "x")).isEqualTo(20_001);
   }
+
+@Test
+  void aSessionDoesNotLeaveMemoryOnTheStrengthOfARecordThatHasGone() throws IOException {
+    a.read(id, "x");
+    store.records.clear();
+
+    a.sessions.storage().unload();
+
+    assertThat(store.records).containsOnlyKeys(id);
+  }
+
+  @Test
+  void anOlderAndShorterTimeoutFromAPeerDoesNotEndIt() throws IOException {
+    Snapshot old = b.sessions.inventory().news(id, 0).ready().get(0);
+    b.request(id, session -> session.setTimeout(ofMinutes(90)));
+    a.work();
+    a.sessions.storage().unload();
+    a.pass(ofMinutes(60));
+
+    a.sessions.merge(old);
+    a.sweep();
+
+    assertThat(a.sessions.active()).isEqualTo(1);
+  }
+
+  @Test
+  void aQuietNodeNoticesThatItsStoreIsBack() {
+    store.down = true;
+    a.read(id, "x");
+    store.down = false;
+    a.pass(ofSeconds(3));
+
+    a.work();
+
+    assertThat(a.sessions.storage().isSound()).isTrue();
+  }
+
 }

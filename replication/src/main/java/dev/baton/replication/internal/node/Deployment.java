@@ -115,7 +115,12 @@ public final class Deployment implements AutoCloseable {
       await(channel.close(), CLOSE_LIMIT);
     } finally {
       storeReader.stop();
-      sessions().storage().close();
+      // An interrupt must not cost the last save.
+boolean interrupted = Thread.interrupted();
+sessions().storage().close();
+if (interrupted) {
+Thread.currentThread().interrupt();
+}
       storeWriter.stop();
       background.stop();
     }

@@ -75,6 +75,13 @@ public final class EmbeddedStore implements SessionStore {
   public void update(Set<String> keys, Change change) throws IOException {
     acquire(writer, WRITE_WAIT);
     try {
+      // A record that needs no change is safe only if its file has not been removed.
+      shared(
+          WRITE_WAIT,
+          open -> {
+            files.checkInPlace();
+            return open;
+          });
       Map<String, byte @Nullable []> changes = new HashMap<>();
       long bytes = 0;
       for (String key : keys) {

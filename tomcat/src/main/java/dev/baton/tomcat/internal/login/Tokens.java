@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * cleaning up are thus those of any session.
  */
 public final class Tokens {
-  private static final Field USER = Field.note("user");
+  
   private static final Field AUTH_TYPE = Field.note("authType");
   private static final Field PRINCIPAL = Field.note("principal");
   private static final int TOKEN_BYTES = 32;
@@ -68,7 +68,7 @@ public final class Tokens {
     String token = Base64.getUrlEncoder().withoutPadding().encodeToString(bytes);
     LiveSession record = records.create(hash(token), lifetime.toMillis());
     try {
-      record.put(USER, grant.user);
+      record.put(Field.USER, grant.user);
       record.put(AUTH_TYPE, grant.authType);
       record.put(PRINCIPAL, grant.principal);
       Futures.await(record.commit(Scope.SET));
@@ -80,7 +80,7 @@ public final class Tokens {
 
   @Nullable Grant find(String hash) {
     LiveSession record = records.find(hash);
-    return record != null && record.peek(USER) instanceof String user
+    return record != null && record.peek(Field.USER) instanceof String user
         ? new Grant(user, (String) record.peek(AUTH_TYPE), (String) record.peek(PRINCIPAL))
         : null;
   }
@@ -106,6 +106,6 @@ public final class Tokens {
   }
 
   List<CompletableFuture<Void>> revokeAllOf(String user) {
-    return records.census().having(USER, user).stream().map(this::revoke).toList();
+    return records.census().having(Field.USER, user).stream().map(this::revoke).toList();
   }
 }

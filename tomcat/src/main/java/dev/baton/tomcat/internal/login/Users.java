@@ -1,5 +1,6 @@
 package dev.baton.tomcat.internal.login;
 
+import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.session.Futures;
 import dev.baton.core.internal.session.Scope;
 import dev.baton.tomcat.internal.session.BatonSession;
@@ -42,7 +43,7 @@ public record Users(List<TomcatSessions> versions, List<Tokens> tokens) {
     return versions.stream()
         .flatMap(
             sessions ->
-                sessions.core().census().having(BatonSession.USER, user).stream()
+                sessions.core().census().having(Field.USER, user).stream()
                     .map(sessions::peek))
         .filter(Objects::nonNull)
         .filter(BatonSession::isValid)

@@ -23,8 +23,6 @@ import org.slf4j.LoggerFactory;
  */
 @SuppressWarnings("serial")
 public final class BatonSession extends AttributeRules {
-  /** The principal's name, by which a user's sessions are found without decoding principals. */
-  public static final Field USER = Field.note("user");
 
   private static final Logger LOG = LoggerFactory.getLogger(BatonSession.class);
   public static final Field PRINCIPAL = Field.note("principal");
@@ -317,13 +315,13 @@ public final class BatonSession extends AttributeRules {
 
   private void keepPrincipal(@Nullable Principal user) {
     share(PRINCIPAL, user);
-    share(USER, user == null ? null : user.getName());
+    share(Field.USER, user == null ? null : user.getName());
     super.setPrincipal(user);
   }
 
   @Override
   public void invalidate() {
-    if (isValidInternal() && !expiring && live().has(USER)) {
+    if (isValidInternal() && !expiring && live().has(Field.USER)) {
       sessions.logins().loggedOut(this);
     }
     super.invalidate();
