@@ -64,6 +64,24 @@ final class Postgres implements AutoCloseable {
     }
   }
 
+  /** Returns statements that make a table and its rows again. */
+  String dump(String table) throws SQLException {
+    return sql(
+        """
+        SELECT 'CREATE TABLE TBL ('
+          || (SELECT string_agg(attname || ' ' || format_type(atttypid, atttypmod)
+                || coalesce((SELECT ' COLLATE ' || quote_ident(collname) FROM pg_collation
+                    WHERE oid = attcollation AND collname <> 'default'), '')
+                || CASE WHEN attnotnull THEN ' NOT NULL' ELSE '' END, ', ' ORDER BY attnum)
+              FROM pg_attribute WHERE attrelid = 'TBL'::regclass AND attnum > 0)
+          || (SELECT ', ' || pg_get_constraintdef(oid) FROM pg_constraint
+              WHERE conrelid = 'TBL'::regclass AND contype = 'p') || ');' || chr(10)
+          || (SELECT string_agg(format('INSERT INTO TBL SELECT (%L::TBL).*;', t::text) || chr(10), '')
+              FROM TBL t)
+        """
+            .replace("TBL", table));
+  }
+
   @Override
   public void close() throws IOException {
     server.close();

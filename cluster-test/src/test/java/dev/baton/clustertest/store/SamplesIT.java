@@ -1,4 +1,8 @@
 package dev.baton.clustertest.store;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.TestMethodOrder;
+import org.junit.jupiter.api.Order;
+import java.sql.SQLException;
 
 import static dev.baton.clustertest.login.Logins.credentials;
 import static dev.baton.clustertest.login.Logins.logIn;
@@ -32,10 +36,12 @@ import org.junit.jupiter.params.provider.MethodSource;
  * new format adds its own with {@code -Dsamples.write=version-N}.
  */
 @Tag("slow")
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class SamplesIT {
   private static final Path SAMPLES = Path.of("src/test/resources/stores").toAbsolutePath();
   private static final String FACTS = "facts.properties";
-  private static final String TOKEN = "BATON_SIGN_IN_app";
+  private static final String DUMP = "dump.sql";
+private static final String TOKEN = "BATON_SIGN_IN_app";
 
   /** One for each way in which a value is encoded. */
   private static final List<String> KINDS =
@@ -74,6 +80,23 @@ class SamplesIT {
     }
   }
 
+  @ParameterizedTest
+  @MethodSource("versions")
+  void aTableOpensWhole(String version) throws IOException, SQLException {
+    Path sample = SAMPLES.resolve(version).resolve("jdbc");
+    try (Cluster cluster = Cluster.named("sample-jdbc-" + version);
+        Postgres database = new Postgres(cluster)) {
+      database.sql(Files.readString(sample.resolve(DUMP)));
+      assertWhole(node(cluster, database), sample);
+    }
+  }
+
+  private static Node node(Cluster cluster, Postgres database) {
+    Node node = node(cluster);
+    node.config().library(Postgres.DRIVER).set("store", database.url());
+    return node;
+  }
+
   private static void assertWhole(Node node, Path sample) throws IOException {
     Properties facts = new Properties();
     try (Reader in = Files.newBufferedReader(sample.resolve(FACTS))) {
@@ -98,14 +121,20 @@ class SamplesIT {
   }
 
   @Test
-  @EnabledIfSystemProperty(named = "samples.write", matches = ".+")
-  void writeSamples() throws IOException {
+@Order(0)
+ @EnabledIfSystemProperty(named = "samples.write", matches = ".+")
+  void writeSamples() throws IOException, SQLException {
     Path version = SAMPLES.resolve(System.getProperty("samples.write"));
     assertThat(version).doesNotExist();
     try (Cluster cluster = Cluster.named("sample-writing")) {
       Node node = node(cluster);
       fill(node, version.resolve("embedded"));
       Disk.copy(node.base().resolve("baton"), version.resolve("embedded/baton"));
+    }
+    try (Cluster cluster = Cluster.named("sample-writing-jdbc");
+        Postgres database = new Postgres(cluster)) {
+      fill(node(cluster, database), version.resolve("jdbc"));
+      Disk.write(version.resolve("jdbc").resolve(DUMP), database.dump("baton_sessions"));
     }
   }
 
