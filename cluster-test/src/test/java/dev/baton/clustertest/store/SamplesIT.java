@@ -1,8 +1,4 @@
 package dev.baton.clustertest.store;
-import org.junit.jupiter.api.MethodOrderer;
-import org.junit.jupiter.api.TestMethodOrder;
-import org.junit.jupiter.api.Order;
-import java.sql.SQLException;
 
 import static dev.baton.clustertest.login.Logins.credentials;
 import static dev.baton.clustertest.login.Logins.logIn;
@@ -21,12 +17,16 @@ import java.io.Reader;
 import java.io.Writer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.SQLException;
 import java.time.Instant;
 import java.util.List;
 import java.util.Properties;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -41,7 +41,7 @@ class SamplesIT {
   private static final Path SAMPLES = Path.of("src/test/resources/stores").toAbsolutePath();
   private static final String FACTS = "facts.properties";
   private static final String DUMP = "dump.sql";
-private static final String TOKEN = "BATON_SIGN_IN_app";
+  private static final String TOKEN = "BATON_SIGN_IN_app";
 
   /** One for each way in which a value is encoded. */
   private static final List<String> KINDS =
@@ -121,8 +121,8 @@ private static final String TOKEN = "BATON_SIGN_IN_app";
   }
 
   @Test
-@Order(0)
- @EnabledIfSystemProperty(named = "samples.write", matches = ".+")
+  @Order(0)
+  @EnabledIfSystemProperty(named = "samples.write", matches = ".+")
   void writeSamples() throws IOException, SQLException {
     Path version = SAMPLES.resolve(System.getProperty("samples.write"));
     assertThat(version).doesNotExist();

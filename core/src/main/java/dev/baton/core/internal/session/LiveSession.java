@@ -1,14 +1,14 @@
 package dev.baton.core.internal.session;
-import java.util.concurrent.TimeUnit;
-import java.time.Duration;
 
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -26,9 +26,9 @@ public final class LiveSession extends SessionFields {
   private static final long ECHO_MILLIS = 3;
 
   /** A listener may be waiting for a lock that the request holds. */
-private static final Duration PASSIVATION_LIMIT = Duration.ofSeconds(1);
+  private static final Duration PASSIVATION_LIMIT = Duration.ofSeconds(1);
 
-private final LiveValues values;
+  private final LiveValues values;
 
   /** Null until the session ends. */
   private volatile @Nullable SessionState finalState;
@@ -63,8 +63,8 @@ private final LiveValues values;
 
   private boolean loggingOut;
 
-/** The thread that is telling the values that they leave memory. */
-private @Nullable Thread passivator;
+  /** The thread that is telling the values that they leave memory. */
+  private @Nullable Thread passivator;
 
   LiveSession(SessionHost host, Replica replica) {
     super(host, replica);
@@ -137,8 +137,8 @@ private @Nullable Thread passivator;
   public void beginUse() {
     synchronized (replica) {
       awaitPassivation();
-wake();
- users++;
+      wake();
+      users++;
       recordAccess();
       // A long request must not pass an old shortfall on to all that come while it runs.
       if (confirmation.isCompletedExceptionally() && host.peers.hasEnoughCopies()) {
@@ -317,7 +317,9 @@ wake();
     }
   }
 
-  /** What a value puts by as it leaves is for the next request to find. The monitor must be held. */
+  /**
+   * What a value puts by as it leaves is for the next request to find. The monitor must be held.
+   */
   private void awaitPassivation() {
     if (passivator == null || passivator == Thread.currentThread()) {
       return;

@@ -100,7 +100,9 @@ final class Replica {
     } else if (state.get(Field.TIMEOUT) == null) {
       return swapped.timeoutMillis;
     }
-    return timeout <= 0 || swapped.timeoutMillis <= 0 ? 0 : Math.max(timeout, swapped.timeoutMillis);
+    return timeout <= 0 || swapped.timeoutMillis <= 0
+        ? 0
+        : Math.max(timeout, swapped.timeoutMillis);
   }
 
   boolean inUse() {

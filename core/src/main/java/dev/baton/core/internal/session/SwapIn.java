@@ -67,7 +67,7 @@ final class SwapIn {
   private SessionState read(String id, Stub stub) throws IOException {
     try {
       StoredSession stored = vault.readSwapped(id);
- return stored == null ? SessionState.NONE : stored.state();
+      return stored == null ? SessionState.NONE : stored.state();
     } catch (IOException e) {
       stub.stranded = true;
       throw e;

@@ -128,7 +128,7 @@ final class SwapOut {
     for (List<Candidate> batch : Vault.batches(candidates)) {
       List<Replica> replicas = batch.stream().map(Candidate::replica).toList();
       replicas.forEach(WriteBehind::distrust);
-// Written first, so that no value is told that it leaves while the store is out of order.
+      // Written first, so that no value is told that it leaves while the store is out of order.
       writer.write(replicas);
       for (Candidate candidate : batch) {
         LiveSession live = candidate.replica.live;

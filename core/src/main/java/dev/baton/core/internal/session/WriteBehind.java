@@ -38,9 +38,9 @@ final class WriteBehind {
   private static final long MAX_ACCESS_LAG_MILLIS = Duration.ofHours(1).toMillis();
 
   /** Records beyond these stay in a store that has failed, until a node next loads it. */
-private static final int MAX_UNREMOVED = 100_000;
+  private static final int MAX_UNREMOVED = 100_000;
 
-/** A session that has been collected. Its record goes unless a node has added to it since. */
+  /** A session that has been collected. Its record goes unless a node has added to it since. */
   private record Collected(String id, long born, long accessedMillis) {}
 
   private final SessionHost host;
@@ -82,7 +82,10 @@ private static final int MAX_UNREMOVED = 100_000;
 
   private static boolean endsLogin(SessionState before, SessionState after) {
     Register was = before.get(Field.USER);
-    return was != null && was.value() != null && after.isWhole() && !was.equals(after.get(Field.USER));
+    return was != null
+        && was.value() != null
+        && after.isWhole()
+        && !was.equals(after.get(Field.USER));
   }
 
   /** An end, an id change, or a change to the container's notes, which hold the principal. */

@@ -14,7 +14,10 @@ public record Field(Kind kind, String name) implements Comparable<Field> {
   /** Makes the state a tombstone, and says for how many milliseconds to keep it. */
   public static final Field END = new Field(Kind.META, "e");
 
-  /** The name of the user whom the container has logged in. It finds sessions with no principal decoded. */
+  /**
+   * The name of the user whom the container has logged in. It finds sessions with no principal
+   * decoded.
+   */
   public static final Field USER = new Field(Kind.NOTE, "user");
 
   /** Separate name spaces. Their order is part of the wire format. */

@@ -77,10 +77,10 @@ public final class Vault {
   private @Nullable StoredSession read(String id, Runnable ifMissing) throws IOException {
     Optional<byte[]> record = call(Access.READ, () -> Optional.ofNullable(store.read(id)));
     if (record.isEmpty()) {
-ifMissing.run();
-return null;
-}
-return decode(id, record.get());
+      ifMissing.run();
+      return null;
+    }
+    return decode(id, record.get());
   }
 
   public void scan(BiConsumer<String, StoredSession> visitor) throws IOException {
@@ -142,7 +142,6 @@ return decode(id, record.get());
     hasMark("");
   }
 
-
   public boolean hasMark(String name) throws IOException {
     return call(Access.READ, () -> store.read(MARK + name) != null);
   }
@@ -162,7 +161,11 @@ return decode(id, record.get());
   private @Nullable StoredSession decode(String key, byte[] record) {
     StoredSession session = format.read(key, record);
     if (session == null) {
-      faults.unreadable(key, RecordFormat.isNewer(key, record) ? "is of a newer release of Baton, and is left alone" : "is damaged");
+      faults.unreadable(
+          key,
+          RecordFormat.isNewer(key, record)
+              ? "is of a newer release of Baton, and is left alone"
+              : "is damaged");
     }
     return session;
   }

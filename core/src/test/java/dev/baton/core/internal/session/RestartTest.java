@@ -339,7 +339,7 @@ class RestartTest {
     assertThat(store.records).containsKey("moved");
   }
 
-@Test
+  @Test
   void theEndOfALoginIsWrittenThoughTheSessionNeverWas() {
     LiveSession session = a.sessions.find(id);
     session.put(Field.USER, "ada");
@@ -394,5 +394,4 @@ class RestartTest {
 
     assertThat(a.sessions.storage().backlog()).isZero();
   }
-
 }

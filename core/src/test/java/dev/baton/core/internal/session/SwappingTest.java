@@ -1,5 +1,4 @@
 package dev.baton.core.internal.session;
-import dev.baton.core.internal.state.Snapshot;
 
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofMinutes;
@@ -11,6 +10,7 @@ import dev.baton.core.DeltaSession;
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.session.Twin.Traveller;
 import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.storage.MemoryStore;
 import dev.baton.core.internal.storage.StoragePolicy;
@@ -325,7 +325,7 @@ class SwappingTest {
     assertThat(a.successor().storing(store, false, policy).read(id, "x")).isEqualTo(20_001);
   }
 
-@Test
+  @Test
   void aSessionDoesNotLeaveMemoryOnTheStrengthOfARecordThatHasGone() throws IOException {
     a.read(id, "x");
     store.records.clear();
@@ -360,5 +360,4 @@ class SwappingTest {
 
     assertThat(a.sessions.storage().isSound()).isTrue();
   }
-
 }

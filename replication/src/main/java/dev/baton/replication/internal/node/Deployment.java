@@ -116,11 +116,11 @@ public final class Deployment implements AutoCloseable {
     } finally {
       storeReader.stop();
       // An interrupt must not cost the last save.
-boolean interrupted = Thread.interrupted();
-sessions().storage().close();
-if (interrupted) {
-Thread.currentThread().interrupt();
-}
+      boolean interrupted = Thread.interrupted();
+      sessions().storage().close();
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
       storeWriter.stop();
       background.stop();
     }

@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * cleaning up are thus those of any session.
  */
 public final class Tokens {
-  
+
   private static final Field AUTH_TYPE = Field.note("authType");
   private static final Field PRINCIPAL = Field.note("principal");
   private static final int TOKEN_BYTES = 32;

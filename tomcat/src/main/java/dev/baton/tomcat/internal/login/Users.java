@@ -1,8 +1,8 @@
 package dev.baton.tomcat.internal.login;
 
-import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.session.Futures;
 import dev.baton.core.internal.session.Scope;
+import dev.baton.core.internal.state.Field;
 import dev.baton.tomcat.internal.session.BatonSession;
 import dev.baton.tomcat.internal.session.TomcatSessions;
 import java.util.List;
@@ -43,8 +43,7 @@ public record Users(List<TomcatSessions> versions, List<Tokens> tokens) {
     return versions.stream()
         .flatMap(
             sessions ->
-                sessions.core().census().having(Field.USER, user).stream()
-                    .map(sessions::peek))
+                sessions.core().census().having(Field.USER, user).stream().map(sessions::peek))
         .filter(Objects::nonNull)
         .filter(BatonSession::isValid)
         .toList();
