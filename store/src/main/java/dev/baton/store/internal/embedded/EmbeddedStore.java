@@ -10,6 +10,7 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -34,7 +35,7 @@ public final class EmbeddedStore implements SessionStore {
   private static final Duration WRITE_WAIT = Duration.ofSeconds(30);
   private static final int MAX_COMMIT_BYTES = 4 << 20;
 
-  private interface Action<T extends @Nullable Object> {
+  private interface Action<T> {
     T on(RecordFile file) throws IOException;
   }
 
@@ -55,7 +56,11 @@ public final class EmbeddedStore implements SessionStore {
 
   @Override
   public byte @Nullable [] read(String key) throws IOException {
-    return shared(READ_WAIT, open -> open.get(key));
+    return get(key, READ_WAIT);
+  }
+
+  private byte @Nullable [] get(String key, Duration wait) throws IOException {
+    return shared(wait, open -> Optional.ofNullable(open.get(key))).orElse(null);
   }
 
   @Override
@@ -85,7 +90,7 @@ public final class EmbeddedStore implements SessionStore {
       Map<String, byte @Nullable []> changes = new HashMap<>();
       long bytes = 0;
       for (String key : keys) {
-        byte[] stored = shared(WRITE_WAIT, open -> open.get(key));
+        byte[] stored = get(key, WRITE_WAIT);
         byte[] next = change.apply(key, stored);
         if (next != stored) {
           changes.put(key, next);
@@ -125,8 +130,7 @@ public final class EmbeddedStore implements SessionStore {
         });
   }
 
-  private <T extends @Nullable Object> T shared(Duration wait, Action<T> action)
-      throws IOException {
+  private <T> T shared(Duration wait, Action<T> action) throws IOException {
     RecordFile failed = null;
     IOException failure = null;
     acquire(access.readLock(), wait);
@@ -154,7 +158,7 @@ public final class EmbeddedStore implements SessionStore {
     }
   }
 
-  private <T extends @Nullable Object> T alone(Duration wait, Action<T> action) throws IOException {
+  private <T> T alone(Duration wait, Action<T> action) throws IOException {
     acquire(access.writeLock(), wait);
     try {
       try {
@@ -169,7 +173,7 @@ public final class EmbeddedStore implements SessionStore {
     }
   }
 
-  private <T extends @Nullable Object> T attempt(Action<T> action) throws IOException {
+  private <T> T attempt(Action<T> action) throws IOException {
     if (closed) {
       throw new Refusal("is closed");
     }

@@ -18,12 +18,16 @@ import org.h2.mvstore.MVStore;
 import org.h2.mvstore.MVStoreException;
 import org.h2.mvstore.Page;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * One open file. Reads and {@link #sync} may run side by side; all else needs it alone. After an
  * exception it is good for {@link #abandon} only.
  */
 final class RecordFile implements Closeable {
+  private static final Logger LOG = LoggerFactory.getLogger(RecordFile.class);
+
   /** A larger record gets a page to itself, so that it is not copied with its neighbours. */
   private static final int MAX_INLINE_BYTES = 16 << 10;
 
@@ -147,7 +151,7 @@ final class RecordFile implements Closeable {
           count++;
         }
       } catch (Damage e) {
-        continue;
+        LOG.debug("A page is lost, after {} sound records", count);
       }
     }
     return count;

@@ -12,6 +12,8 @@ import java.util.Map;
 import org.h2.mvstore.Chunk;
 import org.h2.mvstore.FileStore;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Reads a damaged file as of one commit, with each unreadable page taken as empty. MVStore's own
@@ -20,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Gaps are not filled from older commits, which would bring removed records back.
  */
 final class Remains extends Engine {
+  private static final Logger LOG = LoggerFactory.getLogger(Remains.class);
   private static final int BLOCK_BYTES = 4096;
   private static final ByteBuffer CHUNK_START = ByteBuffer.wrap("chunk:".getBytes(ISO_8859_1));
   private static final int MAX_COMMITS_TRIED = 100;
@@ -50,7 +53,7 @@ final class Remains extends Engine {
           return remains;
         }
       } catch (Damage e) {
-        continue;
+        LOG.debug("Commit {} from the end cannot be read", attempt + 1);
       }
     } while (++attempt < Math.min(found.size(), MAX_COMMITS_TRIED));
     return null;

@@ -11,9 +11,12 @@ import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Connects to a JDBC URL, which may hold a password. */
 public final class UrlConnector implements Connector {
+  private static final Logger LOG = LoggerFactory.getLogger(UrlConnector.class);
   private static final Pattern PLAIN_ADDRESS =
       Pattern.compile("(jdbc:[\\w:]+//[\\w.:,\\[\\]-]+(/[\\w.-]*)?)([?;].*)?");
   private static final Pattern SCHEME = Pattern.compile("jdbc:\\w+:");
@@ -65,7 +68,7 @@ public final class UrlConnector implements Connector {
         }
       } catch (ServiceConfigurationError | SQLException e) {
         // Another database's driver may be broken.
-        continue;
+        LOG.debug("A JDBC driver is passed over: {}", Faults.describe(e));
       }
     }
     try {
