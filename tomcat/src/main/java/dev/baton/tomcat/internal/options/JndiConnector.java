@@ -16,6 +16,7 @@ import org.apache.catalina.Service;
 import org.jspecify.annotations.Nullable;
 
 /** Connects through a DataSource of the application's, or else a global one. */
+@SuppressWarnings("BanJNDI") // The name is the operator's, and is no URL: Place sees to that.
 final class JndiConnector implements Connector {
   private static final String ENVIRONMENT = "java:comp/env/";
 
