@@ -56,7 +56,7 @@ final class SavedSession {
     }
     if (optional("the login") instanceof Principal principal) {
       keep(BatonSession.PRINCIPAL, principal);
-      keep(BatonSession.USER, principal.getName());
+      keep(Field.USER, principal.getName());
       keep(BatonSession.AUTH_TYPE, authType instanceof String ? authType : null);
     }
     Object expectedId = optional("a login in progress");
