@@ -13,7 +13,6 @@ import java.util.stream.Stream;
 /** A new JVM with an empty directory joins a node: first one with a single session, then more. */
 final class Join {
   private static final Duration LIMIT = Duration.ofMinutes(5);
-  private static final Duration POLL = Duration.ofMillis(100);
   private static final int ITEMS = 10;
 
   /** Seconds from the launch until the node serves a session and until it holds all. */
@@ -56,7 +55,7 @@ final class Join {
     while (!new Browser().get(donor, fill).text().equals("0")) {
       wrk.run(2);
     }
-    eventually().until(() -> sessionsOn(donor) == sessions);
+    awaitSessions(donor, sessions);
     // Collects the garbage of the filling, which is no part of a join.
     donor.heapAfterGc();
     return new Result(rig.contender, sessions, empty, median(sessions, repeats));
@@ -78,11 +77,7 @@ final class Join {
     joiner.awaitStarted();
     assertThat(user.get(joiner, Workload.READ.path()).text()).as("the cart").isEqualTo(total);
     long serving = System.nanoTime();
-    eventually()
-        .alias("all sessions on the joining node")
-        .pollInterval(POLL)
-        .atMost(LIMIT)
-        .until(() -> sessionsOn(joiner) == sessions);
+    awaitSessions(joiner, sessions);
     long complete = System.nanoTime();
     rig.checkLogs();
     return new Start((serving - launched) / 1e9, (complete - launched) / 1e9, joiner.heapAfterGc());
@@ -95,7 +90,12 @@ final class Join {
     }
   }
 
-  private static long sessionsOn(Node node) {
-    return node.manager().number("activeSessions");
+  private static void awaitSessions(Node node, int sessions) {
+    eventually()
+        .alias("the number of sessions on " + node)
+        .atMost(LIMIT)
+        .until(
+            () -> new Browser().get(node, "/app/count?sessions=" + sessions).text(),
+            Integer.toString(sessions)::equals);
   }
 }

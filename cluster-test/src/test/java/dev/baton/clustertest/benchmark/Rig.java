@@ -2,6 +2,7 @@ package dev.baton.clustertest.benchmark;
 
 import static dev.baton.clustertest.harness.Waits.eventually;
 
+import dev.baton.clustertest.benchmark.app.Count;
 import dev.baton.clustertest.benchmark.app.Filler;
 import dev.baton.clustertest.benchmark.app.Shop;
 import dev.baton.clustertest.harness.Browser;
@@ -30,7 +31,7 @@ final class Rig implements AutoCloseable {
       cluster.add(Character.toString('a' + i), Tomcat.V11);
     }
     WebApp app = WebApp.empty("app").webXml("<distributable/>").servlet("/shop/*", Shop.class);
-    app.servlet("/fill", Filler.class);
+    app.servlet("/fill", Filler.class).servlet("/count", Count.class);
     cluster.configure(config -> config.stockJvm().jvm(jvmOptions).deploy(app));
     if (!contender.isBaton()) {
       cluster.configure(config -> config.withoutBaton());

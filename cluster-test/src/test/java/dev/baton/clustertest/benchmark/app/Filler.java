@@ -1,5 +1,6 @@
 package dev.baton.clustertest.benchmark.app;
 
+import jakarta.servlet.ServletContext;
 import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
@@ -23,8 +24,7 @@ public final class Filler extends HttpServlet {
       throws IOException {
     int wanted = Integer.parseInt(request.getParameter("sessions"));
     int items = Integer.parseInt(request.getParameter("items"));
-    var resources = (WebResourceRoot) getServletContext().getAttribute(Globals.RESOURCES_ATTR);
-    Manager manager = resources.getContext().getManager();
+    Manager manager = manager(getServletContext());
     int left = wanted - made.getAndUpdate(count -> Math.min(count + BATCH, wanted));
     for (int i = 0; i < Math.min(left, BATCH); i++) {
       Session session = manager.createSession(null);
@@ -33,5 +33,10 @@ public final class Filler extends HttpServlet {
       session.endAccess();
     }
     response.getWriter().print(left);
+  }
+
+  static Manager manager(ServletContext context) {
+    var resources = (WebResourceRoot) context.getAttribute(Globals.RESOURCES_ATTR);
+    return resources.getContext().getManager();
   }
 }
