@@ -14,7 +14,6 @@ import io.netty.handler.ssl.SslHandshakeCompletionEvent;
 import io.netty.handler.ssl.SslHandshakeTimeoutException;
 import java.io.IOException;
 import java.nio.channels.ClosedChannelException;
-import java.util.concurrent.Executor;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -33,7 +32,6 @@ final class NettyLink extends SimpleChannelInboundHandler<ByteBuf> implements Li
   private final String remote;
   private final boolean dialled;
   private final Runnable handshakeEnded;
-  private final Executor background;
 
   private @Nullable Listener listener;
   private @Nullable ByteBuf batch;
@@ -44,14 +42,12 @@ final class NettyLink extends SimpleChannelInboundHandler<ByteBuf> implements Li
       Channel channel,
       String remote,
       boolean dialled,
-      Runnable handshakeEnded,
-      Executor background) {
+      Runnable handshakeEnded) {
     this.cluster = cluster;
     this.channel = channel;
     this.remote = remote;
     this.dialled = dialled;
     this.handshakeEnded = handshakeEnded;
-    this.background = background;
   }
 
   @Override
@@ -69,9 +65,6 @@ final class NettyLink extends SimpleChannelInboundHandler<ByteBuf> implements Li
   @Override
   protected void channelRead0(ChannelHandlerContext context, ByteBuf frame) {
     if (listener != null && !failed) {
-      if (frame.readableBytes() >= BATCH_BYTES) {
-        CipherWarmUp.once(background);
-      }
       listener.received(frame.nioBuffer());
     }
   }
@@ -142,7 +135,6 @@ final class NettyLink extends SimpleChannelInboundHandler<ByteBuf> implements Li
     ByteBuf buffer = batch != null ? batch : channel.alloc().buffer();
     batch = buffer.writeInt(frame.length);
     if (frame.length >= BATCH_BYTES) {
-      CipherWarmUp.once(background);
       writeBatch();
       channel.write(Unpooled.wrappedBuffer(frame));
     } else if (buffer.writeBytes(frame).readableBytes() >= BATCH_BYTES) {

@@ -201,7 +201,7 @@ public final class NettyNetwork implements Network, AutoCloseable {
             tls,
             new LengthFieldBasedFrameDecoder(
                 Wire.MAX_FRAME_BYTES + LENGTH_BYTES, 0, LENGTH_BYTES, 0, LENGTH_BYTES),
-            new NettyLink(protocol(), channel, remote, dialled, handshakeEnded, handshakes));
+            new NettyLink(protocol(), channel, remote, dialled, handshakeEnded));
   }
 
   private Cluster protocol() {
