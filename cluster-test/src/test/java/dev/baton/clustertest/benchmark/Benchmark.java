@@ -22,7 +22,7 @@ public final class Benchmark {
   /** Touched beforehand, or a node that allocates little would still pay for new pages. */
   private static final String[] LOAD_HEAP = {"-Xms512m", "-Xmx512m", "-XX:+AlwaysPreTouch"};
 
-  private static final String[] JOIN_HEAP = {"-Xmx4g"};
+  private static final String[] JOIN_HEAP = {"-Xmx8g"};
 
   private final Options options;
   private final Results results = new Results();

@@ -8,11 +8,14 @@ import dev.baton.clustertest.harness.Disk;
 import dev.baton.clustertest.harness.Node;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Stream;
 
 /** A new JVM with an empty directory joins a node: first one with a single session, then more. */
 final class Join {
   private static final Duration LIMIT = Duration.ofMinutes(5);
+  private static final Duration IDLE_CPU_A_SECOND = Duration.ofMillis(100);
+  private static final int MAX_REST_SECONDS = 15;
   private static final int ITEMS = 10;
 
   /** Seconds from the launch until the node serves a session and until it holds all. */
@@ -72,6 +75,7 @@ final class Join {
   private Start start(int sessions) {
     leave();
     String total = user.get(donor, Workload.READ.path()).text();
+    awaitRest();
     joiner.launch();
     long launched = System.nanoTime();
     joiner.awaitStarted();
@@ -84,10 +88,30 @@ final class Join {
   }
 
   private void leave() {
-    if (joiner.isRunning()) {
-      joiner.stop();
+    if (joiner.isRunning() && rig.contender.isBaton()) {
+      // In good order it would first save all its sessions, which takes long and is not wanted.
+      joiner.kill();
       Disk.delete(joiner.base().resolve("baton"));
+      eventually().until(() -> donor.members() == 1);
+    } else if (joiner.isRunning()) {
+      joiner.stop();
     }
+  }
+
+  /** What the donor still has to compile or collect is no part of the next join. */
+  private void awaitRest() {
+    Duration before;
+    Duration after = donorCpu();
+    int left = MAX_REST_SECONDS;
+    do {
+      before = after;
+      LockSupport.parkNanos(Duration.ofSeconds(1).toNanos());
+      after = donorCpu();
+    } while (after.minus(before).compareTo(IDLE_CPU_A_SECOND) > 0 && --left > 0);
+  }
+
+  private Duration donorCpu() {
+    return donor.process().info().totalCpuDuration().orElseThrow();
   }
 
   private static void awaitSessions(Node node, int sessions) {

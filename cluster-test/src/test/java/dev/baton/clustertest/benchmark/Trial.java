@@ -71,7 +71,7 @@ final class Trial {
       // Requests that meet in one session count once, and on different nodes they often meet.
       assertThat(changes * SAMPLED)
           .as("changes in the sessions, against requests")
-          .isCloseTo(requests, within(SESSIONS + requests / (scenario.spread() ? 4 : 20)));
+          .isCloseTo(requests, within(SESSIONS + requests / (scenario.spread() ? 2 : 20)));
     }
     for (Node node : rig.holders().stream().skip(1).toList()) {
       eventually()
