@@ -38,11 +38,7 @@ final class NettyLink extends SimpleChannelInboundHandler<ByteBuf> implements Li
   private boolean failed;
 
   NettyLink(
-      Cluster cluster,
-      Channel channel,
-      String remote,
-      boolean dialled,
-      Runnable handshakeEnded) {
+      Cluster cluster, Channel channel, String remote, boolean dialled, Runnable handshakeEnded) {
     this.cluster = cluster;
     this.channel = channel;
     this.remote = remote;
