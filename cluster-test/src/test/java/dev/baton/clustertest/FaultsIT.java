@@ -36,7 +36,7 @@ class FaultsIT {
 
   @BeforeAll
   static void addNodes() {
-    cluster = Cluster.proxied("faults");
+    cluster = Cluster.proxied("faults").withoutStores();
     a = cluster.add("a", Tomcat.V11);
     b = cluster.add("b", Tomcat.V10);
     c = cluster.add("c", Tomcat.V11);

@@ -92,6 +92,11 @@ public final class Cluster implements AutoCloseable {
     return this;
   }
 
+  /** So that a node which restarts can have its sessions from its peers alone. */
+  public Cluster withoutStores() {
+    return configure(config -> config.set("store", "none"));
+  }
+
   /** Starts all nodes that are not running, at once, and waits until all agree. */
   public Cluster start() {
     launch(nodes.stream().filter(node -> !node.isRunning()).toArray(Node[]::new));

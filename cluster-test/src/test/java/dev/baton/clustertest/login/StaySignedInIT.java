@@ -47,7 +47,7 @@ class StaySignedInIT {
 
   @BeforeAll
   static void startNodes() {
-    cluster = Cluster.proxied("stay-signed-in");
+    cluster = Cluster.proxied("stay-signed-in").withoutStores();
     Logins.addRealm(cluster);
     WebApp brief =
         Logins.app("brief")

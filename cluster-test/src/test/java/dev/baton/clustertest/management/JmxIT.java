@@ -54,7 +54,7 @@ class JmxIT {
 
   @BeforeAll
   static void startNodes() throws IOException {
-    cluster = Cluster.proxied("jmx");
+    cluster = Cluster.proxied("jmx").withoutStores();
     cluster.add("a", Tomcat.V11);
     cluster.add("b", Tomcat.V10);
     cluster.add("c", Tomcat.V11).config().deploy(WebApp.standard("lonely"));

@@ -57,7 +57,7 @@ class StartIT {
 
   @BeforeAll
   static void startNodes() throws IOException {
-    cluster = Cluster.proxied("start");
+    cluster = Cluster.proxied("start").withoutStores();
     Logins.addRealm(cluster);
     int oldPort = cluster.freePort();
     Path fragment = plainFragment();

@@ -65,7 +65,7 @@ class SamplesIT {
   private static Node node(Cluster cluster) {
     Logins.addRealm(cluster);
     Node node = cluster.add("a", Tomcat.V11);
-    node.config().set("staySignedIn", "30d").deploy(Logins.app("app").source("shop.Cart", CART));
+    node.config().set("staySignedIn", "30d").deploy(Logins.app("app").source("Cart", CART));
     return node;
   }
 
