@@ -45,7 +45,7 @@ class SamplesIT {
 
   /** One for each way in which a value is encoded. */
   private static final List<String> KINDS =
-      List.of("list-of", "read-object", "bytes 3000", "new shop.Cart");
+      List.of("list-of", "timestamp", "bytes 3000", "new shop.Cart");
 
   private static final String CART =
       """
