@@ -10,6 +10,7 @@ import dev.baton.clustertest.harness.Node;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** One scenario on a running cluster, with sessions of its own. */
@@ -19,6 +20,7 @@ final class Trial {
   /** One session in this many is read back. All get the same share of the requests. */
   private static final int SAMPLED = 5;
 
+  private static final String CHANGES = Rig.SHOP + "changes";
   private static final Path JCMD = Path.of(System.getProperty("java.home"), "bin/jcmd");
 
   final Scenario scenario;
@@ -66,7 +68,9 @@ final class Trial {
 
   /** Fails unless the requests have changed these sessions, and the other nodes know of it. */
   void check() {
-    long changes = changesOn(rig.first());
+    List<Browser> sample =
+        IntStream.range(0, SESSIONS / SAMPLED).mapToObj(i -> users.get(i * SAMPLED)).toList();
+    long changes = changesOn(rig.first(), sample);
     if (scenario.workload() != Workload.READ) {
       // Requests that meet in one session count once, and on different nodes they often meet.
       assertThat(changes * SAMPLED)
@@ -74,22 +78,28 @@ final class Trial {
           .isCloseTo(requests, within(SESSIONS + requests / (scenario.spread() ? 2 : 20)));
     }
     for (Node node : rig.holders().stream().skip(1).toList()) {
+      List<Browser> copied = rig.contender == Contender.DELTA_ASYNC ? heldBy(node, sample) : sample;
+      long expected = copied.equals(sample) ? changes : changesOn(rig.first(), copied);
       eventually()
           .untilAsserted(
               () ->
-                  assertThat((double) changesOn(node))
+                  assertThat((double) changesOn(node, copied))
                       .as("changes that reached %s", node)
-                      .isCloseTo(changes, within(changes / 100.0)));
+                      .isCloseTo(expected, within(expected / 100.0)));
     }
     rig.checkLogs();
   }
 
-  private long changesOn(Node node) {
-    long total = 0;
-    for (int i = 0; i < SESSIONS; i += SAMPLED) {
-      total += Long.parseLong(users.get(i).get(node, Rig.SHOP + "changes").text());
-    }
-    return total;
+  /** For a manager whose copy of a session may lack the value for good. */
+  private static List<Browser> heldBy(Node node, List<Browser> sample) {
+    List<Browser> held =
+        sample.stream().filter(user -> user.get(node, CHANGES).status() == 200).toList();
+    assertThat(held.size()).as("sessions on %s", node).isGreaterThan(sample.size() / 2);
+    return held;
+  }
+
+  private static long changesOn(Node node, List<Browser> sample) {
+    return sample.stream().mapToLong(user -> Long.parseLong(user.get(node, CHANGES).text())).sum();
   }
 
   private List<Node> recorded() {
