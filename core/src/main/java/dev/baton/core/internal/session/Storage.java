@@ -22,11 +22,10 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One application's sessions at rest: it decides when they are loaded, written and swapped. Without
- * a store it does nothing.
+ * One application's way to its store, for any thread. Without a store it does nothing.
  *
  * <p>One lock orders all writing. It is taken before a replica's monitor, and never by a request or
- * a network thread. Background work that fails is left for its next turn, since the {@link Vault}
+ * a network thread. Background work that fails is left for its next turn, since the vault
  * has reported it.
  */
 public final class Storage {
@@ -39,212 +38,79 @@ public final class Storage {
   private static final long LOAD_PATIENCE_MILLIS = 30_000;
 
   private interface Task {
-    void run(Parts parts) throws IOException;
-  }
-
-  private record Parts(
-      Persistence persistence,
-      Vault vault,
-      Executor worker,
-      Executor reader,
-      WriteBehind writer,
-      SwapOut swapOut,
-      SwapIn swapIn) {
-    StoragePolicy policy() {
-      return persistence.policy();
-    }
+    void run(Keeper keeper) throws IOException;
   }
 
   private final SessionHost host;
-  private final Loader loader;
   private final ReentrantLock lock = new ReentrantLock();
   private final AtomicBoolean hurrying = new AtomicBoolean();
-  private volatile @Nullable Parts parts;
-  private volatile boolean loaded;
+  private volatile @Nullable Keeper keeper;
+  private volatile @Nullable Executor reader;
   private volatile long patientUntilMillis = Long.MIN_VALUE;
 
-  /** This and the next two are guarded by the lock. */
-  private final List<Replica> adopted = new ArrayList<>();
-
-  private boolean backingUp;
+  /** Guarded by the lock. */
   private boolean closed;
 
   Storage(SessionHost host) {
     this.host = host;
-    this.loader = new Loader(host);
   }
 
   /**
    * Takes a store into use and loads it. This must come before any request or peer.
    *
    * @param worker runs what cannot wait for the next {@link #work}
-   * @param reader reads for peers, who must not wait for writes
+   * @param peerReader reads for peers, who must not wait for writes
    */
-  public void open(Persistence persistence, Executor worker, Executor reader) {
-    StoragePolicy policy = persistence.policy();
-    Vault vault =
-        new Vault(host.application.name(), persistence, host.counters, host.environment.ticker());
-    WriteBehind writer = new WriteBehind(host, vault, policy, this::hurry);
-    parts =
-        new Parts(
-            persistence,
-            vault,
-            worker,
-            reader,
-            writer,
-            new SwapOut(host, policy, writer),
-            new SwapIn(host, vault, this::hurry));
-    attempt(this::loadOnce);
-    if (persistence.shared() && policy.usesStore()) {
+  public void open(Persistence persistence, Executor worker, Executor peerReader) {
+    reader = peerReader;
+    keeper = new Keeper(host, persistence, () -> hurry(worker));
+    attempt(Keeper::loadOnce);
+    if (persistence.shared() && persistence.policy().usesStore()) {
       patientUntilMillis = host.now() + LOAD_PATIENCE_MILLIS;
     }
   }
 
   /** Does what is due: writes, and swaps in and out. */
   public void work() {
-    attempt(
-        parts -> {
-          if (parts.vault.isWorthTrying()) {
-            if (!parts.vault.isSound()) {
-              parts.writer.prune();
-              parts.vault.probe();
-            }
-            reviewIfNeeded(parts);
-            if (loadOnce(parts)) {
-              host.peers.offerSessions();
-            }
-            catchUp(parts);
-          }
-        });
+    attempt(Keeper::doDueWork);
   }
 
-  /** Sessions that changed while backups were off are in no queue. */
-  private void reviewIfNeeded(Parts parts) {
-    boolean on = parts.policy().maxIdleBackup >= 0;
-    if (on && !backingUp) {
-      host.table.forEach(parts.writer::reviewLocking);
-    }
-    backingUp = on;
-  }
-
-  private boolean loadOnce(Parts parts) throws IOException {
-    if (loaded || !parts.policy().usesStore()) {
-      return false;
-    }
-    long start = host.now();
-    int before = host.table.active();
-    loader.load(parts.vault, parts.policy());
-    loaded = true;
-    if (host.table.active() > before) {
-      LOG.info(
-          "{}: {} sessions loaded from {} in {} ms",
-          host.application.name(),
-          host.table.active() - before,
-          parts.persistence.location(),
-          host.now() - start);
-    }
-    return true;
-  }
-
-  private static void catchUp(Parts parts) throws IOException {
-    parts.swapIn.tellEnds();
-    try {
-      parts.writer.writeDue();
-    } finally {
-      parts.swapIn.loadSummoned();
-    }
-    parts.swapOut.run();
-  }
-
-  private void hurry() {
+  private void hurry(Executor worker) {
     if (!hurrying.getAndSet(true)) {
-      submit(Objects.requireNonNull(parts).worker, () -> attempt(this::doUrgentWork));
-    }
-  }
-
-  private void doUrgentWork(Parts parts) throws IOException {
-    hurrying.set(false);
-    parts.swapIn.tellEnds();
-    if (parts.vault.isWorthTrying() && loaded) {
-      parts.writer.writeUrgent();
-      parts.swapIn.loadSummoned();
-      if (parts.swapOut.isPressed()) {
-        parts.swapOut.run();
-      }
+      submit(
+          worker,
+          () -> {
+            hurrying.set(false);
+            attempt(Keeper::doUrgentWork);
+          });
     }
   }
 
   /** Merges the store again, and swaps in as many sessions as {@code maxActiveSessions} allows. */
   public void load() throws IOException {
-    locked(
-        parts -> {
-          loader.load(parts.vault, parts.policy());
-          loaded = true;
-          host.peers.offerSessions();
-          int limit = parts.policy().maxActiveSessions;
-          for (Replica replica : host.table.swapped()) {
-            if (limit < 0 || host.table.resident() < limit) {
-              parts.swapIn.load(replica);
-            }
-          }
-        });
+    locked(Keeper::load);
   }
 
   /** Writes every session, and swaps out those that are not in use. */
   public void unload() throws IOException {
-    locked(
-        parts -> {
-          parts.swapOut.all();
-          parts.writer.writeAll();
-        });
+    locked(Keeper::unload);
   }
 
   public void clear() throws IOException {
-    locked(
-        parts -> {
-          parts.vault.clear();
-          loader.cleared();
-          backingUp = false;
-        });
+    locked(Keeper::clear);
   }
 
   /** Passivates and writes, while changes can still be replicated. {@link #close} does the rest. */
   public void stopping() {
-    attempt(
-        parts -> {
-          if (parts.policy().saveOnRestart) {
-            parts.swapOut.passivateAll();
-            host.table.forEach(WriteBehind::distrust);
-            parts.writer.writeAll();
-          }
-        });
+    attempt(Keeper::stopping);
   }
 
   public void close() {
     attempt(
-        parts -> {
+        current -> {
           closed = true;
-          try {
-            saveAtStop(parts);
-          } catch (IOException e) {
-            LOG.error(
-                "{} stops without having saved its sessions. They live on only in other nodes.",
-                host.application.name());
-          } finally {
-            parts.vault.close();
-          }
+          current.close();
         });
-  }
-
-  private void saveAtStop(Parts parts) throws IOException {
-    if (parts.policy().saveOnRestart) {
-      parts.writer.writeAll();
-      return;
-    }
-    parts.writer.writeDue();
-    if (!parts.persistence.shared()) {
-      parts.writer.removeBackups();
-    }
   }
 
   /** Takes in a session that Tomcat saved. It is safe once {@link #mark} has returned. */
@@ -255,19 +121,9 @@ public final class Storage {
       long timeoutMillis,
       Map<Field, Object> values) {
     attempt(
-        parts -> {
-          adopted.add(
-              loader.adopt(id, createdWallMillis, accessedWallMillis, timeoutMillis, values));
-          if (adopted.size() % Vault.BATCH == 0) {
-            writeAdopted(parts);
-            parts.swapOut.run();
-          }
-        });
-  }
-
-  private void writeAdopted(Parts parts) throws IOException {
-    parts.writer.write(adopted);
-    adopted.clear();
+        current ->
+            current.keepAdopted(
+                current.loader.adopt(id, createdWallMillis, accessedWallMillis, timeoutMillis, values)));
   }
 
   /** Whether {@link #mark} was ever called with this name on this store. */
@@ -277,23 +133,18 @@ public final class Storage {
 
   /** Writes the adopted sessions, and then notes for good that something has been done. */
   public void mark(String name) throws IOException {
-    host.peers.offerSessions();
-    locked(
-        parts -> {
-          writeAdopted(parts);
-          parts.vault.mark(name);
-        });
+    locked(current -> current.mark(name));
   }
 
   /** Whether there is no store, or its last read and its last write have worked. */
   public boolean isSound() {
-    Parts current = parts;
+    Keeper current = keeper;
     return current == null || current.vault.isSound();
   }
 
   /** How many sessions wait to be written. */
   public int backlog() {
-    Parts current = parts;
+    Keeper current = keeper;
     return current == null ? 0 : current.writer.backlog();
   }
 
@@ -311,22 +162,24 @@ public final class Storage {
   }
 
   private boolean isPressed(double partOfOvershoot) {
-    Parts current = parts;
+    Keeper current = keeper;
     return current != null
         && current.vault.isSound()
         && current.swapOut.isPressed()
         && host.table.resident()
-            >= current.policy().maxActiveSessions + partOfOvershoot * current.swapOut.overshoot();
+            >= current.policy.maxActiveSessions + partOfOvershoot * current.swapOut.overshoot();
   }
 
   /** The oldest access that came from the store, or {@link Long#MAX_VALUE}. */
   public long oldestLoadedAccessMillis() {
-    return loader.oldestAccessMillis();
+    Keeper current = keeper;
+    return current == null ? Long.MAX_VALUE : current.loader.oldestAccessMillis();
   }
 
   /** Whether a session that no node knows may yet be in the store. */
   boolean mayHoldMore() {
-    return !loaded && host.now() < patientUntilMillis;
+    Keeper current = keeper;
+    return current != null && !current.loaded && host.now() < patientUntilMillis;
   }
 
   void scan(BiConsumer<String, StoredSession> visitor) throws IOException {
@@ -335,7 +188,7 @@ public final class Storage {
 
   /** Returns false if the application has stopped. */
   boolean readLater(Runnable task) {
-    return submit(Objects.requireNonNull(parts).reader, task);
+    return submit(Objects.requireNonNull(reader), task);
   }
 
   private static boolean submit(Executor executor, Runnable task) {
@@ -349,41 +202,41 @@ public final class Storage {
 
   /** Only for a session that is swapped out, which takes a store. */
   SwapIn swapIn() {
-    return Objects.requireNonNull(parts).swapIn;
+    return Objects.requireNonNull(keeper).swapIn;
   }
 
   // The table's news. The replica's monitor is held.
 
   void changed(Replica replica, SessionState before) {
-    Parts current = parts;
+    Keeper current = keeper;
     if (current != null) {
       current.writer.changed(replica, before);
     }
   }
 
   void accessed(Replica replica) {
-    Parts current = parts;
+    Keeper current = keeper;
     if (current != null && replica.isStored()) {
       current.writer.review(replica);
     }
   }
 
   void removed(Replica replica) {
-    Parts current = parts;
+    Keeper current = keeper;
     if (current != null) {
       current.writer.removed(replica);
     }
   }
 
   void becameResident() {
-    Parts current = parts;
-    if (current != null && loaded && current.swapOut.isPressed()) {
-      hurry();
+    Keeper current = keeper;
+    if (current != null && current.loaded && current.swapOut.isPressed()) {
+      current.hurry.run();
     }
   }
 
-  private Parts present() throws IOException {
-    Parts current = parts;
+  private Keeper present() throws IOException {
+    Keeper current = keeper;
     if (current == null) {
       throw new IOException(host.application.name() + " has no store: its setting store is none");
     }
@@ -391,7 +244,7 @@ public final class Storage {
   }
 
   private void locked(Task task) throws IOException {
-    Parts current = present();
+    Keeper current = present();
     lock.lock();
     try {
       if (closed) {
@@ -405,7 +258,7 @@ public final class Storage {
 
   private void attempt(Task task) {
     try {
-      if (parts != null) {
+      if (keeper != null) {
         locked(task);
       }
     } catch (IOException reported) {
