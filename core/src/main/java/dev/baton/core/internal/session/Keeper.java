@@ -23,8 +23,8 @@ final class Keeper {
   final SwapOut swapOut;
   final SwapIn swapIn;
 
-/** Asks for {@link #doUrgentWork} on another thread. */
-final Runnable hurry;
+  /** Asks for {@link #doUrgentWork} on another thread. */
+  final Runnable hurry;
 
   /** Safe for any thread to read. */
   volatile boolean loaded;
@@ -34,10 +34,9 @@ final Runnable hurry;
   private final List<Replica> adopted = new ArrayList<>();
   private boolean backingUp;
 
-  
   Keeper(SessionHost host, Persistence persistence, Runnable hurry) {
     this.host = host;
-this.hurry = hurry;
+    this.hurry = hurry;
     this.persistence = persistence;
     this.policy = persistence.policy();
     this.vault =

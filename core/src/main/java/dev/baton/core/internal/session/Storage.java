@@ -3,13 +3,9 @@ package dev.baton.core.internal.session;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.storage.Persistence;
-import dev.baton.core.internal.storage.StoragePolicy;
 import dev.baton.core.internal.storage.StoredSession;
-import dev.baton.core.internal.storage.Vault;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.Executor;
@@ -25,8 +21,8 @@ import org.slf4j.LoggerFactory;
  * One application's way to its store, for any thread. Without a store it does nothing.
  *
  * <p>One lock orders all writing. It is taken before a replica's monitor, and never by a request or
- * a network thread. Background work that fails is left for its next turn, since the vault
- * has reported it.
+ * a network thread. Background work that fails is left for its next turn, since the vault has
+ * reported it.
  */
 public final class Storage {
   /** How often {@link #work} is to be called. */
@@ -123,7 +119,8 @@ public final class Storage {
     attempt(
         current ->
             current.keepAdopted(
-                current.loader.adopt(id, createdWallMillis, accessedWallMillis, timeoutMillis, values)));
+                current.loader.adopt(
+                    id, createdWallMillis, accessedWallMillis, timeoutMillis, values)));
   }
 
   /** Whether {@link #mark} was ever called with this name on this store. */
