@@ -2,6 +2,7 @@ package dev.baton.clustertest.benchmark;
 
 import dev.baton.clustertest.benchmark.Options.Part;
 import dev.baton.clustertest.harness.Disk;
+import java.util.ArrayList;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -94,27 +95,48 @@ public final class Benchmark {
    * nodes share few cores, their compilers need minutes, and each new path sets them back.
    */
   private void measure(Rig rig, List<Scenario> scenarios, int warmUpSeconds, int roundSeconds) {
-    List<Trial> trials = scenarios.stream().map(each -> new Trial(rig, each, options)).toList();
+    List<Trial> trials = new ArrayList<>();
+    scenarios.forEach(scenario -> trials.add(new Trial(rig, scenario, options)));
     int leadIn = Math.min(LEAD_IN_SECONDS, warmUpSeconds);
     int early = (warmUpSeconds - leadIn) / 3;
-    trials.forEach(trial -> trial.warmUp(early));
-    trials.forEach(trial -> trial.warmUp(warmUpSeconds - leadIn - early));
+    step(rig, trials, trial -> trial.warmUp(early));
+    step(rig, trials, trial -> trial.warmUp(warmUpSeconds - leadIn - early));
     Map<Trial, Figures> measured = new LinkedHashMap<>();
-    for (Trial trial : trials) {
-      trial.warmUp(leadIn);
-      measured.put(trial, trial.measure(roundSeconds));
-    }
-    measured.forEach(
-        (trial, figures) -> {
-          String name = rig.contender.title + ", " + trial.scenario;
-          attempt(
-              name,
-              () -> {
-                trial.check();
-                results.of(trial.scenario).put(rig.contender, figures);
-                progress(Report.row(name, figures));
-              });
+    step(
+        rig,
+        trials,
+        trial -> {
+          Meter.awaitQuiet(rig);
+          trial.warmUp(leadIn);
+          measured.put(trial, trial.measure(roundSeconds));
+          progress(Report.row(name(rig, trial) + " (unchecked)", measured.get(trial)));
         });
+    step(rig, trials, Trial::check);
+    for (Trial trial : trials) {
+      results.of(trial.scenario).put(rig.contender, measured.get(trial));
+      progress(List.of(name(rig, trial), "valid"));
+    }
+  }
+
+  /** Drops each trial that fails, or during whose step a node logs an error. */
+  private void step(Rig rig, List<Trial> trials, Consumer<Trial> step) {
+    for (Trial trial : List.copyOf(trials)) {
+      Runnable checked =
+          () -> {
+            try {
+              step.accept(trial);
+            } finally {
+              rig.checkLogs();
+            }
+          };
+      if (!attempt(name(rig, trial), checked)) {
+        trials.remove(trial);
+      }
+    }
+  }
+
+  private static String name(Rig rig, Trial trial) {
+    return rig.contender.title + ", " + trial.scenario;
   }
 
   private void join(Rig rig) {
@@ -143,13 +165,15 @@ public final class Benchmark {
   }
 
   /** One measurement that fails does not cost the others. */
-  private void attempt(String name, Runnable measurement) {
+  private boolean attempt(String name, Runnable measurement) {
     try {
       measurement.run();
+return true;
     } catch (AssertionError | RuntimeException e) {
       e.printStackTrace();
       results.failures.add("%s: %.300s".formatted(name, e.getMessage()));
       progress(List.of(name, "not valid"));
+return false;
     }
   }
 

@@ -47,7 +47,9 @@ final class Join {
     donor = rig.first().start();
     joiner = rig.nodes().get(1);
     user = rig.open(ITEMS);
-    empty = median(1, repeats);
+    // A donor's first join is slow, and would flatter those that are compared with it.
+start(1);
+empty = median(1, repeats);
   }
 
   /** The count must not be less than that of an earlier call. */

@@ -1,5 +1,8 @@
 package dev.baton.clustertest.benchmark;
 
+import dev.baton.clustertest.harness.Waits;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicReference;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -13,7 +16,10 @@ final class Meter {
   private static final Pattern SOCKET =
       Pattern.compile("(?m)^\\d+ +\\d+ +(\\S+ +\\S+) .*\\bbytes_received:(\\d+)");
 
-  private final long cpuNanos;
+  private static final Duration QUIET_TIME = Duration.ofMillis(250);
+private static final int QUIET_BYTES = 50_000;
+
+private final long cpuNanos;
   private final long compilerNanos;
 
   /** The TCP payload that each end of each connection has received, HTTP aside. */
@@ -33,6 +39,19 @@ final class Meter {
     while (socket.find()) {
       received.put(socket.group(1).replaceAll(" +", " "), Long.parseLong(socket.group(2)));
     }
+  }
+
+  /** Waits until an asynchronous manager has sent what earlier requests have left in its queue. */
+  static void awaitQuiet(Rig rig) {
+    AtomicReference<Meter> last = new AtomicReference<>(new Meter(rig));
+    Waits.eventually()
+        .pollDelay(QUIET_TIME)
+        .pollInterval(QUIET_TIME)
+        .until(
+            () -> {
+              Meter now = new Meter(rig);
+              return now.bytesSince(last.getAndSet(now)) < QUIET_BYTES;
+            });
   }
 
   private static long compilerNanos(ProcessHandle server) {

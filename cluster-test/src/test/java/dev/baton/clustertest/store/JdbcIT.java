@@ -40,7 +40,7 @@ class JdbcIT {
                 .set("store", "jndi:jdbc/sessions")
                 .deploy(WebApp.standard("backed").set("maxIdleBackup", "0"))
                 .deploy(WebApp.standard("swapped").set("maxIdleSwap", "1")));
-    a.config().set("store", database.url());
+    a.config().set("store", database.url()).deploy(WebApp.standard("lone"));
     b.config().serverXml(database.globalResource());
     c.config().contextXml(database.resource());
     cluster.start();
@@ -135,8 +135,12 @@ class JdbcIT {
     user.run(a, "set x before.");
     awaitRow(user, "before");
     cluster.nodes().forEach(node -> node.log().expectError("Baton keeps trying"));
+    Browser parked = new Browser("/lone");
+    parked.run(a, "set x parked");
+    a.manager("/lone").invoke("unload");
     database.close();
     try {
+      assertThat(parked.attempt(a, "get x").status()).isEqualTo(503);
       user.run(b, "set x meanwhile.");
       for (Node node : cluster.nodes()) {
         assertThat(user.run(node, "get x")).isEqualTo("meanwhile.");
@@ -148,6 +152,7 @@ class JdbcIT {
     }
 
     awaitRow(user, "meanwhile");
+eventually().until(() -> parked.attempt(a, "get x").body(), "parked"::equals);
     cluster.nodes().forEach(node -> node.log().await("/backed", "works again"));
     awaitWritten("/backed");
     assertThat(cluster.nodes())

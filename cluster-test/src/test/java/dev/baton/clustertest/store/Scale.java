@@ -87,7 +87,7 @@ class Scale {
             (made - before) / fillMillis * 1000,
             stopMillis / 1000,
             lastNumber(node, "Server startup in \\[(\\d+)") / 1000.0,
-            lastNumber(node, "sessions loaded from .* in (\\d+) ms") / 1000.0,
+            lastNumber(node, "loaded from .* in (\\d+) ms") / 1000.0,
             median(sweeps),
             median(visits),
             node.heapAfterGc() / 1_000_000,

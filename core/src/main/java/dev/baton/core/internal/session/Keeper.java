@@ -58,7 +58,7 @@ final class Keeper {
     loaded = true;
     if (host.table.active() > before) {
       LOG.info(
-          "{}: {} sessions loaded from {} in {} ms",
+          "{}: {} session(s) loaded from {} in {} ms",
           host.application.name(),
           host.table.active() - before,
           persistence.location(),
@@ -160,7 +160,7 @@ final class Keeper {
       saveAtStop();
     } catch (IOException e) {
       LOG.error(
-          "{} stops without having saved its sessions. They live on only in other nodes.",
+          "{} stops without having saved its sessions. Those that no other node holds are lost.",
           host.application.name());
     } finally {
       vault.close();

@@ -231,7 +231,7 @@ public final class LiveSession extends SessionFields {
       }
       wake();
       boolean allChecked = values.sift(checks, users > 1 || lingering);
-      if (!loggingOut && values.foundChanges(checks) && !host.peers.hasEnoughCopies()) {
+      if (!loggingOut && !host.peers.hasEnoughCopies() && values.foundChanges(checks)) {
         refused = true;
         return CompletableFuture.failedFuture(host.writer.tooFewCopies());
       }

@@ -66,6 +66,13 @@ public final class Sessions {
     return host.table.resident();
   }
 
+  /** Whether finding this session depends on a store that has failed. */
+  public boolean mayFailToFind(String id) {
+    Replica replica = host.table.get(id);
+    Stub stub = replica == null ? null : replica.stub;
+    return (stub != null && stub.stranded) || host.storage.mayHoldMore();
+  }
+
   public boolean isResident(String id) {
     Replica replica = host.table.get(id);
     return replica != null && replica.isResident();

@@ -68,7 +68,11 @@ final class SwapOut {
     List<Candidate> candidates = idleSince(restedSince);
     int stale = (int) candidates.stream().filter(c -> c.accessedMillis <= staleSince).count();
     int swapped = swap(candidates.subList(0, Math.min(candidates.size(), Math.max(excess, stale))));
-    shortOfIdle = swapped == 0 || (policy.minIdleSwap > 0 && candidates.size() <= excess);
+    // With no minIdleSwap, sessions that are in use now can mostly leave a moment later.
+    shortOfIdle =
+        policy.minIdleSwap > 0
+            ? swapped == 0 || candidates.size() <= excess
+            : swapped == 0 && host.table.resident() >= policy.maxActiveSessions + overshoot() / 2;
   }
 
   /** Swaps out every session that is not in use. */

@@ -87,11 +87,16 @@ final class Faults {
       nextRecordsMillis = ticker.millis() + LOG_MILLIS;
       recordsLogged = 0;
     }
-    if (recordsLogged++ < LOGGED_RECORDS) {
+    if (recordsLogged++ >= LOGGED_RECORDS) {
+      return;
+    }
+    if (key.isEmpty()) {
+      LOG.warn("{} has lost records to damage. Their sessions live on only if another node holds them.", subject);
+    } else {
       LOG.warn(
-          "{}: the record {} {}. The session lives on only if another node holds it. Other records are unaffected.",
+          "{}: the record of session {} {}. The session lives on only if another node holds it.",
           subject,
-          key.isEmpty() ? "of an unknown session" : "of session " + Printable.sessionId(key),
+          Printable.sessionId(key),
           trouble);
     }
   }

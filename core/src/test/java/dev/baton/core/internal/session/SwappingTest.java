@@ -360,4 +360,16 @@ class SwappingTest {
 
     assertThat(a.sessions.storage().isSound()).isTrue();
   }
+
+@Test
+  void aSessionThatIsBusyForAMomentDoesNotKeepTheNextOneOut() {
+    policy.maxActiveSessions = 1;
+    policy.minIdleSwap = 0;
+    a.manager.createSession();
+
+    a.work();
+
+    assertThat(a.sessions.storage().admits(1)).isTrue();
+  }
+
 }

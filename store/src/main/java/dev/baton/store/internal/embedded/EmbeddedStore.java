@@ -216,7 +216,7 @@ public final class EmbeddedStore implements SessionStore {
     if (e instanceof AccessDeniedException) {
       reason += ": Permission denied";
     } else if (e instanceof FileAlreadyExistsException) {
-      reason += ": Another file is in the way";
+      reason += ": Not a directory, which the setting store must name";
     } else if (e instanceof NoSuchFileException) {
       reason += ": No such file";
     }

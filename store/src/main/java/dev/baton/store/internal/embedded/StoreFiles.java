@@ -77,7 +77,7 @@ final class StoreFiles implements Closeable {
     install();
     LOG.error(
         "The store {} is damaged: {}. It goes on with the {} record(s) that could be read. The"
-            + " original is kept as {}, which can be deleted.",
+            + " original is kept as {}.",
         path,
         damage.getMessage(),
         count,

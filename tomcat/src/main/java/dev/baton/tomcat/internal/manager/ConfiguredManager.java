@@ -108,11 +108,11 @@ public abstract class ConfiguredManager extends StoringManager {
       getContext().getServletContext().setAttribute(getClassName(), this);
       awaitState(application);
       LOG.info(
-          "{} shares its sessions through {}, with {} replication. The cluster has {} other node(s)",
+          "{} shares its sessions through {}, with {} replication. The cluster has {} other node(s). Store: {}",
           getName(),
           application.node(),
           settings.policy().synchronous() ? "sync" : "async",
-          application.node().peers().size());
+          application.node().peers().size(), Objects.requireNonNull(storage).location().describe(getContext()));
     } catch (IllegalArgumentException | IllegalStateException | IOException e) {
       // The message says all, and a trace of its causes would bury it.
       throw new LifecycleException(getName() + ": " + e.getMessage());
@@ -143,7 +143,7 @@ public abstract class ConfiguredManager extends StoringManager {
         warn("The Store element is ignored. Remove it, and use the settings store and importFrom.");
       } else {
         warn(
-            "Baton imports from the Store element, and never writes to it. Use the setting store.");
+            "Baton imports the Store element's sessions once, and keeps them in its own store. Remove the element afterwards.");
         all.putAll(source);
       }
     }

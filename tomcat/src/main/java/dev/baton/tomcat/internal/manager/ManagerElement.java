@@ -61,6 +61,9 @@ record ManagerElement(
             element.settings.put(name, value);
           } else if (WITHOUT_EFFECT.contains(name)) {
             element.withoutEffect.add(name);
+          } else if (name.equals("pathname")) {
+            element.warnings.add(
+                "pathname is ignored. To take in the sessions that StandardManager saved there, rename it to importFrom.");
           } else if (isInherited(name)) {
             throw new IllegalArgumentException(
                 "Baton cannot start. %s=%s: use %s."

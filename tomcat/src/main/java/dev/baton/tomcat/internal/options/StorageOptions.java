@@ -20,12 +20,19 @@ public record StorageOptions(StoreLocation location, StoragePolicy policy) {
     return new StorageOptions(location, policy);
   }
 
+  public static int checkSeconds(int seconds) {
+    if (seconds < -1) {
+      throw new IllegalArgumentException("use a whole number of seconds, or -1 for off");
+    }
+    return seconds;
+  }
+
   private static int seconds(Parser parser, Setting setting, int present, StoreLocation location) {
     return parser.get(
         setting,
         present,
         text -> {
-          int seconds = Parser.number(text, -1, 999_999_999);
+          int seconds = checkSeconds(text.matches("-?\\d{1,9}") ? Integer.parseInt(text) : Integer.MIN_VALUE);
           if (seconds >= 0 && location.isNone()) {
             throw new IllegalArgumentException("this needs a store, and store is none");
           }
@@ -45,6 +52,6 @@ public record StorageOptions(StoreLocation location, StoragePolicy policy) {
     SessionStore store = location.open(application, context);
     return store == null
         ? null
-        : new Persistence(store, location.toString(), location.isShared(), policy);
+        : new Persistence(store, location.describe(context), location.isShared(), policy);
   }
 }

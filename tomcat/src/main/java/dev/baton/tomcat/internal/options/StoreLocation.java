@@ -1,4 +1,5 @@
 package dev.baton.tomcat.internal.options;
+import java.util.List;
 
 import dev.baton.core.SessionStore;
 import dev.baton.core.internal.text.Printable;
@@ -16,6 +17,19 @@ public final class StoreLocation {
   private static final StoreLocation DEFAULT =
       new StoreLocation(new Place(Place.Kind.PATH, "baton"));
 
+  /** A value that would make a directory, and was most likely meant as something else. */
+  private record Slip(String regex, String mend) {}
+
+  private static final String OR_DIRECTORY = ", or begin with ./ for a directory";
+  private static final List<Slip> SLIPS =
+      List.of(
+          new Slip("(?s).*\\$\\{.*", "the property in it is not set"),
+          new Slip("~.*", "write the home directory out"),
+          new Slip("jdbc/.*", "write jndi: before a DataSource's name" + OR_DIRECTORY),
+          new Slip("([a-z]\\w*\\.)+[A-Z][\\w$]*", "write class: before a class's name" + OR_DIRECTORY),
+          new Slip("(?i)false|off|no|null|disabled|memory", "write none for no store" + OR_DIRECTORY),
+          new Slip("(?i)true|on|yes|default|embedded|file|jdbc", MEND + "; leave it out for the default"));
+
   private final @Nullable Place place;
 
   private StoreLocation(@Nullable Place place) {
@@ -26,7 +40,19 @@ public final class StoreLocation {
     return parser.get(
         Setting.STORE,
         DEFAULT,
-        text -> new StoreLocation(text.equalsIgnoreCase("none") ? null : Place.parse(text, MEND)));
+        text -> new StoreLocation(text.equalsIgnoreCase("none") ? null : parse(text)));
+  }
+
+  private static Place parse(String text) {
+    Place place = Place.parse(text, MEND);
+    if (place.kind() == Place.Kind.PATH) {
+      for (Slip slip : SLIPS) {
+        if (text.matches(slip.regex)) {
+          throw new IllegalArgumentException(slip.mend);
+        }
+      }
+    }
+    return place;
   }
 
   /**
@@ -73,6 +99,13 @@ public final class StoreLocation {
   /** Whether other nodes write to the same store. */
   public boolean isShared() {
     return place != null && place.kind() != Place.Kind.PATH;
+  }
+
+  /** For the log: as {@link #toString}, with a directory in full. */
+  public String describe(Context context) {
+    return place != null && place.kind() == Place.Kind.PATH
+        ? Printable.escape(place.path(context).toString())
+        : toString();
   }
 
   /** Holds no password. */

@@ -121,6 +121,9 @@ public final class RequestHooks {
     if (TomcatSessions.wasUnknownToAVersion(requested.key()) || !answer.complete()) {
       core.find(requested.key(), new Sessions.Answer(answer.askedMillis(), false));
     }
+    if (core.mayFailToFind(requested.key())) {
+      core.find(requested.key(), answer);
+    }
     takeover.apply(exchange.request, requested);
     if (options.primaryIndicator) {
       LiveSession session = core.find(requested.key(), answer);

@@ -119,4 +119,23 @@ class StoreLocationTest {
                     .isThrownBy(() -> read("class:" + type).open("shop", context))
                     .withMessageContainingAll("store=class:" + type, mend));
   }
+
+@Test
+  void aValueThatWasMeantAsSomethingElseMakesNoDirectory() {
+    Map.of(
+            "jdbc/sessions", "write jndi:",
+            "com.example.MyStore", "write class:",
+            "OFF", "write none",
+            "true", "leave it out",
+            "${sessions.dir}/a", "is not set",
+            "~/sessions", "home directory")
+        .forEach(
+            (value, mend) ->
+                assertThatIllegalArgumentException()
+                    .isThrownBy(() -> read(value))
+                    .withMessageContaining(mend));
+    assertThat(read("./jdbc/sessions").describe(context))
+        .isEqualTo(base.resolve("jdbc/sessions").toString());
+  }
+
 }
