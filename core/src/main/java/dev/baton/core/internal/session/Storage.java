@@ -84,16 +84,16 @@ public final class Storage {
 
   /** Merges the store again, and swaps in as many sessions as {@code maxActiveSessions} allows. */
   public void load() throws IOException {
-    locked(Keeper::load);
+    ifPresent(Keeper::load);
   }
 
   /** Writes every session, and swaps out those that are not in use. */
   public void unload() throws IOException {
-    locked(Keeper::unload);
+    ifPresent(Keeper::unload);
   }
 
   public void clear() throws IOException {
-    locked(Keeper::clear);
+    ifPresent(Keeper::clear);
   }
 
   /** Passivates and writes, while changes can still be replicated. {@link #close} does the rest. */
@@ -253,11 +253,15 @@ public final class Storage {
     }
   }
 
+  private void ifPresent(Task task) throws IOException {
+    if (keeper != null) {
+      locked(task);
+    }
+  }
+
   private void attempt(Task task) {
     try {
-      if (keeper != null) {
-        locked(task);
-      }
+      ifPresent(task);
     } catch (IOException reported) {
       LOG.trace("The store's work waits for its next turn", reported);
     }

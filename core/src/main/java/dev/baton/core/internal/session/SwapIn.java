@@ -92,8 +92,12 @@ final class SwapIn {
     }
     host.merger.merge(
         replica, new Snapshot(replica.id, stored.merge(news), replica.accessedMillis));
-    if (replica.phase == Phase.ACTIVE && replica.state.digest() != stub.expectedDigest) {
-      host.merger.doubt(replica);
+    if (replica.phase != Phase.FRAGMENT && replica.state.digest() != stub.expectedDigest) {
+      // It may have come through a shared store from beyond a partition, and the peers lack it too.
+      host.peers.offerSessions();
+      if (replica.phase == Phase.ACTIVE) {
+        host.merger.doubt(replica);
+      }
     }
   }
 

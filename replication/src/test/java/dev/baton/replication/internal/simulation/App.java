@@ -1,5 +1,6 @@
 package dev.baton.replication.internal.simulation;
 
+import dev.baton.core.internal.state.Hashes;
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.Serialization;
 import dev.baton.core.internal.session.Application;
@@ -95,6 +96,13 @@ final class App implements SessionObserver {
     List<Snapshot> known = inventory.news(id, inventory.fingerprint(id)).ready();
     Snapshot since = known.isEmpty() ? new Snapshot(id, SessionState.NONE, 0) : known.get(0);
     return new Snapshot(id, stored(id).merge(since.state()), since.accessedMillis());
+  }
+
+  /** Whether {@link #copy} shows a shared record to which others have added, unknown to this node. */
+  boolean isBehindItsStore(String id) {
+    Inventory inventory = sessions().inventory();
+    return !inventory.news(id, 0).swapped().isEmpty()
+        && Hashes.combine(stored(id).digest(), id.hashCode()) != inventory.fingerprint(id);
   }
 
   private SessionState stored(String id) {

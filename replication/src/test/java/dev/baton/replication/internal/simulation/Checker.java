@@ -1,5 +1,6 @@
 package dev.baton.replication.internal.simulation;
 
+import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -75,8 +76,11 @@ final class Checker {
       int copies = 0;
       for (App app : world.apps) {
         SessionState state = app.state(written.get(write).id);
-        if (write.isIn(state)) {
-          write.holders.putIfAbsent(app, world.now());
+        if (write.isIn(state) && !app.isBehindItsStore(written.get(write).id)) {
+          // A node out of reach may merely have a later write of its own, which is still on its way.
+          Register held = state.get(write.field);
+          boolean received = app == request.app || held == null || held.stamp().node() != app.node.member.id();
+          write.holders.putIfAbsent(app, world.now() + (received ? 0 : Debts.HEARSAY_MILLIS));
         }
         boolean has = write.isIn(state) || state.isTombstone() || mayBeCollected(write);
         copies += has ? 1 : 0;
@@ -121,8 +125,11 @@ final class Checker {
     if (request.app.node.runningSince < request.startedAt - SETTLING_MILLIS) {
       long faults =
           world.faults.stream().filter(at -> at > request.startedAt - FAULT_DELAY_MILLIS).count();
+      // On a link that has just healed, answers queue behind what was held up.
+      boolean healing = world.healedAt > request.startedAt - FAULT_DELAY_MILLIS;
+      long usual = healing ? FAULT_DELAY_MILLIS : USUAL_DELAY_MILLIS;
       Rule.ONE_SHORT_DELAY.check(
-          request.waitedMillis < Math.max(USUAL_DELAY_MILLIS, faults * FAULT_DELAY_MILLIS),
+          request.waitedMillis < Math.max(usual, faults * FAULT_DELAY_MILLIS),
           () -> "%s waited %d ms for %d faults".formatted(request, request.waitedMillis, faults));
     }
   }

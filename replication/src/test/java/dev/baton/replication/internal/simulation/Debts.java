@@ -17,7 +17,7 @@ final class Debts {
   private static final long EXPIRY_ERROR_MILLIS = 500;
 
   /** How long a node has to hear that a neighbour has been brought writes from beyond its reach. */
-  private static final long HEARSAY_MILLIS = 600;
+  static final long HEARSAY_MILLIS = 600;
 
   private record Debt(Write write, App holder) {}
 
@@ -42,7 +42,7 @@ final class Debts {
       }
       lastAccess.put(app, access);
       for (Write write : history.writes) {
-        if (write.confirmed && copy != null && write.isIn(copy.state())) {
+        if (write.confirmed && copy != null && write.isIn(copy.state()) && !app.isBehindItsStore(history.id)) {
           write.holders.putIfAbsent(app, now + HEARSAY_MILLIS);
         }
         Long owedFrom = write.holders.get(app);

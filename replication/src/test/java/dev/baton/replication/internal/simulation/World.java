@@ -34,7 +34,9 @@ final class World {
   /** When faults began that a request may have to wait for. */
   final List<Long> faults = new ArrayList<>();
 
-  final List<String> warnings = new ArrayList<>();
+  long healedAt = Long.MIN_VALUE;
+
+final List<String> warnings = new ArrayList<>();
 
   Policy policy = new Policy(true, 1);
 
@@ -262,7 +264,8 @@ final class World {
   }
 
   void heal(List<Integer> side, List<Integer> rest) {
-    trace(() -> "heal " + names(side) + " | " + names(rest));
+    healedAt = now();
+trace(() -> "heal " + names(side) + " | " + names(rest));
     side.forEach(one -> rest.forEach(other -> wires.mend(other, one)));
     side.forEach(one -> rest.forEach(other -> wires.mend(one, other)));
   }
