@@ -2,8 +2,8 @@ package dev.baton.clustertest.benchmark;
 
 import dev.baton.clustertest.benchmark.Options.Part;
 import dev.baton.clustertest.harness.Disk;
-import java.util.ArrayList;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -168,12 +168,12 @@ public final class Benchmark {
   private boolean attempt(String name, Runnable measurement) {
     try {
       measurement.run();
-return true;
+      return true;
     } catch (AssertionError | RuntimeException e) {
       e.printStackTrace();
       results.failures.add("%s: %.300s".formatted(name, e.getMessage()));
       progress(List.of(name, "not valid"));
-return false;
+      return false;
     }
   }
 

@@ -48,8 +48,8 @@ final class Join {
     joiner = rig.nodes().get(1);
     user = rig.open(ITEMS);
     // A donor's first join is slow, and would flatter those that are compared with it.
-start(1);
-empty = median(1, repeats);
+    start(1);
+    empty = median(1, repeats);
   }
 
   /** The count must not be less than that of an earlier call. */

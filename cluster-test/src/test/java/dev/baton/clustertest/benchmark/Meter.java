@@ -1,13 +1,13 @@
 package dev.baton.clustertest.benchmark;
 
 import dev.baton.clustertest.harness.Waits;
-import java.time.Duration;
-import java.util.concurrent.atomic.AtomicReference;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -17,9 +17,9 @@ final class Meter {
       Pattern.compile("(?m)^\\d+ +\\d+ +(\\S+ +\\S+) .*\\bbytes_received:(\\d+)");
 
   private static final Duration QUIET_TIME = Duration.ofMillis(250);
-private static final int QUIET_BYTES = 50_000;
+  private static final int QUIET_BYTES = 50_000;
 
-private final long cpuNanos;
+  private final long cpuNanos;
   private final long compilerNanos;
 
   /** The TCP payload that each end of each connection has received, HTTP aside. */

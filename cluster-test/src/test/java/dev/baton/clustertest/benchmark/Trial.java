@@ -78,8 +78,8 @@ final class Trial {
           .isCloseTo(requests, within(SESSIONS + requests / (scenario.spread() ? 2 : 20)));
     }
     // When its queue is full, newer values overtake older ones, which then stay.
-double lag = rig.contender == Contender.DELTA_ASYNC ? 0.1 : 0.01;
-for (Node node : rig.holders().stream().skip(1).toList()) {
+    double lag = rig.contender == Contender.DELTA_ASYNC ? 0.1 : 0.01;
+    for (Node node : rig.holders().stream().skip(1).toList()) {
       List<Browser> copied = rig.contender == Contender.DELTA_ASYNC ? heldBy(node, sample) : sample;
       long expected = copied.equals(sample) ? changes : changesOn(rig.first(), copied);
       eventually()

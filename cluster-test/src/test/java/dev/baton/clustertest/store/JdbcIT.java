@@ -152,7 +152,7 @@ class JdbcIT {
     }
 
     awaitRow(user, "meanwhile");
-eventually().until(() -> parked.attempt(a, "get x").body(), "parked"::equals);
+    eventually().until(() -> parked.attempt(a, "get x").body(), "parked"::equals);
     cluster.nodes().forEach(node -> node.log().await("/backed", "works again"));
     awaitWritten("/backed");
     assertThat(cluster.nodes())

@@ -91,7 +91,9 @@ final class Faults {
       return;
     }
     if (key.isEmpty()) {
-      LOG.warn("{} has lost records to damage. Their sessions live on only if another node holds them.", subject);
+      LOG.warn(
+          "{} has lost records to damage. Their sessions live on only if another node holds them.",
+          subject);
     } else {
       LOG.warn(
           "{}: the record of session {} {}. The session lives on only if another node holds it.",

@@ -361,7 +361,7 @@ class SwappingTest {
     assertThat(a.sessions.storage().isSound()).isTrue();
   }
 
-@Test
+  @Test
   void aSessionThatIsBusyForAMomentDoesNotKeepTheNextOneOut() {
     policy.maxActiveSessions = 1;
     policy.minIdleSwap = 0;
@@ -371,5 +371,4 @@ class SwappingTest {
 
     assertThat(a.sessions.storage().admits(1)).isTrue();
   }
-
 }

@@ -1,6 +1,5 @@
 package dev.baton.replication.internal.simulation;
 
-import dev.baton.core.internal.state.Hashes;
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.Serialization;
 import dev.baton.core.internal.session.Application;
@@ -9,6 +8,7 @@ import dev.baton.core.internal.session.LiveSession;
 import dev.baton.core.internal.session.SessionObserver;
 import dev.baton.core.internal.session.Sessions;
 import dev.baton.core.internal.session.Storage;
+import dev.baton.core.internal.state.Hashes;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.stats.Counter;
@@ -98,7 +98,9 @@ final class App implements SessionObserver {
     return new Snapshot(id, stored(id).merge(since.state()), since.accessedMillis());
   }
 
-  /** Whether {@link #copy} shows a shared record to which others have added, unknown to this node. */
+  /**
+   * Whether {@link #copy} shows a shared record to which others have added, unknown to this node.
+   */
   boolean isBehindItsStore(String id) {
     Inventory inventory = sessions().inventory();
     return !inventory.news(id, 0).swapped().isEmpty()

@@ -77,9 +77,11 @@ final class Checker {
       for (App app : world.apps) {
         SessionState state = app.state(written.get(write).id);
         if (write.isIn(state) && !app.isBehindItsStore(written.get(write).id)) {
-          // A node out of reach may merely have a later write of its own, which is still on its way.
+          // A node out of reach may merely have a later write of its own, which is still on its
+          // way.
           Register held = state.get(write.field);
-          boolean received = app == request.app || held == null || held.stamp().node() != app.node.member.id();
+          boolean received =
+              app == request.app || held == null || held.stamp().node() != app.node.member.id();
           write.holders.putIfAbsent(app, world.now() + (received ? 0 : Debts.HEARSAY_MILLIS));
         }
         boolean has = write.isIn(state) || state.isTombstone() || mayBeCollected(write);

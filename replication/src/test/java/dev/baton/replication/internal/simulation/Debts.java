@@ -42,7 +42,10 @@ final class Debts {
       }
       lastAccess.put(app, access);
       for (Write write : history.writes) {
-        if (write.confirmed && copy != null && write.isIn(copy.state()) && !app.isBehindItsStore(history.id)) {
+        if (write.confirmed
+            && copy != null
+            && write.isIn(copy.state())
+            && !app.isBehindItsStore(history.id)) {
           write.holders.putIfAbsent(app, now + HEARSAY_MILLIS);
         }
         Long owedFrom = write.holders.get(app);

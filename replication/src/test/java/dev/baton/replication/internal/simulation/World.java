@@ -36,7 +36,7 @@ final class World {
 
   long healedAt = Long.MIN_VALUE;
 
-final List<String> warnings = new ArrayList<>();
+  final List<String> warnings = new ArrayList<>();
 
   Policy policy = new Policy(true, 1);
 
@@ -265,7 +265,7 @@ final List<String> warnings = new ArrayList<>();
 
   void heal(List<Integer> side, List<Integer> rest) {
     healedAt = now();
-trace(() -> "heal " + names(side) + " | " + names(rest));
+    trace(() -> "heal " + names(side) + " | " + names(rest));
     side.forEach(one -> rest.forEach(other -> wires.mend(other, one)));
     side.forEach(one -> rest.forEach(other -> wires.mend(one, other)));
   }

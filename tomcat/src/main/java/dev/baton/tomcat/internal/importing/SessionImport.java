@@ -145,8 +145,8 @@ public final class SessionImport {
             .formatted(
                 name, reader.imported, source, reader.ended, reader.unreadable, reader.valuesLost);
     if (reader.reasons.isEmpty() && reader.imported + reader.ended == 0) {
-LOG.warn("{}: there is nothing to import, since {} holds no session", name, source);
-} else if (reader.reasons.isEmpty()) {
+      LOG.warn("{}: there is nothing to import, since {} holds no session", name, source);
+    } else if (reader.reasons.isEmpty()) {
       LOG.info("{}", counts);
     } else {
       LOG.warn("{}. The first reasons: {}", counts, String.join("; ", reader.reasons));

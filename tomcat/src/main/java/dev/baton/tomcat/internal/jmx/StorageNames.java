@@ -1,6 +1,7 @@
 package dev.baton.tomcat.internal.jmx;
 
 import static dev.baton.tomcat.internal.options.StorageOptions.checkSeconds;
+
 import dev.baton.core.internal.storage.StoragePolicy;
 import dev.baton.tomcat.internal.manager.ConfiguredManager;
 import java.io.IOException;
@@ -16,7 +17,8 @@ final class StorageNames {
   static void addTo(Bean bean, ConfiguredManager manager) {
     StoragePolicy p = manager.storagePolicy();
     bean.write("saveOnRestart", boolean.class, () -> p.saveOnRestart, v -> p.saveOnRestart = v);
-    bean.write("maxIdleBackup", int.class, () -> p.maxIdleBackup, v -> p.maxIdleBackup = checkSeconds(v));
+    bean.write(
+        "maxIdleBackup", int.class, () -> p.maxIdleBackup, v -> p.maxIdleBackup = checkSeconds(v));
     bean.write("maxIdleSwap", int.class, () -> p.maxIdleSwap, v -> p.maxIdleSwap = checkSeconds(v));
     bean.write("minIdleSwap", int.class, () -> p.minIdleSwap, v -> p.minIdleSwap = checkSeconds(v));
 

@@ -112,7 +112,8 @@ public abstract class ConfiguredManager extends StoringManager {
           getName(),
           application.node(),
           settings.policy().synchronous() ? "sync" : "async",
-          application.node().peers().size(), Objects.requireNonNull(storage).location().describe(getContext()));
+          application.node().peers().size(),
+          Objects.requireNonNull(storage).location().describe(getContext()));
     } catch (IllegalArgumentException | IllegalStateException | IOException e) {
       // The message says all, and a trace of its causes would bury it.
       throw new LifecycleException(getName() + ": " + e.getMessage());

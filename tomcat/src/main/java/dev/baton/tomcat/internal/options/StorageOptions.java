@@ -32,7 +32,8 @@ public record StorageOptions(StoreLocation location, StoragePolicy policy) {
         setting,
         present,
         text -> {
-          int seconds = checkSeconds(text.matches("-?\\d{1,9}") ? Integer.parseInt(text) : Integer.MIN_VALUE);
+          int seconds =
+              checkSeconds(text.matches("-?\\d{1,9}") ? Integer.parseInt(text) : Integer.MIN_VALUE);
           if (seconds >= 0 && location.isNone()) {
             throw new IllegalArgumentException("this needs a store, and store is none");
           }

@@ -1,5 +1,4 @@
 package dev.baton.tomcat.internal.options;
-import java.util.List;
 
 import dev.baton.core.SessionStore;
 import dev.baton.core.internal.text.Printable;
@@ -8,6 +7,7 @@ import dev.baton.replication.internal.settings.Setting;
 import dev.baton.store.internal.embedded.EmbeddedStore;
 import dev.baton.store.internal.jdbc.JdbcStore;
 import java.lang.reflect.InvocationTargetException;
+import java.util.List;
 import org.apache.catalina.Context;
 import org.jspecify.annotations.Nullable;
 
@@ -26,9 +26,13 @@ public final class StoreLocation {
           new Slip("(?s).*\\$\\{.*", "the property in it is not set"),
           new Slip("~.*", "write the home directory out"),
           new Slip("jdbc/.*", "write jndi: before a DataSource's name" + OR_DIRECTORY),
-          new Slip("([a-z]\\w*\\.)+[A-Z][\\w$]*", "write class: before a class's name" + OR_DIRECTORY),
-          new Slip("(?i)false|off|no|null|disabled|memory", "write none for no store" + OR_DIRECTORY),
-          new Slip("(?i)true|on|yes|default|embedded|file|jdbc", MEND + "; leave it out for the default"));
+          new Slip(
+              "([a-z]\\w*\\.)+[A-Z][\\w$]*", "write class: before a class's name" + OR_DIRECTORY),
+          new Slip(
+              "(?i)false|off|no|null|disabled|memory", "write none for no store" + OR_DIRECTORY),
+          new Slip(
+              "(?i)true|on|yes|default|embedded|file|jdbc",
+              MEND + "; leave it out for the default"));
 
   private final @Nullable Place place;
 

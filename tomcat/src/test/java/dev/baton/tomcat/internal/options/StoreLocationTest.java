@@ -120,7 +120,7 @@ class StoreLocationTest {
                     .withMessageContainingAll("store=class:" + type, mend));
   }
 
-@Test
+  @Test
   void aValueThatWasMeantAsSomethingElseMakesNoDirectory() {
     Map.of(
             "jdbc/sessions", "write jndi:",
@@ -137,5 +137,4 @@ class StoreLocationTest {
     assertThat(read("./jdbc/sessions").describe(context))
         .isEqualTo(base.resolve("jdbc/sessions").toString());
   }
-
 }
