@@ -32,6 +32,8 @@ public enum Setting {
   STAY_SIGNED_IN,
   STAY_SIGNED_IN_PARAMETER,
   STAY_SIGNED_IN_COOKIE,
+  STATUS_PATH,
+  STATUS_ROLE,
 
   // From Tomcat's PersistentManager.
   SAVE_ON_RESTART,
