@@ -21,7 +21,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Each scenario runs in a JVM with a network of its own, which has only a loopback interface. */
+/** Each scenario runs in a JVM with a network of its own, which has no way out. */
 @Tag("root")
 class NamespaceTest {
   private static final String CLUSTER = "a-name-to-look-for";
@@ -34,6 +34,11 @@ class NamespaceTest {
   @Test
   void multicastNodesMeetAndIgnoreForgedDatagrams() throws Exception {
     runScenario("multicast");
+  }
+
+  @Test
+  void multicastFollowsItsAddressToANewInterface() throws Exception {
+    runScenario("replug");
   }
 
   @Test
@@ -53,10 +58,10 @@ class NamespaceTest {
         .containsExactly("lo");
     var cluster = new TestCluster();
     cluster.beforeEach(null);
-    if (args[0].equals("multicast")) {
-      multicast(cluster);
-    } else {
-      partition(cluster);
+    switch (args[0]) {
+      case "multicast" -> multicast(cluster);
+      case "replug" -> replug(cluster);
+      default -> partition(cluster);
     }
     cluster.afterEach(null);
   }
@@ -84,6 +89,23 @@ class NamespaceTest {
     assertThat(complaintsAbout(cluster, 4)).isZero();
     awaitView(nodes[0], nodes[1], late);
     awaitView(stranger);
+  }
+
+  private static void replug(TestCluster cluster) throws Exception {
+    plugIn();
+    Node first = cluster.start(onGroup(new InetSocketAddress("192.0.2.1", 7800)));
+    Jvm.run("ip", "link", "del", "near");
+    plugIn();
+
+    awaitView(first, cluster.start(onGroup(new InetSocketAddress("192.0.2.2", 7800))));
+  }
+
+  private static void plugIn() throws Exception {
+    Jvm.run("ip", "link", "add", "near", "type", "veth", "peer", "name", "far");
+    Jvm.run("ip", "address", "add", "192.0.2.1/24", "dev", "near");
+    Jvm.run("ip", "address", "add", "192.0.2.2/24", "dev", "near");
+    Jvm.run("ip", "link", "set", "far", "up");
+    Jvm.run("ip", "link", "set", "near", "up");
   }
 
   private static long complaintsAbout(TestCluster cluster, int host) {
@@ -137,7 +159,10 @@ class NamespaceTest {
   }
 
   private static MembershipConfig onGroup(int number) {
-    return new MembershipConfig(
-        CLUSTER, Discovery.MULTICAST, List.of(), host(number), host(number), GROUP);
+    return onGroup(host(number));
+  }
+
+  private static MembershipConfig onGroup(InetSocketAddress address) {
+    return new MembershipConfig(CLUSTER, Discovery.MULTICAST, List.of(), address, address, GROUP);
   }
 }

@@ -31,13 +31,18 @@ import org.jspecify.annotations.Nullable;
 public final class MulticastPing extends PatientPing {
   private static final int MAX_DATAGRAM_BYTES = 8192;
   private static final int TTL = 1;
+  private static final int NO_DEVICE = Integer.MIN_VALUE;
 
   private final InetSocketAddress group;
   private final DatagramSeal seal;
   private final Strangers strangers;
+  private volatile String lastSendFailure = "";
+
+  // Guarded by this.
   private @Nullable DatagramChannel inbound;
   private @Nullable DatagramChannel outbound;
-  private volatile String lastSendFailure = "";
+  private int deviceIndex = NO_DEVICE;
+  private boolean destroyed;
 
   public MulticastPing(
       InetSocketAddress group, SecretKey key, Strangers strangers, BooleanSupplier handshaking) {
@@ -51,8 +56,7 @@ public final class MulticastPing extends PatientPing {
   @Override
   public void start() throws Exception {
     super.start();
-    InetAddress bound = transport.getBindAddr();
-    InetAddress local = bound.isAnyLocalAddress() ? transport.getExternalAddr() : bound;
+    InetAddress local = localAddress();
     try {
       open(local);
     } catch (IOException | IllegalArgumentException | UnsupportedOperationException e) {
@@ -69,7 +73,12 @@ public final class MulticastPing extends PatientPing {
     }
   }
 
-  private void open(InetAddress local) throws IOException {
+  private InetAddress localAddress() {
+    InetAddress bound = transport.getBindAddr();
+    return bound.isAnyLocalAddress() ? transport.getExternalAddr() : bound;
+  }
+
+  private synchronized void open(InetAddress local) throws IOException {
     NetworkInterface device = deviceOf(local);
     var family =
         group.getAddress() instanceof Inet6Address
@@ -89,6 +98,24 @@ public final class MulticastPing extends PatientPing {
     out.setOption(StandardSocketOptions.IP_MULTICAST_TTL, TTL);
     out.bind(new InetSocketAddress(local, 0));
     getThreadFactory().newThread(() -> receiveAll(in), "multicast").start();
+    deviceIndex = device.getIndex();
+  }
+
+  /**
+   * Both channels are tied to one interface, and stay dead once that has gone. The address may come
+   * back on a new one, as when a container is connected to its network again.
+   */
+  private synchronized void followAddress() {
+    try {
+      InetAddress local = localAddress();
+      if (!destroyed && deviceOf(local).getIndex() != deviceIndex) {
+        closeChannels();
+        open(local);
+      }
+    } catch (IOException e) {
+      deviceIndex = NO_DEVICE;
+      log.debug("Cannot join %s again yet: %s", group, e);
+    }
   }
 
   private static NetworkInterface deviceOf(InetAddress local) throws SocketException {
@@ -104,16 +131,22 @@ public final class MulticastPing extends PatientPing {
 
   @Override
   public void destroy() {
-    closeChannels();
+    synchronized (this) {
+      destroyed = true;
+      closeChannels();
+    }
     super.destroy();
   }
 
-  private void closeChannels() {
+  private synchronized void closeChannels() {
     Util.close(inbound, outbound);
   }
 
   @Override
-  protected void sendMcastDiscoveryRequest(Message request) {
+  protected synchronized void sendMcastDiscoveryRequest(Message request) {
+    if (!lastSendFailure.isEmpty()) {
+      followAddress();
+    }
     DatagramChannel out = outbound;
     if (out == null) {
       return;
