@@ -3,12 +3,14 @@ package dev.baton.replication;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.baton.core.DeltaManager;
 import dev.baton.core.DeltaSession;
 import dev.baton.core.SessionUnavailableException;
 import java.io.IOException;
 import java.net.InetAddress;
+import java.net.NetworkInterface;
 import java.net.ServerSocket;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -71,6 +73,29 @@ class BatonNodeTest {
       session.setAttribute("value", i + 1);
       manager.requestCompleted(session);
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"local", "static", "dns"})
+  void aClusterFormsOverIpv6(String discovery) throws IOException {
+    assumeTrue(NetworkInterface.getByInetAddress(InetAddress.getByName("::1")) != null);
+    int port = Integer.parseInt(settings.get("port"));
+    settings.putAll(Map.of("discovery", discovery, "bindAddress", "::1"));
+    if (!discovery.equals("local")) {
+      settings.put("peers", "[::1]:" + port + ",\n");
+    }
+    DeltaManager first = start();
+    String id = create(first, 1);
+
+    settings.put("bindAddress", "[0:0:0:0:0:0:0:1%lo]");
+    if (!discovery.equals("local")) {
+      settings.putAll(Map.of("port", "" + (port + 1), "dataPort", "" + (port + 2)));
+    }
+    DeltaManager second = start();
+    await().until(nodes.get(0)::isSafeToStop);
+
+    assertThat(read(second, id)).isEqualTo(1);
+    assertThat(read(first, create(second, 2))).isEqualTo(2);
   }
 
   @Test

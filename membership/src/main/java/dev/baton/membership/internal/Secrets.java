@@ -22,6 +22,7 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.security.SecureRandom;
 import java.util.Base64;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** Reads and makes secret files. No message holds any part of a secret. */
 public final class Secrets {
@@ -45,20 +46,37 @@ public final class Secrets {
     } catch (CharacterCodingException e) {
       throw unusable(file, "is not UTF-8 or UTF-16 text");
     }
-    String secret = (text.startsWith("\uFEFF") ? text.substring(1) : text).strip();
+    String secret = TypedText.clean(text);
     if (secret.isEmpty()) {
       throw unusable(file, "is empty");
     }
-    if (secret.lines().count() > 1) {
-      throw unusable(file, "has more than one line");
+    if (secret.chars().filter(c -> c == 0).count() > secret.length() / 4) {
+      throw unusable(file, "is not UTF-8 or UTF-16 text"); // most likely UTF-32
     }
-    if (secret.chars().anyMatch(Character::isISOControl)) {
-      throw unusable(file, "holds control characters");
+    String flaw = flawOf(secret);
+    if (flaw != null) {
+      throw unusable(file, flaw);
     }
     if (secret.length() < MIN_LENGTH) {
       throw unusable(file, "holds only " + secret.length() + " characters");
     }
     return secret;
+  }
+
+  /**
+   * Says what would make a secret differ from a copy that looks the same, or returns null. XML, for
+   * one, turns a line break or a tab into a space.
+   */
+  public static @Nullable String flawOf(String secret) {
+    if (secret.lines().count() > 1) {
+      return "has more than one line";
+    }
+    if (secret.chars().anyMatch(Character::isISOControl)) {
+      return "holds control characters";
+    }
+    return secret.chars().anyMatch(c -> c != ' ' && TypedText.isBlank(c))
+        ? "holds an invisible character, such as a non-breaking space"
+        : null;
   }
 
   /** Reads a secret, making the file first if it is absent. Racing callers get the same secret. */

@@ -29,12 +29,18 @@ class SecretsTest {
   @ParameterizedTest
   @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE"})
   void everyWayToSaveTheLineGivesTheSameSecret(String charset) throws IOException {
-    for (String before : List.of("", " \t", "\uFEFF", "\uFEFF\r\n ")) {
-      for (String after : List.of("", "\n", "\r\n", " \n\n")) {
+    for (String before : List.of("", " \t", "\uFEFF", "\uFEFF\r\n ", "\uFEFF\uFEFF", "\u00A0")) {
+      for (String after : List.of("", "\n", "\r\n", " \n\n", "\r", "\u00A0\u200B\n")) {
         Path file = write((before + SECRET + after).getBytes(Charset.forName(charset)));
         assertThat(Secrets.read(file)).isEqualTo(SECRET);
       }
     }
+  }
+
+  @Test
+  void theQuotesThatEchoKeepsOnWindowsAreNoPartOfTheSecret() throws IOException {
+    assertThat(Secrets.read(write('"' + SECRET + "\" \r\n"))).isEqualTo(SECRET);
+    assertThat(Secrets.read(write('"' + SECRET))).isEqualTo('"' + SECRET);
   }
 
   @Test
@@ -45,6 +51,10 @@ class SecretsTest {
     assertUnusable(write("short\n"), "only 5 characters");
     assertUnusable(write(SECRET + "\n" + SECRET), "more than one line");
     assertUnusable(write(SECRET + "\0"), "control characters");
+    assertUnusable(write(SECRET + "\u200Bx"), "invisible character");
+    for (String charset : List.of("UTF-32LE", "UTF-32BE")) {
+      assertUnusable(write(SECRET.getBytes(charset)), "not UTF-8 or UTF-16");
+    }
     assertUnusable(write(SECRET.repeat(200)), "larger than");
     assertUnusable(write(new byte[] {'a', (byte) 0xC3, '('}), "not UTF-8 or UTF-16");
   }

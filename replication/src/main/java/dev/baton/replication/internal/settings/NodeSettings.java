@@ -3,6 +3,7 @@ package dev.baton.replication.internal.settings;
 import dev.baton.membership.internal.Discovery;
 import dev.baton.membership.internal.MembershipConfig;
 import dev.baton.membership.internal.Secrets;
+import dev.baton.membership.internal.transport.Addresses;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -55,6 +56,9 @@ public record NodeSettings(
     if (!guessing) {
       warnOfUnused(parser, discovery, warnings);
     }
+    if (parser.problems.isEmpty()) {
+      warnOfUnreachable(membership.peers(), bind, warnings);
+    }
     return new NodeSettings(
         membership, dataPort, advertiseDataPort, secret(parser, discovery, machine));
   }
@@ -72,7 +76,7 @@ public record NodeSettings(
     if (discovery != Discovery.LOCAL && !parser.isSet(Setting.BIND_ADDRESS)) {
       return siteLocal(parser, Setting.BIND_ADDRESS, machine);
     }
-    InetAddress address = parser.get(Setting.BIND_ADDRESS, loopback, Parser::address);
+    InetAddress address = parser.get(Setting.BIND_ADDRESS, loopback, Hosts::address);
     if (discovery == Discovery.LOCAL && !address.isLoopbackAddress() && !guessing) {
       parser.reject(
           Setting.BIND_ADDRESS,
@@ -86,7 +90,7 @@ public record NodeSettings(
     if (bind.isAnyLocalAddress() && !parser.isSet(Setting.ADVERTISE_ADDRESS)) {
       return siteLocal(parser, Setting.ADVERTISE_ADDRESS, machine);
     }
-    InetAddress address = parser.get(Setting.ADVERTISE_ADDRESS, bind, Parser::address);
+    InetAddress address = parser.get(Setting.ADVERTISE_ADDRESS, bind, Hosts::address);
     if (address.isAnyLocalAddress()) {
       parser.reject(Setting.ADVERTISE_ADDRESS, "use an address that the other nodes can dial");
     }
@@ -110,7 +114,7 @@ public record NodeSettings(
   private static List<InetSocketAddress> peers(Parser parser, Discovery discovery, int port) {
     int before = parser.problems.size();
     List<InetSocketAddress> peers =
-        parser.get(Setting.PEERS, List.of(), text -> Parser.endpoints(text, port));
+        parser.get(Setting.PEERS, List.of(), text -> Hosts.endpoints(text, port));
     if (parser.problems.size() > before) {
       return peers;
     }
@@ -133,8 +137,8 @@ public record NodeSettings(
         Setting.MULTICAST_ADDRESS,
         fallback,
         text -> {
-          InetSocketAddress typed = Parser.endpoint(text, MULTICAST_PORT);
-          InetAddress group = Parser.address(typed.getHostString());
+          InetSocketAddress typed = Hosts.endpoint(text, MULTICAST_PORT);
+          InetAddress group = Hosts.address(typed.getHostString());
           if (!group.isMulticastAddress()) {
             throw new IllegalArgumentException(
                 "use a multicast group, such as " + MULTICAST_GROUP + ":" + MULTICAST_PORT);
@@ -163,6 +167,17 @@ public record NodeSettings(
                 warnings.add(
                     setting.key()
                         + " has no effect with this kind of discovery. Remove it, or check discovery."));
+  }
+
+  private static void warnOfUnreachable(
+      List<InetSocketAddress> peers, InetAddress bind, List<String> warnings) {
+    for (InetSocketAddress peer : peers) {
+      if (!bind.isAnyLocalAddress() && Hosts.differInVersion(peer, bind)) {
+        warnings.add(
+            "The peer %s cannot be reached from %s, which is of the other IP version. Check peers and bindAddress."
+                .formatted(Addresses.text(peer), bind.getHostAddress()));
+      }
+    }
   }
 
   private static String secret(Parser parser, Discovery discovery, Machine machine) {
@@ -207,6 +222,10 @@ public record NodeSettings(
   private static String checkSecret(String secret) {
     if (secret.startsWith("${") && secret.endsWith("}")) {
       throw new IllegalArgumentException("it is a ${...} placeholder that nothing has filled in");
+    }
+    String flaw = Secrets.flawOf(secret);
+    if (flaw != null) {
+      throw new IllegalArgumentException("the secret " + flaw + "; " + MAKE_A_SECRET);
     }
     if (secret.length() < MIN_SECRET_LENGTH) {
       throw new IllegalArgumentException(

@@ -1,24 +1,15 @@
 package dev.baton.replication.internal.settings;
 
 import dev.baton.core.internal.text.Printable;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
-import java.net.UnknownHostException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Function;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Turns typed text into values, and gathers every problem so that all are reported at once. */
 public final class Parser {
-  private static final Pattern HOST_AND_PORT =
-      Pattern.compile(
-          "(?:\\[(?<v6>[\\p{XDigit}:.]+(?:%[\\w.-]+)?)]|(?<name>[\\w.-]+))(?::(?<port>\\d{1,9}))?");
-
   final List<String> problems = new ArrayList<>();
   private final Sources sources;
 
@@ -42,6 +33,13 @@ public final class Parser {
 
   public <T> @Nullable T optional(Setting setting, Function<String, T> parse) {
     Sources.Typed typed = sources.get(setting);
+    if (typed != null && typed.text().contains("\uFFFD")) {
+      reject(
+          setting,
+          "it has characters that the JVM could not decode; keep to ASCII, or start the JVM in a"
+              + " UTF-8 locale");
+      return null;
+    }
     try {
       return typed == null ? null : parse.apply(typed.text());
     } catch (IllegalArgumentException e) {
@@ -61,11 +59,12 @@ public final class Parser {
   }
 
   static String oneOf(String text, String... choices) {
-    String choice = text.toLowerCase(Locale.ROOT);
-    if (!List.of(choices).contains(choice)) {
-      throw new IllegalArgumentException("use one of " + String.join(", ", choices));
-    }
-    return choice;
+    // Unlike a comparison in lower case, this takes the Turkish dotted and dotless i as well.
+    return Arrays.stream(choices)
+        .filter(text::equalsIgnoreCase)
+        .findAny()
+        .orElseThrow(
+            () -> new IllegalArgumentException("use one of " + String.join(", ", choices)));
   }
 
   static <E extends Enum<E>> E oneOf(String text, Class<E> type) {
@@ -95,47 +94,6 @@ public final class Parser {
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException("a port is a whole number from 1 to 65535", e);
     }
-  }
-
-  static InetAddress address(String text) {
-    if (text.matches("(\\[.*]|[^:]*):\\d+")) {
-      throw new IllegalArgumentException(
-          "give the address alone; ports have settings of their own");
-    }
-    try {
-      return InetAddress.getByName(text);
-    } catch (UnknownHostException e) {
-      throw new IllegalArgumentException("use an IP address, or a name that resolves", e);
-    }
-  }
-
-  static List<InetSocketAddress> endpoints(String text, int defaultPort) {
-    return Arrays.stream(text.split("[\\s,;]+"))
-        .filter(item -> !item.isEmpty())
-        .map(item -> endpoint(item, defaultPort))
-        .toList();
-  }
-
-  /** Leaves a name unresolved: a peer may not exist yet. */
-  static InetSocketAddress endpoint(String text, int defaultPort) {
-    boolean bareV6 = text.matches("[\\p{XDigit}.]*(:[\\p{XDigit}.]*){2,}");
-    Matcher matcher = HOST_AND_PORT.matcher(bareV6 ? "[" + text + "]" : text);
-    if (!matcher.matches()) {
-      throw new IllegalArgumentException(
-          "write " + Printable.quote(text) + " as host:port, or as [address]:port for IPv6");
-    }
-    String v6 = matcher.group("v6");
-    if (v6 != null) {
-      try {
-        InetAddress.getByName("[" + v6 + "]");
-      } catch (UnknownHostException e) {
-        throw new IllegalArgumentException(
-            Printable.quote(text) + " is no IPv6 address; with a port, write [address]:port", e);
-      }
-    }
-    String port = matcher.group("port");
-    return InetSocketAddress.createUnresolved(
-        v6 != null ? v6 : matcher.group("name"), port == null ? defaultPort : port(port));
   }
 
   public static String name(String text) {

@@ -2,6 +2,7 @@ package dev.baton.replication.internal.settings;
 
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.Serialization;
+import dev.baton.membership.internal.TypedText;
 import dev.baton.replication.internal.protocol.Policy;
 import java.io.ObjectInputFilter;
 import java.util.ArrayList;
@@ -86,7 +87,7 @@ public record Settings(
 
   private static ObjectInputFilter filter(String pattern) {
     // To the JDK a blank is part of a class's name, so "a; !b" would quietly let b through.
-    String compact = pattern.replaceAll("\\s+", "");
+    String compact = pattern.replaceAll(TypedText.BLANK, "");
     String mend = "use a JDK filter pattern, such as com.example.**;java.**;!*";
     ObjectInputFilter filter;
     try {

@@ -1,6 +1,7 @@
 package dev.baton.replication.internal.settings;
 
 import dev.baton.core.internal.text.Printable;
+import dev.baton.membership.internal.TypedText;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.EnumMap;
@@ -28,7 +29,7 @@ public final class Sources {
     ours.entrySet()
         .removeIf(
             entry ->
-                entry.getValue().startsWith("tcp://")
+                (entry.getKey().endsWith("_PORT") && entry.getValue().matches("(tcp|udp)://.*"))
                     || entry.getKey().matches(".*_(PORT_\\d+_(TCP|UDP).*|SERVICE_(HOST|PORT.*))"));
     read(ours, Setting.VARIABLE_PREFIX, Setting::variable);
     read(properties, Setting.PROPERTY_PREFIX, Setting::property);
@@ -52,9 +53,12 @@ public final class Sources {
     source.forEach(
         (name, text) -> {
           Setting setting = known.get(name);
-          if (setting != null && !text.isBlank()) {
-            found.put(setting, new Typed(text.strip(), name));
-          } else if (setting == null && name.startsWith(prefix)) {
+          if (setting != null) {
+            String value = TypedText.clean(text);
+            if (!value.isEmpty()) {
+              found.put(setting, new Typed(value, name));
+            }
+          } else if (name.startsWith(prefix)) {
             warnings.add(
                 "%s is no setting of Baton's, and is ignored. %s"
                     .formatted(Printable.quote(name), Spelling.advice(name, known.keySet())));

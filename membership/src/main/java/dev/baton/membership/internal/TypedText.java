@@ -1,0 +1,45 @@
+package dev.baton.membership.internal;
+
+import java.util.List;
+
+/** Drops what editors, shells and web pages put around a value. */
+public final class TypedText {
+  private static final List<String> QUOTES = List.of("\"\"", "''", "\u201C\u201D", "\u2018\u2019");
+
+  /** A regular expression for one blank: also a non-breaking or zero-width one, or a BOM. */
+  public static final String BLANK = "[\\p{javaWhitespace}\\p{Z}\\p{Cf}]";
+
+  private TypedText() {}
+
+  /**
+   * Returns the value without the blanks and the one pair of quotes around it. {@code docker run
+   * --env-file} and Windows' {@code set} and {@code echo} all keep the quotes.
+   */
+  public static String clean(String typed) {
+    String text = trim(typed);
+    for (String pair : QUOTES) {
+      if (text.length() > 1
+          && text.charAt(0) == pair.charAt(0)
+          && text.indexOf(pair.charAt(1), 1) == text.length() - 1) {
+        return trim(text.substring(1, text.length() - 1));
+      }
+    }
+    return text;
+  }
+
+  private static String trim(String text) {
+    int start = 0;
+    int end = text.length();
+    while (start < end && isBlank(text.charAt(start))) {
+      start++;
+    }
+    while (start < end && isBlank(text.charAt(end - 1))) {
+      end--;
+    }
+    return text.substring(start, end);
+  }
+
+  static boolean isBlank(int character) {
+    return Character.toString(character).matches(BLANK);
+  }
+}
