@@ -13,6 +13,7 @@
 
   <properties>
     <jmh.version>1.37</jmh.version>
+    <chromium.required>false</chromium.required>
   </properties>
 
   <dependencies>
@@ -30,6 +31,33 @@
       <groupId>org.apache.tomcat.embed</groupId>
       <artifactId>tomcat-embed-websocket</artifactId>
       <version>${tomcat10.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <!-- No code here uses it; it has the shop built first. -->
+    <dependency>
+      <groupId>dev.baton</groupId>
+      <artifactId>baton-demo</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.seleniumhq.selenium</groupId>
+      <artifactId>selenium-remote-driver</artifactId>
+      <version>4.53.0</version>
+      <scope>test</scope>
+      <exclusions>
+        <!-- It downloads browsers and drivers. The tests take the machine's own. -->
+        <exclusion>
+          <groupId>org.seleniumhq.selenium</groupId>
+          <artifactId>selenium-manager</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-databind</artifactId>
+      <version>2.23.0</version>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -157,6 +185,8 @@
             <cluster.tomcat11>${project.build.directory}/apache-tomcat-${tomcat11.version}</cluster.tomcat11>
             <cluster.tomcat10>${project.build.directory}/apache-tomcat-${tomcat10.version}</cluster.tomcat10>
             <cluster.libraries>${project.build.directory}/libraries</cluster.libraries>
+            <cluster.shop>${project.basedir}/../demo/target/shop.war</cluster.shop>
+            <chromium.required>${chromium.required}</chromium.required>
             <cluster.work>${project.build.directory}/clusters</cluster.work>
           </systemPropertyVariables>
         </configuration>
@@ -173,6 +203,14 @@
   </build>
 
   <profiles>
+    <!-- Without Chromium, its tests fail here and are skipped elsewhere. -->
+    <profile>
+      <id>full</id>
+      <properties>
+        <chromium.required>true</chromium.required>
+      </properties>
+    </profile>
+
     <!-- Runs the microbenchmarks. The property holds JMH's arguments: -Djmh=Benchmark runs all. -->
     <profile>
       <id>jmh</id>

@@ -9,6 +9,7 @@ import dev.baton.replication.internal.settings.Sources;
 import dev.baton.tomcat.internal.importing.SessionImport;
 import dev.baton.tomcat.internal.options.Options;
 import dev.baton.tomcat.internal.options.SignInOptions;
+import dev.baton.tomcat.internal.options.StatusOptions;
 import dev.baton.tomcat.internal.options.StorageOptions;
 import java.io.IOException;
 import java.time.Duration;
@@ -33,6 +34,7 @@ public abstract class ConfiguredManager extends StoringManager {
   private final Map<String, String> attributes = new LinkedHashMap<>();
   private final Options options = new Options();
   private SignInOptions signIn = SignInOptions.OFF;
+  private StatusOptions status = StatusOptions.OFF;
   private @Nullable StorageOptions storage;
   private @Nullable Store leftoverStore;
   private @Nullable SessionImport sessionImport;
@@ -99,7 +101,7 @@ public abstract class ConfiguredManager extends StoringManager {
     try {
       Settings settings = readSettings();
       RunningApplication application =
-          new RunningApplication(this, settings, signIn, Objects.requireNonNull(storage));
+          new RunningApplication(this, settings, signIn, Objects.requireNonNull(storage), status);
       sessions = application.sessions();
       setRunning(application);
       if (sessionImport != null) {
@@ -155,6 +157,7 @@ public abstract class ConfiguredManager extends StoringManager {
     configuredName = parser.optional(Setting.NAME, Parser::name);
     options.read(parser);
     signIn = SignInOptions.read(parser);
+    status = StatusOptions.read(parser);
     storage = StorageOptions.read(parser, storagePolicy());
     sessionImport = SessionImport.read(parser, storage.location());
   }

@@ -11,10 +11,13 @@ import dev.baton.tomcat.internal.login.Tokens;
 import dev.baton.tomcat.internal.login.Users;
 import dev.baton.tomcat.internal.options.Options;
 import dev.baton.tomcat.internal.options.SignInOptions;
+import dev.baton.tomcat.internal.options.StatusOptions;
 import dev.baton.tomcat.internal.options.StorageOptions;
+import dev.baton.tomcat.internal.request.Front;
 import dev.baton.tomcat.internal.request.RequestHooks;
 import dev.baton.tomcat.internal.session.ReplicationEvents;
 import dev.baton.tomcat.internal.session.TomcatSessions;
+import dev.baton.tomcat.internal.status.StatusRoutes;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -61,7 +64,11 @@ public final class RunningApplication {
   private final List<Deployment> deployments = new ArrayList<>();
 
   RunningApplication(
-      ConfiguredManager manager, Settings settings, SignInOptions signIn, StorageOptions storage)
+      ConfiguredManager manager,
+      Settings settings,
+      SignInOptions signIn,
+      StorageOptions storage,
+      StatusOptions status)
       throws IOException {
     this.context = manager.getContext();
     this.name = manager.getName();
@@ -85,7 +92,8 @@ public final class RunningApplication {
           shared.node.deploy(application, settings.policy(), storage.open(name, context), loader));
       sessions.connect(core());
       this.tokens = signIn.isOn() ? keepSignedIn(settings, signIn, storage) : null;
-      this.hooks = RequestHooks.install(context, sessions, options);
+      Front front = status.isOn() ? new StatusRoutes(context, status, this, shared.status) : null;
+      this.hooks = RequestHooks.install(context, sessions, options, front);
     } catch (RuntimeException e) {
       leave();
       throw e;

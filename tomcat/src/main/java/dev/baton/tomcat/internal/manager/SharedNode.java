@@ -5,6 +5,7 @@ import dev.baton.replication.internal.node.Node;
 import dev.baton.replication.internal.settings.NodeSettings;
 import dev.baton.tomcat.internal.jmx.NodeBean;
 import dev.baton.tomcat.internal.jmx.ValveBeans;
+import dev.baton.tomcat.internal.status.NodeStatus;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
@@ -21,6 +22,7 @@ final class SharedNode {
   final Node node;
   final List<RunningApplication> applications = new CopyOnWriteArrayList<>();
   final SharedTokens tokens;
+  final NodeStatus status;
   private final List<Runnable> beans;
   private final Map<String, Context> names = new ConcurrentHashMap<>();
 
@@ -30,6 +32,7 @@ final class SharedNode {
   private SharedNode(Node node, String domain) {
     this.node = node;
     this.tokens = new SharedTokens(node);
+    this.status = new NodeStatus(node, applications);
     this.beans =
         List.of(NodeBean.register(node, applications), ValveBeans.register(domain, applications));
   }

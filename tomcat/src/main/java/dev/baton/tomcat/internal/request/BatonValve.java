@@ -58,6 +58,10 @@ public final class BatonValve extends ValveBase {
   public void invoke(Request request, Response response) throws IOException, ServletException {
     Context context = request.getContext();
     RequestHooks hooks = context == null ? null : applications.get(context);
+    Front front = hooks == null ? null : hooks.front;
+    if (front != null && !request.isAsync() && front.answers(request, response)) {
+      return;
+    }
     // An asynchronous dispatch or a rewrite brings a request through here again.
     Exchange known = Exchange.of(request);
     if (hooks == null && known == null) {

@@ -17,11 +17,13 @@ import org.apache.catalina.Context;
 import org.apache.catalina.connector.Request;
 import org.apache.tomcat.util.descriptor.web.FilterDef;
 import org.apache.tomcat.util.descriptor.web.FilterMap;
+import org.jspecify.annotations.Nullable;
 
 /** All that one application needs so that its replies wait for replication. */
 public final class RequestHooks {
   private static final String FILTER = "Baton";
 
+  final @Nullable Front front;
   private final Context context;
   private final TomcatSessions sessions;
   private final Options options;
@@ -29,7 +31,9 @@ public final class RequestHooks {
   private final RequestStatistics statistics = new RequestStatistics();
   private final StaticFiles staticFiles;
 
-  private RequestHooks(Context context, TomcatSessions sessions, Options options) {
+  private RequestHooks(
+      Context context, TomcatSessions sessions, Options options, @Nullable Front front) {
+    this.front = front;
     this.context = context;
     this.sessions = sessions;
     this.options = options;
@@ -38,8 +42,9 @@ public final class RequestHooks {
   }
 
   /** To be called as the manager starts: after the context's listeners, before its filters. */
-  public static RequestHooks install(Context context, TomcatSessions sessions, Options options) {
-    RequestHooks hooks = new RequestHooks(context, sessions, options);
+  public static RequestHooks install(
+      Context context, TomcatSessions sessions, Options options, @Nullable Front front) {
+    RequestHooks hooks = new RequestHooks(context, sessions, options, front);
     hooks.installFilter();
     List<Object> listeners = hooks.otherListeners();
     listeners.add(0, new AsyncEnd());

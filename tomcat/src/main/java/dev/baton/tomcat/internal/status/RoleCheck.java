@@ -1,0 +1,73 @@
+package dev.baton.tomcat.internal.status;
+
+import static jakarta.servlet.http.HttpServletResponse.SC_FORBIDDEN;
+import static jakarta.servlet.http.HttpServletResponse.SC_UNAUTHORIZED;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.security.Principal;
+import java.util.Base64;
+import org.apache.catalina.Context;
+import org.apache.catalina.Session;
+import org.apache.catalina.connector.Request;
+import org.jspecify.annotations.Nullable;
+
+/** Admits the users who have a role in the application's realm, wherever they call from. */
+record RoleCheck(Context context, String role) {
+  private static final String SCHEME = "Basic ";
+
+  /**
+   * Returns null if the request may pass.
+   *
+   * @throws dev.baton.core.SessionUnavailableException if that depends on an unknown session
+   */
+  @Nullable Reply refusal(Request request) {
+    // The realm and the principal may be of the application's classes.
+    ClassLoader outer = context.bind(false, null);
+    try {
+      // From single sign-on, or from a proxy that Tomcat trusts.
+      if (hasRole(request.getPrincipal())) {
+        return null;
+      }
+      Principal named = fromPassword(request.getHeader("Authorization"));
+      if (hasRole(named) || hasRole(fromSession(request.getRequestedSessionId()))) {
+        return null;
+      }
+      return named != null
+          ? Reply.text(SC_FORBIDDEN, "This user lacks the role that statusRole names.")
+          : Reply.text(SC_UNAUTHORIZED, "Log in as a user with the role that statusRole names.")
+              .with("WWW-Authenticate", "Basic realm=\"Baton status\", charset=\"UTF-8\"");
+    } finally {
+      context.unbind(false, outer);
+    }
+  }
+
+  private boolean hasRole(@Nullable Principal user) {
+    return user != null && context.getRealm().hasRole(null, user, role);
+  }
+
+  private @Nullable Principal fromPassword(@Nullable String header) {
+    if (header == null || !header.regionMatches(true, 0, SCHEME, 0, SCHEME.length())) {
+      return null;
+    }
+    byte[] decoded;
+    try {
+      decoded = Base64.getDecoder().decode(header.substring(SCHEME.length()).strip());
+    } catch (IllegalArgumentException notBase64) {
+      return null;
+    }
+    String[] pair = new String(decoded, UTF_8).split(":", 2);
+    return pair.length == 2 ? context.getRealm().authenticate(pair[0], pair[1]) : null;
+  }
+
+  /** Through the manager, which counts no access: an open page must not keep a login alive. */
+  private @Nullable Principal fromSession(@Nullable String id) {
+    try {
+      Session session = id == null ? null : context.getManager().findSession(id);
+      return session != null && session.isValid() ? session.getPrincipal() : null;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

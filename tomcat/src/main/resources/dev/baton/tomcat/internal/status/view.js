@@ -1,0 +1,139 @@
+// All but the plots, from one reply.
+
+const PEER_STATES = {
+  IN_STEP: ['In step', 'good'],
+  CONNECTING: ['Connecting', 'warn'],
+  REPAIRING: ['Catching up', 'warn'],
+  LAGGING: ['Lagging', 'warn'],
+  SILENT: ['Silent', 'bad'],
+};
+
+const FAULTS = {
+  'Requests refused': ['baton.unavailable.requests'],
+  'Conflicting writes': ['baton.conflicts'],
+  'Values not encoded or decoded': ['baton.encoding.failures', 'baton.decoding.failures'],
+  'Queues or events dropped': ['baton.dropped.queues', 'baton.dropped.events'],
+  'Connections refused': ['baton.refused.connections'],
+  'Failures of the store': ['baton.store.failures', 'baton.unreadable.records'],
+};
+
+const ofAll = (status, name) => status.applications.every(each => each.metrics[name]);
+const numbers = (...texts) => texts.map(text => h('td.n', text));
+const nodeName = status => status.jvmRoute ?? status.address;
+
+function verdict(status) {
+  const nodes = status.peers.length + 1;
+  const astray = status.peers.filter(peer => peer.state !== 'IN_STEP').length;
+  if (!ofAll(status, 'baton.ready')) return ['This node is copying the sessions', 'warn'];
+  if (nodes === 1) return ['This node is alone', 'warn'];
+  if (astray) {
+    const subject = nodes === 2 ? 'The other node' : `${astray} of the ${nodes - 1} other nodes`;
+    return [`${subject} ${astray === 1 ? 'is' : 'are'} not in step`, 'warn'];
+  }
+  if (!ofAll(status, 'baton.in.step')) return ['This node may be behind', 'warn'];
+  return [nodes === 2 ? 'Both nodes are in step' : `All ${nodes} nodes are in step`, 'good'];
+}
+
+function showSummary(status) {
+  const [text, tone] = verdict(status);
+  document.title = `${text} · ${nodeName(status)} · Baton`;
+  fill('verdict', text).className = tone;
+  fill('cluster', `cluster ${status.clusterName}`);
+  fill('viewpoint', `As seen by ${nodeName(status)}, which has run for ${span(status.uptimeMillis)}`);
+  fill(
+    'probes',
+    ofAll(status, 'baton.ready') ? pill('Ready', 'good') : pill('Not ready', 'warn'),
+    ofAll(status, 'baton.safe.to.stop') ? pill('Safe to stop', 'good') : pill('Not safe to stop', 'warn'),
+  );
+}
+
+function applicationRow({ name, metrics }, census) {
+  const ready = metrics['baton.ready'];
+  const progress = metrics['baton.state.transfer.progress'];
+  const received = count(metrics['baton.repaired.sessions']);
+  const primaries = census?.primarySessions[name];
+  return h(
+    'tr',
+    h('td.name', name),
+    h(
+      'td',
+      metrics['baton.in.step'] ? pill('In step', 'good') : pill('Asking its peers', 'warn'),
+      ' ',
+      metrics['baton.store.working'] ? '' : pill('Store fails', 'bad'),
+    ),
+    h(
+      'td',
+      bar(progress, ready ? 'good' : 'warn'),
+      h('small', ready ? 'Complete' : `${Math.floor(100 * progress)}%, ${received} received`),
+    ),
+    ...numbers(
+      count(metrics['baton.sessions']),
+      count(metrics['baton.sessions.in.memory']),
+      typeof primaries === 'number' ? count(primaries) : '–',
+      count(metrics['baton.copies']),
+    ),
+  );
+}
+
+function memberRows(status, departed) {
+  const row = (address, note, state, ...figures) =>
+    h('tr', h('td.name', address, h('small', note)), h('td', state), ...numbers(...figures));
+  const own = ofAll(status, 'baton.in.step') ? pill('In step', 'good') : pill('May be behind', 'warn');
+  return [
+    row(status.address, 'this node', own, '', '', ''),
+    ...status.peers.map(peer =>
+      row(
+        peer.address,
+        '',
+        pill(...PEER_STATES[peer.state]),
+        millis(peer.lagMillis),
+        peer.queuedChanges ? `${count(peer.queuedChanges)} (${bytes(peer.queuedBytes)})` : '0',
+        millis(peer.skewMillis),
+      )),
+    ...departed.map(({ address, ago }) => row(address, '', pill(`Left ${span(ago)} ago`, 'plain'), '', '', '')),
+  ];
+}
+
+function attributeRows(census) {
+  const largest = census?.largestAttributes ?? [];
+  if (!largest.length) {
+    const note = h('td.quiet', census ? 'No session in memory has an attribute.' : 'Counting…');
+    note.colSpan = 7;
+    return [h('tr', note)];
+  }
+  return largest.map(each =>
+    h(
+      'tr',
+      h('td.name', each.name),
+      h('td.quiet', each.application),
+      h('td.n.narrow', bytes(each.largestBytes)),
+      h('td', bar(each.largestBytes / largest[0].largestBytes, 'first')),
+      ...numbers(bytes(each.totalBytes / each.sessions), count(each.sessions), bytes(each.totalBytes)),
+    ));
+}
+
+function faultRows(status) {
+  return Object.entries(FAULTS).flatMap(([label, names]) => {
+    const total = sum(names, name => status.metrics[name] ?? ofApplications(status, name));
+    return [h('dt', label), h(total ? 'dd.bad' : 'dd', count(total))];
+  });
+}
+
+function showStatus(status, departed) {
+  showSummary(status);
+  fill('applications', ...status.applications.map(each => applicationRow(each, status.census)));
+  fill('members', ...memberRows(status, departed));
+  fill('faults', ...faultRows(status));
+  fill('attributes', ...attributeRows(status.census));
+  fill('counted', status.census ? `encoded, as counted ${span(status.census.ageMillis)} ago` : '');
+  document.querySelector('main').hidden = false;
+}
+
+/** Says what is wrong with the replies, or with no arguments that nothing is. */
+function showTrouble(label, explanation = '') {
+  fill('pulse', label ? pill(label, 'bad') : pill('Live', 'good'));
+  fill('alarm', explanation).hidden = !label;
+  document.body.classList.toggle('stale', Boolean(label));
+  if (label) document.title = `${label} · Baton`;
+}
+
