@@ -12,6 +12,8 @@ import java.util.stream.IntStream;
 
 /** The three nodes: starts them until they share sessions, and stops them. */
 final class Cluster {
+  static final String STATUS_PATH = "/baton/";
+
   private static final Duration START_LIMIT = Duration.ofMinutes(2);
   private static final Duration PROBE_INTERVAL = Duration.ofMillis(250);
 
@@ -35,7 +37,8 @@ final class Cluster {
         IntStream.range(0, ports.size())
             .mapToObj(i -> name(i) + "=" + ports.get(i))
             .collect(joining(","));
-    Map<String, String> properties = Map.of("demo.cluster", clusterName, "shop.links", links);
+    Map<String, String> properties =
+        Map.of("demo.cluster", clusterName, "shop.links", links, "baton.statusPath", STATUS_PATH);
     List<Node> nodes = new ArrayList<>();
     for (int i = 0; i < ports.size(); i++) {
       CatalinaBase base =

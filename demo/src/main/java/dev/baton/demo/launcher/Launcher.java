@@ -62,6 +62,10 @@ public final class Launcher {
     }
     terminal.say("\nThe three nodes form one cluster:\n" + status());
     terminal.say("\nOpen one, log in and fill the cart. Then kill that node and open another.");
+    terminal.say(
+        "Watch the cluster meanwhile at "
+            + cluster.nodes.get(2).url().resolve(Cluster.STATUS_PATH)
+            + ", or on any other node.");
     terminal.say(Command.HELP + "\n");
 
     String line = terminal.readLine();

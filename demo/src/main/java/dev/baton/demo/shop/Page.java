@@ -29,7 +29,7 @@ record Page(Site site, Visit visit) {
         <link rel="stylesheet" href="shop.css">
         </head>
         <body class="%2$s">
-        <header><h1>Desk Shop</h1>%3$s</header>
+        <header><h1>Desk Shop</h1>%8$s%3$s</header>
         <section class="node"><p>Answered by <strong id="node">%1$s</strong></p>%4$s</section>
         %5$s
         <main>
@@ -47,7 +47,14 @@ record Page(Site site, Visit visit) {
             links(host),
             notice.isEmpty() ? "" : "<p class=\"notice\" role=\"alert\">" + escape(notice) + "</p>",
             shopper == null ? login() : cart(shopper.cart().lines()),
-            Arrays.stream(Product.values()).map(this::product).collect(joining()));
+            Arrays.stream(Product.values()).map(this::product).collect(joining()),
+            statusLink());
+  }
+
+  private String statusLink() {
+    return site.statusPath().isEmpty()
+        ? ""
+        : "<a href=\".%s\" id=\"status\">Cluster status</a>".formatted(escape(site.statusPath()));
   }
 
   private String links(String host) {

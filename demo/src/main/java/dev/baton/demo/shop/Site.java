@@ -11,18 +11,23 @@ import java.util.regex.Pattern;
  * <p>The name is the property {@code shop.node} or the variable {@code SHOP_NODE}. The links are
  * {@code shop.links} or {@code SHOP_LINKS}, such as {@code node1=8081,node2=8082}; behind a proxy
  * there are none.
+ *
+ * @param statusPath that of Baton's status page, if a property or variable turns it on; or empty
  */
-record Site(String node, List<Link> others) {
+record Site(String node, List<Link> others, String statusPath) {
   private static final Pattern LINK = Pattern.compile("\\s*([^=]*[^=\\s])\\s*=\\s*(\\d{1,5})\\s*");
 
   /** It has no host: the cookie goes only to the one that the browser already uses. */
   record Link(String node, int port) {}
 
   static Site configured() {
-    return parse(setting("shop.node", "SHOP_NODE"), setting("shop.links", "SHOP_LINKS"));
+    return parse(
+        setting("shop.node", "SHOP_NODE"),
+        setting("shop.links", "SHOP_LINKS"),
+        setting("baton.statusPath", "BATON_STATUS_PATH"));
   }
 
-  static Site parse(String node, String links) {
+  static Site parse(String node, String links, String statusPath) {
     List<Link> others = new ArrayList<>();
     for (String link : links.isBlank() ? new String[0] : links.split(",", -1)) {
       Matcher matcher = LINK.matcher(link);
@@ -34,7 +39,10 @@ record Site(String node, List<Link> others) {
         others.add(new Link(matcher.group(1), Integer.parseInt(matcher.group(2))));
       }
     }
-    return new Site(node.isEmpty() ? "this node" : node, List.copyOf(others));
+    return new Site(
+        node.isEmpty() ? "this node" : node,
+        List.copyOf(others),
+        statusPath.startsWith("/") ? statusPath.replaceFirst("/?$", "/") : "");
   }
 
   private static String setting(String property, String variable) {

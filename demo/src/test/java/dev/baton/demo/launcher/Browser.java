@@ -22,10 +22,15 @@ final class Browser {
   private String page = "";
 
   Browser open(int port) throws Exception {
-    HttpResponse<String> response = send(request(port, ""));
-    assertThat(response.statusCode()).as(response.body()).isEqualTo(200);
-    page = response.body();
+    page = get(port, "");
     return this;
+  }
+
+  /** Returns the body of a reply that must succeed, and leaves the open page as it is. */
+  String get(int port, String path) throws Exception {
+    HttpResponse<String> response = send(request(port, path));
+    assertThat(response.statusCode()).as(response.body()).isEqualTo(200);
+    return response.body();
   }
 
   /** Submits a form of the open page, and follows the redirect. */

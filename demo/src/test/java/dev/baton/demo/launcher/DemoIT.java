@@ -24,7 +24,10 @@ class DemoIT {
   void cartOutlivesTheNodesThatFilledIt() throws Exception {
     try (RunningDemo demo = new RunningDemo(temp, port1, Map.of())) {
       demo.expect("form one cluster");
+      demo.expect("http://127.0.0.1:" + port3 + "/baton/");
       Browser browser = new Browser().open(port1);
+      assertThat(browser.text("status")).isEqualTo("Cluster status");
+      assertThat(browser.get(port3, "baton/status.json")).contains("\"jvmRoute\":\"node3\"");
       String anonymous = browser.cookie;
       browser.submit(port1, "login", "name", "<Café>");
       assertThat(browser.cookie).isNotEqualTo(anonymous);

@@ -3,6 +3,7 @@ package dev.baton.demo.shop;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class PageTest {
@@ -10,7 +11,7 @@ class PageTest {
 
   @Test
   void linksLeadToTheOtherNodesOnTheHostThatTheBrowserUses() {
-    Site site = Site.parse("b", "a=1, b=2, c=3");
+    Site site = Site.parse("b", "a=1, b=2, c=3", "");
 
     assertThat(new Page(site, ANONYMOUS).render("localhost", ""))
         .contains("href=\"//localhost:1/\">a<", "href=\"//localhost:3/\">c<")
@@ -19,15 +20,24 @@ class PageTest {
 
   @Test
   void pageWorksWithoutLinks() {
-    assertThat(new Page(Site.parse("alone", ""), ANONYMOUS).render("localhost", ""))
+    assertThat(new Page(Site.parse("alone", "", ""), ANONYMOUS).render("localhost", ""))
         .contains("id=\"node\">alone<")
-        .doesNotContain("<nav");
+        .doesNotContain("<nav", "Cluster status");
+  }
+
+  @Test
+  void statusPageIsLinkedWhereItIsOn() {
+    for (String path : List.of("/baton", "/baton/")) {
+      assertThat(new Page(Site.parse("a", "", path), ANONYMOUS).render("localhost", ""))
+          .contains("href=\"./baton/\" id=\"status\">Cluster status<");
+    }
+    assertThat(Site.parse("a", "", "off").statusPath()).isEmpty();
   }
 
   @Test
   void malformedLinksNameTheSetting() {
     assertThatIllegalArgumentException()
-        .isThrownBy(() -> Site.parse("a", "b:8082"))
+        .isThrownBy(() -> Site.parse("a", "b:8082", ""))
         .withMessageContaining("SHOP_LINKS");
   }
 
@@ -38,7 +48,7 @@ class PageTest {
     cart.change(Product.MUG, 1, text);
     Visit visit = new Visit(text, new Visit.Shopper(text, cart));
 
-    assertThat(new Page(Site.parse(text, "<i>=1"), visit).render(text, text))
+    assertThat(new Page(Site.parse(text, "<i>=1", "/" + text), visit).render(text, text))
         .contains("id=\"shopper\">&lt;i&gt;&quot;%s&amp;<")
         .doesNotContain("<i>");
   }
