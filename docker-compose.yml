@@ -25,7 +25,7 @@ x-node: &node
     interval: 2s
     timeout: 3s
     retries: 3
-    start_period: 2m
+    start_period: 60s
 
 x-settings: &settings
   BATON_DISCOVERY: ${BATON_DISCOVERY:-multicast}

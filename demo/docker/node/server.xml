@@ -9,7 +9,6 @@
       <!-- Tomcat writes to /tmp alone, so the image can be read-only. -->
       <Host name="localhost" appBase="/opt/shop" createDirs="false" unpackWARs="false"
             autoDeploy="false" deployOnStartup="false">
-        <!-- Declared here, an application that cannot start ends the container. -->
         <Context path="" docBase="shop.war" workDir="/tmp/work">
           <!-- Its settings are the container's BATON_ variables. -->
           <Manager className="dev.baton.tomcat.BatonManager"/>
