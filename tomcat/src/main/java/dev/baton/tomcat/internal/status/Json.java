@@ -15,6 +15,10 @@ final class Json {
     return raw(name, text == null ? "null" : quote(text));
   }
 
+  Json put(String name, long value) {
+    return raw(name, Long.toString(value));
+  }
+
   Json put(String name, double value) {
     return raw(name, number(value));
   }

@@ -34,8 +34,9 @@ record RoleCheck(Context context, String role) {
       if (hasRole(named) || hasRole(fromSession(request.getRequestedSessionId()))) {
         return null;
       }
-      return named != null
-          ? Reply.text(SC_FORBIDDEN, "This user lacks the role that statusRole names.")
+      // The page's script says who it is, so that a login which ends brings up no prompt.
+      return named != null || request.getHeader("X-Requested-With") != null
+          ? Reply.text(SC_FORBIDDEN, "This takes the role that statusRole names.")
           : Reply.text(SC_UNAUTHORIZED, "Log in as a user with the role that statusRole names.")
               .with("WWW-Authenticate", "Basic realm=\"Baton status\", charset=\"UTF-8\"");
     } finally {

@@ -33,7 +33,11 @@ function fail(label, cause) {
 
 async function ask() {
   try {
-    const reply = await fetch(SOURCE, { signal: AbortSignal.timeout(PATIENCE_MILLIS) });
+    const reply = await fetch(SOURCE, {
+      // Asks for a plain refusal in the place of a password prompt, which the timeout would close.
+      headers: { 'X-Requested-With': 'fetch' },
+      signal: AbortSignal.timeout(PATIENCE_MILLIS),
+    });
     return { code: reply.status, status: reply.ok ? await reply.json() : null };
   } catch {
     return {};
@@ -44,7 +48,7 @@ async function poll() {
   const { code, status } = await ask();
   const now = performance.now();
   if (code === 401 || code === 403) {
-    // To go on would bring one password prompt after another, or lock the user out.
+    // To go on with a password that has been changed would lock the user out.
     fail('Not allowed', 'The node no longer lets you see this. Reload the page to log in.');
     return;
   }

@@ -3,7 +3,7 @@
 const PEER_STATES = {
   IN_STEP: ['In step', 'good'],
   CONNECTING: ['Connecting', 'warn'],
-  REPAIRING: ['Catching up', 'warn'],
+  REPAIRING: ['Copying sessions', 'warn'],
   LAGGING: ['Lagging', 'warn'],
   SILENT: ['Silent', 'bad'],
 };
@@ -38,7 +38,7 @@ function showSummary(status) {
   const [text, tone] = verdict(status);
   document.title = `${text} · ${nodeName(status)} · Baton`;
   fill('verdict', text).className = tone;
-  fill('cluster', `cluster ${status.clusterName}`);
+  fill('cluster', `cluster “${status.clusterName}”`);
   fill('viewpoint', `As seen by ${nodeName(status)}, which has run for ${span(status.uptimeMillis)}`);
   fill(
     'probes',
@@ -98,16 +98,15 @@ function attributeRows(census) {
   const largest = census?.largestAttributes ?? [];
   if (!largest.length) {
     const note = h('td.quiet', census ? 'No session in memory has an attribute.' : 'Counting…');
-    note.colSpan = 7;
+    note.colSpan = 6;
     return [h('tr', note)];
   }
   return largest.map(each =>
     h(
       'tr',
       h('td.name', each.name),
-      h('td.quiet', each.application),
-      h('td.n.narrow', bytes(each.largestBytes)),
-      h('td', bar(each.largestBytes / largest[0].largestBytes, 'first')),
+      h('td.quiet.extra', each.application),
+      h('td.n', bytes(each.largestBytes), bar(each.largestBytes / largest[0].largestBytes, 'first')),
       ...numbers(bytes(each.totalBytes / each.sessions), count(each.sessions), bytes(each.totalBytes)),
     ));
 }
@@ -125,7 +124,7 @@ function showStatus(status, departed) {
   fill('members', ...memberRows(status, departed));
   fill('faults', ...faultRows(status));
   fill('attributes', ...attributeRows(status.census));
-  fill('counted', status.census ? `encoded, as counted ${span(status.census.ageMillis)} ago` : '');
+  fill('counted', status.census ? `encoded sizes, ${span(status.census.ageMillis)} old` : '');
   document.querySelector('main').hidden = false;
 }
 
