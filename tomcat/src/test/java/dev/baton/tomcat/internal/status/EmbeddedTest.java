@@ -1,6 +1,7 @@
 package dev.baton.tomcat.internal.status;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.baton.tomcat.BatonManager;
 import java.net.URI;
@@ -10,49 +11,90 @@ import java.net.http.HttpResponse;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
 import org.apache.catalina.Context;
 import org.apache.catalina.startup.Tomcat;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class EmbeddedTest {
   private final Tomcat tomcat = new Tomcat();
   private final HttpClient client = HttpClient.newHttpClient();
+  private final BatonManager manager = new BatonManager();
+  private Context context;
 
-  @Test
-  void anEmbeddedRootContextWithNoServletHasTheRoutesWhileItRuns(@TempDir Path base)
-      throws Exception {
+  @BeforeEach
+  void start(@TempDir Path base) throws Exception {
     tomcat.setBaseDir(base.toString());
     tomcat.setSilent(true);
     tomcat.setPort(0);
     tomcat.getConnector().setProperty("address", "127.0.0.1");
-    BatonManager manager = new BatonManager();
     manager.setProperty("secret", UUID.randomUUID().toString());
     manager.setProperty("port", "" + ThreadLocalRandom.current().nextInt(10_000, 11_800));
     manager.setProperty("store", "none");
     manager.setProperty("stateTransferTimeout", "-1");
     manager.setProperty("statusPath", "/ops/baton/");
-    Context context = tomcat.addContext("", null);
+    context = tomcat.addContext("", null);
     context.setManager(manager);
+    tomcat.start();
+  }
+
+  @AfterEach
+  void stop() throws Exception {
+    tomcat.stop();
+    tomcat.destroy();
+  }
+
+  @Test
+  void aRootContextWithNoServletHasTheRoutesWhileItRuns() throws Exception {
+    assertThat(get("/ops/baton/ready").body()).isEqualTo("ready\n");
+    assertThat(get("/ops/baton").headers().firstValue("Location")).contains("baton/");
+    assertThat(get("/ops/baton/").body()).contains("<title>Baton");
+    manager.createSession(null);
+    assertThat(get("/ops/baton/metrics").body())
+        .contains("\nbaton_sessions{application=\"localhost/\"} 1\n");
+
+    context.stop();
+    assertThat(get("/ops/baton/live").statusCode()).isEqualTo(404);
+    context.start();
+    assertThat(get("/ops/baton/live").body()).isEqualTo("live\n");
+  }
+
+  @Test
+  @Tag("slow")
+  void aNodeWhoseNetworkThreadHangsIsNotLive() throws Exception {
+    CompletableFuture<Void> held = new CompletableFuture<>();
+    CompletableFuture<Void> released = new CompletableFuture<>();
+    Runnable hang =
+        () -> {
+          // A future that is done already runs this on the caller's thread.
+          if (Thread.currentThread().getName().startsWith("baton-network")) {
+            held.complete(null);
+            released.join();
+          }
+        };
     try {
-      tomcat.start();
+      await()
+          .pollInterval(Duration.ofMillis(1))
+          .atMost(Duration.ofMinutes(1))
+          .until(
+              () -> {
+                manager.started().deployment().channel().catchUp().thenRun(hang);
+                return held.isDone();
+              });
 
-      assertThat(get("/ops/baton/ready").body()).isEqualTo("ready\n");
-      assertThat(get("/ops/baton").headers().firstValue("Location")).contains("baton/");
-      assertThat(get("/ops/baton/").body()).contains("<title>Baton");
-      manager.createSession(null);
-      assertThat(get("/ops/baton/metrics").body())
-          .contains("\nbaton_sessions{application=\"localhost/\"} 1\n");
+      HttpResponse<String> reply = get("/ops/baton/live");
 
-      context.stop();
-      assertThat(get("/ops/baton/live").statusCode()).isEqualTo(404);
-      context.start();
-      assertThat(get("/ops/baton/live").body()).isEqualTo("live\n");
+      assertThat(reply.statusCode()).isEqualTo(503);
+      assertThat(reply.body()).isEqualTo("stuck\n");
     } finally {
-      tomcat.stop();
-      tomcat.destroy();
+      released.complete(null);
     }
+    assertThat(get("/ops/baton/live").statusCode()).isEqualTo(200);
   }
 
   private HttpResponse<String> get(String path) throws Exception {
