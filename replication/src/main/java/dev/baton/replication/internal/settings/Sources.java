@@ -25,12 +25,7 @@ public final class Sources {
   Sources(
       Map<String, String> given, Map<String, String> properties, Map<String, String> variables) {
     Map<String, String> ours = new HashMap<>(variables);
-    // Kubernetes and Docker links make BATON_PORT=tcp://... and its kin for a service named baton.
-    ours.entrySet()
-        .removeIf(
-            entry ->
-                (entry.getKey().endsWith("_PORT") && entry.getValue().matches("(tcp|udp)://.*"))
-                    || entry.getKey().matches(".*_(PORT_\\d+_(TCP|UDP).*|SERVICE_(HOST|PORT.*))"));
+    ours.entrySet().removeIf(entry -> isServiceLink(entry.getKey(), entry.getValue()));
     read(ours, Setting.VARIABLE_PREFIX, Setting::variable);
     read(properties, Setting.PROPERTY_PREFIX, Setting::property);
     read(given, "", Setting::key);
@@ -44,6 +39,17 @@ public final class Sources {
         .stringPropertyNames()
         .forEach(name -> properties.put(name, system.getProperty(name, "")));
     return new Sources(given, properties, System.getenv());
+  }
+
+  /** Reads the given settings, and nothing else. */
+  public static Sources only(Map<String, String> given) {
+    return new Sources(given, Map.of(), Map.of());
+  }
+
+  /** Kubernetes and Docker make BATON_PORT=tcp://... and its kin for a service named baton. */
+  public static boolean isServiceLink(String variable, String value) {
+    return (variable.endsWith("_PORT") && value.matches("(tcp|udp)://.*"))
+        || variable.matches(".*_(PORT_\\d+_(TCP|UDP).*|SERVICE_(HOST|PORT.*))");
   }
 
   private void read(Map<String, String> source, String prefix, Function<Setting, String> nameOf) {

@@ -18,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import org.apache.catalina.Context;
 import org.apache.catalina.LifecycleException;
 import org.apache.catalina.LifecycleState;
@@ -39,6 +40,7 @@ public abstract class ConfiguredManager extends StoringManager {
   private @Nullable Store leftoverStore;
   private @Nullable SessionImport sessionImport;
   private volatile @Nullable String configuredName;
+  private Function<Map<String, String>, Sources> sources = Sources::of;
 
   /**
    * Takes a setting by name. Tomcat calls it for each attribute that has no setter, or whose value
@@ -53,6 +55,18 @@ public abstract class ConfiguredManager extends StoringManager {
       attributes.put(name, value);
     }
     return true;
+  }
+
+  /**
+   * Takes the settings from a framework that has read the system properties and the environment by
+   * its own rules, so that the manager must not read them again.
+   *
+   * @throws IllegalArgumentException that names each wrong setting and its mend
+   */
+  public void takeResolvedSettings(Map<String, String> settings) {
+    sources = Sources::only;
+    settings.forEach(this::setProperty);
+    Settings.read(sources.apply(ManagerElement.of(attributes).settings()), this::readOwnSettings);
   }
 
   /** Takes a {@code Store} element that is left over from PersistentManager, to import from it. */
@@ -126,7 +140,7 @@ public abstract class ConfiguredManager extends StoringManager {
   private Settings readSettings() {
     ManagerElement element = ManagerElement.of(withLeftoverStore());
     element.warnings().forEach(this::warn);
-    Settings settings = Settings.read(Sources.of(element.settings()), this::readOwnSettings);
+    Settings settings = Settings.read(sources.apply(element.settings()), this::readOwnSettings);
     settings.warnings().forEach(this::warn);
     Neighbours.warnings(getContext()).forEach(this::warn);
     if (!element.withoutEffect().isEmpty()) {

@@ -47,7 +47,8 @@ public final class StoreLocation {
         text -> new StoreLocation(text.equalsIgnoreCase("none") ? null : parse(text)));
   }
 
-  private static Place parse(String text) {
+  /** Parses any value but {@code none}. */
+  public static Place parse(String text) {
     Place place = Place.parse(text, MEND);
     if (place.kind() == Place.Kind.PATH) {
       for (Slip slip : SLIPS) {
