@@ -23,6 +23,7 @@
     <module>replication</module>
     <module>store</module>
     <module>tomcat</module>
+    <module>spring-boot-starter</module>
     <module>demo</module>
     <module>cluster-test</module>
   </modules>
@@ -35,6 +36,10 @@
     <!-- The manager is compiled against the older Tomcat and tested on both. -->
     <tomcat10.version>10.1.59</tomcat10.version>
     <tomcat11.version>11.0.24</tomcat11.version>
+
+    <!-- One starter serves both generations of Spring Boot. -->
+    <boot3.version>3.5.16</boot3.version>
+    <boot4.version>4.2.0</boot4.version>
 
     <!-- JUnit tags that `mvn verify` leaves out. The profile `full` empties the list. -->
     <tests.excludedTags>root,fuzz,slow</tests.excludedTags>
@@ -68,6 +73,11 @@
       <dependency>
         <groupId>dev.baton</groupId>
         <artifactId>baton-tomcat</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.baton</groupId>
+        <artifactId>baton-spring-boot-starter</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

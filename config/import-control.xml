@@ -51,6 +51,25 @@
     <allow pkg="org.apache"/>
   </subpackage>
 
+  <subpackage name="spring">
+    <!-- Applications get the relocated jar, and may have no SLF4J of their own. -->
+    <disallow pkg="org.slf4j"/>
+    <allow pkg="dev.baton.core"/>
+    <allow class="dev.baton.membership.internal.TypedText"/>
+    <allow pkg="dev.baton.replication.internal.settings"/>
+    <allow pkg="dev.baton.tomcat"/>
+    <allow pkg="io.micrometer"/>
+    <allow pkg="jakarta.servlet"/>
+    <allow pkg="org.apache"/>
+    <allow pkg="org.springframework"/>
+  </subpackage>
+
+  <!-- The examples import nothing of Baton's: an application does not change. -->
+  <subpackage name="example">
+    <allow pkg="org.apache.wicket"/>
+    <allow pkg="org.springframework"/>
+  </subpackage>
+
   <!-- The shop is an ordinary application: it knows nothing of Baton. -->
   <subpackage name="demo">
     <allow pkg="dev.baton.demo"/>

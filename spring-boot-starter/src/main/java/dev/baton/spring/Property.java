@@ -1,0 +1,70 @@
+package dev.baton.spring;
+
+import dev.baton.replication.internal.settings.Setting;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Stream;
+
+/**
+ * One {@code baton.*} property. It has no default here: what is not set is not passed on.
+ *
+ * @param name as in {@code baton.bind-address}
+ * @param key the manager's name for it, as in {@code bindAddress}
+ */
+record Property(String name, String key, Form form) {
+  /** What the starter does to a value before the manager checks it. */
+  enum Form {
+    TEXT,
+    LIST,
+    SECONDS,
+    /** Checked here, where Tomcat would take any slip for false or the manager's name differs. */
+    FLAG
+  }
+
+  static final Property ENABLED = of("enabled", Form.FLAG);
+  static final Property JVM_ROUTE = of("jvmRoute", Form.TEXT);
+
+  /** Baton's settings, and then the attributes that every Tomcat manager has. */
+  static final List<Property> OF_THE_MANAGER =
+      Stream.concat(
+              Arrays.stream(Setting.values()).map(Property::of),
+              Stream.of(
+                  of("maxActiveSessions", Form.TEXT),
+                  of("processExpiresFrequency", Form.TEXT),
+                  of("sessionAttributeNameFilter", Form.TEXT),
+                  of("sessionAttributeValueClassNameFilter", Form.TEXT),
+                  of("warnOnSessionAttributeFilterFailure", Form.FLAG),
+                  of("notifyAttributeListenerOnUnchangedValue", Form.FLAG),
+                  of("notifyBindingListenerOnUnchangedValue", Form.FLAG),
+                  of("sessionActivityCheck", Form.FLAG),
+                  of("sessionLastAccessAtStart", Form.FLAG),
+                  of("secureRandomClass", Form.TEXT),
+                  of("secureRandomAlgorithm", Form.TEXT),
+                  of("secureRandomProvider", Form.TEXT)))
+          .toList();
+
+  static final List<Property> ALL =
+      Stream.concat(Stream.of(ENABLED, JVM_ROUTE), OF_THE_MANAGER.stream()).toList();
+
+  static Property of(Setting setting) {
+    return switch (setting) {
+      // Its own name is taken by the switch that every starter has.
+      case ENABLED -> new Property("baton.route-takeover", setting.key(), Form.FLAG);
+      case PEERS -> of(setting.key(), Form.LIST);
+      case MAX_IDLE_BACKUP, MAX_IDLE_SWAP, MIN_IDLE_SWAP, STATE_TRANSFER_TIMEOUT ->
+          of(setting.key(), Form.SECONDS);
+      default -> of(setting.key(), Form.TEXT);
+    };
+  }
+
+  private static Property of(String key, Form form) {
+    return new Property(
+        "baton." + key.replaceAll("[A-Z]", "-$0").toLowerCase(Locale.ROOT), key, form);
+  }
+
+  /** What all spellings of a name have in common. */
+  static String plain(String name) {
+    return name.toLowerCase(Locale.ROOT).replaceAll("[-_.]", "");
+  }
+}

@@ -1,0 +1,49 @@
+package dev.baton.spring;
+
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.springframework.boot.actuate.endpoint.SanitizableData;
+import org.springframework.boot.actuate.endpoint.SanitizingFunction;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.context.annotation.Bean;
+import org.springframework.core.env.Environment;
+
+/**
+ * Keeps the secret, and database URLs with their passwords, out of Actuator even where it is told
+ * to show values. This holds with {@code baton.enabled=false} too: other nodes use the secret.
+ */
+@AutoConfiguration
+@ConditionalOnClass(SanitizingFunction.class)
+final class SecretsAutoConfiguration {
+  private static final String SECRET = "baton.secret";
+  private static final List<String> PLACES = List.of("baton.store", "baton.import-from");
+
+  @Bean
+  SanitizingFunction batonSanitizingFunction(Environment environment) {
+    Binder binder = Binder.get(environment);
+    // They also turn up in the command line, in JAVA_TOOL_OPTIONS, or in a placeholder's variable.
+    List<String> inUse =
+        Stream.concat(Stream.of(SECRET), PLACES.stream())
+            .flatMap(
+                name ->
+                    Stream.of(binder.bind(name, String.class).orElse("").strip())
+                        .filter(value -> !value.isEmpty() && isConfidential(name, value)))
+            .toList();
+    return data -> shows(data, inUse) ? data.withSanitizedValue() : data;
+  }
+
+  private static boolean shows(SanitizableData data, List<String> inUse) {
+    String value = Objects.toString(data.getValue(), "");
+    return isConfidential(data.getKey(), value) || inUse.stream().anyMatch(value::contains);
+  }
+
+  private static boolean isConfidential(String name, String value) {
+    String plain = Property.plain(name);
+    return plain.equals(Property.plain(SECRET))
+        || (PLACES.stream().map(Property::plain).anyMatch(plain::equals)
+            && value.matches("(?is)\\W*jdbc:.*"));
+  }
+}

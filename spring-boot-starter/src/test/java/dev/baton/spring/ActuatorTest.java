@@ -1,0 +1,117 @@
+package dev.baton.spring;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.baton.tomcat.BatonManager;
+import dev.baton.tomcat.internal.status.Metrics;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.lang.management.ManagementFactory;
+import javax.management.JMException;
+import javax.management.ObjectName;
+import org.apache.catalina.LifecycleException;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.springframework.boot.availability.AvailabilityChangeEvent;
+import org.springframework.boot.availability.ReadinessState;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.context.ConfigurableApplicationContext;
+
+@Tag("slow")
+class ActuatorTest extends WithApplications {
+  private int statusOf(String path) {
+    return send(serverPort, "/actuator/health" + path).statusCode();
+  }
+
+  @Test
+  void healthAndReadinessFollowTheManagerAndLivenessDoesNot() throws LifecycleException {
+    ConfigurableApplicationContext application = start();
+    get(application, "/count");
+    assertThat(get(application, "/actuator/health/baton"))
+        .contains("\"UP\"", "\"members\":1", "\"copies\":1", "\"sessions\":1")
+        .contains("\"inStep\":true", "\"safeToStop\":false", "\"storeWorking\":true");
+    assertThat(statusOf("/readiness")).isEqualTo(200);
+
+    application.getBean(BatonManager.class).stop();
+
+    assertThat(statusOf("/baton")).isEqualTo(503);
+    assertThat(statusOf("/readiness")).isEqualTo(503);
+    assertThat(statusOf("/liveness")).isEqualTo(200);
+  }
+
+  @Test
+  void theApplicationCanStillRefuseTrafficAndDropTheIndicator() {
+    ConfigurableApplicationContext application = start("--management.health.baton.enabled=false");
+
+    AvailabilityChangeEvent.publish(application, ReadinessState.REFUSING_TRAFFIC);
+
+    assertThat(statusOf("/readiness")).isEqualTo(503);
+    assertThat(statusOf("/baton")).isEqualTo(404);
+  }
+
+  @Test
+  void everyMetricIsAMeterAndReadsWhatJmxReads() throws Exception {
+    ConfigurableApplicationContext application = start("--baton.name=shop");
+    MeterRegistry meters = application.getBean(MeterRegistry.class);
+    get(application, "/count");
+    application.getBean(BatonManager.class).unload();
+
+    assertThat(meters.getMeters())
+        .map(meter -> meter.getId().getName())
+        .filteredOn(name -> name.startsWith("baton."))
+        .containsExactlyInAnyOrderElementsOf(
+            Metrics.all().stream().map(Metrics.Metric::name).toList());
+    assertThat(meters.get("baton.sessions").tag("application", "shop").gauge().value()).isOne();
+    assertThat(meters.get("baton.stored.sessions").functionCounter().count()).isPositive();
+    assertThat(meters.get("baton.members").gauge().value())
+        .isEqualTo(((String[]) node("members")).length);
+  }
+
+  private static Object node(String attribute) throws JMException {
+    return ManagementFactory.getPlatformMBeanServer()
+        .getAttribute(new ObjectName("Baton:type=Node"), attribute);
+  }
+
+  @Test
+  void aManagementPortGetsNoManager(CapturedOutput log) {
+    ConfigurableApplicationContext application =
+        start("--management.server.port=0", "--management.server.address=127.0.0.1");
+    get(application, "/count");
+
+    assertThat(send(port(application, "local.management.port"), "/actuator/health/baton").body())
+        .contains("\"UP\"", "\"sessions\":1");
+    assertThat(log.getAll()).containsOnlyOnce("shares its sessions");
+    assertThat(get(application, "/count")).isEqualTo("2");
+  }
+
+  @Test
+  void theStatusPageIsServedOnLoopback() {
+    ConfigurableApplicationContext application =
+        start("--baton.status-path=/baton", "--baton.name=shop");
+    get(application, "/count");
+
+    assertThat(get(application, "/baton/")).containsIgnoringCase("<html");
+    assertThat(get(application, "/baton/metrics"))
+        .contains("baton_sessions{application=\"shop\"} 1");
+    assertThat(get(application, "/baton/ready")).contains("ready");
+  }
+
+  @Test
+  void secretsStayHiddenWhereActuatorShowsValues(CapturedOutput log) {
+    String inUse = "the-secret-that-is-in-use-0123456789";
+    ConfigurableApplicationContext application =
+        start(
+            "--management.endpoint.env.show-values=always",
+            "--management.endpoint.configprops.show-values=always",
+            "--from.the.vault=" + inUse,
+            "--baton.secret=${from.the.vault}",
+            "--baton.store=jdbc:h2:mem:hidden;USER=shop;PASSWORD=hunter2",
+            "--baton.cluster-name=in-plain-sight");
+
+    assertThat(get(application, "/actuator/env"))
+        .contains("in-plain-sight")
+        .doesNotContain(inUse, secret, "hunter2");
+    assertThat(get(application, "/actuator/env/baton.secret")).doesNotContain(inUse, secret);
+    assertThat(get(application, "/actuator/configprops")).doesNotContain(inUse, "hunter2");
+    assertThat(log).doesNotContain(inUse, "hunter2");
+  }
+}

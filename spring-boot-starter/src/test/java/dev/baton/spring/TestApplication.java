@@ -1,0 +1,39 @@
+package dev.baton.spring;
+
+import jakarta.servlet.http.HttpSession;
+import java.util.concurrent.Semaphore;
+import org.springframework.boot.SpringBootConfiguration;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.RestController;
+
+/** Uses only what Boot 3.5 and 4 have in common, since the tests run on both. */
+@SpringBootConfiguration(proxyBeanMethods = false)
+@EnableAutoConfiguration
+@RestController
+class TestApplication {
+  final Semaphore gate = new Semaphore(0);
+
+  @GetMapping("/count")
+  String count(HttpSession session) {
+    int count = session.getAttribute("count") instanceof Integer before ? before + 1 : 1;
+    session.setAttribute("count", count);
+    return Integer.toString(count);
+  }
+
+  @GetMapping("/count-behind-gate")
+  String countBehindGate(HttpSession session) throws InterruptedException {
+    gate.acquire();
+    return count(session);
+  }
+
+  @GetMapping("/id")
+  String id(HttpSession session) {
+    return session.getId();
+  }
+
+  @GetMapping("/timeout")
+  String timeout(HttpSession session) {
+    return Integer.toString(session.getMaxInactiveInterval());
+  }
+}
