@@ -24,6 +24,7 @@
     <module>store</module>
     <module>tomcat</module>
     <module>spring-boot-starter</module>
+    <module>examples</module>
     <module>demo</module>
     <module>cluster-test</module>
   </modules>

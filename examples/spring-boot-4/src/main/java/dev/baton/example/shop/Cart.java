@@ -1,0 +1,24 @@
+package dev.baton.example.shop;
+
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.List;
+import org.springframework.stereotype.Component;
+import org.springframework.web.context.annotation.SessionScope;
+
+/** Spring keeps one in each session, so it must be serializable. */
+@Component
+@SessionScope
+public class Cart implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  private final List<String> items = new ArrayList<>();
+
+  public synchronized void add(String item) {
+    items.add(item);
+  }
+
+  public synchronized List<String> items() {
+    return List.copyOf(items);
+  }
+}

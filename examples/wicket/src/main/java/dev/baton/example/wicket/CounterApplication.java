@@ -1,0 +1,49 @@
+package dev.baton.example.wicket;
+
+import org.apache.wicket.DefaultPageManagerProvider;
+import org.apache.wicket.Page;
+import org.apache.wicket.authroles.authentication.AbstractAuthenticatedWebSession;
+import org.apache.wicket.authroles.authentication.AuthenticatedWebApplication;
+import org.apache.wicket.markup.html.WebPage;
+import org.apache.wicket.pageStore.IPageStore;
+import org.apache.wicket.pageStore.InSessionPageStore;
+
+/** The application, with the one setting that a cluster needs. */
+public class CounterApplication extends AuthenticatedWebApplication {
+  @Override
+  protected void init() {
+    super.init();
+    mountPage("/login", LoginPage.class);
+    int pages = Integer.parseInt(getServletContext().getInitParameter("pagesInSession"));
+    if (pages > 0) {
+      keepPagesInTheSession(pages);
+    }
+  }
+
+  /** No other node can read this node's disk, where Wicket keeps pages by default. */
+  private void keepPagesInTheSession(int pages) {
+    getStoreSettings().setAsynchronous(false);
+    setPageManagerProvider(
+        new DefaultPageManagerProvider(this) {
+          @Override
+          protected IPageStore newPersistentStore() {
+            return new InSessionPageStore(pages);
+          }
+        });
+  }
+
+  @Override
+  public Class<? extends Page> getHomePage() {
+    return CounterPage.class;
+  }
+
+  @Override
+  protected Class<? extends AbstractAuthenticatedWebSession> getWebSessionClass() {
+    return UserSession.class;
+  }
+
+  @Override
+  protected Class<? extends WebPage> getSignInPageClass() {
+    return LoginPage.class;
+  }
+}
