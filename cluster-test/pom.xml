@@ -41,6 +41,46 @@
       <type>pom</type>
       <scope>test</scope>
     </dependency>
+    <!-- Likewise for the examples. -->
+    <dependency>
+      <groupId>dev.baton</groupId>
+      <artifactId>baton-example-spring-boot-3</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>dev.baton</groupId>
+      <artifactId>baton-example-spring-boot-4</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>dev.baton</groupId>
+      <artifactId>baton-example-wicket</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
     <dependency>
       <groupId>org.seleniumhq.selenium</groupId>
       <artifactId>selenium-remote-driver</artifactId>
@@ -169,6 +209,32 @@
                   <artifactId>asm</artifactId>
                   <version>9.4</version>
                 </artifactItem>
+                <artifactItem>
+                  <groupId>com.esotericsoftware</groupId>
+                  <artifactId>minlog</artifactId>
+                  <version>1.3.1</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.objenesis</groupId>
+                  <artifactId>objenesis</artifactId>
+                  <version>3.3</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.slf4j</groupId>
+                  <artifactId>slf4j-api</artifactId>
+                  <version>1.7.36</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.slf4j</groupId>
+                  <artifactId>slf4j-simple</artifactId>
+                  <version>1.7.36</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.springframework.boot</groupId>
+                  <artifactId>spring-boot-devtools</artifactId>
+                  <version>${boot4.version}</version>
+                  <outputDirectory>${project.build.directory}/devtools</outputDirectory>
+                </artifactItem>
               </artifactItems>
             </configuration>
           </execution>
@@ -185,6 +251,7 @@
             <cluster.tomcat11>${project.build.directory}/apache-tomcat-${tomcat11.version}</cluster.tomcat11>
             <cluster.tomcat10>${project.build.directory}/apache-tomcat-${tomcat10.version}</cluster.tomcat10>
             <cluster.libraries>${project.build.directory}/libraries</cluster.libraries>
+            <cluster.examples>${project.basedir}/../examples</cluster.examples>
             <cluster.shop>${project.basedir}/../demo/target/shop.war</cluster.shop>
             <chromium.required>${chromium.required}</chromium.required>
             <cluster.work>${project.build.directory}/clusters</cluster.work>
