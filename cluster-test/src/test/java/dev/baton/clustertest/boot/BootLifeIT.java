@@ -1,0 +1,102 @@
+package dev.baton.clustertest.boot;
+
+import static dev.baton.clustertest.harness.Waits.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.baton.clustertest.harness.Browser;
+import dev.baton.clustertest.harness.Cluster;
+import dev.baton.clustertest.harness.Disk;
+import dev.baton.clustertest.harness.Node;
+import dev.baton.clustertest.harness.Tomcat;
+import java.io.File;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.HexFormat;
+import java.util.Random;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+/** The ways in which a Boot application starts and stops. */
+@Tag("slow")
+class BootLifeIT {
+  @Test
+  void aJoiningNodeIsReadyOnlyOnceItHasTheSessionsAndThenOutlivesItsDonor() {
+    try (Cluster cluster = Cluster.proxied("boot-readiness")) {
+      Node a = Boot.V4.add(cluster, "a");
+      Node b = Boot.V4.add(cluster, "b");
+      a.start();
+      Shopper shopper = new Shopper().logIn(a);
+      shopper.add(a, "apple");
+      byte[] ballast = new byte[300_000];
+      for (int i = 0; i < 50; i++) {
+        new Random(i).nextBytes(ballast);
+        new Shopper().logIn(a).add(a, HexFormat.of().formatHex(ballast));
+      }
+      // At 64 KiB a read, the 30 MB now take at least 45 seconds.
+      cluster.network().route(a, b).delay(Duration.ofMillis(100));
+
+      b.config().environment("LOGGING_LEVEL_ORG_SPRINGFRAMEWORK_BOOT_AVAILABILITY", "DEBUG");
+      b.start().log().await("ReadinessState changed to ACCEPTING_TRAFFIC");
+
+      assertThat(probe(b, "liveness")).isEqualTo(200);
+      assertThat(probe(b, "readiness")).isEqualTo(503);
+      cluster.network().heal();
+      eventually().until(() -> probe(b, "readiness") == 200);
+      a.stop();
+      assertThat(shopper.cart(b)).isEqualTo("[apple]");
+    }
+  }
+
+  private static int probe(Node node, String group) {
+    return new Browser().get(node, "/actuator/health/" + group).status();
+  }
+
+  @Test
+  void afterARestartByDevToolsTheCartIsOfTheNewClass() {
+    try (Cluster cluster = Cluster.named("boot-devtools")) {
+      Path app = Boot.V4.unpack(cluster.directory().resolve("app"));
+      String classPath =
+          String.join(
+              File.pathSeparator,
+              app.resolve("classes").toString(),
+              app.resolve("lib") + "/*",
+              Disk.fromBuild("cluster.libraries").resolveSibling("devtools") + "/*");
+      Node node = Boot.add(cluster, "a", "-cp", classPath, "dev.baton.example.shop.Shop");
+      node.config().environment("SPRING_DEVTOOLS_LIVERELOAD_ENABLED", "false");
+      Shopper shopper = new Shopper().logIn(node.start());
+      shopper.add(node, "apple");
+
+      Disk.write(app.resolve("classes/changed.txt"), "");
+      eventually().until(() -> node.log().entries("Server startup in").size() == 2);
+
+      assertThat(shopper.cart(node)).isEqualTo("[apple]");
+      assertThat(node.log().text()).doesNotContain("runs in this JVM already");
+    }
+  }
+
+  @Test
+  void asAWarItLeavesTheSessionsToTheDropInJarAndSaysSo() {
+    try (Cluster cluster = Cluster.named("boot-war")) {
+      Path war = cluster.directory().resolve("shop");
+      Disk.tree(Boot.V4.unpack(war.resolve("WEB-INF")).resolve("lib")).stream()
+          .filter(jar -> jar.getFileName().toString().startsWith("tomcat-embed-"))
+          .forEach(Disk::delete);
+      Node a = cluster.add("a", Tomcat.V11);
+      Node b = cluster.add("b", Tomcat.V11);
+      cluster.configure(
+          config ->
+              config
+                  .hostXml("<Context path='/shop' docBase='%s'/>".formatted(war))
+                  .environment("SPRING_SECURITY_USER_PASSWORD", Shopper.PASSWORD));
+      Cluster.launch(a, b);
+      Cluster.awaitInStep("/shop", a, b);
+      Shopper shopper = new Shopper("/shop").logIn(a);
+      shopper.add(a, "apple");
+
+      a.kill();
+
+      assertThat(shopper.cart(b)).isEqualTo("[apple]");
+      assertThat(b.log().text()).contains("runs as a war", "drop-in jar");
+    }
+  }
+}

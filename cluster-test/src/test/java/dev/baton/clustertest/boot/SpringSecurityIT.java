@@ -1,0 +1,65 @@
+package dev.baton.clustertest.boot;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.baton.clustertest.harness.Browser;
+import dev.baton.clustertest.harness.Cluster;
+import dev.baton.clustertest.harness.Disk;
+import dev.baton.clustertest.harness.Node;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+/** Two executable jars, configured by the environment alone, of which one is killed. */
+class SpringSecurityIT {
+  @Test
+  void onBoot4TheLoginTheTokenAndTheCartSurvive() {
+    survive(Boot.V4);
+  }
+
+  @Test
+  @Tag("slow")
+  void onBoot3TheLoginTheTokenAndTheCartSurvive() {
+    survive(Boot.V3);
+  }
+
+  private static void survive(Boot boot) {
+    try (Cluster cluster = Cluster.named("boot-security-" + boot)) {
+      Node a = boot.add(cluster, "a");
+      Node b = boot.add(cluster, "b");
+      a.config().environment("BATON_JVM_ROUTE", "a");
+      b.config().environment("BATON_JVM_ROUTE", "b").environment("BATON_STATUS_PATH", "/baton");
+      Cluster.launch(a, b);
+      Boot.awaitInStep(a, b);
+      Shopper loggedIn = new Shopper().logIn(a);
+      loggedIn.add(a, "apple");
+      Shopper atTheForm = new Shopper();
+      assertThat(atTheForm.browser.get(a, "/?from=mail").header("Location")).contains("/login");
+      atTheForm.open(a, "/login");
+      Browser beforeTheLogin = atTheForm.browser.copy();
+      assertThat(loggedIn.browser.sessionId()).endsWith(".a");
+
+      a.kill();
+
+      assertThat(loggedIn.browser.post(b, "/cart", "item=forged&_csrf=wrong").status())
+          .isEqualTo(403);
+      loggedIn.add(b, "pear");
+      assertThat(loggedIn.cart(b)).isEqualTo("[apple, pear]");
+      assertThat(loggedIn.browser.sessionId()).endsWith(".b");
+
+      assertThat(atTheForm.submitLogin(b)).as("the request that a saved").contains("from=mail");
+      assertThat(atTheForm.cart(b)).isEqualTo("[]");
+      assertThat(beforeTheLogin.get(b, "/").header("Location")).contains("/login");
+
+      Browser beforeTheLogout = loggedIn.browser.copy();
+      assertThat(loggedIn.submit(b, "/logout", "").header("Location")).contains("logout");
+      assertThat(beforeTheLogout.get(b, "/").header("Location")).contains("/login");
+
+      assertThat(new Browser().get(b, "/baton/").text()).containsIgnoringCase("<html");
+      assertThat(Disk.read(Path.of("/proc/" + b.process().pid() + "/maps")))
+          .as("what the nested jar has loaded")
+          .contains("baton_internal_shaded_netty_transport_native_epoll");
+      assertThat(b.log().text()).doesNotContain(b.config().get("secret"), "is ignored");
+    }
+  }
+}
