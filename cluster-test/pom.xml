@@ -232,8 +232,14 @@
                 <artifactItem>
                   <groupId>org.springframework.boot</groupId>
                   <artifactId>spring-boot-devtools</artifactId>
+                  <version>${boot3.version}</version>
+                  <outputDirectory>${project.build.directory}/devtools-V3</outputDirectory>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.springframework.boot</groupId>
+                  <artifactId>spring-boot-devtools</artifactId>
                   <version>${boot4.version}</version>
-                  <outputDirectory>${project.build.directory}/devtools</outputDirectory>
+                  <outputDirectory>${project.build.directory}/devtools-V4</outputDirectory>
                 </artifactItem>
               </artifactItems>
             </configuration>

@@ -211,6 +211,7 @@
                   <test>OnJetty</test>
                   <classpathDependencyExcludes combine.children="append">
                     <exclude>org.apache.tomcat.embed:*</exclude>
+                    <exclude>org.slf4j:slf4j-api</exclude>
                   </classpathDependencyExcludes>
                   <additionalClasspathDependencies>
                     <dependency>

@@ -49,6 +49,13 @@ class StoreTest extends WithApplications {
   }
 
   @Test
+  void aBaseDirectoryThatStaysHoldsTheStore(CapturedOutput log) {
+    start("--server.tomcat.basedir=" + home.resolve("base"));
+
+    assertThat(log).contains("Store: " + home.resolve("base/baton/127.0.0.1-" + serverPort));
+  }
+
+  @Test
   void whatBootSavedWithoutBatonCanBeImported() {
     ConfigurableApplicationContext without =
         start(

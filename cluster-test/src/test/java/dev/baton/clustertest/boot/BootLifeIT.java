@@ -15,6 +15,8 @@ import java.util.HexFormat;
 import java.util.Random;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** The ways in which a Boot application starts and stops. */
 @Tag("slow")
@@ -51,16 +53,19 @@ class BootLifeIT {
     return new Browser().get(node, "/actuator/health/" + group).status();
   }
 
-  @Test
-  void afterARestartByDevToolsTheCartIsOfTheNewClass() {
-    try (Cluster cluster = Cluster.named("boot-devtools")) {
-      Path app = Boot.V4.unpack(cluster.directory().resolve("app"));
+  /** Also the one place where the application has neither Actuator nor Micrometer's meters. */
+  @ParameterizedTest
+  @EnumSource
+  void afterARestartByDevToolsTheCartIsOfTheNewClass(Boot boot) {
+    try (Cluster cluster = Cluster.named("boot-devtools-" + boot)) {
+      Path app = boot.unpack(cluster.directory().resolve("app"));
+      remove(app, ".*(actuator|health|boot-micrometer|micrometer-core|micrometer-jakarta).*");
       String classPath =
           String.join(
               File.pathSeparator,
               app.resolve("classes").toString(),
               app.resolve("lib") + "/*",
-              Disk.fromBuild("cluster.libraries").resolveSibling("devtools") + "/*");
+              Disk.fromBuild("cluster.libraries").resolveSibling("devtools-" + boot) + "/*");
       Node node = Boot.add(cluster, "a", "-cp", classPath, "dev.baton.example.shop.Shop");
       node.config().environment("SPRING_DEVTOOLS_LIVERELOAD_ENABLED", "false");
       Shopper shopper = new Shopper().logIn(node.start());
@@ -74,13 +79,17 @@ class BootLifeIT {
     }
   }
 
+  private static void remove(Path unpacked, String jars) {
+    Disk.tree(unpacked.resolve("lib")).stream()
+        .filter(jar -> jar.getFileName().toString().matches(jars))
+        .forEach(Disk::delete);
+  }
+
   @Test
   void asAWarItLeavesTheSessionsToTheDropInJarAndSaysSo() {
     try (Cluster cluster = Cluster.named("boot-war")) {
       Path war = cluster.directory().resolve("shop");
-      Disk.tree(Boot.V4.unpack(war.resolve("WEB-INF")).resolve("lib")).stream()
-          .filter(jar -> jar.getFileName().toString().startsWith("tomcat-embed-"))
-          .forEach(Disk::delete);
+      remove(Boot.V4.unpack(war.resolve("WEB-INF")), "tomcat-embed-.*");
       Node a = cluster.add("a", Tomcat.V11);
       Node b = cluster.add("b", Tomcat.V11);
       cluster.configure(
