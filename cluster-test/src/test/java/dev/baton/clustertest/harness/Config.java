@@ -37,7 +37,6 @@ public final class Config {
   private final StringBuilder engineXml = new StringBuilder();
   private final StringBuilder hostXml = new StringBuilder();
   private final StringBuilder contextXml = new StringBuilder();
-  private final StringBuilder logging = new StringBuilder(LOGGING);
   final Map<String, String> environment = new LinkedHashMap<>();
   private boolean baton = true;
   boolean quickStart = true;
@@ -152,11 +151,6 @@ public final class Config {
     return this;
   }
 
-  public Config logLevel(String logger, String level) {
-    logging.append(logger).append(".level = ").append(level).append('\n');
-    return this;
-  }
-
   /** Writes the node's CATALINA_BASE. What the node itself has stored there stays. */
   void install(Path home, Path base, Map<String, String> defaults) {
     Map<String, String> all = settingsOver(defaults);
@@ -166,7 +160,7 @@ public final class Config {
     Disk.write(
         conf.resolve("context.xml"),
         element("Context", Map.of(), (baton ? element("Manager", all, "") : "") + contextXml));
-    Disk.write(conf.resolve("logging.properties"), logging.toString());
+    Disk.write(conf.resolve("logging.properties"), LOGGING);
     Path properties = conf.resolve("catalina.properties");
     Disk.write(
         properties,
