@@ -37,7 +37,8 @@
           <!-- The tests mostly wait for timers. Each fork has its own range of ports. -->
           <forkCount>2</forkCount>
           <systemPropertyVariables>
-            <fork>${surefire.forkNumber}</fork>
+            <!-- Maven would empty a value that is nothing but the placeholder. -->
+            <fork>0${surefire.forkNumber}</fork>
           </systemPropertyVariables>
         </configuration>
       </plugin>

@@ -93,7 +93,7 @@ final class Repair {
       round = null;
     }
     if (round != null) {
-      round.resume();
+      round.tick();
     } else {
       startNext();
     }

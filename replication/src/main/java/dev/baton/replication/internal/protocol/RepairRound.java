@@ -142,17 +142,18 @@ final class RepairRound {
     sessions().counters().add(Counter.REPAIR_CHUNKS_RECEIVED, chunk.sessions().isEmpty() ? 0 : 1);
     if (last) {
       finish();
-    } else if (cluster.now() - reportedMillis >= REPORT_MILLIS) {
+    }
+  }
+
+  void tick() {
+    if (postponed != null) {
+      request(postponed);
+    }
+    if (cluster.now() - reportedMillis >= REPORT_MILLIS) {
       reportedMillis = cluster.now();
       LOG.info(
           "{}: {} sessions received from node {}, about {}% done",
           sessions().name(), repaired, peer, Math.round(100 * fractionDone()));
-    }
-  }
-
-  void resume() {
-    if (postponed != null) {
-      request(postponed);
     }
   }
 
