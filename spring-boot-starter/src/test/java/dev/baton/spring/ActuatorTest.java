@@ -60,7 +60,7 @@ class ActuatorTest extends WithApplications {
         .filteredOn(name -> name.startsWith("baton."))
         .containsExactlyInAnyOrderElementsOf(
             Metrics.all().stream().map(Metrics.Metric::name).toList());
-    assertThat(meters.get("baton.sessions").tag("application", "shop").gauge().value()).isOne();
+    assertThat(meters.get("baton.sessions").tag("manager", "shop").gauge().value()).isOne();
     assertThat(meters.get("baton.stored.sessions").functionCounter().count()).isPositive();
     assertThat(meters.get("baton.members").gauge().value())
         .isEqualTo(((String[]) node("members")).length);
@@ -91,7 +91,7 @@ class ActuatorTest extends WithApplications {
 
     assertThat(get(application, "/baton/")).containsIgnoringCase("<html");
     assertThat(get(application, "/baton/metrics"))
-        .contains("baton_sessions{application=\"shop\"} 1");
+        .contains("baton_sessions{manager=\"shop\"} 1");
     assertThat(get(application, "/baton/ready")).contains("ready");
   }
 

@@ -100,9 +100,9 @@ class StatusIT {
             "# TYPE baton_sent_bytes_total counter",
             "baton_members 2",
             "baton_acknowledgements_total " + node.baton().number("acknowledgements"),
-            "baton_sessions{application=\"localhost/app\"} "
+            "baton_sessions{manager=\"localhost/app\"} "
                 + node.manager().number("activeSessionsFull"),
-            "baton_copies{application=\"<i>\\\"odd\\\\\\\" & é\"} 2");
+            "baton_copies{manager=\"<i>\\\"odd\\\\\\\" & é\"} 2");
   }
 
   @ParameterizedTest
@@ -170,14 +170,32 @@ class StatusIT {
       assertThat(proxied.header("Set-Cookie")).isNull();
       assertThat(get(node, path).status()).isEqualTo(401);
       assertThat(get(node, path).header("WWW-Authenticate")).startsWith("Basic realm=");
-      assertThat(get(node, path, "Authorization", basic("bob:bob")).status()).isEqualTo(403);
-      for (String wrong : List.of(basic("ada:no"), basic("ada"), "Basic %%", "Bearer x")) {
+      for (String wrong : List.of(basic("bob:bob"), basic("ada:no"), basic("ada"), "Basic %%", "Bearer x")) {
         assertThat(get(node, path, "Authorization", wrong).status()).as(wrong).isEqualTo(401);
       }
     }
     assertThat(PROBES.stream().map(route -> get(node, "/admin/baton" + route).text()))
         .containsExactly("live\n", "ready\n", "safe\n");
     assertThat(node.manager("/admin").number("activeSessionsFull")).isEqualTo(sessions);
+  }
+
+  @ParameterizedTest
+  @FieldSource("nodes")
+  void anApplicationWithARoleIsNotOnThePageOfOneWithout(Node node) {
+    new Browser("/admin").run(node, "put payroll bytes 40000");
+
+    eventually()
+        .untilAsserted(
+            () ->
+                assertThat(
+                        get(node, "/admin/baton/status.json", "Authorization", basic("ada:ada"))
+                            .text())
+                    .contains("payroll", "localhost/admin", "localhost/app"));
+
+    for (String route : GUARDED) {
+      assertThat(get(node, "/app/baton" + route).text())
+          .doesNotContain("payroll", "localhost/admin");
+    }
   }
 
   @ParameterizedTest

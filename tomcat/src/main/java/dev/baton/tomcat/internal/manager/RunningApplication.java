@@ -54,6 +54,7 @@ public final class RunningApplication {
   private final Context context;
   private final String name;
   private final Options options;
+  private final @Nullable String statusRole;
   private int uncopiedSweeps;
   private final TomcatSessions sessions;
   private final RequestHooks hooks;
@@ -73,6 +74,7 @@ public final class RunningApplication {
     this.context = manager.getContext();
     this.name = manager.getName();
     this.options = manager.options();
+    this.statusRole = status.role();
     this.sessions = new TomcatSessions(manager);
     this.shared = SharedNode.acquire(settings.node(), manager.getDomain());
     try {
@@ -117,6 +119,11 @@ public final class RunningApplication {
 
   AttributeCodec codec() {
     return codec;
+  }
+
+  /** Whether another application's status page may show this one. */
+  public boolean isShownBy(RunningApplication other) {
+    return statusRole == null || statusRole.equals(other.statusRole);
   }
 
   public Node node() {

@@ -18,11 +18,19 @@ public record StatusOptions(String path, @Nullable String role) {
   public static StatusOptions read(Parser parser) {
     return new StatusOptions(
         parser.get(Setting.STATUS_PATH, OFF.path, StatusOptions::path),
-        parser.optional(Setting.STATUS_ROLE, Parser::name));
+        parser.optional(Setting.STATUS_ROLE, StatusOptions::role));
   }
 
   public boolean isOn() {
     return !path.isEmpty();
+  }
+
+  static String role(String text) {
+    // Tomcat gives "*" to every user.
+    if (text.matches("\\*+")) {
+      throw new IllegalArgumentException("name one role of the Realm, such as baton-status");
+    }
+    return Parser.name(text);
   }
 
   static String path(String text) {

@@ -18,8 +18,11 @@ import java.util.stream.Stream;
  * walks the sessions.
  */
 public final class Metrics {
-  /** The label, or tag, that holds the manager's name on each metric of an application. */
-  public static final String APPLICATION_LABEL = "application";
+  /**
+   * The label, or tag, that holds the manager's name on each metric of an application. Many put
+   * "application" on all metrics of a service.
+   */
+  public static final String APPLICATION_LABEL = "manager";
 
   /** A counter only rises, until a restart or a {@code resetStatistics}. */
   public enum Kind {

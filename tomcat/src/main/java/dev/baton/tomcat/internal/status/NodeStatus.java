@@ -13,7 +13,7 @@ import java.util.Comparator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What the JVM's node says of itself and of all its applications, whichever of them is asked. */
+/** What the JVM's node says of itself, and of the applications that the one asked may show. */
 public final class NodeStatus {
   private final Node node;
   private final List<RunningApplication> applications;
@@ -47,19 +47,22 @@ public final class NodeStatus {
   Reply metrics(RunningApplication asked) {
     // Throws if the node is stuck, where each metric in turn would wait and then read as stopped.
     node.peers();
+    List<RunningApplication> shown = shownBy(asked);
     PrometheusText text = new PrometheusText();
     for (Metric metric : Metrics.all()) {
       text.begin(metric);
       if (metric.scope() == Scope.NODE) {
         text.add(metric, metric.read(asked));
       } else {
-        applications.forEach(each -> text.add(metric, each.core().name(), metric.read(each)));
+        shown.forEach(each -> text.add(metric, each.core().name(), metric.read(each)));
       }
     }
     return Reply.of(SC_OK, PrometheusText.TYPE, text.toString());
   }
 
   Reply json(RunningApplication asked, @Nullable String jvmRoute) {
+    List<RunningApplication> shown = shownBy(asked);
+    List<String> names = shown.stream().map(each -> each.core().name()).toList();
     Rationed.Reading<Survey> census = survey.get();
     List<Json> peers =
         node.peers().stream()
@@ -74,9 +77,13 @@ public final class NodeStatus {
             .put("uptimeMillis", Ticker.SYSTEM.millis() - startedMillis)
             .put("peers", peers)
             .put("metrics", read(Scope.NODE, asked))
-            .put("applications", applications.stream().map(NodeStatus::describe).toList())
-            .put("census", census == null ? null : describe(census));
+            .put("applications", shown.stream().map(NodeStatus::describe).toList())
+            .put("census", census == null ? null : describe(census, names));
     return Reply.of(SC_OK, "application/json", status + "\n");
+  }
+
+  private List<RunningApplication> shownBy(RunningApplication asked) {
+    return applications.stream().filter(each -> each.isShownBy(asked)).toList();
   }
 
   private static Json read(Scope scope, RunningApplication application) {
@@ -105,10 +112,11 @@ public final class NodeStatus {
         .put("skewMillis", peer.skewMillis());
   }
 
-  private static Json describe(Rationed.Reading<Survey> census) {
+  private static Json describe(Rationed.Reading<Survey> census, List<String> applications) {
+    Survey survey = census.value().only(applications);
     Json primaries = new Json();
-    census.value().primaries().forEach(primaries::put);
-    List<Json> largest = census.value().largest().stream().map(NodeStatus::describe).toList();
+    survey.primaries().forEach(primaries::put);
+    List<Json> largest = survey.largest().stream().map(NodeStatus::describe).toList();
     return new Json()
         .put("ageMillis", census.ageMillis())
         .put("primarySessions", primaries)

@@ -20,22 +20,21 @@ record RoleCheck(Context context, String role) {
   /**
    * Returns null if the request may pass.
    *
-   * @throws dev.baton.core.SessionUnavailableException if that depends on an unknown session
+   * @throws dev.baton.core.SessionUnavailableException if the request names an unknown session
    */
   @Nullable Reply refusal(Request request) {
     // The realm and the principal may be of the application's classes.
     ClassLoader outer = context.bind(false, null);
     try {
-      // From single sign-on, or from a proxy that Tomcat trusts.
-      if (hasRole(request.getPrincipal())) {
-        return null;
-      }
-      Principal named = fromPassword(request.getHeader("Authorization"));
-      if (hasRole(named) || hasRole(fromSession(request.getRequestedSessionId()))) {
+      // The password comes last: a stale one, sent with each poll, would get its user locked out.
+      if (hasRole(request.getPrincipal())
+          || hasRole(fromSession(request.getRequestedSessionId()))
+          || hasRole(fromPassword(request.getHeader("Authorization")))) {
         return null;
       }
       // The page's script says who it is, so that a login which ends brings up no prompt.
-      return named != null || request.getHeader("X-Requested-With") != null
+      // A right password without the role reads as a wrong one, so that none can be tried here.
+      return request.getHeader("X-Requested-With") != null
           ? Reply.text(SC_FORBIDDEN, "This takes the role that statusRole names.")
           : Reply.text(SC_UNAUTHORIZED, "Log in as a user with the role that statusRole names.")
               .with("WWW-Authenticate", "Basic realm=\"Baton status\", charset=\"UTF-8\"");

@@ -62,6 +62,13 @@ record Survey(Map<String, Integer> primaries, List<Attribute> largest) {
     return new Survey(primaries, largest(attributes, isId));
   }
 
+  Survey only(List<String> applications) {
+    Map<String, Integer> theirs = new TreeMap<>(primaries);
+    theirs.keySet().retainAll(applications);
+    return new Survey(
+        theirs, largest.stream().filter(each -> applications.contains(each.application)).toList());
+  }
+
   /** Names that differ only in an id count as one. Only the few that are shown are looked up. */
   static List<Attribute> largest(List<Attribute> attributes, Predicate<String> isId) {
     List<Attribute> shown =

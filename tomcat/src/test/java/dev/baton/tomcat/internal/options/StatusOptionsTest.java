@@ -21,4 +21,12 @@ class StatusOptionsTest {
         .isThrownBy(() -> StatusOptions.path(typed))
         .withMessageContaining("such as /baton");
   }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"*", "**"})
+  void theRoleOfEveryUserIsRefused(String typed) {
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> StatusOptions.role(typed))
+        .withMessageContaining("name one role");
+  }
 }

@@ -1,5 +1,7 @@
 package dev.baton.tomcat.internal.status;
 
+import java.util.stream.Stream;
+import java.util.List;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -56,7 +58,7 @@ class EmbeddedTest {
     assertThat(get("/ops/baton/").body()).contains("<title>Baton");
     manager.createSession(null);
     assertThat(get("/ops/baton/metrics").body())
-        .contains("\nbaton_sessions{application=\"localhost/\"} 1\n");
+        .contains("\nbaton_sessions{manager=\"localhost/\"} 1\n");
 
     context.stop();
     assertThat(get("/ops/baton/live").statusCode()).isEqualTo(404);
@@ -66,7 +68,7 @@ class EmbeddedTest {
 
   @Test
   @Tag("slow")
-  void aNodeWhoseNetworkThreadHangsIsNotLive() throws Exception {
+  void aNodeWhoseNetworkThreadHangsFailsEveryProbe() throws Exception {
     CompletableFuture<Void> held = new CompletableFuture<>();
     CompletableFuture<Void> released = new CompletableFuture<>();
     Runnable hang =
@@ -87,19 +89,25 @@ class EmbeddedTest {
                 return held.isDone();
               });
 
-      HttpResponse<String> reply = get("/ops/baton/live");
+      List<CompletableFuture<HttpResponse<String>>> replies =
+          Stream.of("live", "ready", "safe-to-stop").map(probe -> ask("/ops/baton/" + probe)).toList();
 
-      assertThat(reply.statusCode()).isEqualTo(503);
-      assertThat(reply.body()).isEqualTo("stuck\n");
+      assertThat(replies)
+          .map(reply -> reply.join().statusCode() + " " + reply.join().body())
+          .containsExactly("503 stuck\n", "503 unready\n", "503 unsafe\n");
     } finally {
       released.complete(null);
     }
     assertThat(get("/ops/baton/live").statusCode()).isEqualTo(200);
   }
 
-  private HttpResponse<String> get(String path) throws Exception {
+  private HttpResponse<String> get(String path) {
+    return ask(path).join();
+  }
+
+  private CompletableFuture<HttpResponse<String>> ask(String path) {
     URI uri = URI.create("http://127.0.0.1:" + tomcat.getConnector().getLocalPort() + path);
-    return client.send(
+    return client.sendAsync(
         HttpRequest.newBuilder(uri).timeout(Duration.ofMinutes(1)).build(),
         HttpResponse.BodyHandlers.ofString());
   }

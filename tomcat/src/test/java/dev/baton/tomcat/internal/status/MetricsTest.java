@@ -35,6 +35,6 @@ class MetricsTest {
 
     text.add(Metrics.all().get(0), "a\"} 1\nb\\", 0.25);
 
-    assertThat(text).hasToString("baton_members{application=\"a\\\"} 1\\nb\\\\\"} 0.25\n");
+    assertThat(text).hasToString("baton_members{manager=\"a\\\"} 1\\nb\\\\\"} 0.25\n");
   }
 }
