@@ -1,7 +1,7 @@
 package dev.baton.replication;
 
 import dev.baton.core.DeltaManager;
-import dev.baton.core.internal.embedded.EmbeddedManager;
+import dev.baton.core.internal.api.EmbeddedManager;
 import dev.baton.core.internal.session.Application;
 import dev.baton.core.internal.session.SessionObserver;
 import dev.baton.core.internal.text.Printable;

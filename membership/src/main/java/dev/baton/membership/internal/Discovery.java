@@ -9,5 +9,8 @@ public enum Discovery {
   /** Asks a multicast group. */
   MULTICAST,
   /** Asks every address of one name. */
-  DNS
+  DNS;
+
+  /** How many ports the range of {@link #LOCAL} has. */
+  public static final int LOCAL_PORTS = 32;
 }

@@ -8,7 +8,6 @@ import java.util.stream.IntStream;
 
 /** The addresses that follow from a configuration. */
 record Endpoints(MembershipConfig config) {
-  private static final int LOCAL_PORTS = 32;
   private static final int MAX_PORT = 65_535;
 
   boolean isLocal() {
@@ -21,7 +20,7 @@ record Endpoints(MembershipConfig config) {
 
   int lastPortToBind() {
     int first = config.bind().getPort();
-    return isLocal() ? Math.min(first + LOCAL_PORTS - 1, MAX_PORT) : first;
+    return isLocal() ? Math.min(first + Discovery.LOCAL_PORTS - 1, MAX_PORT) : first;
   }
 
   InetSocketAddress advertised(InetSocketAddress bound) throws BindException {

@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads and makes secret files. No message holds any part of a secret. */
 public final class Secrets {
-  static final int MIN_LENGTH = 32;
+  public static final int MIN_LENGTH = 32;
   static final String ADVICE =
       "A secret is one line of 32 or more random characters, as from `openssl rand -base64 32`.";
 

@@ -4,7 +4,7 @@ import dev.baton.core.DeltaManager;
 import dev.baton.core.DeltaSession;
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.Serialization;
-import dev.baton.core.internal.embedded.EmbeddedManager;
+import dev.baton.core.internal.api.EmbeddedManager;
 import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.SessionState;

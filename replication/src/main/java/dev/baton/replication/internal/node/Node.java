@@ -33,8 +33,6 @@ import org.jspecify.annotations.Nullable;
  * applications.
  */
 public final class Node implements AutoCloseable {
-  private static final int LOCAL_PORTS = 32;
-
   private final NodeSettings settings;
   private final NettyNetwork network;
   private final Cluster cluster;
@@ -93,7 +91,7 @@ public final class Node implements AutoCloseable {
     MembershipConfig config = settings.membership();
     boolean local = config.discovery() == Discovery.LOCAL;
     try {
-      int port = network.bind(settings.dataPort(), local ? LOCAL_PORTS : 1);
+      int port = network.bind(settings.dataPort(), local ? Discovery.LOCAL_PORTS : 1);
       Integer advertised = settings.advertiseDataPort();
       // Without any host name, so that the node calls itself what its peers call it.
       InetAddress host =

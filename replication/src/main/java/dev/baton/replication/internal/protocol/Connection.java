@@ -12,8 +12,6 @@ import org.jspecify.annotations.Nullable;
 
 /** One link, seen as frames: it decodes and dispatches what arrives, and batches what leaves. */
 final class Connection implements Link.Listener {
-  private static final int LENGTH_BYTES = 4;
-
   final boolean dialled;
   final long openedMillis;
   final Donor donor;
@@ -60,7 +58,7 @@ final class Connection implements Link.Listener {
     if (closed) {
       return;
     }
-    cluster.counters.add(Counter.BYTES_RECEIVED, LENGTH_BYTES + (long) bytes.remaining());
+    cluster.counters.add(Counter.BYTES_RECEIVED, Wire.LENGTH_BYTES + (long) bytes.remaining());
     try {
       Frame frame = reader.read(bytes, offsetMillis);
       if (peer != null) {
@@ -223,7 +221,7 @@ final class Connection implements Link.Listener {
 
   void send(byte[] frame) {
     if (!closed && frame.length <= Wire.MAX_FRAME_BYTES) {
-      cluster.counters.add(Counter.BYTES_SENT, LENGTH_BYTES + (long) frame.length);
+      cluster.counters.add(Counter.BYTES_SENT, Wire.LENGTH_BYTES + (long) frame.length);
       link.send(frame);
       unflushed = true;
     } else if (!closed) {

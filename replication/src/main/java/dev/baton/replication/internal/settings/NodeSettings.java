@@ -25,12 +25,6 @@ public record NodeSettings(
   private static final int MULTICAST_PORT = 47800;
   private static final String MULTICAST_GROUP = "239.255.78.0";
   private static final String MULTICAST_GROUP_V6 = "ff15::7800";
-  private static final int MIN_SECRET_LENGTH = 32;
-  private static final String MAKE_A_SECRET =
-      "use the same "
-          + MIN_SECRET_LENGTH
-          + " or more random characters on every node, such as"
-          + " the output of `openssl rand -hex 32`";
 
   static NodeSettings read(Parser parser, Machine machine, List<String> warnings) {
     Discovery discovery =
@@ -60,7 +54,7 @@ public record NodeSettings(
       warnOfUnreachable(membership.peers(), bind, warnings);
     }
     return new NodeSettings(
-        membership, dataPort, advertiseDataPort, secret(parser, discovery, machine));
+        membership, dataPort, advertiseDataPort, SecretSetting.read(parser, discovery, machine));
   }
 
   private static String clusterName(String text) {
@@ -178,60 +172,6 @@ public record NodeSettings(
                 .formatted(Addresses.text(peer), bind.getHostAddress()));
       }
     }
-  }
-
-  private static String secret(Parser parser, Discovery discovery, Machine machine) {
-    if (parser.isSet(Setting.SECRET) && parser.isSet(Setting.SECRET_FILE)) {
-      parser.reject(Setting.SECRET, "secretFile is set too; keep one of them");
-    } else if (parser.isSet(Setting.SECRET)) {
-      return parser.get(Setting.SECRET, "", NodeSettings::checkSecret);
-    } else if (parser.isSet(Setting.SECRET_FILE)) {
-      return parser.get(Setting.SECRET_FILE, "", NodeSettings::readSecret);
-    } else if (discovery != Discovery.LOCAL) {
-      parser.reject(
-          Setting.SECRET, "it is missing. Set secret or secretFile, and " + MAKE_A_SECRET);
-    } else if (parser.problems.isEmpty()) {
-      Path file = machine.home().resolve(".baton").resolve("secret");
-      try {
-        return checkSecret(Secrets.local(file));
-      } catch (IOException | IllegalArgumentException e) {
-        parser.reject(
-            Setting.SECRET,
-            "it is not set, and "
-                + file
-                + " cannot serve: "
-                + sentence(e)
-                + ". Set secret or secretFile");
-      }
-    }
-    return "";
-  }
-
-  private static String readSecret(String path) {
-    try {
-      return checkSecret(Secrets.read(Path.of(path)));
-    } catch (IOException e) {
-      throw new IllegalArgumentException(sentence(e), e);
-    }
-  }
-
-  private static String sentence(Exception e) {
-    return String.valueOf(e.getMessage()).replaceFirst("\\.$", "");
-  }
-
-  private static String checkSecret(String secret) {
-    if (secret.startsWith("${") && secret.endsWith("}")) {
-      throw new IllegalArgumentException("it is a ${...} placeholder that nothing has filled in");
-    }
-    String flaw = Secrets.flawOf(secret);
-    if (flaw != null) {
-      throw new IllegalArgumentException("the secret " + flaw + "; " + MAKE_A_SECRET);
-    }
-    if (secret.length() < MIN_SECRET_LENGTH) {
-      throw new IllegalArgumentException(
-          "the secret has only " + secret.length() + " characters; " + MAKE_A_SECRET);
-    }
-    return secret;
   }
 
   /** Returns the names of the settings in which the two differ. */

@@ -49,7 +49,6 @@ public final class NettyNetwork implements Network, AutoCloseable {
    */
   private static final int MAX_STRANGERS = 64;
 
-  private static final int LENGTH_BYTES = 4;
   private static final WriteBufferWaterMark BUFFERED =
       new WriteBufferWaterMark(256 << 10, 512 << 10);
 
@@ -200,7 +199,7 @@ public final class NettyNetwork implements Network, AutoCloseable {
         .addLast(
             tls,
             new LengthFieldBasedFrameDecoder(
-                Wire.MAX_FRAME_BYTES + LENGTH_BYTES, 0, LENGTH_BYTES, 0, LENGTH_BYTES),
+                Wire.MAX_FRAME_BYTES + Wire.LENGTH_BYTES, 0, Wire.LENGTH_BYTES, 0, Wire.LENGTH_BYTES),
             new NettyLink(protocol(), channel, remote, dialled, handshakeEnded));
   }
 

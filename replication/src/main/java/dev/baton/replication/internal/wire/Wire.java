@@ -7,6 +7,9 @@ public final class Wire {
 
   public static final int NEWEST_VERSION = 1;
 
+  /** The size of the length that precedes each frame. */
+  public static final int LENGTH_BYTES = 4;
+
   /** Room for a session of the largest size that several nodes have added to at once. */
   public static final int MAX_FRAME_BYTES = 96 << 20;
 

@@ -23,7 +23,6 @@ final class StorageNames {
     bean.write("minIdleSwap", int.class, () -> p.minIdleSwap, v -> p.minIdleSwap = checkSeconds(v));
 
     Live live = new Live(manager);
-    bean.read("activeSessionsFull", int.class, manager::getActiveSessionsFull);
     bean.read(
         "storeWorking", boolean.class, () -> live.or(true, app -> app.core().storage().isSound()));
     bean.read("storeBacklog", int.class, () -> live.or(0, app -> app.storeBacklog()));

@@ -1,4 +1,4 @@
-package dev.baton.core.internal.embedded;
+package dev.baton.core.internal.api;
 
 import dev.baton.core.DeltaSession;
 import dev.baton.core.internal.session.Futures;

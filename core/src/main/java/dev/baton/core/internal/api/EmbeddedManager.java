@@ -1,4 +1,4 @@
-package dev.baton.core.internal.embedded;
+package dev.baton.core.internal.api;
 
 import dev.baton.core.DeltaManager;
 import dev.baton.core.DeltaSession;
