@@ -143,14 +143,29 @@ final class Check {
    * one, which must not pass as current elsewhere.
    */
   boolean isWrite(SessionState state) {
-    if (bytes != null) {
-      // Frameworks set each bean again that a request has merely read.
-      boolean set =
-          slot.dirty && sequence > slot.lastSet && (slot.replaced || !slot.watched || heard);
-      return set || !Arrays.equals(baseline, slot.baseline);
-    }
     Register old = state.get(field);
-    return old != null && old.value() != null && (slot.dirty || !slot.unsent);
+    if (bytes == null) {
+      return old != null && old.value() != null && (slot.dirty || !slot.unsent);
+    } else if (isRepetition()) {
+      return heard && old != null && old.stamp().equals(slot.basis);
+    }
+    return isSet() || !Arrays.equals(baseline, slot.baseline);
+  }
+
+  private boolean isSet() {
+    return slot.dirty && sequence > slot.lastSet;
+  }
+
+  /**
+   * Whether the object that the field held was set again, unchanged, as frameworks do with each bean
+   * that a request has read. That is sent only for listeners, and must never undo a real change.
+   */
+  boolean isRepetition() {
+    return bytes != null
+        && isSet()
+        && !slot.replaced
+        && slot.watched
+        && Arrays.equals(baseline, slot.baseline);
   }
 
   /** Returns the register that carries the value to the other nodes. */

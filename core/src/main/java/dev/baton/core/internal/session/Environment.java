@@ -20,4 +20,10 @@ public record Environment(long nodeId, Ticker ticker, ClusterClock clock, Random
   Stamp nextStamp() {
     return new Stamp(clock.next(), nodeId);
   }
+
+  /** Returns a stamp that beats this one, and none that was given out since. */
+  Stamp justAbove(Stamp stamp) {
+    clock.witness(stamp.time() + 1);
+    return new Stamp(stamp.time() + 1, nodeId);
+  }
 }

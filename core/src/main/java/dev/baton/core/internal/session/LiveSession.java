@@ -235,7 +235,7 @@ public final class LiveSession extends SessionFields {
         refused = true;
         return CompletableFuture.failedFuture(host.writer.tooFewCopies());
       }
-      List<Register> writes = values.apply(checks, host.environment::nextStamp);
+      List<Register> writes = values.apply(checks, host.environment);
       if (!writes.isEmpty()) {
         confirmation = host.writer.write(replica, writes, Check.patches(checks));
         loggingOut = false;

@@ -281,7 +281,7 @@ final class LiveValues {
   }
 
   /** Finishes the checks, and returns a register for each change. */
-  List<Register> apply(List<Check> checks, Supplier<Stamp> stamps) {
+  List<Register> apply(List<Check> checks, Environment environment) {
     SessionState before = state.get();
     List<Register> writes = new ArrayList<>();
     Stamp stamp = null;
@@ -289,11 +289,15 @@ final class LiveValues {
     for (Check check : checks) {
       Register written = null;
       if (check.isWrite(before)) {
-        stamp = stamp == null ? stamps.get() : stamp;
+        stamp = stamp == null ? environment.nextStamp() : stamp;
         size = size < 0 ? before.size() : size;
         Register old = before.get(check.field);
         long oldSize = old == null ? 0 : old.size();
-        written = check.register(old, stamp, coder);
+        written =
+            check.register(
+                old,
+                old != null && check.isRepetition() ? environment.justAbove(old.stamp()) : stamp,
+                coder);
         long growth = written.size() - oldSize;
         if (growth > 0 && size + growth > MAX_SESSION_BYTES && !isMeta(check.field)) {
           check.fail("the session would pass its limit of " + (MAX_SESSION_BYTES >> 20) + " MiB");

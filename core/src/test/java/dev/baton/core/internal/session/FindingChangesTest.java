@@ -113,6 +113,35 @@ class FindingChangesTest {
   }
 
   @Test
+  void aValueThatIsSetAgainForListenersDoesNotUndoAnEarlierChangeElsewhere() {
+    b.wantsChanges = true;
+    String id = create(a, "cart", new ArrayList<>());
+    DeltaSession viewed = b.caughtUp().findSession(id);
+    request(a, id, session -> cart(session).add("tea"));
+
+    viewed.setAttribute("cart", cart(viewed));
+    b.manager.requestCompleted(viewed);
+
+    assertThat(b.sent).hasSize(1);
+    assertThat(a.read(id, "cart")).isEqualTo(List.of("tea"));
+    assertThat(b.read(id, "cart")).isEqualTo(List.of("tea"));
+  }
+
+  @Test
+  void aValueThatIsSetAgainIsNotSentOverAChangeThatHasArrivedSince() {
+    b.wantsChanges = true;
+    String id = create(a, "cart", new ArrayList<>());
+    DeltaSession viewed = b.caughtUp().findSession(id);
+    viewed.setAttribute("cart", cart(viewed));
+    request(a, id, session -> cart(session).add("tea"));
+
+    b.caughtUp().requestCompleted(viewed);
+
+    assertThat(b.sent).isEmpty();
+    assertThat(b.read(id, "cart")).isEqualTo(List.of("tea"));
+  }
+
+  @Test
   void aValueThatCannotBeEncodedJustNowIsNotRemovedAndIsSentLater() {
     Stalling value = new Stalling();
     String id = create(a, "value", value);

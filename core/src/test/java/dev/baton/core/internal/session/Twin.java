@@ -40,6 +40,7 @@ final class Twin implements Peers {
   volatile boolean alone;
   volatile boolean wantsLastValues = true;
   volatile boolean wantsCreations = true;
+  volatile boolean wantsChanges;
   volatile int offers;
   volatile CompletableFuture<Void> confirmation = CompletableFuture.completedFuture(null);
 
@@ -242,6 +243,11 @@ final class Twin implements Peers {
     @Override
     public boolean wantsCreations() {
       return wantsCreations;
+    }
+
+    @Override
+    public boolean wantsChanges() {
+      return wantsChanges;
     }
 
     @Override
