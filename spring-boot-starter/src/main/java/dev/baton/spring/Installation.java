@@ -2,9 +2,11 @@ package dev.baton.spring;
 
 import dev.baton.replication.internal.settings.Setting;
 import dev.baton.tomcat.BatonManager;
+import java.lang.annotation.Annotation;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.apache.catalina.Container;
@@ -20,10 +22,14 @@ import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.DisposableBean;
-import org.springframework.boot.autoconfigure.AutoConfigurationPackages;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.boot.SpringBootConfiguration;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.SmartLifecycle;
+import org.springframework.core.annotation.AnnotatedElementUtils;
+import org.springframework.util.ClassUtils;
 
 /**
  * Puts the manager into the application's Tomcat, which starts it, and stops it in time.
@@ -111,12 +117,25 @@ final class Installation implements SmartLifecycle, DisposableBean {
   /** To Tomcat, every Boot application is {@code localhost/}, and all would share their logins. */
   private String applicationName() {
     String given = boot.bind("spring.application.name", String.class).orElse("").strip();
-    if (given.isEmpty() && AutoConfigurationPackages.has(spring.getBeanFactory())) {
-      return AutoConfigurationPackages.get(spring.getBeanFactory()).stream()
-          .findFirst()
-          .orElse("application");
+    if (!given.isEmpty()) {
+      return given;
     }
-    return given.isEmpty() ? "application" : given;
+    return classWith(SpringBootConfiguration.class)
+        .or(() -> classWith(EnableAutoConfiguration.class))
+        .orElse("application");
+  }
+
+  /** The name of the first bean's class that has the annotation. It creates no bean. */
+  private Optional<String> classWith(Class<? extends Annotation> annotation) {
+    ConfigurableListableBeanFactory beans = spring.getBeanFactory();
+    for (String bean : beans.getBeanDefinitionNames()) {
+      boolean template = beans.getBeanDefinition(bean).isAbstract();
+      Class<?> type = template ? null : beans.getType(bean, false);
+      if (type != null && AnnotatedElementUtils.hasAnnotation(type, annotation)) {
+        return Optional.of(ClassUtils.getUserClass(type).getName());
+      }
+    }
+    return Optional.empty();
   }
 
   /** A test suite keeps several contexts of one application running, and each needs a name. */

@@ -68,7 +68,10 @@ class SetupTest extends WithApplications {
   void contextsOfOneApplicationRunSideBySideWithSessionsOfTheirOwn() {
     ConfigurableApplicationContext first = start("--server.port=0");
     ConfigurableApplicationContext second = start("--server.port=0");
-    assertThat(first.getBean(BatonManager.class).getName()).isEqualTo("dev.baton.spring");
+    assertThat(first.getBean(BatonManager.class).getName())
+        .as("the application's class, and not the subclass that Spring has made of it")
+        .isEqualTo("dev.baton.spring.TestApplication")
+        .isNotEqualTo(first.getBean(TestApplication.class).getClass().getName());
     assertThat(get(first, "/count")).isEqualTo("1");
     assertThat(get(second, "/count")).isEqualTo("1");
 
@@ -76,7 +79,7 @@ class SetupTest extends WithApplications {
 
     assertThat(get(second, "/count")).isEqualTo("2");
     assertThat(start("--server.port=0").getBean(BatonManager.class).getName())
-        .isEqualTo("dev.baton.spring");
+        .isEqualTo("dev.baton.spring.TestApplication");
   }
 
   @Test

@@ -8,7 +8,7 @@ import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 
 /** Uses only what Boot 3.5 and 4 have in common, since the tests run on both. */
-@SpringBootConfiguration(proxyBeanMethods = false)
+@SpringBootConfiguration
 @EnableAutoConfiguration
 @RestController
 class TestApplication {
