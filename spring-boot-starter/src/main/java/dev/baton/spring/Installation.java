@@ -69,6 +69,7 @@ final class Installation implements SmartLifecycle, DisposableBean {
           "Spring Session takes over this application's sessions, so Baton would see none of them."
               + " Remove Spring Session.");
     }
+    LastingLog.install();
     Service service = Container.getService(context);
     Map<Property, String> values = PropertyReader.read(spring.getEnvironment());
     try {

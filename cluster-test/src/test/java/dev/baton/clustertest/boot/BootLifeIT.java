@@ -53,6 +53,33 @@ class BootLifeIT {
     return new Browser().get(node, "/actuator/health/" + group).status();
   }
 
+  /** The JDK's own shutdown hook resets java.util.logging while Boot's is stopping Baton. */
+  @ParameterizedTest
+  @EnumSource
+  void aSaveThatFailsAtSigtermIsLoggedOnce(Boot boot) {
+    try (Cluster cluster = Cluster.named("boot-sigterm-" + boot)) {
+      Path store = cluster.directory().resolve("store");
+      Node node = boot.add(cluster, "a");
+      node.config().environment("BATON_STORE", store.toString());
+      new Shopper().logIn(node.start());
+      node.stop();
+      Disk.tree(store).stream()
+          .filter(file -> file.toString().endsWith(".store"))
+          .forEach(file -> Disk.write(file, "no store at all ".repeat(2000)));
+      String unsaved = "shop stops without having saved";
+      node.log().expectError("The store of");
+      node.log().expectError(unsaved);
+      new Shopper().logIn(node.start());
+      assertThat(node.log().entries(unsaved)).isEmpty();
+
+      node.stop();
+
+      assertThat(node.log().entries("SEVERE dev.baton.", unsaved)).hasSize(1);
+      assertThat(node.log().text()).containsOnlyOnce(unsaved);
+      assertThat(node.log().entries("shop shares its sessions")).as("one a start").hasSize(2);
+    }
+  }
+
   /** Also the one place where the application has neither Actuator nor Micrometer's meters. */
   @ParameterizedTest
   @EnumSource
