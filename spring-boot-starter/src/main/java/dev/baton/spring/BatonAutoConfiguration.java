@@ -6,12 +6,12 @@ import org.apache.commons.logging.LogFactory;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.availability.ApplicationAvailabilityAutoConfiguration;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWarDeployment;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.boot.web.server.WebServerFactory;
 import org.springframework.boot.web.server.WebServerFactoryCustomizer;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Import;
 import org.springframework.util.ClassUtils;
 
@@ -21,8 +21,7 @@ import org.springframework.util.ClassUtils;
  */
 @AutoConfiguration(before = ApplicationAvailabilityAutoConfiguration.class)
 @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
-// Matches all but "false", so that a slip is reported and does not turn Baton off.
-@ConditionalOnProperty(name = "baton.enabled", matchIfMissing = true)
+@Conditional(UnlessSwitchedOff.class)
 @Import(EmbeddedTomcatConfiguration.class)
 public final class BatonAutoConfiguration {
   private static final Log LOG = LogFactory.getLog(BatonAutoConfiguration.class);

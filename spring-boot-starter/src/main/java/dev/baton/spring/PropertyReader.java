@@ -50,6 +50,13 @@ final class PropertyReader {
     return new PropertyReader(environment).readAll();
   }
 
+  /** Reads the switch alone, so that no other property's slip matters while Baton is off. */
+  static boolean isSwitchedOff(Environment environment) {
+    PropertyReader reader = new PropertyReader(environment);
+    ConfigurationPropertySources.get(environment).forEach(reader.sources::add);
+    return reader.text(Property.ENABLED, reader.sources).equalsIgnoreCase("false");
+  }
+
   private Map<Property, String> readAll() {
     ConfigurationPropertySources.get(environment).forEach(this::add);
     Map<Property, String> values = new LinkedHashMap<>();

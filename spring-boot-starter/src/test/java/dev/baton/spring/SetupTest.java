@@ -11,6 +11,8 @@ import org.apache.catalina.session.StandardManager;
 import org.apache.catalina.util.StandardSessionIdGenerator;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.test.context.runner.WebApplicationContextRunner;
@@ -111,6 +113,15 @@ class SetupTest extends WithApplications {
   @Test
   void aSlipInTheSwitchDoesNotTurnBatonOff() {
     assertThat(refusal(List.of(), "--baton.enabled=ture")).contains("baton.enabled=\"ture\"");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"false ", "\"false\"", " 'FALSE'"})
+  void theSwitchIsCleanedLikeEverySetting(String typed) {
+    ConfigurableApplicationContext application = start("--baton.enabled=" + typed);
+
+    assertThat(application.getBeansOfType(BatonManager.class)).isEmpty();
+    assertThat(get(application, "/count")).isEqualTo("1");
   }
 
   @Test
