@@ -1,16 +1,23 @@
 package dev.baton.spring;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.tomcat.BatonManager;
 import dev.baton.tomcat.internal.status.Metrics;
 import io.micrometer.core.instrument.MeterRegistry;
+import java.io.IOException;
 import java.lang.management.ManagementFactory;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Base64;
+import java.util.List;
 import javax.management.JMException;
 import javax.management.ObjectName;
 import org.apache.catalina.LifecycleException;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.springframework.boot.SpringBootVersion;
 import org.springframework.boot.availability.AvailabilityChangeEvent;
 import org.springframework.boot.availability.ReadinessState;
 import org.springframework.boot.test.system.CapturedOutput;
@@ -90,9 +97,38 @@ class ActuatorTest extends WithApplications {
     get(application, "/count");
 
     assertThat(get(application, "/baton/")).containsIgnoringCase("<html");
-    assertThat(get(application, "/baton/metrics"))
-        .contains("baton_sessions{manager=\"shop\"} 1");
+    assertThat(get(application, "/baton/metrics")).contains("baton_sessions{manager=\"shop\"} 1");
     assertThat(get(application, "/baton/ready")).contains("ready");
+  }
+
+  @Test
+  void aRealmFromACustomizerAdmitsTheStatusRole() throws IOException {
+    Path users = home.resolve("users.xml");
+    Files.writeString(
+        users,
+        """
+        <tomcat-users>
+          <user username="monitor" password="right" roles="baton-status"/>
+          <user username="guest" password="right" roles="other"/>
+        </tomcat-users>
+        """);
+    boolean boot3 = SpringBootVersion.getVersion().startsWith("3.");
+    Class<?> realm = boot3 ? Boot3Realm.class : Boot4Realm.class;
+    start(
+        List.of(realm),
+        "--status-users=" + users,
+        "--baton.status-path=/baton",
+        "--baton.status-role=baton-status");
+
+    assertThat(metricsStatusFor("monitor:right")).isEqualTo(200);
+    assertThat(metricsStatusFor("monitor:wrong")).isEqualTo(401);
+    assertThat(metricsStatusFor("guest:right")).isEqualTo(401);
+    assertThat(send(serverPort, "/baton/metrics").statusCode()).isEqualTo(401);
+  }
+
+  private int metricsStatusFor(String login) {
+    String basic = "Basic " + Base64.getEncoder().encodeToString(login.getBytes(UTF_8));
+    return send(serverPort, "/baton/metrics", "Authorization", basic).statusCode();
   }
 
   @Test

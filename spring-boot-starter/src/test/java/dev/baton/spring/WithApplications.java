@@ -102,16 +102,18 @@ abstract class WithApplications {
     return reply.body();
   }
 
-  HttpResponse<String> send(int toPort, String path) {
-    HttpRequest request =
+  HttpResponse<String> send(int toPort, String path, String... headers) {
+    HttpRequest.Builder request =
         HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + toPort + path))
             .version(HttpClient.Version.HTTP_1_1)
-            .timeout(Duration.ofSeconds(60))
-            .build();
+            .timeout(Duration.ofSeconds(60));
+    if (headers.length > 0) {
+      request.headers(headers);
+    }
     return HttpClient.newBuilder()
         .cookieHandler(cookies)
         .build()
-        .sendAsync(request, HttpResponse.BodyHandlers.ofString())
+        .sendAsync(request.build(), HttpResponse.BodyHandlers.ofString())
         .join();
   }
 
