@@ -25,10 +25,13 @@ class WicketIT {
       assertThat(tab.click(a, "More").text()).isEqualTo("ada has counted to 1");
       assertThat(tab.click(b, "More").text()).isEqualTo("ada has counted to 2");
       assertThat(tab.click(a, "More").text()).isEqualTo("ada has counted to 3");
+      Tab newer = new Tab(tab.browser).open(a);
+      assertThat(newer.click(a, "More").text()).isEqualTo("ada has counted to 1");
 
       a.kill();
 
       assertThat(tab.click(b, "More").text()).isEqualTo("ada has counted to 4");
+      assertThat(newer.click(b, "More").text()).isEqualTo("ada has counted to 2");
       assertThat(atTheForm.logIn(b, "bob").text()).isEqualTo("bob has counted to 0");
       Browser beforeTheLogout = tab.browser.copy();
       tab.click(b, "Log out");
@@ -69,9 +72,17 @@ class WicketIT {
 
   /** Follows redirects, and holds the page that the user sees. */
   private static final class Tab {
-    final Browser browser = new Browser();
+    final Browser browser;
     private URI address = URI.create("/wicket/");
     private String page;
+
+    Tab() {
+      this(new Browser());
+    }
+
+    Tab(Browser browser) {
+      this.browser = browser;
+    }
 
     Tab open(Node node) {
       return follow(node, browser.get(node, address.toString()));
