@@ -2,6 +2,7 @@ package dev.baton.spring;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.baton.tomcat.BatonManager;
 import dev.baton.tomcat.internal.status.Metrics;
@@ -71,6 +72,29 @@ class ActuatorTest extends WithApplications {
     assertThat(meters.get("baton.stored.sessions").functionCounter().count()).isPositive();
     assertThat(meters.get("baton.members").gauge().value())
         .isEqualTo(((String[]) node("members")).length);
+
+    // A session that is still in use stays in memory.
+    await()
+        .until(
+            () -> {
+              application.getBean(BatonManager.class).unload();
+              return meters.get("baton.swap.outs").functionCounter().count() > 0;
+            });
+    assertThat(get(application, "/count")).isEqualTo("2");
+    assertThat(meters.get("baton.swap.ins").functionCounter().count()).isPositive();
+    assertCountsAlike(meters, "baton.stored.sessions", "storedSessions");
+    assertCountsAlike(meters, "baton.swap.outs", "swapOuts");
+    assertCountsAlike(meters, "baton.swap.ins", "swapIns");
+    assertCountsAlike(meters, "baton.store.failures", "storeFailures");
+    assertCountsAlike(meters, "baton.acknowledgements", "acknowledgements");
+  }
+
+  /** A counter may rise between two reads, so the meter must lie between two of JMX. */
+  private static void assertCountsAlike(MeterRegistry meters, String meter, String attribute)
+      throws JMException {
+    double before = ((Number) node(attribute)).doubleValue();
+    double count = meters.get(meter).functionCounter().count();
+    assertThat(count).as(meter).isBetween(before, ((Number) node(attribute)).doubleValue());
   }
 
   private static Object node(String attribute) throws JMException {

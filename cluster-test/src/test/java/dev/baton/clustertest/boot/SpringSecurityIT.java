@@ -31,6 +31,7 @@ class SpringSecurityIT {
       b.config().environment("BATON_JVM_ROUTE", "b").environment("BATON_STATUS_PATH", "/baton");
       Cluster.launch(a, b);
       Boot.awaitInStep(a, b);
+      idsThatOneNodeEndsAreDeadOnTheOther(a, b);
       Shopper loggedIn = new Shopper().logIn(a);
       loggedIn.add(a, "apple");
       Shopper atTheForm = new Shopper();
@@ -61,5 +62,32 @@ class SpringSecurityIT {
           .contains("baton_internal_shaded_netty_transport_native_epoll");
       assertThat(b.log().text()).doesNotContain(b.config().get("secret"), "is ignored");
     }
+  }
+
+  private static void idsThatOneNodeEndsAreDeadOnTheOther(Node a, Node b) {
+    Shopper shopper = new Shopper();
+    shopper.open(a, "/login");
+    String anonymous = shopper.browser.sessionId();
+    assertThat(knows(b, anonymous)).isTrue();
+
+    assertThat(shopper.submitLogin(a)).isNotNull().doesNotContain("error");
+
+    assertThat(knows(b, anonymous)).as("the id from before the login").isFalse();
+    assertThat(shopper.cart(b)).isEqualTo("[]");
+    Browser beforeTheLogout = shopper.browser.copy();
+    String loggedIn = beforeTheLogout.sessionId();
+
+    assertThat(shopper.submit(a, "/logout", "").header("Location")).contains("logout");
+
+    assertThat(knows(b, loggedIn)).as("the id from before the logout").isFalse();
+    assertThat(beforeTheLogout.get(b, "/").header("Location")).contains("/login");
+  }
+
+  /** The login form needs a session for its token, so an unknown id gets another. */
+  private static boolean knows(Node node, String id) {
+    Browser visitor = new Browser().withSessionId(id);
+    assertThat(visitor.get(node, "/login").status()).isEqualTo(200);
+    String withoutRoute = id.substring(0, id.indexOf('.'));
+    return visitor.sessionId().startsWith(withoutRoute);
   }
 }
