@@ -4,6 +4,7 @@ import jakarta.servlet.http.HttpSession;
 import java.util.concurrent.Semaphore;
 import org.springframework.boot.SpringBootConfiguration;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.context.annotation.Bean;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 
@@ -13,6 +14,12 @@ import org.springframework.web.bind.annotation.RestController;
 @RestController
 class TestApplication {
   final Semaphore gate = new Semaphore(0);
+
+  /** Spring subclasses only a configuration that has such a method. */
+  @Bean
+  Semaphore gate() {
+    return gate;
+  }
 
   @GetMapping("/count")
   String count(HttpSession session) {

@@ -170,7 +170,8 @@ class StatusIT {
       assertThat(proxied.header("Set-Cookie")).isNull();
       assertThat(get(node, path).status()).isEqualTo(401);
       assertThat(get(node, path).header("WWW-Authenticate")).startsWith("Basic realm=");
-      for (String wrong : List.of(basic("bob:bob"), basic("ada:no"), basic("ada"), "Basic %%", "Bearer x")) {
+      for (String wrong :
+          List.of(basic("bob:bob"), basic("ada:no"), basic("ada"), "Basic %%", "Bearer x")) {
         assertThat(get(node, path, "Authorization", wrong).status()).as(wrong).isEqualTo(401);
       }
     }

@@ -157,8 +157,9 @@ final class Check {
   }
 
   /**
-   * Whether the object that the field held was set again, unchanged, as frameworks do with each bean
-   * that a request has read. That is sent only for listeners, and must never undo a real change.
+   * Whether the object that the field held was set again, unchanged, as frameworks do with each
+   * bean that a request has read. That is sent only for listeners, and must never undo a real
+   * change.
    */
   boolean isRepetition() {
     return bytes != null

@@ -2,9 +2,9 @@ package dev.baton.core.internal.session;
 
 import dev.baton.core.DeltaManager;
 import dev.baton.core.DeltaSession;
+import dev.baton.core.internal.api.EmbeddedManager;
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.Serialization;
-import dev.baton.core.internal.api.EmbeddedManager;
 import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.SessionState;

@@ -2,12 +2,9 @@ package dev.baton.replication.internal.settings;
 
 import dev.baton.membership.internal.Discovery;
 import dev.baton.membership.internal.MembershipConfig;
-import dev.baton.membership.internal.Secrets;
 import dev.baton.membership.internal.transport.Addresses;
-import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;

@@ -199,7 +199,11 @@ public final class NettyNetwork implements Network, AutoCloseable {
         .addLast(
             tls,
             new LengthFieldBasedFrameDecoder(
-                Wire.MAX_FRAME_BYTES + Wire.LENGTH_BYTES, 0, Wire.LENGTH_BYTES, 0, Wire.LENGTH_BYTES),
+                Wire.MAX_FRAME_BYTES + Wire.LENGTH_BYTES,
+                0,
+                Wire.LENGTH_BYTES,
+                0,
+                Wire.LENGTH_BYTES),
             new NettyLink(protocol(), channel, remote, dialled, handshakeEnded));
   }
 

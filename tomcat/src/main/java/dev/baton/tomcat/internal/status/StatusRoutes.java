@@ -38,8 +38,12 @@ public final class StatusRoutes implements Front {
             entry(base + "/status.json", guarded(() -> node.json(application, jvmRoute))),
             entry(base + "/metrics", guarded(() -> node.metrics(application))),
             entry(base + "/live", request -> probe(node.isLive(), "live", "stuck")),
-            entry(base + "/ready", request -> probe(node.isLive() && application.isReady(), "ready", "unready")),
-            entry(base + "/safe-to-stop", request -> probe(node.isLive() && node.isSafeToStop(), "safe", "unsafe")));
+            entry(
+                base + "/ready",
+                request -> probe(node.isLive() && application.isReady(), "ready", "unready")),
+            entry(
+                base + "/safe-to-stop",
+                request -> probe(node.isLive() && node.isSafeToStop(), "safe", "unsafe")));
   }
 
   @Override

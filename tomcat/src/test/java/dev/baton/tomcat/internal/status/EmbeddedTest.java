@@ -1,7 +1,5 @@
 package dev.baton.tomcat.internal.status;
 
-import java.util.stream.Stream;
-import java.util.List;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -12,9 +10,11 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.Stream;
 import org.apache.catalina.Context;
 import org.apache.catalina.startup.Tomcat;
 import org.junit.jupiter.api.AfterEach;
@@ -90,7 +90,9 @@ class EmbeddedTest {
               });
 
       List<CompletableFuture<HttpResponse<String>>> replies =
-          Stream.of("live", "ready", "safe-to-stop").map(probe -> ask("/ops/baton/" + probe)).toList();
+          Stream.of("live", "ready", "safe-to-stop")
+              .map(probe -> ask("/ops/baton/" + probe))
+              .toList();
 
       assertThat(replies)
           .map(reply -> reply.join().statusCode() + " " + reply.join().body())
