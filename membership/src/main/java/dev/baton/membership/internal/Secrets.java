@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 public final class Secrets {
   public static final int MIN_LENGTH = 32;
   static final String ADVICE =
-      "A secret is one line of 32 or more random characters, as from `openssl rand -base64 32`.";
+      "A secret is one line of 32 or more random characters, as from `openssl rand -hex 32`.";
 
   private static final int MAX_FILE_BYTES = 4096;
 
