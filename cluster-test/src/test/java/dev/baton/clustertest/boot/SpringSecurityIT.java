@@ -57,9 +57,10 @@ class SpringSecurityIT {
       assertThat(beforeTheLogout.get(b, "/").header("Location")).contains("/login");
 
       assertThat(new Browser().get(b, "/baton/").text()).containsIgnoringCase("<html");
-      assertThat(Disk.read(Path.of("/proc/" + b.process().pid() + "/maps")))
-          .as("what the nested jar has loaded")
-          .contains("baton_internal_shaded_netty_transport_native_epoll");
+      String loaded = Disk.read(Path.of("/proc/" + b.process().pid() + "/maps"));
+      assertThat(loaded.contains("baton_internal_shaded_netty_transport_native_epoll"))
+          .as("epoll is loaded from the nested jar, unless this Java would warn of it")
+          .isEqualTo(Runtime.version().feature() < 24);
       assertThat(b.log().text()).doesNotContain(b.config().get("secret"), "is ignored");
     }
   }
