@@ -18,7 +18,7 @@ x-node: &node
   # With exec, Netty can load its native transport from there.
   tmpfs: ["/tmp:exec,mode=1777"]
   mem_limit: 512m
-  # A stop may hand over for 30 s, and then saves. Docker's default is to kill after 10.
+  # A stop saves, and may then hand over for 30 s. Docker's default is to kill after 10.
   stop_grace_period: 60s
   healthcheck:
     test: http_proxy= wget -q -O /dev/null http://127.0.0.1:8080/baton/ready
