@@ -16,6 +16,9 @@ import java.util.List;
 import javax.management.JMException;
 import javax.management.ObjectName;
 import org.apache.catalina.LifecycleException;
+import org.apache.catalina.Realm;
+import org.apache.catalina.realm.LockOutRealm;
+import org.apache.catalina.realm.MemoryRealm;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.SpringBootVersion;
@@ -148,6 +151,14 @@ class ActuatorTest extends WithApplications {
     assertThat(metricsStatusFor("monitor:wrong")).isEqualTo(401);
     assertThat(metricsStatusFor("guest:right")).isEqualTo(401);
     assertThat(send(serverPort, "/baton/metrics").statusCode()).isEqualTo(401);
+  }
+
+  static Realm realmOf(String file) {
+    MemoryRealm users = new MemoryRealm();
+    users.setPathname(file);
+    LockOutRealm realm = new LockOutRealm();
+    realm.addRealm(users);
+    return realm;
   }
 
   private int metricsStatusFor(String login) {

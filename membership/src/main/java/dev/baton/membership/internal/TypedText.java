@@ -1,6 +1,7 @@
 package dev.baton.membership.internal;
 
 import java.util.List;
+import java.util.regex.Pattern;
 
 /** Drops what editors, shells and web pages put around a value. */
 public final class TypedText {
@@ -8,6 +9,8 @@ public final class TypedText {
 
   /** A regular expression for one blank: also a non-breaking or zero-width one, or a BOM. */
   public static final String BLANK = "[\\p{javaWhitespace}\\p{Z}\\p{Cf}]";
+
+  private static final Pattern ONE_BLANK = Pattern.compile(BLANK);
 
   private TypedText() {}
 
@@ -40,6 +43,6 @@ public final class TypedText {
   }
 
   static boolean isBlank(int character) {
-    return Character.toString(character).matches(BLANK);
+    return ONE_BLANK.matcher(Character.toString(character)).matches();
   }
 }

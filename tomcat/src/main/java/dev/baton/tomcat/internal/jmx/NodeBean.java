@@ -8,7 +8,7 @@ import dev.baton.core.internal.stats.Counter;
 import dev.baton.replication.internal.node.Node;
 import dev.baton.replication.internal.protocol.PeerStatus;
 import dev.baton.tomcat.internal.manager.RunningApplication;
-import java.util.ArrayList;
+import dev.baton.tomcat.internal.status.Survey;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -69,8 +69,6 @@ public final class NodeBean {
           LONG,
           LONG,
           LONG);
-
-  private static final int LARGEST = 20;
 
   private NodeBean() {}
 
@@ -139,21 +137,22 @@ public final class NodeBean {
         peer.skewMillis());
   }
 
+  private static CompositeData row(Survey.Attribute attribute) {
+    return ATTRIBUTE.row(
+        attribute.application(),
+        attribute.name(),
+        attribute.sessions(),
+        attribute.largestBytes(),
+        attribute.totalBytes());
+  }
+
   private static TabularData largest(List<RunningApplication> applications) {
-    List<CompositeData> rows = new ArrayList<>();
-    for (RunningApplication application : applications) {
-      String app = application.core().name();
-      application
-          .core()
-          .census()
-          .attributeSizes()
-          .forEach(
-              (name, size) ->
-                  rows.add(
-                      ATTRIBUTE.row(
-                          app, name, size.sessions(), size.largestBytes(), size.totalBytes())));
-    }
-    rows.sort(Comparator.comparingLong(row -> -(Long) row.get("largestBytes")));
-    return ATTRIBUTE.of(rows.subList(0, Math.min(LARGEST, rows.size())), 2);
+    List<CompositeData> rows =
+        Survey.attributes(applications.stream().map(RunningApplication::core).toList()).stream()
+            .sorted(Comparator.comparingLong(Survey.Attribute::largestBytes).reversed())
+            .limit(Survey.LARGEST)
+            .map(NodeBean::row)
+            .toList();
+    return ATTRIBUTE.of(rows, 2);
   }
 }

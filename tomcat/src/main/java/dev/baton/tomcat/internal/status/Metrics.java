@@ -86,7 +86,7 @@ public final class Metrics {
         nodeGauge(
             "members",
             "Nodes in the cluster, this one included.",
-            a -> 1 + ofPeers(a, p -> 1).sum()),
+            a -> 1 + a.node().peers().size()),
         nodeGauge(
             "members.in.step",
             "This node, and the peers that are in step with it.",

@@ -1,6 +1,5 @@
 package dev.baton.tomcat.internal.status;
 
-import dev.baton.core.internal.session.Census;
 import dev.baton.core.internal.session.Sessions;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -18,10 +17,12 @@ import java.util.function.UnaryOperator;
  * @param primaries for each application, the sessions whose last request was served here
  * @param largest attributes under names that are fit to be shown, the largest first
  */
-record Survey(Map<String, Integer> primaries, List<Attribute> largest) {
-  private static final int LARGEST = 20;
+public record Survey(Map<String, Integer> primaries, List<Attribute> largest) {
+  /** How many attributes are listed, here and in JMX. */
+  public static final int LARGEST = 20;
 
-  record Attribute(
+  /** The encoded sizes of one name in one application. */
+  public record Attribute(
       String application, String name, long sessions, long largestBytes, long totalBytes) {
 
     /** The sum goes by the name of the larger. */
@@ -39,13 +40,12 @@ record Survey(Map<String, Integer> primaries, List<Attribute> largest) {
     }
   }
 
-  static Survey of(List<Sessions> applications) {
-    Map<String, Integer> primaries = new TreeMap<>();
+  /** Returns the attributes of the sessions in memory, under their real names. */
+  public static List<Attribute> attributes(List<Sessions> applications) {
     List<Attribute> attributes = new ArrayList<>();
     for (Sessions sessions : applications) {
-      Census census = sessions.census();
-      primaries.put(sessions.name(), census.primaries().size());
-      census
+      sessions
+          .census()
           .attributeSizes()
           .forEach(
               (name, size) ->
@@ -57,9 +57,15 @@ record Survey(Map<String, Integer> primaries, List<Attribute> largest) {
                           size.largestBytes(),
                           size.totalBytes())));
     }
+    return attributes;
+  }
+
+  static Survey of(List<Sessions> applications) {
+    Map<String, Integer> primaries = new TreeMap<>();
+    applications.forEach(each -> primaries.put(each.name(), each.census().primaries().size()));
     Predicate<String> isId =
         text -> applications.stream().anyMatch(each -> each.inventory().fingerprint(text) != 0);
-    return new Survey(primaries, largest(attributes, isId));
+    return new Survey(primaries, largest(attributes(applications), isId));
   }
 
   Survey only(List<String> applications) {

@@ -3,6 +3,7 @@ package dev.baton.tomcat.internal.status;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.baton.replication.FreePorts;
 import dev.baton.tomcat.BatonManager;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -11,9 +12,7 @@ import java.net.http.HttpResponse;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
-import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Stream;
 import org.apache.catalina.Context;
 import org.apache.catalina.startup.Tomcat;
@@ -35,8 +34,7 @@ class EmbeddedTest {
     tomcat.setSilent(true);
     tomcat.setPort(0);
     tomcat.getConnector().setProperty("address", "127.0.0.1");
-    manager.setProperty("secret", UUID.randomUUID().toString());
-    manager.setProperty("port", "" + ThreadLocalRandom.current().nextInt(10_000, 11_800));
+    FreePorts.cluster().forEach(manager::setProperty);
     manager.setProperty("store", "none");
     manager.setProperty("stateTransferTimeout", "-1");
     manager.setProperty("statusPath", "/ops/baton/");
