@@ -1,6 +1,8 @@
 package dev.baton.clustertest.benchmark.micro;
 
 import dev.baton.core.internal.codec.CodecException;
+import dev.baton.core.internal.codec.Encoding;
+import dev.baton.core.internal.codec.Trace;
 import java.util.Arrays;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Param;
@@ -14,6 +16,7 @@ public class CodecBenchmark extends Micro {
   /** Many, so that neither the caches nor the branch predictor can learn one by heart. */
   private final Basket[] baskets = new Basket[500];
 
+  private final Trace[] traces = new Trace[baskets.length];
   private int next;
   private byte[] bytes;
 
@@ -21,12 +24,27 @@ public class CodecBenchmark extends Micro {
   public void fill() throws CodecException {
     Arrays.setAll(baskets, i -> new Basket(items));
     bytes = baskets[0].encoded();
+    for (int i = 0; i < baskets.length; i++) {
+      traces[i] = Basket.CODEC.encodeAgain(baskets[i], null).trace();
+    }
   }
 
   @Benchmark
   public byte[] encode() throws CodecException {
     next = (next + 1) % baskets.length;
     return baskets[next].encoded();
+  }
+
+  @Benchmark
+  public Encoding encodeAlongTrace() throws CodecException {
+    next = (next + 1) % baskets.length;
+    return Basket.CODEC.encodeAgain(baskets[next], traces[next]);
+  }
+
+  @Benchmark
+  public Encoding encodeAndTrace() throws CodecException {
+    next = (next + 1) % baskets.length;
+    return Basket.CODEC.encodeAgain(baskets[next], null);
   }
 
   @Benchmark

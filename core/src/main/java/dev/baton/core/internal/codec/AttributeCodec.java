@@ -44,11 +44,25 @@ public final class AttributeCodec {
 
   /** Gives the same bytes again as long as this very object does not change. */
   public byte[] encode(Object value) throws CodecException {
+    return encode(value, null, false).bytes();
+  }
+
+  /**
+   * Gives the bytes of {@link #encode}, for an object that is encoded again and again.
+   *
+   * @param last from the call before. If the value no longer fits it, the result has no trace, so
+   *     that a value which never keeps its shape is not traced each time
+   */
+  public Encoding encodeAgain(Object value, @Nullable Trace last) throws CodecException {
+    return encode(value, last, last == null);
+  }
+
+  private Encoding encode(Object value, @Nullable Trace last, boolean trace) throws CodecException {
     Thread thread = Thread.currentThread();
     ClassLoader previous = thread.getContextClassLoader();
     thread.setContextClassLoader(loader);
     try {
-      return write(value);
+      return write(value, last, trace);
     } catch (Throwable e) {
       throw failure("Cannot encode a value of class " + value.getClass().getTypeName(), e);
     } finally {
@@ -90,17 +104,16 @@ public final class AttributeCodec {
     return Immutables.includes(value);
   }
 
-  private byte[] write(Object value) throws IOException {
+  private Encoding write(Object value, @Nullable Trace last, boolean trace) throws IOException {
     GraphWriter writer = writers.take();
     Sink out = writer.sink();
     try {
-      out.writeByte(KRYO_TAG);
-      if (mode == Serialization.JAVA || !writer.tryEncode(value)) {
-        out.reset();
-        out.writeByte(JAVA_TAG);
-        JavaWriter.encode(value, out);
+      if (last != null && writer.tryFollow(value, last)) {
+        Trace next = out.holds(last.bytes) ? last : last.over(out.toBytes());
+        return new Encoding(next.bytes, next);
       }
-      return out.toBytes();
+      out.clear();
+      return writeAfresh(value, writer, trace);
     } catch (VirtualMachineError e) {
       // It may have struck while the writer was clearing itself.
       writer = null;
@@ -111,6 +124,22 @@ public final class AttributeCodec {
         writers.release(writer);
       }
     }
+  }
+
+  private Encoding writeAfresh(Object value, GraphWriter writer, boolean trace) throws IOException {
+    Sink out = writer.sink();
+    if (mode != Serialization.JAVA) {
+      Trace.Recorder recorder = trace ? new Trace.Recorder() : null;
+      out.writeByte(KRYO_TAG);
+      if (writer.tryEncode(value, recorder)) {
+        byte[] bytes = out.toBytes();
+        return new Encoding(bytes, recorder == null ? null : recorder.finish(bytes));
+      }
+      out.reset();
+    }
+    out.writeByte(JAVA_TAG);
+    JavaWriter.encode(value, out);
+    return new Encoding(out.toBytes(), null);
   }
 
   private @Nullable Object read(byte[] bytes) throws IOException {

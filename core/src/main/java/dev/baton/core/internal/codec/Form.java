@@ -63,7 +63,13 @@ final class Form extends Serializer<Object> {
 
   @Override
   public void write(Kryo kryo, Output out, Object value) {
-    writer.write((GraphWriter) kryo, (Sink) out, value);
+    GraphWriter graph = (GraphWriter) kryo;
+    graph.bodyBegins();
+    writeBody(graph, (Sink) out, value);
+  }
+
+  void writeBody(GraphWriter graph, Sink out, Object value) {
+    writer.write(graph, out, value);
   }
 
   @Override

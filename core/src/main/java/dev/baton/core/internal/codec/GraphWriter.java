@@ -17,6 +17,8 @@ final class GraphWriter extends Kryo {
   private final Forms forms;
   private final Sink out = new Sink();
   private final IdentityObjectIntMap<Form> described = new IdentityObjectIntMap<>(8);
+  private Trace.@Nullable Recorder recorder;
+  private Trace.@Nullable Follower follower;
 
   GraphWriter(Forms forms) {
     super(new References());
@@ -29,7 +31,8 @@ final class GraphWriter extends Kryo {
   }
 
   /** Appends the value to the sink, or leaves a part of it there and returns false. */
-  boolean tryEncode(Object value) {
+  boolean tryEncode(Object value, Trace.@Nullable Recorder steps) {
+    recorder = steps;
     try {
       write(value);
       return true;
@@ -40,12 +43,52 @@ final class GraphWriter extends Kryo {
       // Java serialization has the last word too.
       return false;
     } finally {
+      recorder = null;
       reset();
       described.clear(RETAINED_CLASSES);
     }
   }
 
+  /** Fills the empty sink with the value's whole encoding, if the value still fits its trace. */
+  boolean tryFollow(Object value, Trace trace) {
+    Trace.Follower steps = trace.new Follower(forms);
+    out.writeBytes(trace.bytes);
+    out.setPosition(1);
+    // A buffer that grows keeps only what lies before the position.
+    int capacity = out.getBuffer().length;
+    follower = steps;
+    try {
+      write(value);
+      return steps.isAtEnd() && out.getBuffer().length == capacity;
+    } catch (RuntimeException e) {
+      // Whatever else is wrong with the value, encoding it afresh will say so.
+      return false;
+    } finally {
+      follower = null;
+    }
+  }
+
   void write(@Nullable Object value) {
+    if (follower != null) {
+      follower.step(this, out, value);
+    } else if (recorder == null) {
+      writeAfresh(value);
+    } else {
+      Trace.Recorder steps = recorder;
+      int step = steps.begin(value, out.position());
+      writeAfresh(value);
+      steps.end(step, out.position());
+    }
+  }
+
+  /** The engine has written an object's class and reference, and its form is next. */
+  void bodyBegins() {
+    if (recorder != null) {
+      recorder.body(out.position());
+    }
+  }
+
+  private void writeAfresh(@Nullable Object value) {
     if (value instanceof String text && getDepth() < Limits.MAX_KRYO_DEPTH) {
       writeText(text);
     } else {

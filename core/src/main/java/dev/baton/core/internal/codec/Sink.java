@@ -1,6 +1,7 @@
 package dev.baton.core.internal.codec;
 
 import com.esotericsoftware.kryo.io.Output;
+import java.util.Arrays;
 
 /** The reusable buffer that both paths write to. It refuses to grow past the size limit. */
 final class Sink extends Output {
@@ -60,6 +61,10 @@ final class Sink extends Output {
     }
     expect(required);
     return super.require(required);
+  }
+
+  boolean holds(byte[] bytes) {
+    return Arrays.equals(buffer, 0, position, bytes, 0, bytes.length);
   }
 
   /** Stays true even if an application's hook swallows the refusal. */

@@ -1,6 +1,8 @@
 package dev.baton.core.internal.session;
 
 import dev.baton.core.internal.codec.CodecException;
+import dev.baton.core.internal.codec.Encoding;
+import dev.baton.core.internal.codec.Trace;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Patch;
 import dev.baton.core.internal.state.Register;
@@ -24,12 +26,20 @@ final class Check {
   /** For a value that a parallel request changes while it is being encoded. */
   private static final int ATTEMPTS = 10;
 
+  /** A smaller value is not worth a trace's memory. */
+  private static final int MIN_TRACED_BYTES = 128;
+
   final Field field;
   final Slot slot;
   private final @Nullable Object value;
   private final long sequence;
   private final boolean wasSet;
   private final byte @Nullable [] oldBaseline;
+
+  /** Whether to trace the value: not if it is new, since many are never looked at again. */
+  private final boolean traced;
+
+  private @Nullable Trace trace;
 
   /** What to send. */
   private byte @Nullable [] bytes;
@@ -59,6 +69,8 @@ final class Check {
     this.sequence = ++slot.sequence;
     this.wasSet = slot.dirty;
     this.oldBaseline = slot.baseline;
+    this.traced = !slot.replaced && oldBaseline != null && oldBaseline.length >= MIN_TRACED_BYTES;
+    this.trace = traced ? slot.trace : null;
   }
 
   void encode(ValueCoder coder, Moves moves) {
@@ -89,8 +101,9 @@ final class Check {
         failure = null;
         contended = false;
         outOfMemory = false;
-        return coder.encode(field, current);
+        return bytesOf(coder, current);
       } catch (CodecException e) {
+        trace = null;
         failure = String.valueOf(e.getMessage());
         contended = e.getCause() instanceof ConcurrentModificationException;
         outOfMemory = e.getCause() instanceof OutOfMemoryError;
@@ -99,6 +112,15 @@ final class Check {
         }
       }
     }
+  }
+
+  private byte[] bytesOf(ValueCoder coder, Object current) throws CodecException {
+    if (!traced) {
+      return coder.encode(field, current);
+    }
+    Encoding encoding = coder.encodeAgain(current, trace);
+    trace = encoding.trace();
+    return encoding.bytes();
   }
 
   /** Looks for a patch. Like {@link #encode}, it needs no monitor. */
@@ -205,6 +227,7 @@ final class Check {
     }
     slot.lastApplied = sequence;
     slot.baseline = baseline;
+    slot.trace = bytes == null ? null : trace;
     slot.unsent = failure != null;
     if (sequence > slot.lastSet) {
       slot.dirty = false;

@@ -1,5 +1,6 @@
 package dev.baton.core.internal.session;
 
+import dev.baton.core.internal.codec.Trace;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.Stamp;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +18,9 @@ final class Slot {
    * differently, and a read would then look like a write.
    */
   byte @Nullable [] baseline;
+
+  /** Speeds up the next check. It holds the objects that the value held at the last. */
+  @Nullable Trace trace;
 
   /** Whether to look for changes made in place. */
   boolean watched;

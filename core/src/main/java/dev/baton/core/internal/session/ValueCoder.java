@@ -2,6 +2,8 @@ package dev.baton.core.internal.session;
 
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.CodecException;
+import dev.baton.core.internal.codec.Encoding;
+import dev.baton.core.internal.codec.Trace;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.stats.Counter;
@@ -58,6 +60,10 @@ final class ValueCoder {
     return field.kind() == Field.Kind.META
         ? Register.bytesOf((Long) value)
         : application.codec().encode(value);
+  }
+
+  Encoding encodeAgain(Object value, @Nullable Trace last) throws CodecException {
+    return application.codec().encodeAgain(value, last);
   }
 
   byte @Nullable [] encodeOr(Field field, Object value, byte @Nullable [] fallback) {

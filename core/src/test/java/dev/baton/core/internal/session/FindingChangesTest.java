@@ -69,6 +69,30 @@ class FindingChangesTest {
   }
 
   @Test
+  void aLargeValueThatIsReadAgainAndAgainSendsEachChangeAndNothingElse() {
+    String id = create(a, "cart", new ArrayList<>(List.of("x".repeat(200), new AtomicInteger())));
+    List<Consumer<List<Object>>> changes =
+        List.of(
+            items -> ((AtomicInteger) items.get(1)).set(1),
+            items -> ((AtomicInteger) items.get(1)).set(0),
+            items -> ((AtomicInteger) items.get(1)).set(100_000),
+            items -> items.set(0, "y".repeat(200)),
+            items -> items.add("tea"));
+
+    for (Consumer<List<Object>> change : changes) {
+      for (Twin node : List.of(a, b)) {
+        node.sent.clear();
+        IntStream.range(0, 3).forEach(i -> request(node, id, session -> cart(session).size()));
+        assertThat(node.sent).isEmpty();
+      }
+      request(a, id, session -> change.accept(cart(session)));
+
+      assertThat(a.sent).hasSize(1);
+      assertThat(b.read(id, "cart")).hasToString(a.read(id, "cart").toString());
+    }
+  }
+
+  @Test
   void aChangeInPlaceIsSentFromEitherNode() {
     String id = create(a, "cart", new ArrayList<>());
     request(a, id, session -> cart(session).add("tea"));
