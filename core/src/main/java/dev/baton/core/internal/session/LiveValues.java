@@ -310,7 +310,9 @@ final class LiveValues {
         }
       }
       check.apply(written, before, coder);
-      if (check.slot.value == null && !check.slot.dirty && check.slot.basis == null) {
+      // A number is read from the state, which spares each session two slots.
+      boolean empty = check.slot.value == null && check.slot.basis == null;
+      if (!check.slot.dirty && (empty || isMeta(check.field))) {
         slots.remove(check.field);
       }
     }

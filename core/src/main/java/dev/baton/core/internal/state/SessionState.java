@@ -30,6 +30,9 @@ public final class SessionState {
 
   private final long digest;
 
+  /** Each request asks for it, and would otherwise fetch several objects from memory. */
+  private final long timeoutMillis;
+
   private SessionState(long born, Register[] registers) {
     this.born = born;
     this.registers = registers;
@@ -40,6 +43,8 @@ public final class SessionState {
           Hashes.combine(Hashes.combine(field, register.stamp().time()), register.stamp().node());
     }
     this.digest = sum;
+    Register timeout = get(Field.TIMEOUT);
+    this.timeoutMillis = timeout == null ? 0 : timeout.number();
   }
 
   /**
@@ -50,9 +55,10 @@ public final class SessionState {
    */
   public static SessionState of(long born, List<Register> registers) {
     Register[] sorted = registers.toArray(new Register[0]);
-    Arrays.sort(sorted, Comparator.comparing(Register::field));
-    for (int i = 1; i < sorted.length; i++) {
-      if (sorted[i].field().equals(sorted[i - 1].field())) {
+    // Those from a peer or a store are in order already.
+    if (!ascend(sorted)) {
+      Arrays.sort(sorted, Comparator.comparing(Register::field));
+      if (!ascend(sorted)) {
         throw new IllegalArgumentException("a state holds one field twice");
       }
     }
@@ -61,6 +67,15 @@ public final class SessionState {
       throw new IllegalArgumentException("a tombstone holds other fields");
     }
     return state;
+  }
+
+  private static boolean ascend(Register[] registers) {
+    for (int i = 1; i < registers.length; i++) {
+      if (registers[i - 1].field().compareTo(registers[i].field()) >= 0) {
+        return false;
+      }
+    }
+    return true;
   }
 
   /** Returns the tombstone that ends this generation. */
@@ -145,6 +160,9 @@ public final class SessionState {
 
   /** Returns the value of one of Baton's own fields, or 0 if it is not set. */
   public long number(Field field) {
+    if (field.equals(Field.TIMEOUT)) {
+      return timeoutMillis;
+    }
     Register register = get(field);
     return register == null ? 0 : register.number();
   }
