@@ -18,8 +18,9 @@ import org.slf4j.LoggerFactory;
  * The live stream: numbers this node's changes, queues them for every peer, and confirms each once
  * no peer holds it back.
  *
- * <p>Changes that arrive while the protocol's thread is busy leave together, in one write and under
- * one acknowledgement. No timer delays a lone one.
+ * <p>A lone change leaves at once. Those that arrive while a batch is on its way wait for its
+ * confirmation, and then leave together, in one write and under one acknowledgement: a batch costs
+ * each node a wake-up and system calls, however small it is.
  */
 final class Broadcast {
   private static final Logger LOG = LoggerFactory.getLogger(Broadcast.class);
@@ -27,6 +28,9 @@ final class Broadcast {
 
   /** Past this many changes on their way to the protocol's thread, even {@code async} waits. */
   private static final int MAX_INCOMING = 10_000;
+
+  /** Changes do not wait behind a round trip that is likely to take longer than this. */
+  private static final long QUICK_MICROS = 5000;
 
   private static final class Ticket extends CompletableFuture<Void> {
     final Channel channel;
@@ -48,6 +52,10 @@ final class Broadcast {
   private final AtomicBoolean scheduled = new AtomicBoolean();
   private final Queue<Ticket> unconfirmed = new ArrayDeque<>();
   private long sequence;
+  private long lastRoundTripMicros;
+
+  /** Whether the incoming changes wait for the unconfirmed. They count as scheduled meanwhile. */
+  private boolean gathering;
 
   Broadcast(Cluster cluster) {
     this.cluster = cluster;
@@ -60,13 +68,32 @@ final class Broadcast {
     incoming.add(ticket);
     if (!scheduled.getAndSet(true)) {
       try {
-        cluster.network.execute(this::drain);
+        cluster.network.execute(this::woken);
       } catch (RejectedExecutionException e) {
         scheduled.set(false);
         failIncoming();
       }
     }
     return await || crowded ? ticket : DONE;
+  }
+
+  private void woken() {
+    Ticket oldest = unconfirmed.peek();
+    gathering =
+        oldest != null
+            && lastRoundTripMicros < QUICK_MICROS
+            && cluster.environment.ticker().micros() - oldest.queuedMicros < QUICK_MICROS;
+    if (!gathering) {
+      drain();
+    }
+  }
+
+  /** Sends the changes that have gathered, so that they go ahead of what is asked for next. */
+  void release() {
+    if (gathering) {
+      gathering = false;
+      drain();
+    }
   }
 
   private void drain() {
@@ -140,13 +167,17 @@ final class Broadcast {
     while (!unconfirmed.isEmpty() && unconfirmed.element().sequence < heldBack) {
       Ticket ticket = unconfirmed.remove();
       cluster.counters.increment(Counter.ACKNOWLEDGEMENTS);
-      cluster.counters.add(Counter.ACKNOWLEDGEMENT_MICROS, micros - ticket.queuedMicros);
+      lastRoundTripMicros = micros - ticket.queuedMicros;
+      cluster.counters.add(Counter.ACKNOWLEDGEMENT_MICROS, lastRoundTripMicros);
       int needed = ticket.channel.policy.minCopies();
       if (needed == 1 || copies(ticket) >= needed) {
         ticket.complete(null);
       } else {
         ticket.completeExceptionally(ticket.channel.shortOfCopies());
       }
+    }
+    if (unconfirmed.isEmpty()) {
+      release();
     }
   }
 

@@ -89,6 +89,7 @@ public final class Cluster {
   }
 
   void closed(Channel channel) {
+    broadcast.release();
     if (channels.remove(channel.app, channel)) {
       roster.peers.forEach(peer -> peer.forget(channel.app));
       announceApps();
@@ -134,6 +135,7 @@ public final class Cluster {
     if (stopped) {
       return;
     }
+    broadcast.release();
     absences.tick();
     roster.tick();
     dialler.tick();
@@ -150,6 +152,7 @@ public final class Cluster {
 
   /** Says goodbye and closes all connections. Applications should have been closed before. */
   public void stop() {
+    broadcast.release();
     stopped = true;
     channels.values().forEach(Channel::stopped);
     channels.clear();
@@ -203,6 +206,7 @@ public final class Cluster {
             if (stopped) {
               future.completeExceptionally(Broadcast.stopped());
             } else {
+              broadcast.release();
               task.run();
               advance();
             }
