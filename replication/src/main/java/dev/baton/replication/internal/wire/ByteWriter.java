@@ -11,8 +11,9 @@ import java.util.function.Consumer;
 final class ByteWriter {
   private ByteBuffer buffer;
 
-  ByteWriter(int expectedBytes) {
-    buffer = ByteBuffer.allocate(expectedBytes);
+  /** Writes over what the buffer holds. */
+  ByteWriter(ByteBuffer buffer) {
+    this.buffer = buffer.clear();
   }
 
   ByteWriter octet(int value) {
@@ -97,6 +98,11 @@ final class ByteWriter {
   @SuppressWarnings("ByteBufferBackingArray")
   byte[] toArray() {
     return Arrays.copyOf(buffer.array(), buffer.position());
+  }
+
+  /** Ends the writing. The buffer is a new one if the first was too small. */
+  ByteBuffer toBuffer() {
+    return buffer.flip();
   }
 
   private ByteBuffer room(int bytes) {
