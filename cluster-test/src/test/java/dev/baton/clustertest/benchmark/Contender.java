@@ -1,6 +1,6 @@
 package dev.baton.clustertest.benchmark;
 
-/** The session managers, in the order in which they run: Baton between its two yardsticks. */
+/** The session managers, in the order of their turns: Baton between its two yardsticks. */
 enum Contender {
   NONE("No replication"),
   BATON("Baton"),

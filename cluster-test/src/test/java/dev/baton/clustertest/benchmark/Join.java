@@ -7,11 +7,11 @@ import dev.baton.clustertest.harness.Browser;
 import dev.baton.clustertest.harness.Disk;
 import dev.baton.clustertest.harness.Node;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
-import java.util.stream.Stream;
 
-/** A new JVM with an empty directory joins a node: first one with a single session, then more. */
+/** A new JVM with an empty directory joins a node, the donor, again and again. */
 final class Join {
   private static final Duration LIMIT = Duration.ofMinutes(5);
   private static final Duration IDLE_CPU_A_SECOND = Duration.ofMillis(100);
@@ -40,42 +40,54 @@ final class Join {
   private final Node donor;
   private final Node joiner;
   private final Browser user;
-  private final Start empty;
+  private final List<Start> starts = new ArrayList<>();
+  private int sessions = 1;
 
-  Join(Rig rig, int repeats) {
+  /** Starts the donor, with one session. It is frozen between the calls of this class. */
+  Join(Rig rig) {
     this.rig = rig;
     donor = rig.first().start();
     joiner = rig.nodes().get(1);
     user = rig.open(ITEMS);
     // A donor's first join is slow, and would flatter those that are compared with it.
-    start(1);
-    empty = median(1, repeats);
+    start();
+    donor.freeze();
   }
 
-  /** The count must not be less than that of an earlier call. */
-  Result with(int sessions, int repeats) {
-    leave();
-    String fill = "/app/fill?items=%d&sessions=%d".formatted(ITEMS, sessions - 1);
+  /** Adds sessions until the donor has so many, and forgets the joins so far. */
+  void fill(int total) {
+    donor.thaw();
+    sessions = total;
+    starts.clear();
+    String fill = "/app/fill?items=%d&sessions=%d".formatted(ITEMS, total - 1);
     Wrk wrk = new Wrk(List.of(donor), 32, fill, List.of("visitor=new"));
     while (!new Browser().get(donor, fill).text().equals("0")) {
       wrk.run(2);
     }
-    awaitSessions(donor, sessions);
+    awaitSessions(donor, total);
     // Collects the garbage of the filling, which is no part of a join.
     donor.heapAfterGc();
-    return new Result(rig.contender, sessions, empty, median(sessions, repeats));
+    donor.freeze();
   }
 
-  private Start median(int sessions, int repeats) {
-    List<Start> starts = Stream.generate(() -> start(sessions)).limit(repeats).toList();
+  void measure() {
+    donor.thaw();
+    starts.add(start());
+    donor.freeze();
+  }
+
+  Result against(Join empty) {
+    return new Result(rig.contender, sessions, empty.median(), median());
+  }
+
+  private Start median() {
     return new Start(
         Figures.median(starts, Start::serving),
         Figures.median(starts, Start::complete),
         Figures.median(starts, Start::heapBytes));
   }
 
-  private Start start(int sessions) {
-    leave();
+  private Start start() {
     String total = user.get(donor, Workload.READ.path()).text();
     awaitRest();
     joiner.launch();
@@ -86,16 +98,18 @@ final class Join {
     awaitSessions(joiner, sessions);
     long complete = System.nanoTime();
     rig.checkLogs();
-    return new Start((serving - launched) / 1e9, (complete - launched) / 1e9, joiner.heapAfterGc());
+    long heapBytes = joiner.heapAfterGc();
+    leave();
+    return new Start((serving - launched) / 1e9, (complete - launched) / 1e9, heapBytes);
   }
 
   private void leave() {
-    if (joiner.isRunning() && rig.contender.isBaton()) {
+    if (rig.contender.isBaton()) {
       // In good order it would first save all its sessions, which takes long and is not wanted.
       joiner.kill();
       Disk.delete(joiner.base().resolve("baton"));
       eventually().until(() -> donor.members() == 1);
-    } else if (joiner.isRunning()) {
+    } else {
       joiner.stop();
     }
   }

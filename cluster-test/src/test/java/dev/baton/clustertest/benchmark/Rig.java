@@ -19,6 +19,10 @@ import java.util.stream.Stream;
 final class Rig implements AutoCloseable {
   static final String SHOP = "/app/shop/";
 
+  /** The sessions must outlast the warm-ups of all other managers. */
+  private static final String WEB_XML =
+      "<distributable/><session-config><session-timeout>1440</session-timeout></session-config>";
+
   final Contender contender;
   private final Cluster cluster;
   private Child redis;
@@ -30,7 +34,7 @@ final class Rig implements AutoCloseable {
     for (int i = 0; i < size; i++) {
       cluster.add(Character.toString('a' + i), Tomcat.V11);
     }
-    WebApp app = WebApp.empty("app").webXml("<distributable/>").servlet("/shop/*", Shop.class);
+    WebApp app = WebApp.empty("app").webXml(WEB_XML).servlet("/shop/*", Shop.class);
     app.servlet("/fill", Filler.class).servlet("/count", Count.class);
     cluster.configure(config -> config.stockJvm().jvm(jvmOptions).deploy(app));
     if (!contender.isBaton()) {
@@ -61,6 +65,18 @@ final class Rig implements AutoCloseable {
               return holders().stream()
                   .allMatch(node -> user.get(node, SHOP + "changes").status() == 200);
             });
+  }
+
+  void freeze() {
+    nodes().forEach(Node::freeze);
+  }
+
+  /** Waits for Baton's nodes to be in step, since a writer need not wait for one that is not. */
+  void thaw() {
+    nodes().forEach(Node::thaw);
+    if (contender.isBaton()) {
+      Cluster.awaitInStep("/app", nodes().toArray(Node[]::new));
+    }
   }
 
   /** Makes a session on the first node. */

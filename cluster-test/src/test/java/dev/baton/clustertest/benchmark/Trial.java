@@ -24,10 +24,11 @@ final class Trial {
   private static final Path JCMD = Path.of(System.getProperty("java.home"), "bin/jcmd");
 
   final Scenario scenario;
-  private final Rig rig;
+  final Rig rig;
   private final Options options;
   private final List<Browser> users;
   private final Wrk wrk;
+  private final List<Figures> rounds = new ArrayList<>();
   private long requests;
 
   Trial(Rig rig, Scenario scenario, Options options) {
@@ -51,18 +52,17 @@ final class Trial {
     }
   }
 
-  Figures measure(int roundSeconds) {
-    recorded().forEach(node -> jcmd(node, "JFR.start", "name=rounds", "settings=profile"));
-    List<Figures> rounds = new ArrayList<>();
+  void round(int leadInSeconds, int seconds) {
+    recorded().forEach(node -> jcmd(node, "JFR.start", "name=round", "settings=profile"));
+    warmUp(leadInSeconds);
     Meter before = new Meter(rig);
-    while (rounds.size() < options.rounds) {
-      Wrk.Round round = wrk.run(roundSeconds);
-      Meter after = new Meter(rig);
-      rounds.add(Figures.of(round, before, after));
-      requests += round.requests();
-      before = after;
-    }
-    recorded().forEach(node -> jcmd(node, "JFR.stop", "name=rounds", "filename=" + file(node)));
+    Wrk.Round round = wrk.run(seconds);
+    rounds.add(Figures.of(round, before, new Meter(rig)));
+    requests += round.requests();
+    recorded().forEach(node -> jcmd(node, "JFR.stop", "name=round", "filename=" + file(node)));
+  }
+
+  Figures figures() {
     return Figures.of(rounds);
   }
 
@@ -109,7 +109,9 @@ final class Trial {
 
   private Path file(Node node) {
     return Disk.fromBuild("benchmark.results")
-        .resolve("%s-%s-%s.jfr".formatted(Options.word(rig.contender), scenario, node));
+        .resolve(
+            "%s-%s-%s-%d.jfr"
+                .formatted(Options.word(rig.contender), scenario, node, rounds.size()));
   }
 
   private static void jcmd(Node node, String... command) {

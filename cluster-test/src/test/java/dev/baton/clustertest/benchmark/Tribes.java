@@ -18,14 +18,14 @@ final class Tribes {
   static final int SYNC = 6;
   static final int ASYNC = 8;
 
-  /** A member is given long to answer, so that none is dropped for being busy. */
+  /** A member is given long to answer, so that none is dropped for being busy or frozen. */
   private static final String CLUSTER =
       """
       <Cluster className="org.apache.catalina.ha.tcp.SimpleTcpCluster" channelSendOptions="%d">
         %s
         <Channel className="org.apache.catalina.tribes.group.GroupChannel">
           <Membership className="org.apache.catalina.tribes.membership.StaticMembershipService"
-                      expirationTime="60000">
+                      expirationTime="86400000">
             %s
           </Membership>
           <Receiver className="org.apache.catalina.tribes.transport.nio.NioReceiver"
