@@ -38,6 +38,7 @@ final class Joins implements AutoCloseable {
     }
     if (options.parts.contains(Part.LARGE_JOIN)) {
       pairs.removeIf(pair -> !pair.manager.isBaton());
+      close(rigs.stream().filter(rig -> !rig.contender.isBaton()).toList());
       measure(options.sessions * Benchmark.LARGE, 1);
     }
   }

@@ -68,7 +68,7 @@ final class Rig implements AutoCloseable {
   }
 
   void freeze() {
-    nodes().forEach(Node::freeze);
+    nodes().stream().filter(Node::isRunning).forEach(Node::freeze);
   }
 
   /** Waits for Baton's nodes to be in step, since a writer need not wait for one that is not. */

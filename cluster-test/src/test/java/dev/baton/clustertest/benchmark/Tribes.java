@@ -13,7 +13,9 @@ final class Tribes {
       """;
 
   static final String BACKUP =
-      "<Manager className=\"org.apache.catalina.ha.session.BackupManager\"/>";
+      """
+      <Manager className="org.apache.catalina.ha.session.BackupManager" accessTimeout="86400000"/>
+      """;
 
   static final int SYNC = 6;
   static final int ASYNC = 8;
@@ -30,6 +32,10 @@ final class Tribes {
           </Membership>
           <Receiver className="org.apache.catalina.tribes.transport.nio.NioReceiver"
                     address="%s" port="%d" autoBind="0"/>
+          <Sender className="org.apache.catalina.tribes.transport.ReplicationTransmitter">
+            <Transport className="org.apache.catalina.tribes.transport.nio.PooledParallelSender"
+                       timeout="86400000"/>
+          </Sender>
         </Channel>
       </Cluster>
       """;

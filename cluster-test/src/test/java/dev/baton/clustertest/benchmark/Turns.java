@@ -66,7 +66,9 @@ final class Turns implements AutoCloseable {
   private List<Trial> warmUp(Rig rig, List<Scenario> scenarios, int seconds) {
     List<Trial> trials = new ArrayList<>();
     for (Scenario scenario : scenarios) {
-      turn(rig, scenario, () -> trials.add(new Trial(rig, scenario, options)));
+      if (!turn(rig, scenario, () -> trials.add(new Trial(rig, scenario, options)))) {
+        trials.removeIf(trial -> trial.scenario.equals(scenario));
+      }
     }
     step(trials, trial -> trial.warmUp(seconds / 3));
     step(trials, trial -> trial.warmUp(seconds - seconds / 3));
