@@ -220,28 +220,14 @@ final class Connection implements Link.Listener {
   }
 
   void send(byte[] frame) {
-    if (admit(frame.length)) {
+    if (!closed && frame.length <= Wire.MAX_FRAME_BYTES) {
+      cluster.counters.add(Counter.BYTES_SENT, Wire.LENGTH_BYTES + (long) frame.length);
       link.send(frame);
-    }
-  }
-
-  void sendCopy(ByteBuffer frame) {
-    if (admit(frame.remaining())) {
-      link.sendCopy(frame);
-    }
-  }
-
-  /** Counts a frame that is about to be sent, or returns false. */
-  private boolean admit(int bytes) {
-    if (!closed && bytes > Wire.MAX_FRAME_BYTES) {
+      unflushed = true;
+    } else if (!closed) {
       cluster.refused(link.remote(), "a frame for it would pass the size limit");
       close();
     }
-    if (!closed) {
-      cluster.counters.add(Counter.BYTES_SENT, Wire.LENGTH_BYTES + (long) bytes);
-      unflushed = true;
-    }
-    return !closed;
   }
 
   boolean isWritable() {

@@ -5,9 +5,7 @@ import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.replication.internal.wire.Frame;
-import dev.baton.replication.internal.wire.FrameWriter;
 import dev.baton.replication.internal.wire.WireException;
-import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -45,9 +43,6 @@ final class Donor {
   private final Queue<Snapshot> ready = new ArrayDeque<>();
 
   private final List<String> swapped = new ArrayList<>();
-
-  /** Serves all chunks of a pull, which would otherwise leave twice their size in garbage. */
-  private ByteBuffer buffer = ByteBuffer.allocate(0);
 
   /** Answers that wait for the store. */
   private int reading;
@@ -218,10 +213,6 @@ final class Donor {
     if (channel != null && !chunk.isEmpty()) {
       channel.sessions().counters().increment(Counter.REPAIR_CHUNKS_SENT);
     }
-    buffer = FrameWriter.write(new Frame.Chunk(current.round(), last, complete, chunk), buffer);
-    connection.sendCopy(buffer);
-    if (last || buffer.capacity() > 2 * CHUNK_BYTES) {
-      buffer = ByteBuffer.allocate(0);
-    }
+    connection.send(new Frame.Chunk(current.round(), last, complete, chunk));
   }
 }

@@ -23,13 +23,6 @@ public interface Link {
   /** Queues a frame, whose bytes nobody changes afterwards. */
   void send(byte[] frame);
 
-  /** The same for a frame in a buffer that the caller will use again. */
-  default void sendCopy(ByteBuffer frame) {
-    byte[] copy = new byte[frame.remaining()];
-    frame.get(copy);
-    send(copy);
-  }
-
   void flush();
 
   /** False while the peer has not taken what was sent before. */

@@ -13,7 +13,6 @@ import io.netty.handler.codec.TooLongFrameException;
 import io.netty.handler.ssl.SslHandshakeCompletionEvent;
 import io.netty.handler.ssl.SslHandshakeTimeoutException;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
@@ -136,16 +135,6 @@ final class NettyLink extends SimpleChannelInboundHandler<ByteBuf> implements Li
       channel.write(Unpooled.wrappedBuffer(frame));
     } else if (buffer.writeBytes(frame).readableBytes() >= BATCH_BYTES) {
       writeBatch();
-    }
-  }
-
-  @Override
-  public void sendCopy(ByteBuffer frame) {
-    if (channel.isActive()) {
-      writeBatch();
-      int length = frame.remaining();
-      ByteBuf copy = channel.alloc().buffer(Wire.LENGTH_BYTES + length);
-      channel.write(copy.writeInt(length).writeBytes(frame));
     }
   }
 

@@ -11,9 +11,8 @@ import java.util.function.Consumer;
 final class ByteWriter {
   private ByteBuffer buffer;
 
-  /** Writes over what the buffer holds. */
-  ByteWriter(ByteBuffer buffer) {
-    this.buffer = buffer.clear();
+  ByteWriter(int expectedBytes) {
+    buffer = ByteBuffer.allocate(expectedBytes);
   }
 
   ByteWriter octet(int value) {
@@ -98,11 +97,6 @@ final class ByteWriter {
   @SuppressWarnings("ByteBufferBackingArray")
   byte[] toArray() {
     return Arrays.copyOf(buffer.array(), buffer.position());
-  }
-
-  /** Ends the writing. The buffer is a new one if the first was too small. */
-  ByteBuffer toBuffer() {
-    return buffer.flip();
   }
 
   private ByteBuffer room(int bytes) {

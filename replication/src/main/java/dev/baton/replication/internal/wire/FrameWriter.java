@@ -8,7 +8,6 @@ import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.state.Stamp;
 import dev.baton.membership.internal.Member;
-import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -19,24 +18,26 @@ public final class FrameWriter {
 
   private final ByteWriter out;
 
-  private FrameWriter(Frame frame, ByteBuffer room) {
-    out = new ByteWriter(room);
-    if (frame instanceof Frame.Change change) {
-      change(change);
-    } else if (frame instanceof Frame.Patched patched) {
-      patched(patched);
-    } else if (!connectionFrame(frame)) {
-      repairFrame(frame);
+  private FrameWriter(Frame frame) {
+    long bytes = USUAL_BYTES;
+    if (frame instanceof Frame.Chunk chunk) {
+      for (Snapshot session : chunk.sessions()) {
+        bytes += session.size();
+      }
     }
+    out = new ByteWriter((int) Math.min(bytes, Wire.MAX_FRAME_BYTES));
   }
 
   public static byte[] write(Frame frame) {
-    return new FrameWriter(frame, ByteBuffer.allocate(USUAL_BYTES)).out.toArray();
-  }
-
-  /** Writes over a buffer's content, and returns that buffer or a larger one, ready to be read. */
-  public static ByteBuffer write(Frame frame, ByteBuffer room) {
-    return new FrameWriter(frame, room).out.toBuffer();
+    FrameWriter writer = new FrameWriter(frame);
+    if (frame instanceof Frame.Change change) {
+      writer.change(change);
+    } else if (frame instanceof Frame.Patched patched) {
+      writer.patched(patched);
+    } else if (!writer.connectionFrame(frame)) {
+      writer.repairFrame(frame);
+    }
+    return writer.out.toArray();
   }
 
   private void change(Frame.Change change) {
