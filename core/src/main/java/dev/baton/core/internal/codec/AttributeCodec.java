@@ -50,8 +50,7 @@ public final class AttributeCodec {
   /**
    * Gives the bytes of {@link #encode}, for an object that is encoded again and again.
    *
-   * @param last from the call before. If the value no longer fits it, the result has no trace, so
-   *     that a value which never keeps its shape is not traced each time
+   * @param last from the call before. If the value no longer fits it, the result has no trace
    */
   public Encoding encodeAgain(Object value, @Nullable Trace last) throws CodecException {
     return encode(value, last, last == null);

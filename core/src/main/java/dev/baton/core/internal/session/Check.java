@@ -29,6 +29,12 @@ final class Check {
   /** A smaller value is not worth a trace's memory. */
   private static final int MIN_TRACED_BYTES = 128;
 
+  /**
+   * The checks that go untraced after a value has left its trace, or could have none. One that
+   * changes its shape with every request would otherwise pay for traces that it never follows.
+   */
+  static final int UNTRACED_CHECKS = 8;
+
   final Field field;
   final Slot slot;
   private final @Nullable Object value;
@@ -69,7 +75,8 @@ final class Check {
     this.sequence = ++slot.sequence;
     this.wasSet = slot.dirty;
     this.oldBaseline = slot.baseline;
-    this.traced = !slot.replaced && oldBaseline != null && oldBaseline.length >= MIN_TRACED_BYTES;
+    boolean large = oldBaseline != null && oldBaseline.length >= MIN_TRACED_BYTES;
+    this.traced = large && !slot.replaced && slot.untraced == 0;
     this.trace = traced ? slot.trace : null;
   }
 
@@ -81,7 +88,7 @@ final class Check {
     if (local) {
       return;
     }
-    bytes = attempt(coder, value);
+    bytes = attempt(coder, value, traced);
     baseline = bytes;
     untold = bytes;
     heard = coder.isHeard(field, value);
@@ -89,19 +96,19 @@ final class Check {
     // A value may be unfit to encode until it has been told.
     if (moves.areHeardBy(value) && (bytes == null || (changed && moves.happen()))) {
       moves.passivate(value);
-      bytes = attempt(coder, value);
+      bytes = attempt(coder, value, false);
       moves.activate(value);
       baseline = bytes == null ? null : coder.encodeOr(field, value, bytes);
     }
   }
 
-  private byte @Nullable [] attempt(ValueCoder coder, Object current) {
+  private byte @Nullable [] attempt(ValueCoder coder, Object current, boolean tracing) {
     for (int attempt = 1; ; attempt++) {
       try {
         failure = null;
         contended = false;
         outOfMemory = false;
-        return bytesOf(coder, current);
+        return tracing ? alongTrace(coder, current) : coder.encode(field, current);
       } catch (CodecException e) {
         trace = null;
         failure = String.valueOf(e.getMessage());
@@ -114,10 +121,7 @@ final class Check {
     }
   }
 
-  private byte[] bytesOf(ValueCoder coder, Object current) throws CodecException {
-    if (!traced) {
-      return coder.encode(field, current);
-    }
+  private byte[] alongTrace(ValueCoder coder, Object current) throws CodecException {
     Encoding encoding = coder.encodeAgain(current, trace);
     trace = encoding.trace();
     return encoding.bytes();
@@ -228,6 +232,7 @@ final class Check {
     slot.lastApplied = sequence;
     slot.baseline = baseline;
     slot.trace = bytes == null ? null : trace;
+    slot.untraced = traced && trace == null ? UNTRACED_CHECKS : Math.max(0, slot.untraced - 1);
     slot.unsent = failure != null;
     if (sequence > slot.lastSet) {
       slot.dirty = false;

@@ -22,6 +22,9 @@ final class Slot {
   /** Speeds up the next check. It holds the objects that the value held at the last. */
   @Nullable Trace trace;
 
+  /** How many checks are to pass before the value is traced again. */
+  int untraced;
+
   /** Whether to look for changes made in place. */
   boolean watched;
 

@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 import dev.baton.core.DeltaSession;
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.state.ClusterMessage;
+import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.stats.Counter;
 import java.io.IOException;
 import java.io.ObjectInputStream;
@@ -89,6 +90,26 @@ class FindingChangesTest {
 
       assertThat(a.sent).hasSize(1);
       assertThat(b.read(id, "cart")).hasToString(a.read(id, "cart").toString());
+    }
+  }
+
+  @Test
+  void aValueThatKeepsChangingItsShapeIsSeldomTracedAndIsTracedAgainOnceItRests() {
+    String id = create(a, "cart", new ArrayList<>(List.of("x".repeat(200))));
+    Slot slot = a.sessions.peek(id).values().current(Field.attribute("cart"));
+    int cycle = Check.UNTRACED_CHECKS + 2;
+
+    int traced = 0;
+    for (int i = 0; i < 3 * cycle; i++) {
+      request(a, id, session -> cart(session).add("tea"));
+      traced += slot.trace == null ? 0 : 1;
+    }
+    assertThat(traced).isEqualTo(3);
+    assertThat((List<Object>) b.read(id, "cart")).hasSize(1 + 3 * cycle);
+
+    for (int i = 0; i < cycle; i++) {
+      request(a, id, session -> cart(session).size());
+      assertThat(slot.trace).isNotNull();
     }
   }
 
