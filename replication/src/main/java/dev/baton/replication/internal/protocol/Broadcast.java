@@ -36,13 +36,15 @@ final class Broadcast {
     final Channel channel;
     final ClusterMessage message;
     final boolean awaited;
+    final long publishedMicros;
     long sequence;
     long queuedMicros;
 
-    Ticket(Channel channel, ClusterMessage message, boolean awaited) {
+    Ticket(Channel channel, ClusterMessage message, boolean awaited, long publishedMicros) {
       this.channel = channel;
       this.message = message;
       this.awaited = awaited;
+      this.publishedMicros = publishedMicros;
     }
   }
 
@@ -64,7 +66,7 @@ final class Broadcast {
   /** Safe for any thread. */
   CompletableFuture<Void> publish(Channel channel, ClusterMessage message, boolean await) {
     boolean crowded = incomingCount.incrementAndGet() > MAX_INCOMING;
-    Ticket ticket = new Ticket(channel, message, await);
+    Ticket ticket = new Ticket(channel, message, await, cluster.environment.ticker().micros());
     incoming.add(ticket);
     if (!scheduled.getAndSet(true)) {
       try {
@@ -167,8 +169,8 @@ final class Broadcast {
     while (!unconfirmed.isEmpty() && unconfirmed.element().sequence < heldBack) {
       Ticket ticket = unconfirmed.remove();
       cluster.counters.increment(Counter.ACKNOWLEDGEMENTS);
+      cluster.counters.add(Counter.ACKNOWLEDGEMENT_MICROS, micros - ticket.publishedMicros);
       lastRoundTripMicros = micros - ticket.queuedMicros;
-      cluster.counters.add(Counter.ACKNOWLEDGEMENT_MICROS, lastRoundTripMicros);
       int needed = ticket.channel.policy.minCopies();
       if (needed == 1 || copies(ticket) >= needed) {
         ticket.complete(null);

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.baton.core.internal.session.LiveSession;
 import dev.baton.core.internal.session.Scope;
 import dev.baton.core.internal.state.ClusterMessage;
+import dev.baton.core.internal.stats.Counter;
 import dev.baton.replication.internal.protocol.Timing;
 import dev.baton.replication.internal.wire.Frame;
 import java.util.ArrayList;
@@ -87,6 +88,23 @@ class BatchScenarioTest {
     write();
     world.run(1);
     assertThat(changes).hasSize(3);
+  }
+
+  @Test
+  void theTimeToAConfirmationIncludesTheWaitBehindABatch() {
+    long before = a.node.cluster.counters().get(Counter.ACKNOWLEDGEMENT_MICROS);
+    losingAcknowledgements = true;
+    write();
+    scene.await(() -> acknowledgements == 1);
+    losingAcknowledgements = false;
+    long start = world.now();
+
+    scene.await(write()::isDone);
+
+    long took = world.now() - start;
+    long counted = a.node.cluster.counters().get(Counter.ACKNOWLEDGEMENT_MICROS) - before;
+    assertThat(took).isGreaterThan(10);
+    assertThat(counted / 1000).as("for both changes").isBetween(2 * took - 4, 2 * took + 4);
   }
 
   @Test
