@@ -4,6 +4,7 @@ import dev.baton.core.internal.codec.CodecException;
 import dev.baton.core.internal.codec.Encoding;
 import dev.baton.core.internal.codec.Trace;
 import java.util.Arrays;
+import java.util.Locale;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Param;
 import org.openjdk.jmh.annotations.Setup;
@@ -17,6 +18,7 @@ public class CodecBenchmark extends Micro {
   private final Basket[] baskets = new Basket[500];
 
   private final Trace[] traces = new Trace[baskets.length];
+  private final Trace[] outdated = new Trace[baskets.length];
   private int next;
   private byte[] bytes;
 
@@ -25,6 +27,9 @@ public class CodecBenchmark extends Micro {
     Arrays.setAll(baskets, i -> new Basket(items));
     bytes = baskets[0].encoded();
     for (int i = 0; i < baskets.length; i++) {
+      outdated[i] = Basket.CODEC.encodeAgain(baskets[i], null).trace();
+      Basket.Line last = baskets[i].lines.get(items - 1);
+      last.title = last.title.toUpperCase(Locale.ROOT);
       traces[i] = Basket.CODEC.encodeAgain(baskets[i], null).trace();
     }
   }
@@ -39,6 +44,13 @@ public class CodecBenchmark extends Micro {
   public Encoding encodeAlongTrace() throws CodecException {
     next = (next + 1) % baskets.length;
     return Basket.CODEC.encodeAgain(baskets[next], traces[next]);
+  }
+
+  /** A trace at its worst: it fits up to the last item. */
+  @Benchmark
+  public Encoding encodeAlongOutdatedTrace() throws CodecException {
+    next = (next + 1) % baskets.length;
+    return Basket.CODEC.encodeAgain(baskets[next], outdated[next]);
   }
 
   @Benchmark
