@@ -19,7 +19,7 @@ final class Options {
 
   final List<String> arguments;
   Set<Contender> managers = EnumSet.allOf(Contender.class);
-  Set<Workload> workloads = EnumSet.allOf(Workload.class);
+  Set<Workload> workloads = EnumSet.complementOf(EnumSet.of(Workload.REPLACE));
   Set<Part> parts = EnumSet.allOf(Part.class);
   int warmUpSeconds = 45;
   int rounds = 5;

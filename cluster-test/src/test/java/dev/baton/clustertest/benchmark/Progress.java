@@ -38,6 +38,10 @@ final class Progress {
   }
 
   void finish() {
+    if (options.arguments.isEmpty()) {
+      // bin/benchmark publishes no results without this file.
+      Disk.write(directory.resolve("full-run"), "");
+    }
     System.out.println("\n" + Report.of(results, options) + "\nThe results are in " + directory);
   }
 

@@ -34,7 +34,7 @@ class VerdictTest {
   void aWrongOptionIsNamedWithWhatItTakes() {
     assertThatIllegalArgumentException()
         .isThrownBy(() -> new Options("--workloads=cart,write"))
-        .withMessage("--workloads takes some of increment,cart,read, not \"write\".");
+        .withMessage("--workloads takes some of increment,cart,read,replace, not \"write\".");
     assertThatIllegalArgumentException()
         .isThrownBy(() -> new Options("--rounds=0"))
         .withMessageContaining("--rounds takes a whole number");

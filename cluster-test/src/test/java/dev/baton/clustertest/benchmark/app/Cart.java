@@ -22,6 +22,13 @@ final class Cart implements Serializable {
       name = "Article " + article + " of the catalogue";
       cents = 99 + article % 10_000;
     }
+
+    Item(Item old) {
+      sku = old.sku;
+      name = old.name;
+      cents = old.cents;
+      quantity = old.quantity + 1;
+    }
   }
 
   private final List<Item> items = new ArrayList<>();
@@ -35,7 +42,15 @@ final class Cart implements Serializable {
     return ++items.get(random.nextInt(items.size())).quantity;
   }
 
-  /** How often {@link #addOne} has been called. */
+  /** Does the same with a new item in the old one's place. */
+  int replaceOne(RandomGenerator random) {
+    int place = random.nextInt(items.size());
+    Item item = new Item(items.get(place));
+    items.set(place, item);
+    return item.quantity;
+  }
+
+  /** How often a quantity has been raised. */
   int added() {
     return items.stream().mapToInt(item -> item.quantity - 1).sum();
   }

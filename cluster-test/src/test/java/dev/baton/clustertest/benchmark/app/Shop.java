@@ -51,6 +51,11 @@ public final class Shop extends HttpServlet {
         session.setAttribute(VALUE, value);
         yield quantity;
       }
+      case "/replace" -> {
+        int quantity = ((Cart) value).replaceOne(ThreadLocalRandom.current());
+        session.setAttribute(VALUE, value);
+        yield quantity;
+      }
       case "/read" -> ((Cart) value).cents();
       case "/changes" -> value instanceof Cart cart ? cart.added() : value;
       default -> null;
