@@ -23,6 +23,12 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>dev.baton</groupId>
+      <artifactId>baton-replication</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>org.apache.tomcat.embed</groupId>
       <artifactId>tomcat-embed-core</artifactId>
       <scope>test</scope>
@@ -98,6 +104,12 @@
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-databind</artifactId>
       <version>2.23.0</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.github.siom79.japicmp</groupId>
+      <artifactId>japicmp</artifactId>
+      <version>0.27.0</version>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -254,6 +266,11 @@
           <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
           <systemPropertyVariables>
             <cluster.jar>${project.basedir}/../tomcat/target/baton-tomcat-${project.version}-all.jar</cluster.jar>
+            <cluster.starter>${project.basedir}/../spring-boot-starter/target/baton-spring-boot-starter-${project.version}.jar</cluster.starter>
+            <cluster.checkout>${project.basedir}/..</cluster.checkout>
+            <cluster.releases>${project.build.directory}/releases</cluster.releases>
+            <cluster.maven>${maven.home}/bin/mvn</cluster.maven>
+            <cluster.repository>${settings.localRepository}</cluster.repository>
             <cluster.tomcat11>${project.build.directory}/apache-tomcat-${tomcat11.version}</cluster.tomcat11>
             <cluster.tomcat10>${project.build.directory}/apache-tomcat-${tomcat10.version}</cluster.tomcat10>
             <cluster.libraries>${project.build.directory}/libraries</cluster.libraries>

@@ -19,7 +19,7 @@ import java.util.Locale;
 import java.util.Objects;
 
 /** The example shop on each generation of Spring Boot, as nodes of the harness. */
-enum Boot {
+public enum Boot {
   V3("spring-boot-3"),
   V4("spring-boot-4");
 
@@ -53,7 +53,7 @@ enum Boot {
   }
 
   /** Copies the jar's {@code classes} and {@code lib} into a directory. */
-  Path unpack(Path directory) {
+  public Path unpack(Path directory) {
     return unchecked(
         () -> {
           try (FileSystem jar = FileSystems.newFileSystem(jar())) {
@@ -74,7 +74,7 @@ enum Boot {
    * @param program what {@code java} is to run. Tomcat's command follows it, and so becomes
    *     arguments, which Boot ignores
    */
-  static Node add(Cluster cluster, String name, String... program) {
+  public static Node add(Cluster cluster, String name, String... program) {
     Node node = cluster.add(name, Tomcat.V11);
     Config config = node.config();
     config

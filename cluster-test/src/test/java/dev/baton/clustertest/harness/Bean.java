@@ -30,6 +30,11 @@ public record Bean(Node node, String name) {
     return Boolean.parseBoolean(ask("exists", "").text());
   }
 
+  /** The attributes and operations of every MBean that matches this name, one on each line. */
+  public List<String> describe() {
+    return ask("describe", "").text().lines().toList();
+  }
+
   private Reply ask(String action, String member, String... arguments) {
     String query =
         String.join(

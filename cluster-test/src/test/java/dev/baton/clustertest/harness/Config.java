@@ -38,6 +38,7 @@ public final class Config {
   private final StringBuilder hostXml = new StringBuilder();
   private final StringBuilder contextXml = new StringBuilder();
   final Map<String, String> environment = new LinkedHashMap<>();
+  private Path dropInJar;
   private boolean baton = true;
   boolean quickStart = true;
 
@@ -114,6 +115,12 @@ public final class Config {
     return this;
   }
 
+  /** Runs the node on this drop-in jar instead of the one that the build has just made. */
+  public Config dropInJar(Path jar) {
+    dropInJar = jar;
+    return this;
+  }
+
   /** Adds a jar to the node's own {@code lib}. */
   public Config library(Path jar) {
     libraries.add(jar);
@@ -164,11 +171,25 @@ public final class Config {
     Path properties = conf.resolve("catalina.properties");
     Disk.write(
         properties,
-        Disk.read(properties) + "\ntomcat.util.scan.StandardJarScanFilter.jarsToSkip=*.jar\n");
+        Disk.read(properties)
+            + "\ntomcat.util.scan.StandardJarScanFilter.jarsToSkip=*.jar\n"
+            + commonLoader(home));
     libraries.forEach(jar -> Disk.copy(jar, base.resolve("lib").resolve(jar.getFileName())));
     Disk.delete(base.resolve("webapps"));
     apps.values().forEach(app -> app.install(base.resolve("webapps"), all));
     unchecked(() -> Files.createDirectories(base.resolve("temp")));
+  }
+
+  /** Leaves the shared drop-in jar off the class path, so that no class can come from there. */
+  private String commonLoader(Path home) {
+    if (dropInJar == null) {
+      return "";
+    }
+    StringBuilder line = new StringBuilder("common.loader=\"${catalina.base}/lib/*.jar\"");
+    for (Path file : Disk.tree(home.resolve("lib"))) {
+      line.append(",\"%s\"".formatted(file.endsWith(Tomcat.DROP_IN_JAR) ? dropInJar : file));
+    }
+    return line + "\n";
   }
 
   Map<String, String> settingsOver(Map<String, String> defaults) {

@@ -19,6 +19,9 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
+import java.util.function.Consumer;
 
 /**
  * Clients that keep writing, and remember what was confirmed. Each write sets an attribute of its
@@ -36,6 +39,12 @@ public final class Load implements AutoCloseable {
   private final Map<Node, Long> longestNanos = new ConcurrentHashMap<>();
   private final AtomicInteger confirmed = new AtomicInteger();
   private final AtomicInteger refused = new AtomicInteger();
+  private final AtomicInteger unanswered = new AtomicInteger();
+  private final Set<Node> drained = ConcurrentHashMap.newKeySet();
+
+  /** Each request holds the read lock, so taking the write lock waits for those in progress. */
+  private final ReadWriteLock requests = new ReentrantReadWriteLock(true);
+
   private final CountDownLatch stop = new CountDownLatch(1);
   private final List<Thread> clients = new ArrayList<>();
 
@@ -52,6 +61,36 @@ public final class Load implements AutoCloseable {
     return this;
   }
 
+  /**
+   * Adds a client that makes its own requests and assertions, on one serving node after another.
+   */
+  public Load client(Consumer<Node> visit, Duration pause, Node... nodes) {
+    clients.add(
+        Waits.spawn(
+            () -> {
+              try {
+                for (int turn = 0; !stopsWithin(pause); turn++) {
+                  route(turn, List.of(nodes), visit);
+                }
+              } catch (AssertionError | RuntimeException e) {
+                violations.add(e.toString());
+              }
+            }));
+    return this;
+  }
+
+  /** Sends these nodes no more requests, and waits for those in progress. */
+  public void drain(Node... nodes) {
+    requests.writeLock().lock();
+    drained.addAll(List.of(nodes));
+    requests.writeLock().unlock();
+  }
+
+  /** Sends requests to the drained nodes again. */
+  public void resume() {
+    drained.clear();
+  }
+
   private void work(int offset, Duration pause, List<Node> nodes) {
     Ledger ledger = null;
     for (int turn = offset; !stopsWithin(pause); turn++) {
@@ -59,12 +98,24 @@ public final class Load implements AutoCloseable {
         ledger = new Ledger(new Browser(), ConcurrentHashMap.newKeySet());
         ledgers.add(ledger);
       }
-      List<Node> serving = nodes.stream().filter(Node::isServing).toList();
+      Ledger current = ledger;
+      String name = "w" + turn;
+      route(turn, nodes, node -> write(current, node, name));
+    }
+  }
+
+  private void route(int turn, List<Node> nodes, Consumer<Node> request) {
+    requests.readLock().lock();
+    try {
+      List<Node> serving =
+          nodes.stream().filter(node -> node.isServing() && !drained.contains(node)).toList();
       if (serving.isEmpty()) {
         stopsWithin(Duration.ofMillis(20));
       } else {
-        write(ledger, serving.get(turn % serving.size()), "w" + turn);
+        request.accept(serving.get(turn % serving.size()));
       }
+    } finally {
+      requests.readLock().unlock();
     }
   }
 
@@ -78,6 +129,7 @@ public final class Load implements AutoCloseable {
     try {
       reply = ledger.browser.attempt(node, "set " + name + " 1", "names");
     } catch (UncheckedIOException e) {
+      unanswered.incrementAndGet();
       return; // Not confirmed, so it may or may not last.
     }
     longestNanos.merge(node, System.nanoTime() - start, Math::max);
@@ -119,6 +171,16 @@ public final class Load implements AutoCloseable {
     return refused.get();
   }
 
+  /** How many requests got no whole reply. */
+  public int unanswered() {
+    return unanswered.get();
+  }
+
+  /** Fails if a client has seen a stale session or an error so far. */
+  public void assertNoWrongReply() {
+    assertThat(violations).as("wrong replies").isEmpty();
+  }
+
   /** The longest that one of these nodes took to answer since the last call. For reports only. */
   public Duration takeLongestDelay(Node... nodes) {
     long nanos =
@@ -143,7 +205,7 @@ public final class Load implements AutoCloseable {
   public void stop() {
     stop.countDown();
     eventually().until(() -> clients.stream().noneMatch(Thread::isAlive));
-    assertThat(violations).as("wrong replies").isEmpty();
+    assertNoWrongReply();
   }
 
   @Override

@@ -7,6 +7,8 @@ public enum Tomcat {
   V11("cluster.tomcat11"),
   V10("cluster.tomcat10");
 
+  static final String DROP_IN_JAR = "lib/baton.jar";
+
   private final String property;
   private boolean installed;
 
@@ -21,7 +23,7 @@ public enum Tomcat {
   public synchronized Path home() {
     Path home = Disk.fromBuild(property);
     if (!installed) {
-      Disk.copy(Disk.fromBuild("cluster.jar"), home.resolve("lib/baton.jar"));
+      Disk.copy(Disk.fromBuild("cluster.jar"), home.resolve(DROP_IN_JAR));
       installed = true;
     }
     return home;

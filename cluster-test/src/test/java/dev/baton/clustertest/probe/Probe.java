@@ -8,11 +8,18 @@ import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.lang.management.MemoryType;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import javax.management.JMException;
+import javax.management.MBeanAttributeInfo;
+import javax.management.MBeanInfo;
+import javax.management.MBeanOperationInfo;
+import javax.management.MBeanParameterInfo;
 import javax.management.MBeanServer;
 import javax.management.ObjectName;
 import javax.management.openmbean.CompositeData;
+import javax.management.openmbean.CompositeType;
 import javax.management.openmbean.TabularData;
 
 /** Shows a node's MBeans to the tests. It is an application of its own, without Baton. */
@@ -47,9 +54,41 @@ public final class Probe extends HttpServlet {
     Arrays.fill(signature, String.class.getName());
     return switch (request.getPathInfo()) {
       case "/exists" -> server.isRegistered(bean);
+      case "/describe" -> describe(server, bean).toArray();
       case "/invoke" -> server.invoke(bean, member, arguments, signature);
       default -> server.getAttribute(bean, member);
     };
+  }
+
+  private static List<String> describe(MBeanServer server, ObjectName pattern) throws JMException {
+    List<String> lines = new ArrayList<>();
+    for (ObjectName bean : server.queryNames(pattern, null)) {
+      MBeanInfo info = server.getMBeanInfo(bean);
+      String owner = bean.getCanonicalName();
+      for (MBeanAttributeInfo attribute : info.getAttributes()) {
+        String line = owner + " attribute " + attribute.getName();
+        lines.add(line + " " + attribute.getType());
+        if (attribute.isWritable()) {
+          lines.add(line + " writable");
+        }
+        if (server.getAttribute(bean, attribute.getName()) instanceof TabularData table) {
+          CompositeType row = table.getTabularType().getRowType();
+          for (String column : row.keySet()) {
+            lines.add(line + " column " + column + " " + row.getType(column).getClassName());
+          }
+        }
+      }
+      for (MBeanOperationInfo operation : info.getOperations()) {
+        String parameters =
+            Arrays.stream(operation.getSignature())
+                .map(MBeanParameterInfo::getType)
+                .collect(joining(","));
+        lines.add(
+            "%s operation %s(%s) %s"
+                .formatted(owner, operation.getName(), parameters, operation.getReturnType()));
+      }
+    }
+    return lines;
   }
 
   private static String text(Object value) {

@@ -12,15 +12,15 @@ import java.sql.SQLException;
 import java.sql.Statement;
 
 /** A real PostgreSQL on loopback, which keeps its data and its port over a restart. */
-final class Postgres implements AutoCloseable {
+public final class Postgres implements AutoCloseable {
   static final String PASSWORD = "a-password-for-tests";
-  static final Path DRIVER = Disk.origin(org.postgresql.Driver.class);
+  public static final Path DRIVER = Disk.origin(org.postgresql.Driver.class);
 
   private final Path data;
   private EmbeddedPostgres server;
   private int port;
 
-  Postgres(Cluster cluster) throws IOException {
+  public Postgres(Cluster cluster) throws IOException {
     data = cluster.directory().resolve("postgres");
     start();
   }
@@ -37,7 +37,7 @@ final class Postgres implements AutoCloseable {
     port = server.getPort();
   }
 
-  String url() {
+  public String url() {
     return "jdbc:postgresql://127.0.0.1:%d/postgres?user=postgres&password=%s"
         .formatted(port, PASSWORD);
   }
