@@ -22,6 +22,8 @@
     <module>membership</module>
     <module>replication</module>
     <module>store</module>
+    <module>runtime</module>
+    <module>standalone</module>
     <module>tomcat</module>
     <module>spring-boot-starter</module>
     <module>examples</module>
@@ -59,6 +61,16 @@
       <dependency>
         <groupId>dev.baton</groupId>
         <artifactId>baton-membership</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.baton</groupId>
+        <artifactId>baton-peer-replication</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.baton</groupId>
+        <artifactId>baton-runtime</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -147,6 +159,13 @@
       <groupId>org.jspecify</groupId>
       <artifactId>jspecify</artifactId>
       <version>1.0.1</version>
+    </dependency>
+    <!-- For @GuardedBy, which only the compiler reads. -->
+    <dependency>
+      <groupId>com.google.errorprone</groupId>
+      <artifactId>error_prone_annotations</artifactId>
+      <version>2.42.0</version>
+      <scope>provided</scope>
     </dependency>
     <dependency>
       <groupId>org.junit.jupiter</groupId>
@@ -264,6 +283,7 @@
                   </excludes>
                   <includes>
                     <include>*:*:*:*:test</include>
+                    <include>com.google.errorprone:error_prone_annotations:*:*:provided</include>
                     <include>org.jspecify</include>
                     <include>org.slf4j:slf4j-api</include>
                   </includes>

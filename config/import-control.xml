@@ -5,6 +5,7 @@
 <import-control pkg="dev.baton">
   <allow pkg="java"/>
   <allow pkg="javax"/>
+  <allow pkg="com.google.errorprone.annotations.concurrent"/>
   <allow pkg="org.jspecify"/>
   <allow pkg="org.slf4j"/>
 
@@ -28,6 +29,9 @@
     <allow pkg="dev.baton.core"/>
     <allow pkg="dev.baton.membership"/>
     <allow pkg="dev.baton.replication"/>
+    <file name="BatonNode">
+      <allow pkg="dev.baton.runtime"/>
+    </file>
     <!-- Only the transport sees Netty, so that the protocol also runs in the simulation. -->
     <subpackage name="internal.transport">
       <allow pkg="io.netty"/>
@@ -42,9 +46,18 @@
     </subpackage>
   </subpackage>
 
+  <subpackage name="runtime">
+    <allow pkg="dev.baton.core"/>
+    <allow pkg="dev.baton.membership"/>
+    <allow pkg="dev.baton.replication"/>
+    <allow pkg="dev.baton.runtime"/>
+    <allow pkg="dev.baton.store"/>
+  </subpackage>
+
   <subpackage name="tomcat">
     <allow pkg="dev.baton.core"/>
     <allow pkg="dev.baton.replication"/>
+    <allow pkg="dev.baton.runtime"/>
     <allow pkg="dev.baton.store"/>
     <allow pkg="dev.baton.tomcat"/>
     <allow pkg="jakarta.servlet"/>
@@ -56,7 +69,7 @@
     <disallow pkg="org.slf4j"/>
     <allow pkg="dev.baton.core"/>
     <allow class="dev.baton.membership.internal.TypedText"/>
-    <allow pkg="dev.baton.replication.internal.settings"/>
+    <allow pkg="dev.baton.runtime"/>
     <allow pkg="dev.baton.tomcat"/>
     <allow pkg="io.micrometer"/>
     <allow pkg="jakarta.servlet"/>

@@ -8,8 +8,8 @@
     <version>0.2.0</version>
   </parent>
 
-  <artifactId>baton-replication</artifactId>
-  <description>Gets changes to peers, and wires a node together.</description>
+  <artifactId>baton-peer-replication</artifactId>
+  <description>The peer-to-peer replication protocol, its wire format and its transport.</description>
 
   <dependencies>
     <dependency>

@@ -20,11 +20,12 @@
   <dependencies>
     <dependency>
       <groupId>dev.baton</groupId>
-      <artifactId>baton-replication</artifactId>
+      <artifactId>baton-runtime</artifactId>
     </dependency>
+    <!-- Not used here: the drop-in jar and users of this artifact get the whole API. -->
     <dependency>
       <groupId>dev.baton</groupId>
-      <artifactId>baton-store</artifactId>
+      <artifactId>baton-replication</artifactId>
     </dependency>
     <dependency>
       <groupId>org.apache.tomcat.embed</groupId>
@@ -40,7 +41,7 @@
     </dependency>
     <dependency>
       <groupId>dev.baton</groupId>
-      <artifactId>baton-replication</artifactId>
+      <artifactId>baton-peer-replication</artifactId>
       <version>${project.version}</version>
       <type>test-jar</type>
       <scope>test</scope>
@@ -59,7 +60,7 @@
                 <bannedDependencies>
                   <includes combine.children="append">
                     <include>dev.baton:baton-replication</include>
-                    <include>dev.baton:baton-store</include>
+                    <include>dev.baton:baton-runtime</include>
                     <include>org.apache.tomcat.embed:*:*:*:provided</include>
                     <include>org.slf4j:slf4j-jdk14</include>
                   </includes>

@@ -26,10 +26,10 @@ class ActuatorConfiguration {
     if (application != null) {
       details.put("members", 1 + application.node().peers().size());
       details.put("copies", application.deployment().channel().copies());
-      details.put("inStep", application.deployment().channel().inStep());
+      details.put("inStep", application.deployment().channel().isInSync());
       details.put("safeToStop", application.isSafeToStop());
       details.put("sessions", application.core().active());
-      details.put("storeWorking", application.core().storage().isSound());
+      details.put("storeWorking", application.core().persistence().isHealthy());
     }
     return details;
   }

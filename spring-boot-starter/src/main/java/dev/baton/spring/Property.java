@@ -1,6 +1,6 @@
 package dev.baton.spring;
 
-import dev.baton.replication.internal.settings.Setting;
+import dev.baton.runtime.internal.settings.Setting;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;

@@ -2,10 +2,10 @@ package dev.baton.spring;
 
 import dev.baton.core.internal.text.Printable;
 import dev.baton.membership.internal.TypedText;
-import dev.baton.replication.internal.settings.Parser;
-import dev.baton.replication.internal.settings.Setting;
-import dev.baton.replication.internal.settings.Sources;
-import dev.baton.replication.internal.settings.Spelling;
+import dev.baton.runtime.internal.settings.Parser;
+import dev.baton.runtime.internal.settings.Setting;
+import dev.baton.runtime.internal.settings.Sources;
+import dev.baton.runtime.internal.settings.Spelling;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;

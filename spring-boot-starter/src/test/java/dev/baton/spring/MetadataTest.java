@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.baton.replication.internal.settings.Settings;
-import dev.baton.replication.internal.settings.Sources;
+import dev.baton.runtime.internal.settings.Settings;
+import dev.baton.runtime.internal.settings.Sources;
 import dev.baton.tomcat.BatonManager;
 import java.beans.IntrospectionException;
 import java.beans.Introspector;

@@ -2,10 +2,10 @@ package dev.baton.core.internal.api;
 
 import dev.baton.core.DeltaManager;
 import dev.baton.core.DeltaSession;
-import dev.baton.core.internal.session.Futures;
+import dev.baton.core.internal.concurrent.Futures;
+import dev.baton.core.internal.session.CommitScope;
 import dev.baton.core.internal.session.LiveSession;
-import dev.baton.core.internal.session.Scope;
-import dev.baton.core.internal.session.Sessions;
+import dev.baton.core.internal.session.SessionManager;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
@@ -14,11 +14,11 @@ import org.jspecify.annotations.Nullable;
 public final class EmbeddedManager implements DeltaManager {
   private static final Duration DEFAULT_TIMEOUT = Duration.ofMinutes(30);
 
-  private final Sessions sessions;
+  private final SessionManager sessions;
   private final Runnable onClose;
   private final AtomicBoolean closed = new AtomicBoolean();
 
-  public EmbeddedManager(Sessions sessions, Runnable onClose) {
+  public EmbeddedManager(SessionManager sessions, Runnable onClose) {
     this.sessions = sessions;
     this.onClose = onClose;
   }
@@ -51,7 +51,7 @@ public final class EmbeddedManager implements DeltaManager {
               + " findSession");
     }
     try {
-      Futures.await(embedded.live.commit(Scope.ALL));
+      Futures.await(embedded.live.commit(CommitScope.ALL));
     } finally {
       embedded.live.endUse();
     }

@@ -1,10 +1,10 @@
 package dev.baton.core.internal.api;
 
 import dev.baton.core.DeltaSession;
-import dev.baton.core.internal.session.Futures;
+import dev.baton.core.internal.concurrent.Futures;
+import dev.baton.core.internal.session.CommitScope;
 import dev.baton.core.internal.session.LiveSession;
-import dev.baton.core.internal.session.Scope;
-import dev.baton.core.internal.session.Sessions;
+import dev.baton.core.internal.session.SessionManager;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.text.Printable;
 import java.io.Serializable;
@@ -17,10 +17,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The {@link DeltaSession} of a program without Tomcat. */
 final class EmbeddedSession implements DeltaSession {
-  final Sessions sessions;
+  final SessionManager sessions;
   final LiveSession live;
 
-  EmbeddedSession(Sessions sessions, LiveSession live) {
+  EmbeddedSession(SessionManager sessions, LiveSession live) {
     this.sessions = sessions;
     this.live = live;
   }
@@ -83,7 +83,7 @@ final class EmbeddedSession implements DeltaSession {
     String id = sessions.newId();
     live.changeId(id);
     if (!live.inUse()) {
-      Futures.await(live.commit(Scope.SET));
+      Futures.await(live.commit(CommitScope.SET));
     }
     return id;
   }

@@ -1,8 +1,8 @@
 package dev.baton.core.internal.session;
 
-import dev.baton.core.internal.storage.Persistence;
-import dev.baton.core.internal.storage.StoragePolicy;
-import dev.baton.core.internal.storage.Vault;
+import dev.baton.core.internal.storage.PersistencePolicy;
+import dev.baton.core.internal.storage.SessionRecordStore;
+import dev.baton.core.internal.storage.StoreConfig;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -11,13 +11,13 @@ import org.slf4j.LoggerFactory;
 
 /**
  * The work on one store, from its loading to its closing, in the order that it must have. Its
- * methods need {@link Storage}'s lock.
+ * methods need {@link PersistenceManager}'s lock.
  */
 final class Keeper {
   private static final Logger LOG = LoggerFactory.getLogger(Keeper.class);
 
-  final StoragePolicy policy;
-  final Vault vault;
+  final PersistencePolicy policy;
+  final SessionRecordStore vault;
   final Loader loader;
   final WriteBehind writer;
   final SwapOut swapOut;
@@ -30,17 +30,18 @@ final class Keeper {
   volatile boolean loaded;
 
   private final SessionHost host;
-  private final Persistence persistence;
+  private final StoreConfig persistence;
   private final List<Replica> adopted = new ArrayList<>();
   private boolean backingUp;
 
-  Keeper(SessionHost host, Persistence persistence, Runnable hurry) {
+  Keeper(SessionHost host, StoreConfig persistence, Runnable hurry) {
     this.host = host;
     this.hurry = hurry;
     this.persistence = persistence;
     this.policy = persistence.policy();
     this.vault =
-        new Vault(host.application.name(), persistence, host.counters, host.environment.ticker());
+        new SessionRecordStore(
+            host.application.name(), persistence, host.counters, host.environment.ticker());
     this.loader = new Loader(host);
     this.writer = new WriteBehind(host, vault, policy, hurry);
     this.swapOut = new SwapOut(host, policy, writer);
@@ -72,7 +73,7 @@ final class Keeper {
       return;
     }
     swapIn.tellEnds();
-    if (!vault.isSound()) {
+    if (!vault.isHealthy()) {
       writer.prune();
       vault.probe();
     }
@@ -83,7 +84,7 @@ final class Keeper {
     }
     backingUp = backUp;
     if (loadOnce()) {
-      host.peers.offerSessions();
+      host.peers.announceSessions();
     }
     try {
       writer.writeDue();
@@ -107,7 +108,7 @@ final class Keeper {
   void load() throws IOException {
     loader.load(vault, policy);
     loaded = true;
-    host.peers.offerSessions();
+    host.peers.announceSessions();
     int limit = policy.maxActiveSessions;
     for (Replica replica : host.table.swapped()) {
       if (limit < 0 || host.table.resident() < limit) {
@@ -130,14 +131,14 @@ final class Keeper {
   /** Writes and swaps as it goes, since an import may be larger than the heap. */
   void keepAdopted(Replica replica) throws IOException {
     adopted.add(replica);
-    if (adopted.size() % Vault.BATCH == 0) {
+    if (adopted.size() % SessionRecordStore.BATCH == 0) {
       writeAdopted();
       swapOut.run();
     }
   }
 
   void mark(String name) throws IOException {
-    host.peers.offerSessions();
+    host.peers.announceSessions();
     writeAdopted();
     vault.mark(name);
   }

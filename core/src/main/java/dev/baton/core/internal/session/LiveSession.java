@@ -1,6 +1,7 @@
 package dev.baton.core.internal.session;
 
 import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.concurrent.Futures;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
@@ -122,7 +123,7 @@ public final class LiveSession extends SessionFields {
   public void sendUnlessInUse() {
     if (!inUse() && !hasEnded() && !isReplaying()) {
       usedOutsideRequests();
-      Futures.await(commit(Scope.SET));
+      Futures.await(commit(CommitScope.SET));
     }
   }
 
@@ -213,7 +214,7 @@ public final class LiveSession extends SessionFields {
    *
    * @return completes once all changes so far may be confirmed to the client
    */
-  public CompletableFuture<Void> commit(Scope scope) {
+  public CompletableFuture<Void> commit(CommitScope scope) {
     List<Check> checks;
     synchronized (replica) {
       checks = hasEnded() ? List.of() : values.beginChecks(scope);

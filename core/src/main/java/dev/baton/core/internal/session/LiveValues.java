@@ -245,11 +245,11 @@ final class LiveValues {
     return fields;
   }
 
-  List<Check> beginChecks(Scope scope) {
+  List<Check> beginChecks(CommitScope scope) {
     List<Check> checks = new ArrayList<>();
     slots.forEach(
         (field, slot) -> {
-          if (slot.dirty || (scope == Scope.ALL && slot.watched && slot.handedOut)) {
+          if (slot.dirty || (scope == CommitScope.ALL && slot.watched && slot.handedOut)) {
             checks.add(new Check(field, slot));
           }
         });
@@ -281,7 +281,7 @@ final class LiveValues {
   }
 
   /** Finishes the checks, and returns a register for each change. */
-  List<Register> apply(List<Check> checks, Environment environment) {
+  List<Register> apply(List<Check> checks, NodeEnvironment environment) {
     SessionState before = state.get();
     List<Register> writes = new ArrayList<>();
     Stamp stamp = null;

@@ -7,9 +7,9 @@ import dev.baton.core.internal.state.SessionIds;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.state.Stamp;
-import dev.baton.core.internal.storage.StoragePolicy;
+import dev.baton.core.internal.storage.PersistencePolicy;
+import dev.baton.core.internal.storage.SessionRecordStore;
 import dev.baton.core.internal.storage.StoredSession;
-import dev.baton.core.internal.storage.Vault;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -33,7 +33,7 @@ final class Loader {
   }
 
   /** Merges every record. If the policy swaps, sessions stay in the store until they are needed. */
-  void load(Vault vault, StoragePolicy policy) throws IOException {
+  void load(SessionRecordStore vault, PersistencePolicy policy) throws IOException {
     boolean swaps = policy.swaps();
     vault.scan(
         (id, stored) -> {

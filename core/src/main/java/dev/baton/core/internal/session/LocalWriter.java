@@ -38,7 +38,7 @@ final class LocalWriter {
           }
           if (isNew) {
             replica.reusesEndedId |= replica.phase == Phase.TOMBSTONE;
-            host.table.setState(replica, SessionState.NONE.rebornAt(nextTime()));
+            host.table.setState(replica, SessionState.NONE.withGeneration(nextTime()));
             host.table.setPhase(replica, Phase.ACTIVE);
           }
           LiveSession session = host.live(replica);
@@ -53,11 +53,13 @@ final class LocalWriter {
 
   CompletableFuture<Void> write(Replica replica, List<Register> registers, List<Patch> patches) {
     host.counters.increment(replica.state.isEmpty() ? Counter.SENT_CREATED : Counter.SENT_DELTA);
-    SessionState change = SessionState.of(replica.state.born(), registers);
+    SessionState change = SessionState.of(replica.state.generation(), registers);
     Register longest = Retention.forLoweredTimeout(replica.state, change);
     return apply(
         replica,
-        longest == null ? change : change.merge(SessionState.of(change.born(), List.of(longest))),
+        longest == null
+            ? change
+            : change.merge(SessionState.of(change.generation(), List.of(longest))),
         patches);
   }
 
@@ -70,7 +72,8 @@ final class LocalWriter {
     String oldId = replica.id;
     replica.accessedMillis = host.now();
     SessionState tombstone = needsTombstone(replica) ? tombstone(replica) : SessionState.NONE;
-    while (!host.table.rename(replica, newId, replica.state.rebornAt(nextTime()), tombstone)) {
+    while (!host.table.rename(
+        replica, newId, replica.state.withGeneration(nextTime()), tombstone)) {
       evictEnded(newId);
     }
     replica.reusesEndedId = false;

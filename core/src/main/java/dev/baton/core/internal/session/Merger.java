@@ -99,7 +99,7 @@ final class Merger {
     synchronized (replica) {
       if (replica.phase == Phase.ACTIVE
           && replica.id.equals(tombstone.id())
-          && replica.born() == tombstone.state().born()
+          && replica.born() == tombstone.state().generation()
           && host.table.rename(replica, session.id(), session.state(), tombstone.state())) {
         if (host.application.observer() != SessionObserver.NONE) {
           LiveSession live = host.live(replica);
@@ -166,7 +166,8 @@ final class Merger {
     if (conflicts > 0) {
       host.counters.add(Counter.CONFLICTS, conflicts);
     }
-    if (replica.phase == Phase.ACTIVE && (after.isTombstone() || after.born() != replica.born())) {
+    if (replica.phase == Phase.ACTIVE
+        && (after.isTombstone() || after.generation() != replica.born())) {
       Ending ending = Ending.of(host, replica);
       host.table.setPhase(replica, Phase.FRAGMENT);
       ending.tellLater();
@@ -188,12 +189,12 @@ final class Merger {
   }
 
   private static boolean replaces(SessionState news, Stub stub) {
-    return news.born() > stub.born || (news.born() == stub.born && news.isTombstone());
+    return news.generation() > stub.born || (news.generation() == stub.born && news.isTombstone());
   }
 
   /** Keeps the news of a swapped session until its record has been read, off this thread. */
   private boolean setAside(Replica replica, Stub stub, SessionState news) {
-    if (news.isEmpty() || news.born() < stub.born) {
+    if (news.isEmpty() || news.generation() < stub.born) {
       return false;
     }
     boolean known = news.digest() == stub.digest;

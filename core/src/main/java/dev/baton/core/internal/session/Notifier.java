@@ -14,12 +14,12 @@ final class Notifier {
   private static final Logger LOG = LoggerFactory.getLogger(Notifier.class);
   private static final int MAX_QUEUED = 100_000;
 
-  private final Application application;
+  private final ApplicationConfig application;
   private final Executor executor;
   private final Counters counters;
   private final AtomicInteger queued = new AtomicInteger();
 
-  Notifier(Application application, Executor executor, Counters counters) {
+  Notifier(ApplicationConfig application, Executor executor, Counters counters) {
     this.application = application;
     this.executor = executor;
     this.counters = counters;

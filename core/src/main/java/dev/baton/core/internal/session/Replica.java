@@ -79,7 +79,7 @@ final class Replica {
   /** Must be called with the monitor held. */
   long born() {
     Stub swapped = stub;
-    return swapped != null ? swapped.born : state.born();
+    return swapped != null ? swapped.born : state.generation();
   }
 
   /** Identifies the state under the id; 0 if there is none. A bucket's digest is their sum. */

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class ReplicaTable {
   private final List<ConcurrentMap<String, Replica>> buckets = new ArrayList<>();
-  private final AtomicLongArray digests = new AtomicLongArray(Inventory.BUCKETS);
+  private final AtomicLongArray digests = new AtomicLongArray(DigestIndex.BUCKETS);
   private final AtomicInteger active = new AtomicInteger();
 
   private final AtomicInteger resident = new AtomicInteger();
@@ -34,13 +34,13 @@ final class ReplicaTable {
 
   ReplicaTable(SessionHost host) {
     this.host = host;
-    for (int i = 0; i < Inventory.BUCKETS; i++) {
+    for (int i = 0; i < DigestIndex.BUCKETS; i++) {
       buckets.add(new ConcurrentHashMap<>());
     }
   }
 
   private static int bucketOf(String id) {
-    return (int) Hashes.combine(0, id.hashCode()) & (Inventory.BUCKETS - 1);
+    return (int) Hashes.combine(0, id.hashCode()) & (DigestIndex.BUCKETS - 1);
   }
 
   @Nullable Replica get(String id) {

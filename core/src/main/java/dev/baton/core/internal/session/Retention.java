@@ -67,7 +67,7 @@ final class Retention {
     Register longest = state.get(Field.LONGEST_TIMEOUT);
     return timeout == null || longest == null || longestLifeMillis(state) == lifeMillis(state)
         ? null
-        : SessionState.of(state.born(), List.of(timeout, longest));
+        : SessionState.of(state.generation(), List.of(timeout, longest));
   }
 
   static boolean isRemnant(SessionState state) {
@@ -94,7 +94,8 @@ final class Retention {
     if (keepMillis == FOR_GOOD && !state.isWhole() && accessedMillis < crowdedOutMillis) {
       keepMillis = MIN_FOR_GOOD_MILLIS;
     }
-    return host.now() - accessedMillis - GRACE_MILLIS >= keepMillis && !host.peers.isOwed(state);
+    return host.now() - accessedMillis - GRACE_MILLIS >= keepMillis
+        && !host.peers.mustRetainForLostPeer(state);
   }
 
   /** Collects a replica that is not being served, or notes its age if it is kept for good. */

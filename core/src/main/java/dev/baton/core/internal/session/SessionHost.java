@@ -6,12 +6,12 @@ import org.jspecify.annotations.Nullable;
 
 /** The parts of one application's manager, wired together so that they can reach each other. */
 final class SessionHost {
-  final Environment environment;
-  final Application application;
-  final Peers peers;
+  final NodeEnvironment environment;
+  final ApplicationConfig application;
+  final Replicator peers;
   final Counters counters = new Counters();
   final ReplicaTable table = new ReplicaTable(this);
-  final Storage storage = new Storage(this);
+  final PersistenceManager storage = new PersistenceManager(this);
   final ValueCoder coder;
   final Notifier notifier;
   final Accesses accesses = new Accesses(this);
@@ -21,7 +21,11 @@ final class SessionHost {
   final Retention retention = new Retention(this);
   final Merger merger = new Merger(this);
 
-  SessionHost(Environment environment, Application application, Peers peers, Executor events) {
+  SessionHost(
+      NodeEnvironment environment,
+      ApplicationConfig application,
+      Replicator peers,
+      Executor events) {
     this.environment = environment;
     this.application = application;
     this.peers = peers;

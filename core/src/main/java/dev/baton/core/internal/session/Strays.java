@@ -60,7 +60,7 @@ final class Strays {
       LiveSession session = entry.getKey();
       Watch watch = entry.getValue();
       if (watch != ONCE || !session.inUse()) {
-        session.commit(Scope.ALL);
+        session.commit(CommitScope.ALL);
       }
       synchronized (session.replica) {
         synchronized (sessions) {

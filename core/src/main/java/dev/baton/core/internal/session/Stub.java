@@ -36,7 +36,7 @@ final class Stub {
   private @Nullable WeakReference<LiveSession> live;
 
   Stub(SessionState state, @Nullable LiveSession session) {
-    this.born = state.born();
+    this.born = state.generation();
     this.digest = state.digest();
     this.expectedDigest = digest;
     this.timeoutMillis = state.number(Field.TIMEOUT);

@@ -4,8 +4,8 @@ import dev.baton.core.internal.session.Replica.Phase;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.stats.Counter;
+import dev.baton.core.internal.storage.SessionRecordStore;
 import dev.baton.core.internal.storage.StoredSession;
-import dev.baton.core.internal.storage.Vault;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -24,7 +24,7 @@ final class SwapIn {
   private record Farewell(String id, LiveSession session) {}
 
   private final SessionHost host;
-  private final Vault vault;
+  private final SessionRecordStore vault;
   private final Runnable hurry;
 
   /** Each holds a session once at most. */
@@ -32,7 +32,7 @@ final class SwapIn {
 
   private final Queue<Farewell> farewells = new ConcurrentLinkedQueue<>();
 
-  SwapIn(SessionHost host, Vault vault, Runnable hurry) {
+  SwapIn(SessionHost host, SessionRecordStore vault, Runnable hurry) {
     this.host = host;
     this.vault = vault;
     this.hurry = hurry;
@@ -80,13 +80,13 @@ final class SwapIn {
     LiveSession live = stub.live();
     // A shared store may be ahead of this node. A damaged one may hold less than was written.
     SessionState base = live != null ? live.state() : stored;
-    if (base.born() == stub.born && base.isWhole()) {
+    if (base.generation() == stub.born && base.isWhole()) {
       host.table.swapIn(replica, base);
       host.counters.increment(Counter.SWAPPED_IN);
       if (stored.digest() != base.digest()) {
         host.storage.changed(replica, base);
       }
-    } else if (!stored.isTombstone() && stored.born() <= stub.born) {
+    } else if (!stored.isTombstone() && stored.generation() <= stub.born) {
       host.table.setPhase(replica, Phase.FRAGMENT);
       host.table.swapIn(replica, SessionState.NONE);
     }
@@ -94,7 +94,7 @@ final class SwapIn {
         replica, new Snapshot(replica.id, stored.merge(news), replica.accessedMillis));
     if (replica.phase != Phase.FRAGMENT && replica.state.digest() != stub.expectedDigest) {
       // It may have come through a shared store from beyond a partition, and the peers lack it too.
-      host.peers.offerSessions();
+      host.peers.announceSessions();
       if (replica.phase == Phase.ACTIVE) {
         host.merger.doubt(replica);
       }
@@ -110,7 +110,7 @@ final class SwapIn {
     }
   }
 
-  /** For the one thread that holds {@link Storage}'s lock. */
+  /** For the one thread that holds {@link PersistenceManager}'s lock. */
   void loadSummoned() throws IOException {
     for (int left = summoned.size(); left > 0; left--) {
       Replica replica = summoned.element();
@@ -171,7 +171,7 @@ final class SwapIn {
     }
     if (stored != null
         && stored.state().isWhole()
-        && stored.state().born() == session.state().born()) {
+        && stored.state().generation() == session.state().generation()) {
       session.end(stored.state());
     }
   }

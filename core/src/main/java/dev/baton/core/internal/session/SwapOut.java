@@ -1,15 +1,16 @@
 package dev.baton.core.internal.session;
 
 import dev.baton.core.internal.stats.Counter;
-import dev.baton.core.internal.storage.StoragePolicy;
-import dev.baton.core.internal.storage.Vault;
+import dev.baton.core.internal.storage.PersistencePolicy;
+import dev.baton.core.internal.storage.SessionRecordStore;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 
 /**
- * Moves idle sessions out of memory, least recently used first. It needs {@link Storage}'s lock.
+ * Moves idle sessions out of memory, least recently used first. It needs {@link
+ * PersistenceManager}'s lock.
  */
 final class SwapOut {
   /** Of {@code maxActiveSessions}: swapping starts above this, as in Tomcat. */
@@ -23,13 +24,13 @@ final class SwapOut {
   private record Candidate(Replica replica, String id, long accessedMillis) {}
 
   private final SessionHost host;
-  private final StoragePolicy policy;
+  private final PersistencePolicy policy;
   private final WriteBehind writer;
 
   /** Whether too few sessions were idle enough, or might be, when room was last needed. */
   private volatile boolean shortOfIdle;
 
-  SwapOut(SessionHost host, StoragePolicy policy, WriteBehind writer) {
+  SwapOut(SessionHost host, PersistencePolicy policy, WriteBehind writer) {
     this.host = host;
     this.policy = policy;
     this.writer = writer;
@@ -129,7 +130,7 @@ final class SwapOut {
 
   private int swap(List<Candidate> candidates) throws IOException {
     int swapped = 0;
-    for (List<Candidate> batch : Vault.batches(candidates)) {
+    for (List<Candidate> batch : SessionRecordStore.batches(candidates)) {
       List<Replica> replicas = batch.stream().map(Candidate::replica).toList();
       replicas.forEach(WriteBehind::distrust);
       // Written first, so that no value is told that it leaves while the store is out of order.
@@ -144,7 +145,7 @@ final class SwapOut {
       for (Candidate candidate : batch) {
         swapped += drop(candidate) ? 1 : 0;
       }
-      if (batch.size() == Vault.BATCH) {
+      if (batch.size() == SessionRecordStore.BATCH) {
         // A long run must not hold up the backups.
         writer.writeDue();
       }

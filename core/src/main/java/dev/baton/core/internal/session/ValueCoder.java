@@ -25,11 +25,11 @@ final class ValueCoder {
   /** Each kind of failure is logged once; past this many kinds they are only counted. */
   private static final int MAX_REPORTS = 1000;
 
-  private final Application application;
+  private final ApplicationConfig application;
   private final Counters counters;
   private final Set<String> reported = ConcurrentHashMap.newKeySet();
 
-  ValueCoder(Application application, Counters counters) {
+  ValueCoder(ApplicationConfig application, Counters counters) {
     this.application = application;
     this.counters = counters;
   }

@@ -4,9 +4,9 @@ import dev.baton.core.internal.session.Replica.Phase;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
-import dev.baton.core.internal.storage.StoragePolicy;
+import dev.baton.core.internal.storage.PersistencePolicy;
+import dev.baton.core.internal.storage.SessionRecordStore;
 import dev.baton.core.internal.storage.StoredSession;
-import dev.baton.core.internal.storage.Vault;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -27,7 +27,7 @@ import java.util.concurrent.atomic.AtomicInteger;
  * not left to go stale: after a crash it would bring back a login that has ended.
  *
  * <p>The methods that note a change need the replica's monitor. Those that write need {@link
- * Storage}'s lock. Each queue holds a replica once at most.
+ * PersistenceManager}'s lock. Each queue holds a replica once at most.
  */
 final class WriteBehind {
   private static final long BATCH_BYTES = 4 << 20;
@@ -44,15 +44,16 @@ final class WriteBehind {
   private record Collected(String id, long born, long accessedMillis) {}
 
   private final SessionHost host;
-  private final Vault vault;
-  private final StoragePolicy policy;
+  private final SessionRecordStore vault;
+  private final PersistencePolicy policy;
   private final Runnable hurry;
   private final Queue<Replica> waiting = new ConcurrentLinkedQueue<>();
   private final Queue<Replica> urgent = new ConcurrentLinkedQueue<>();
   private final Queue<Collected> collected = new ConcurrentLinkedQueue<>();
   private final AtomicInteger backlog = new AtomicInteger();
 
-  WriteBehind(SessionHost host, Vault vault, StoragePolicy policy, Runnable hurry) {
+  WriteBehind(
+      SessionHost host, SessionRecordStore vault, PersistencePolicy policy, Runnable hurry) {
     this.host = host;
     this.vault = vault;
     this.policy = policy;
@@ -90,7 +91,7 @@ final class WriteBehind {
 
   /** An end, an id change, or a change to the container's notes, which hold the principal. */
   private static boolean mayEndLogin(SessionState before, SessionState after) {
-    if (after.isTombstone() || after.born() != before.born()) {
+    if (after.isTombstone() || after.generation() != before.generation()) {
       return !after.isEmpty();
     }
     for (Register register : after.registers()) {
@@ -241,7 +242,7 @@ final class WriteBehind {
     Map<String, StoredSession> sessions = new HashMap<>();
     Map<String, Replica> taken = new HashMap<>();
     long bytes = 0;
-    while (rest.hasNext() && taken.size() < Vault.BATCH && bytes < BATCH_BYTES) {
+    while (rest.hasNext() && taken.size() < SessionRecordStore.BATCH && bytes < BATCH_BYTES) {
       Replica replica = rest.next();
       synchronized (replica) {
         if (isBehind(replica) && (replica.stub != null || !replica.state.isEmpty())) {
@@ -298,14 +299,14 @@ final class WriteBehind {
             ids.add(replica.id);
           }
         });
-    for (List<String> batch : Vault.batches(ids)) {
+    for (List<String> batch : SessionRecordStore.batches(ids)) {
       vault.remove(Set.copyOf(batch), (id, stored) -> true);
     }
   }
 
   private void removeCollected() throws IOException {
     while (!collected.isEmpty()) {
-      List<Collected> batch = collected.stream().limit(Vault.BATCH).toList();
+      List<Collected> batch = collected.stream().limit(SessionRecordStore.BATCH).toList();
       Map<String, Collected> byId = new HashMap<>();
       batch.forEach(session -> byId.put(session.id, session));
       host.storage.swapIn().tellEnds();
@@ -314,7 +315,7 @@ final class WriteBehind {
           (id, stored) -> {
             Collected known = Objects.requireNonNull(byId.get(id));
             return host.table.get(id) == null
-                && stored.state().born() <= known.born
+                && stored.state().generation() <= known.born
                 && stored.accessedWallMillis()
                     <= host.toWall(known.accessedMillis) + StoredSession.SLACK_MILLIS;
           });

@@ -23,7 +23,7 @@ public final class SessionState {
   /** The state that changes nothing when merged. */
   public static final SessionState NONE = new SessionState(0, new Register[0]);
 
-  private final long born;
+  private final long generation;
 
   /** Sorted by field, with no field twice. */
   private final Register[] registers;
@@ -33,12 +33,12 @@ public final class SessionState {
   /** Each request asks for it, and would otherwise fetch several objects from memory. */
   private final long timeoutMillis;
 
-  private SessionState(long born, Register[] registers) {
-    this.born = born;
+  private SessionState(long generation, Register[] registers) {
+    this.generation = generation;
     this.registers = registers;
     long sum = 0;
     for (Register register : registers) {
-      long field = Hashes.combine(born, register.field().name().hashCode());
+      long field = Hashes.combine(generation, register.field().name().hashCode());
       sum +=
           Hashes.combine(Hashes.combine(field, register.stamp().time()), register.stamp().node());
     }
@@ -80,11 +80,11 @@ public final class SessionState {
 
   /** Returns the tombstone that ends this generation. */
   public SessionState tombstone(Stamp stamp, long keepMillis) {
-    return of(born, List.of(new Register(Field.END, stamp, 0, Register.bytesOf(keepMillis))));
+    return of(generation, List.of(new Register(Field.END, stamp, 0, Register.bytesOf(keepMillis))));
   }
 
   /** Returns the same registers as a new generation. */
-  public SessionState rebornAt(long time) {
+  public SessionState withGeneration(long time) {
     return new SessionState(time, registers);
   }
 
@@ -94,13 +94,13 @@ public final class SessionState {
     for (Register other : others) {
       copy[indexOf(other.field())] = other;
     }
-    return new SessionState(born, copy);
+    return new SessionState(generation, copy);
   }
 
   /** Returns the merged state; this very object if {@code other} adds nothing. */
   public SessionState merge(SessionState other) {
-    if (born != other.born) {
-      return born > other.born ? this : other;
+    if (generation != other.generation) {
+      return generation > other.generation ? this : other;
     }
     if (isTombstone() != other.isTombstone()) {
       return isTombstone() ? this : other;
@@ -120,13 +120,13 @@ public final class SessionState {
       }
     }
     merged.addAll(Arrays.asList(registers).subList(next, registers.length));
-    return changed ? new SessionState(born, merged.toArray(new Register[0])) : this;
+    return changed ? new SessionState(generation, merged.toArray(new Register[0])) : this;
   }
 
   /** Counts the fields that the two states wrote in ignorance of each other. */
   public int conflictsWith(SessionState other) {
     int conflicts = 0;
-    if (born == other.born && !isTombstone()) {
+    if (generation == other.generation && !isTombstone()) {
       for (Register theirs : other.registers) {
         Register ours = get(theirs.field());
         conflicts += ours != null && ours.conflictsWith(theirs) ? 1 : 0;
@@ -171,8 +171,8 @@ public final class SessionState {
     return List.of(registers);
   }
 
-  public long born() {
-    return born;
+  public long generation() {
+    return generation;
   }
 
   /** Equal for equal states, and 0 for an empty one. */
@@ -205,7 +205,7 @@ public final class SessionState {
 
   /** The latest cluster time in this state. */
   public long latestTime() {
-    long latest = born;
+    long latest = generation;
     for (Register register : registers) {
       latest = Math.max(latest, register.stamp().time());
     }
@@ -224,17 +224,17 @@ public final class SessionState {
   @Override
   public boolean equals(@Nullable Object other) {
     return other instanceof SessionState that
-        && born == that.born
+        && generation == that.generation
         && Arrays.equals(registers, that.registers);
   }
 
   @Override
   public int hashCode() {
-    return 31 * Long.hashCode(born) + Arrays.hashCode(registers);
+    return 31 * Long.hashCode(generation) + Arrays.hashCode(registers);
   }
 
   @Override
   public String toString() {
-    return "born " + born + " " + Arrays.toString(registers);
+    return "born " + generation + " " + Arrays.toString(registers);
   }
 }

@@ -45,7 +45,7 @@ final class RecordFormat {
     byte[] record = new byte[size];
     ByteBuffer out = ByteBuffer.wrap(record).putInt(0).put((byte) VERSION);
     out.put((byte) (session.expired() ? 1 : 0)).putLong(session.accessedWallMillis());
-    out.putLong(session.state().born()).putInt(registers.size());
+    out.putLong(session.state().generation()).putInt(registers.size());
     registers.forEach(register -> write(out, register));
     out.putInt(0, checksum(key, record));
     return record;

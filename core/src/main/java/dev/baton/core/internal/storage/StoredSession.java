@@ -17,7 +17,7 @@ public record StoredSession(SessionState state, long accessedWallMillis, boolean
   StoredSession merge(StoredSession other) {
     SessionState merged = state.merge(other.state);
     long later = other.accessedWallMillis - accessedWallMillis;
-    if (later > SLACK_MILLIS || other.state.born() > state.born()) {
+    if (later > SLACK_MILLIS || other.state.generation() > state.generation()) {
       return new StoredSession(merged, other.accessedWallMillis, other.expired);
     }
     boolean ended = expired || (other.expired && later >= -SLACK_MILLIS);

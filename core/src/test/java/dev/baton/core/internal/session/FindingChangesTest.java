@@ -198,7 +198,7 @@ class FindingChangesTest {
     assertThat(((Stalling) b.read(id, "value")).number).isZero();
 
     value.outOfMemory = false;
-    a.sessions.checkStrays();
+    a.sessions.checkBackgroundChanges();
     assertThat(((Stalling) b.read(id, "value")).number).isEqualTo(1);
   }
 
@@ -263,8 +263,8 @@ class FindingChangesTest {
     first.setAttribute("x", 1);
     a.confirmation = new CompletableFuture<>();
 
-    assertThat(live.commit(Scope.ALL)).isNotDone();
-    assertThat(live.commit(Scope.ALL)).isNotDone();
+    assertThat(live.commit(CommitScope.ALL)).isNotDone();
+    assertThat(live.commit(CommitScope.ALL)).isNotDone();
     assertThat(a.sent).hasSize(1);
   }
 
@@ -380,10 +380,10 @@ class FindingChangesTest {
     assertThat(b.read(held.getId(), "x")).isEqualTo(1);
 
     List<Object> cart = cart(held);
-    a.sessions.checkStrays();
+    a.sessions.checkBackgroundChanges();
     cart.add("late");
     a.pass(Duration.ofSeconds(1));
-    a.sessions.checkStrays();
+    a.sessions.checkBackgroundChanges();
     assertThat(b.read(held.getId(), "cart")).isEqualTo(List.of("late"));
   }
 

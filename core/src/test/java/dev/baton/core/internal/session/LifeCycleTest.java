@@ -64,7 +64,7 @@ class LifeCycleTest {
     assertThat(b.manager.findSession(newId).getAttributeNames())
         .containsOnly("x", "before", "after");
     assertThat(b.events).containsExactly("created", "renamed");
-    assertThat(b.sessions.inventory().digests()).isEqualTo(a.sessions.inventory().digests());
+    assertThat(b.sessions.digestIndex().digests()).isEqualTo(a.sessions.digestIndex().digests());
   }
 
   @Test
@@ -72,7 +72,7 @@ class LifeCycleTest {
     onA.invalidate();
     LiveSession second = a.sessions.create(id, 1000);
     second.put(Field.attribute("y"), 2);
-    second.commit(Scope.ALL).join();
+    second.commit(CommitScope.ALL).join();
 
     assertThat(b.caughtUp().findSession(id).getAttributeNames()).containsOnly("y");
   }
@@ -99,7 +99,7 @@ class LifeCycleTest {
     assertThat(a.manager.findSession(id)).isNull();
     a.pass(ofSeconds(20));
     a.sweep();
-    assertThat(a.sessions.inventory().size()).isZero();
+    assertThat(a.sessions.digestIndex().size()).isZero();
   }
 
   @Test
@@ -164,11 +164,11 @@ class LifeCycleTest {
     a.owed = true;
     a.pass(ofMinutes(10));
     a.sweep();
-    assertThat(a.sessions.inventory().size()).isEqualTo(1);
+    assertThat(a.sessions.digestIndex().size()).isEqualTo(1);
 
     a.owed = false;
     a.sweep();
-    assertThat(a.sessions.inventory().size()).isZero();
+    assertThat(a.sessions.digestIndex().size()).isZero();
   }
 
   @Test

@@ -11,7 +11,7 @@ import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.storage.MemoryStore;
-import dev.baton.core.internal.storage.StoragePolicy;
+import dev.baton.core.internal.storage.PersistencePolicy;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -23,14 +23,14 @@ import org.junit.jupiter.api.Test;
 /** What is written and when, and what a node makes of it after a stop or a crash. */
 class RestartTest {
   private final MemoryStore store = new MemoryStore();
-  private final StoragePolicy policy = new StoragePolicy();
+  private final PersistencePolicy policy = new PersistencePolicy();
   private Twin a = Twin.pair(true).storing(store, false, policy);
   private Twin b = a.other;
   private final String id = a.create("x", 1);
 
   private void stop() {
-    a.sessions.storage().stopping();
-    a.sessions.storage().close();
+    a.sessions.persistence().stopping();
+    a.sessions.persistence().close();
   }
 
   private void start() {
@@ -119,12 +119,12 @@ class RestartTest {
   @Test
   void aTombstoneIsWrittenEvenIfItsSessionNeverWas() {
     MemoryStore other = new MemoryStore();
-    b.storing(other, false, new StoragePolicy());
+    b.storing(other, false, new PersistencePolicy());
     stop();
     b.request(id, DeltaSession::invalidate);
     b.work();
 
-    b = b.successor().storing(other, false, new StoragePolicy());
+    b = b.successor().storing(other, false, new PersistencePolicy());
 
     assertThat(findAfterReturn()).isNull();
   }
@@ -152,7 +152,7 @@ class RestartTest {
 
     b.pass(ofDays(2));
     b.sweep();
-    assertThat(b.sessions.inventory().size()).isZero();
+    assertThat(b.sessions.digestIndex().size()).isZero();
   }
 
   @Test
@@ -164,7 +164,8 @@ class RestartTest {
     b.sweep();
     b.sweep();
 
-    assertThat(b.sessions.inventory().news(id, 0).ready().get(0).state().registers()).hasSize(2);
+    assertThat(b.sessions.digestIndex().difference(id, 0).ready().get(0).state().registers())
+        .hasSize(2);
     assertThat(findAfterReturn()).isNull();
   }
 
@@ -172,7 +173,7 @@ class RestartTest {
   void theOldestEndsThatAreKeptForGoodGiveWayToAHundredThousandNewer() {
     for (int i = 0; i < 100_500; i++) {
       LiveSession session = b.sessions.create("s" + i, 0);
-      session.commit(Scope.SET);
+      session.commit(CommitScope.SET);
       session.invalidate();
       b.pass(Duration.ofMillis(1));
       b.sent.clear();
@@ -180,12 +181,12 @@ class RestartTest {
     }
     b.sweep();
     b.sweep();
-    assertThat(b.sessions.inventory().size()).isEqualTo(100_500);
+    assertThat(b.sessions.digestIndex().size()).isEqualTo(100_500);
 
     b.pass(ofDays(2));
     b.sweep();
 
-    assertThat(b.sessions.census().tombstones())
+    assertThat(b.sessions.queries().tombstones())
         .hasSize(100_000)
         .contains("s500")
         .doesNotContain("s499");
@@ -217,7 +218,7 @@ class RestartTest {
 
     assertThat(store.updates).isEqualTo(1);
     assertThat(store.records).hasSize(101);
-    assertThat(a.sessions.storage().backlog()).isZero();
+    assertThat(a.sessions.persistence().pendingWrites()).isZero();
   }
 
   @Test
@@ -280,7 +281,7 @@ class RestartTest {
     store.full = true;
     a.work();
     assertThat(a.sessions.counters().get(Counter.STORE_FAILURES)).isEqualTo(1);
-    assertThat(a.sessions.storage().isSound()).isFalse();
+    assertThat(a.sessions.persistence().isHealthy()).isFalse();
     assertThat(b.read(id, "x")).isEqualTo(1);
 
     store.full = false;
@@ -288,7 +289,7 @@ class RestartTest {
     a.work();
 
     assertThat(store.records).containsOnlyKeys(id);
-    assertThat(a.sessions.storage().isSound()).isTrue();
+    assertThat(a.sessions.persistence().isHealthy()).isTrue();
   }
 
   @Test
@@ -327,15 +328,15 @@ class RestartTest {
   void twoImportsOfASessionAgreeAndLoseToWhatHappenedSince() throws IOException {
     long now = a.sessions.find(id).number(Field.CREATED);
     Map<Field, Object> values = Map.of(Field.attribute("x"), "old", Field.attribute("y"), "old");
-    a.sessions.storage().adopt("moved", now - 9000, now - 1000, 60_000, values);
-    a.sessions.storage().mark("import");
+    a.sessions.persistence().importSession("moved", now - 9000, now - 1000, 60_000, values);
+    a.sessions.persistence().mark("import");
     a.request("moved", session -> session.setAttribute("x", "new"));
     b.storing(new MemoryStore(), false, policy).caughtUp();
-    b.sessions.storage().adopt("moved", now - 9000, now - 1000, 60_000, values);
+    b.sessions.persistence().importSession("moved", now - 9000, now - 1000, 60_000, values);
 
     assertThat(List.of(b.read("moved", "x"), b.read("moved", "y"))).containsExactly("new", "old");
-    assertThat(a.sessions.storage().hasMark("import")).isTrue();
-    assertThat(b.sessions.storage().hasMark("import")).isFalse();
+    assertThat(a.sessions.persistence().hasMark("import")).isTrue();
+    assertThat(b.sessions.persistence().hasMark("import")).isFalse();
     assertThat(store.records).containsKey("moved");
   }
 
@@ -386,12 +387,12 @@ class RestartTest {
     for (int i = 0; i < 100; i++) {
       a.request(a.create("x", i), DeltaSession::invalidate);
     }
-    assertThat(a.sessions.storage().backlog()).isEqualTo(100);
+    assertThat(a.sessions.persistence().pendingWrites()).isEqualTo(100);
 
     a.pass(ofMinutes(31));
     a.sweep();
     a.work();
 
-    assertThat(a.sessions.storage().backlog()).isZero();
+    assertThat(a.sessions.persistence().pendingWrites()).isZero();
   }
 }

@@ -13,7 +13,7 @@ import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.storage.MemoryStore;
-import dev.baton.core.internal.storage.StoragePolicy;
+import dev.baton.core.internal.storage.PersistencePolicy;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -24,7 +24,7 @@ import org.junit.jupiter.api.Test;
 /** A swaps. The session that B made has never been used on A, so only A's store has it there. */
 class SwappingTest {
   private final MemoryStore store = new MemoryStore();
-  private final StoragePolicy policy = new StoragePolicy();
+  private final PersistencePolicy policy = new PersistencePolicy();
   private final Twin a = Twin.pair(true).storing(store, false, policy);
   private final Twin b = a.other;
   private final String id = b.create("x", 1);
@@ -33,14 +33,14 @@ class SwappingTest {
   void swapOut() throws IOException {
     a.wantsCreations = false;
     a.caughtUp();
-    a.sessions.storage().unload();
+    a.sessions.persistence().unload();
     assertThat(a.sessions.isResident(id)).isFalse();
   }
 
   private void assertAgreement() {
     a.work();
     b.caughtUp();
-    assertThat(a.sessions.inventory().digests()).isEqualTo(b.sessions.inventory().digests());
+    assertThat(a.sessions.digestIndex().digests()).isEqualTo(b.sessions.digestIndex().digests());
   }
 
   private List<String> createInTurn(int count) {
@@ -90,21 +90,21 @@ class SwappingTest {
 
     List<String> expected = new ArrayList<>(ids.subList(13, 20));
     expected.addAll(List.of(ids.get(0), busy.getId()));
-    assertThat(a.sessions.census().resident()).containsExactlyInAnyOrderElementsOf(expected);
+    assertThat(a.sessions.queries().resident()).containsExactlyInAnyOrderElementsOf(expected);
   }
 
   @Test
   void aNewSessionIsAdmittedPastTheLimitOnlyWhileSwappingCanMakeRoom() {
     policy.maxActiveSessions = 10;
     createInTurn(10);
-    assertThat(a.sessions.storage().admits(10)).as("with swapping off").isFalse();
+    assertThat(a.sessions.persistence().admits(10)).as("with swapping off").isFalse();
 
     policy.minIdleSwap = 0;
-    assertThat(a.sessions.storage().admits(10)).isTrue();
+    assertThat(a.sessions.persistence().admits(10)).isTrue();
 
     policy.minIdleSwap = 60;
     a.work();
-    assertThat(a.sessions.storage().admits(10)).as("with no session idle enough").isFalse();
+    assertThat(a.sessions.persistence().admits(10)).as("with no session idle enough").isFalse();
   }
 
   @Test
@@ -210,7 +210,7 @@ class SwappingTest {
   @Test
   void aSessionThatTheApplicationHasKeptGoesOnWorking() throws IOException {
     LiveSession kept = a.sessions.find(id);
-    a.sessions.storage().unload();
+    a.sessions.persistence().unload();
     b.request(id, session -> session.setAttribute("y", 2));
     store.down = true;
     a.caughtUp();
@@ -229,7 +229,7 @@ class SwappingTest {
     traveller.packs = true;
     a.request(id, session -> session.setAttribute("traveller", traveller));
     a.request(id, session -> session.setAttribute("localThing", "here"));
-    a.sessions.storage().unload();
+    a.sessions.persistence().unload();
     assertThat(a.moves).containsExactly("passivated", "dropped localThing");
 
     Twin restarted = a.successor().storing(store, false, policy);
@@ -283,17 +283,17 @@ class SwappingTest {
     String other = a.create("x", 1);
     a.create("x", 2);
 
-    assertThat(a.sessions.census().having(Field.attribute("x"), 1))
+    assertThat(a.sessions.queries().having(Field.attribute("x"), 1))
         .containsExactlyInAnyOrder(id, other);
   }
 
   @Test
   void loadBringsAllBackAndClearLeavesSwappedOnesToThePeers() throws IOException {
-    a.sessions.storage().load();
+    a.sessions.persistence().load();
     assertThat(a.sessions.isResident(id)).isTrue();
-    a.sessions.storage().unload();
+    a.sessions.persistence().unload();
 
-    a.sessions.storage().clear();
+    a.sessions.persistence().clear();
 
     assertThat(store.records).isEmpty();
     assertThat(a.sessions.active()).isZero();
@@ -311,12 +311,12 @@ class SwappingTest {
                 session.setAttribute("x", (Integer) session.getAttribute("x") + 1);
                 a.manager.requestCompleted(session);
                 if (i % 100 == 0) {
-                  a.sessions.storage().work();
+                  a.sessions.persistence().work();
                 }
               }
             });
     while (!writes.isDone()) {
-      a.sessions.storage().work();
+      a.sessions.persistence().work();
     }
     writes.join();
     a.work();
@@ -330,17 +330,17 @@ class SwappingTest {
     a.read(id, "x");
     store.records.clear();
 
-    a.sessions.storage().unload();
+    a.sessions.persistence().unload();
 
     assertThat(store.records).containsOnlyKeys(id);
   }
 
   @Test
   void anOlderAndShorterTimeoutFromAPeerDoesNotEndIt() throws IOException {
-    Snapshot old = b.sessions.inventory().news(id, 0).ready().get(0);
+    Snapshot old = b.sessions.digestIndex().difference(id, 0).ready().get(0);
     b.request(id, session -> session.setTimeout(ofMinutes(90)));
     a.work();
-    a.sessions.storage().unload();
+    a.sessions.persistence().unload();
     a.pass(ofMinutes(60));
 
     a.sessions.merge(old);
@@ -358,7 +358,7 @@ class SwappingTest {
 
     a.work();
 
-    assertThat(a.sessions.storage().isSound()).isTrue();
+    assertThat(a.sessions.persistence().isHealthy()).isTrue();
   }
 
   @Test
@@ -369,6 +369,6 @@ class SwappingTest {
 
     a.work();
 
-    assertThat(a.sessions.storage().admits(1)).isTrue();
+    assertThat(a.sessions.persistence().admits(1)).isTrue();
   }
 }

@@ -9,8 +9,8 @@ import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.storage.MemoryStore;
-import dev.baton.core.internal.storage.Persistence;
-import dev.baton.core.internal.storage.StoragePolicy;
+import dev.baton.core.internal.storage.PersistencePolicy;
+import dev.baton.core.internal.storage.StoreConfig;
 import dev.baton.core.internal.time.Ticker;
 import java.io.Serializable;
 import java.time.Duration;
@@ -24,8 +24,8 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 
 /** One of two managers that are wired straight to each other, and share a clock that tests turn. */
-final class Twin implements Peers {
-  final Sessions sessions;
+final class Twin implements Replicator {
+  final SessionManager sessions;
   final DeltaManager manager;
   final List<ClusterMessage> sent = new CopyOnWriteArrayList<>();
   final List<String> events = new CopyOnWriteArrayList<>();
@@ -62,16 +62,16 @@ final class Twin implements Peers {
             return 1_800_000_000_000L + micros.get() / 1000;
           }
         };
-    Application application =
-        new Application(
+    ApplicationConfig application =
+        new ApplicationConfig(
             "shop",
             new AttributeCodec(Twin.class.getClassLoader(), Serialization.AUTO, null),
             detectMutations,
             (name, value) -> !name.startsWith("local"),
             new Recorder());
     sessions =
-        new Sessions(
-            Environment.of(ticker, new Random(seed)), application, this, pendingEvents::add);
+        new SessionManager(
+            NodeEnvironment.of(ticker, new Random(seed)), application, this, pendingEvents::add);
     manager = new EmbeddedManager(sessions, () -> {});
   }
 
@@ -85,9 +85,9 @@ final class Twin implements Peers {
   }
 
   /** Takes a store into use. Its background work runs with the listeners. */
-  Twin storing(MemoryStore store, boolean shared, StoragePolicy policy) {
-    Persistence persistence = new Persistence(store, "memory", shared, policy);
-    sessions.storage().open(persistence, pendingEvents::add, Runnable::run);
+  Twin storing(MemoryStore store, boolean shared, PersistencePolicy policy) {
+    StoreConfig persistence = new StoreConfig(store, "memory", shared, policy);
+    sessions.persistence().open(persistence, pendingEvents::add, Runnable::run);
     return this;
   }
 
@@ -103,7 +103,7 @@ final class Twin implements Peers {
   void work() {
     caughtUp();
     sessions.flushAccesses();
-    sessions.storage().work();
+    sessions.persistence().work();
     caughtUp();
   }
 
@@ -155,7 +155,7 @@ final class Twin implements Peers {
   }
 
   @Override
-  public boolean inStep() {
+  public boolean isInSync() {
     return inStep;
   }
 
@@ -180,8 +180,8 @@ final class Twin implements Peers {
   public CompletableFuture<Boolean> refresh(List<String> ids) {
     asked.add(ids);
     for (String id : reachable ? ids : List.<String>of()) {
-      Inventory theirs = other.sessions.inventory();
-      Inventory.News news = theirs.news(id, sessions.inventory().fingerprint(id));
+      DigestIndex theirs = other.sessions.digestIndex();
+      DigestIndex.Difference news = theirs.difference(id, sessions.digestIndex().fingerprint(id));
       news.ready().forEach(sessions::merge);
       if (!news.swapped().isEmpty()) {
         theirs.read(news.swapped(), Long.MAX_VALUE).join().sessions().forEach(sessions::merge);
@@ -191,12 +191,12 @@ final class Twin implements Peers {
   }
 
   @Override
-  public void offerSessions() {
+  public void announceSessions() {
     offers++;
   }
 
   @Override
-  public boolean isOwed(SessionState state) {
+  public boolean mustRetainForLostPeer(SessionState state) {
     return owed;
   }
 

@@ -46,10 +46,10 @@ class VaultTest {
 
   private final MemoryStore store = new MemoryStore();
   private final Counters counters = new Counters();
-  private final Vault vault =
-      new Vault(
+  private final SessionRecordStore vault =
+      new SessionRecordStore(
           "shop",
-          new Persistence(store, "memory", true, new StoragePolicy()),
+          new StoreConfig(store, "memory", true, new PersistencePolicy()),
           counters,
           Ticker.SYSTEM);
 

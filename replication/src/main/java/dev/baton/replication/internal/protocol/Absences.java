@@ -50,13 +50,13 @@ final class Absences {
     }
   }
 
-  private final Cluster cluster;
+  private final ProtocolEngine cluster;
   private final List<Absence> absences = new CopyOnWriteArrayList<>();
 
   /** Until then the list is complete. A node that has just woken cannot tell who is missing. */
   private volatile long completeUntilMillis = Long.MIN_VALUE;
 
-  Absences(Cluster cluster) {
+  Absences(ProtocolEngine cluster) {
     this.cluster = cluster;
   }
 
@@ -67,7 +67,7 @@ final class Absences {
     }
     long holdMicros = state.isTombstone() ? TOMBSTONE_MICROS : EXPIRED_MICROS;
     for (Absence absence : absences) {
-      if (state.born() > absence.linkedTime + MARGIN_MICROS || age(absence) > holdMicros) {
+      if (state.generation() > absence.linkedTime + MARGIN_MICROS || age(absence) > holdMicros) {
         continue;
       }
       for (Register register : state.registers()) {

@@ -33,14 +33,18 @@ final class Broadcast {
   private static final long QUICK_MICROS = 5000;
 
   private static final class Ticket extends CompletableFuture<Void> {
-    final Channel channel;
+    final ApplicationReplicator channel;
     final ClusterMessage message;
     final boolean awaited;
     final long publishedMicros;
     long sequence;
     long queuedMicros;
 
-    Ticket(Channel channel, ClusterMessage message, boolean awaited, long publishedMicros) {
+    Ticket(
+        ApplicationReplicator channel,
+        ClusterMessage message,
+        boolean awaited,
+        long publishedMicros) {
       this.channel = channel;
       this.message = message;
       this.awaited = awaited;
@@ -48,7 +52,7 @@ final class Broadcast {
     }
   }
 
-  private final Cluster cluster;
+  private final ProtocolEngine cluster;
   private final Queue<Ticket> incoming = new ConcurrentLinkedQueue<>();
   private final AtomicInteger incomingCount = new AtomicInteger();
   private final AtomicBoolean scheduled = new AtomicBoolean();
@@ -59,12 +63,13 @@ final class Broadcast {
   /** Whether the incoming changes wait for the unconfirmed. They count as scheduled meanwhile. */
   private boolean gathering;
 
-  Broadcast(Cluster cluster) {
+  Broadcast(ProtocolEngine cluster) {
     this.cluster = cluster;
   }
 
   /** Safe for any thread. */
-  CompletableFuture<Void> publish(Channel channel, ClusterMessage message, boolean await) {
+  CompletableFuture<Void> publish(
+      ApplicationReplicator channel, ClusterMessage message, boolean await) {
     boolean crowded = incomingCount.incrementAndGet() > MAX_INCOMING;
     Ticket ticket = new Ticket(channel, message, await, cluster.environment.ticker().micros());
     incoming.add(ticket);

@@ -22,7 +22,7 @@ final class Connection implements Link.Listener {
   long heardAwakeMillis;
   long pingedMillis;
 
-  private final Cluster cluster;
+  private final ProtocolEngine cluster;
   private final Link link;
   private final FrameReader reader = new FrameReader();
 
@@ -44,7 +44,7 @@ final class Connection implements Link.Listener {
   private boolean unflushed;
   private boolean closed;
 
-  Connection(Cluster cluster, Link link, boolean dialled) {
+  Connection(ProtocolEngine cluster, Link link, boolean dialled) {
     this.cluster = cluster;
     this.link = link;
     this.dialled = dialled;
@@ -125,7 +125,7 @@ final class Connection implements Link.Listener {
     if (refusing) {
       return;
     }
-    Channel channel = cluster.channel(change.app());
+    ApplicationReplicator channel = cluster.channel(change.app());
     if (channel != null) {
       channel.sessions().messageReceived(change.message());
     }
@@ -136,7 +136,7 @@ final class Connection implements Link.Listener {
     if (refusing) {
       return;
     }
-    Channel channel = cluster.channel(patched.app());
+    ApplicationReplicator channel = cluster.channel(patched.app());
     if (channel != null) {
       ClusterMessage whole = channel.sessions().resolve(patched.delta());
       if (whole == null) {

@@ -8,10 +8,10 @@ import java.util.Map;
 final class Dialler {
   private static final long IN_PROGRESS = Long.MAX_VALUE;
 
-  private final Cluster cluster;
+  private final ProtocolEngine cluster;
   private final Map<InetSocketAddress, Long> notBeforeMillis = new HashMap<>();
 
-  Dialler(Cluster cluster) {
+  Dialler(ProtocolEngine cluster) {
     this.cluster = cluster;
   }
 

@@ -1,6 +1,6 @@
 package dev.baton.replication.internal.protocol;
 
-import dev.baton.core.internal.session.Inventory;
+import dev.baton.core.internal.session.DigestIndex;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.stats.Counter;
@@ -33,7 +33,7 @@ final class Donor {
 
   private static final int MAX_QUESTIONS = 16 * Fetches.MAX_IN_FLIGHT;
 
-  private final Cluster cluster;
+  private final ProtocolEngine cluster;
   private final Connection connection;
   private final Queue<Frame> questions = new ArrayDeque<>();
 
@@ -47,7 +47,7 @@ final class Donor {
   /** Answers that wait for the store. */
   private int reading;
 
-  Donor(Cluster cluster, Connection connection) {
+  Donor(ProtocolEngine cluster, Connection connection) {
     this.cluster = cluster;
     this.connection = connection;
   }
@@ -80,13 +80,14 @@ final class Donor {
   }
 
   private void answer(Frame.Fetch fetch) {
-    Channel channel = cluster.channel(fetch.app());
+    ApplicationReplicator channel = cluster.channel(fetch.app());
     List<Snapshot> found = new ArrayList<>();
     List<String> toRead = new ArrayList<>();
     long bytes = 0;
     for (int i = 0; channel != null && i < fetch.ids().size(); i++) {
       String id = fetch.ids().get(i);
-      Inventory.News news = channel.sessions().inventory().news(id, fetch.fingerprints()[i]);
+      DigestIndex.Difference news =
+          channel.sessions().digestIndex().difference(id, fetch.fingerprints()[i]);
       toRead.addAll(news.swapped());
       for (Snapshot session : news.ready()) {
         bytes += session.size();
@@ -112,11 +113,14 @@ final class Donor {
   /** Has swapped sessions read on the store's thread, and goes on with them on this one. */
   @SuppressWarnings("FutureReturnValueIgnored")
   private void read(
-      Channel channel, List<String> ids, long bytes, Consumer<Inventory.Reading> then) {
+      ApplicationReplicator channel,
+      List<String> ids,
+      long bytes,
+      Consumer<DigestIndex.StoreRead> then) {
     reading++;
     channel
         .sessions()
-        .inventory()
+        .digestIndex()
         .read(ids, bytes)
         .thenAccept(
             read ->
@@ -129,11 +133,11 @@ final class Donor {
   }
 
   private void answer(Frame.AskDigests ask) {
-    Channel channel = cluster.channel(ask.app());
+    ApplicationReplicator channel = cluster.channel(ask.app());
     long[] digests = new long[0];
     if (channel != null) {
       channel.sessions().counters().increment(Counter.REPAIRS_SERVED);
-      digests = channel.sessions().inventory().digests();
+      digests = channel.sessions().digestIndex().digests();
     }
     connection.send(new Frame.Digests(ask.round(), digests));
   }
@@ -150,7 +154,7 @@ final class Donor {
   }
 
   private void sendChunk(Frame.Pull current) {
-    Channel channel = cluster.channel(current.app());
+    ApplicationReplicator channel = cluster.channel(current.app());
     List<Snapshot> chunk = new ArrayList<>();
     long bytes = 0;
     int scanned = 0;
@@ -160,7 +164,7 @@ final class Donor {
         chunk.add(snapshot);
         bytes += snapshot.size();
       } else if (!wants.isEmpty() && swapped.size() < CHUNK_READ) {
-        scanned += look(channel.sessions().inventory(), wants.remove());
+        scanned += look(channel.sessions().digestIndex(), wants.remove());
       } else {
         break;
       }
@@ -173,19 +177,20 @@ final class Donor {
   }
 
   /** Queues what the peer lacks in one bucket, and returns the bucket's size. */
-  private int look(Inventory inventory, Frame.Want want) {
+  private int look(DigestIndex inventory, Frame.Want want) {
     long[] theirs = want.fingerprints();
     if (theirs != null) {
       Arrays.sort(theirs);
     }
-    Inventory.News news = inventory.news(want.bucket(), theirs, accessedSinceMillis);
+    DigestIndex.Difference news = inventory.difference(want.bucket(), theirs, accessedSinceMillis);
     ready.addAll(news.ready());
     swapped.addAll(news.swapped());
     return inventory.size(want.bucket());
   }
 
   @SuppressWarnings("ReferenceEquality")
-  private void addSwapped(Frame.Pull current, Channel channel, List<Snapshot> chunk, long room) {
+  private void addSwapped(
+      Frame.Pull current, ApplicationReplicator channel, List<Snapshot> chunk, long room) {
     List<String> ids = List.copyOf(swapped);
     swapped.clear();
     read(
@@ -202,7 +207,10 @@ final class Donor {
   }
 
   private void send(
-      Frame.Pull current, @Nullable Channel channel, List<Snapshot> chunk, boolean complete) {
+      Frame.Pull current,
+      @Nullable ApplicationReplicator channel,
+      List<Snapshot> chunk,
+      boolean complete) {
     boolean last = channel == null || (ready.isEmpty() && wants.isEmpty() && swapped.isEmpty());
     if (last) {
       pull = null;

@@ -1,6 +1,6 @@
 package dev.baton.replication.internal.protocol;
 
-import dev.baton.core.internal.session.Inventory;
+import dev.baton.core.internal.session.DigestIndex;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.replication.internal.wire.Frame;
 import java.util.ArrayDeque;
@@ -20,14 +20,18 @@ final class Fetches {
   private static final int MAX_WAITING = 10_000;
 
   private static final class Fetch {
-    final Channel channel;
+    final ApplicationReplicator channel;
     final List<String> ids;
     final CompletableFuture<Boolean> result;
     final long deadlineAwakeMillis;
     final List<Peer> awaited = new ArrayList<>();
     boolean complete = true;
 
-    Fetch(Channel channel, List<String> ids, CompletableFuture<Boolean> result, long deadline) {
+    Fetch(
+        ApplicationReplicator channel,
+        List<String> ids,
+        CompletableFuture<Boolean> result,
+        long deadline) {
       this.channel = channel;
       this.ids = ids;
       this.result = result;
@@ -35,16 +39,16 @@ final class Fetches {
     }
   }
 
-  private final Cluster cluster;
+  private final ProtocolEngine cluster;
   private final Map<Long, Fetch> inFlight = new LinkedHashMap<>();
   private final Queue<Fetch> waiting = new ArrayDeque<>();
   private long lastRequest;
 
-  Fetches(Cluster cluster) {
+  Fetches(ProtocolEngine cluster) {
     this.cluster = cluster;
   }
 
-  void ask(Channel channel, List<String> ids, CompletableFuture<Boolean> result) {
+  void ask(ApplicationReplicator channel, List<String> ids, CompletableFuture<Boolean> result) {
     if (waiting.size() >= MAX_WAITING) {
       result.completeExceptionally(channel.unavailable("Too many sessions are being fetched"));
     } else {
@@ -76,7 +80,7 @@ final class Fetches {
   }
 
   private static Frame frame(long request, Fetch fetch) {
-    Inventory inventory = fetch.channel.sessions().inventory();
+    DigestIndex inventory = fetch.channel.sessions().digestIndex();
     long[] fingerprints = fetch.ids.stream().mapToLong(inventory::fingerprint).toArray();
     return new Frame.Fetch(request, fetch.channel.app, fetch.ids, fingerprints);
   }

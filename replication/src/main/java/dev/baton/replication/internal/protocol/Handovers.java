@@ -13,21 +13,21 @@ final class Handovers {
   private static final Logger LOG = LoggerFactory.getLogger(Handovers.class);
 
   private record Handover(
-      Channel channel,
+      ApplicationReplicator channel,
       long token,
       List<Peer> awaited,
       long deadlineAwakeMillis,
       CompletableFuture<Void> done) {}
 
-  private final Cluster cluster;
+  private final ProtocolEngine cluster;
   private final List<Handover> running = new ArrayList<>();
   private long lastToken;
 
-  Handovers(Cluster cluster) {
+  Handovers(ProtocolEngine cluster) {
     this.cluster = cluster;
   }
 
-  void begin(Channel channel, CompletableFuture<Void> done) {
+  void begin(ApplicationReplicator channel, CompletableFuture<Void> done) {
     long deadline = cluster.awake.millis() + Timing.HANDOVER_LIMIT;
     List<Peer> peers = new ArrayList<>(cluster.roster.peers);
     running.add(new Handover(channel, ++lastToken, peers, deadline, done));
@@ -48,7 +48,7 @@ final class Handovers {
     if (peer.serves(repaired.app())) {
       peer.holds.add(repaired.app());
     }
-    Channel channel = cluster.channel(repaired.app());
+    ApplicationReplicator channel = cluster.channel(repaired.app());
     if (channel != null) {
       channel.sessions().counters().increment(Counter.REPAIRS_SERVED_FULLY);
     }

@@ -7,7 +7,7 @@ import java.util.concurrent.Executor;
 public interface Network extends Executor {
 
   /**
-   * Tries to connect. A success is reported to {@link Cluster#connected}.
+   * Tries to connect. A success is reported to {@link ProtocolEngine#connected}.
    *
    * @param finished runs later on the protocol's thread, in bounded time, whatever the outcome
    */

@@ -16,7 +16,7 @@ final class Repair {
   private static final long ACCESS_MARGIN_MILLIS = 2000;
   private static final int MAX_REMEMBERED = 64;
 
-  private final Cluster cluster;
+  private final ProtocolEngine cluster;
 
   /** When the streams of dropped peers were last known to arrive, in case they come back. */
   private final Map<Long, Long> lastLeases = new LinkedHashMap<>();
@@ -25,7 +25,7 @@ final class Repair {
   private long lastRoundId;
   private long checkFromMillis = Long.MIN_VALUE;
 
-  Repair(Cluster cluster) {
+  Repair(ProtocolEngine cluster) {
     this.cluster = cluster;
   }
 
@@ -115,7 +115,7 @@ final class Repair {
       if (peer.connection == null || peer.isSilent()) {
         continue;
       }
-      for (Channel channel : cluster.channels()) {
+      for (ApplicationReplicator channel : cluster.channels()) {
         Peer.Progress progress = peer.progress(channel.app);
         boolean due = !progress.isRepaired() || progress.lastRoundMillis < dueMillis;
         if (due && cluster.now() >= progress.retryMillis) {
@@ -131,7 +131,7 @@ final class Repair {
   }
 
   /** How far the round for this application has come, from 0 to 1; 0 if none is running. */
-  double progress(Channel channel) {
+  double progress(ApplicationReplicator channel) {
     return round != null && round.channel == channel ? round.fractionDone() : 0;
   }
 }

@@ -1,7 +1,7 @@
 package dev.baton.replication.internal.protocol;
 
-import dev.baton.core.internal.session.Inventory;
-import dev.baton.core.internal.session.Sessions;
+import dev.baton.core.internal.session.DigestIndex;
+import dev.baton.core.internal.session.SessionManager;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.replication.internal.wire.Frame;
@@ -28,8 +28,8 @@ final class RepairRound {
 
   private static final long RETRY_MILLIS = 5000;
 
-  final Channel channel;
-  private final Cluster cluster;
+  final ApplicationReplicator channel;
+  private final ProtocolEngine cluster;
   private final long id;
   private final Peer peer;
   private final @Nullable Connection connection;
@@ -53,7 +53,7 @@ final class RepairRound {
   private boolean served;
   private boolean complete = true;
 
-  RepairRound(Cluster cluster, long id, Peer peer, Channel channel) {
+  RepairRound(ProtocolEngine cluster, long id, Peer peer, ApplicationReplicator channel) {
     this.cluster = cluster;
     this.id = id;
     this.peer = peer;
@@ -67,7 +67,7 @@ final class RepairRound {
             progress.accessesMissedSinceMillis,
             progress.coversStore
                 ? Long.MAX_VALUE
-                : channel.sessions().storage().oldestLoadedAccessMillis());
+                : channel.sessions().persistence().oldestLoadedAccessMillis());
     this.startedMillis = cluster.now();
     this.reportedMillis = startedMillis;
   }
@@ -103,7 +103,7 @@ final class RepairRound {
   }
 
   void compare(long[] theirs) {
-    long[] ours = sessions().inventory().digests();
+    long[] ours = sessions().digestIndex().digests();
     boolean accesses = accessesMissedSinceMillis != Long.MAX_VALUE;
     for (int bucket = 0; bucket < theirs.length; bucket++) {
       differing.set(bucket, theirs[bucket] != ours[bucket]);
@@ -158,14 +158,14 @@ final class RepairRound {
   }
 
   private void request(Frame frame) {
-    postponed = sessions().isBacklogged() ? frame : null;
+    postponed = sessions().isOverloaded() ? frame : null;
     if (postponed == null) {
       peer.send(frame);
     }
   }
 
   private Frame nextPull() {
-    Inventory inventory = sessions().inventory();
+    DigestIndex inventory = sessions().digestIndex();
     bucketsDone = bucketCount - buckets.size();
     List<Frame.Want> wants = new ArrayList<>();
     int fingerprints = 0;
@@ -206,7 +206,7 @@ final class RepairRound {
     }
   }
 
-  private Sessions sessions() {
+  private SessionManager sessions() {
     return channel.sessions();
   }
 }

@@ -32,14 +32,14 @@ final class Roster {
 
   final List<Connection> connections = new CopyOnWriteArrayList<>();
 
-  private final Cluster cluster;
+  private final ProtocolEngine cluster;
   private Map<Long, Member> view = Map.of();
   private boolean hasView;
 
   /** Nodes that are known to have stopped, while the view or a neighbour still lists them. */
   private final Set<Long> departed = new HashSet<>();
 
-  Roster(Cluster cluster) {
+  Roster(ProtocolEngine cluster) {
     this.cluster = cluster;
   }
 

@@ -2,7 +2,7 @@ package dev.baton.replication.internal.protocol;
 
 /** The protocol's periods and time limits, in milliseconds. */
 public final class Timing {
-  /** How often {@link Cluster#tick} is to be called. */
+  /** How often {@link ProtocolEngine#tick} is to be called. */
   public static final long TICK = 50;
 
   static final long PING = 100;

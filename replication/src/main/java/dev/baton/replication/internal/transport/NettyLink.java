@@ -1,7 +1,7 @@
 package dev.baton.replication.internal.transport;
 
-import dev.baton.replication.internal.protocol.Cluster;
 import dev.baton.replication.internal.protocol.Link;
+import dev.baton.replication.internal.protocol.ProtocolEngine;
 import dev.baton.replication.internal.wire.Wire;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -27,7 +27,7 @@ final class NettyLink extends SimpleChannelInboundHandler<ByteBuf> implements Li
   /** Small frames share a buffer of up to this size, and so one TLS record where they fit. */
   private static final int BATCH_BYTES = 64 << 10;
 
-  private final Cluster cluster;
+  private final ProtocolEngine cluster;
   private final Channel channel;
   private final String remote;
   private final boolean dialled;
@@ -38,7 +38,11 @@ final class NettyLink extends SimpleChannelInboundHandler<ByteBuf> implements Li
   private boolean failed;
 
   NettyLink(
-      Cluster cluster, Channel channel, String remote, boolean dialled, Runnable handshakeEnded) {
+      ProtocolEngine cluster,
+      Channel channel,
+      String remote,
+      boolean dialled,
+      Runnable handshakeEnded) {
     this.cluster = cluster;
     this.channel = channel;
     this.remote = remote;

@@ -5,8 +5,8 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.baton.membership.internal.ClusterIdentity;
 import dev.baton.membership.internal.transport.Addresses;
-import dev.baton.replication.internal.protocol.Cluster;
 import dev.baton.replication.internal.protocol.Network;
+import dev.baton.replication.internal.protocol.ProtocolEngine;
 import dev.baton.replication.internal.protocol.Timing;
 import dev.baton.replication.internal.wire.Wire;
 import io.netty.bootstrap.Bootstrap;
@@ -65,7 +65,7 @@ public final class NettyNetwork implements Network, AutoCloseable {
 
   private final Set<Channel> strangers = new LinkedHashSet<>();
   private @Nullable Channel server;
-  private volatile @Nullable Cluster cluster;
+  private volatile @Nullable ProtocolEngine cluster;
 
   /** Creates the network; {@code threads} gives a factory of threads with the given name. */
   public NettyNetwork(
@@ -108,7 +108,7 @@ public final class NettyNetwork implements Network, AutoCloseable {
   }
 
   /** Starts to accept connections for the protocol, and to tick it. */
-  public void start(Cluster protocol) {
+  public void start(ProtocolEngine protocol) {
     cluster = protocol;
     loop.scheduleWithFixedDelay(() -> guarded(protocol::tick), 0, Timing.TICK, MILLISECONDS);
     Objects.requireNonNull(server).config().setAutoRead(true);
@@ -207,14 +207,14 @@ public final class NettyNetwork implements Network, AutoCloseable {
             new NettyLink(protocol(), channel, remote, dialled, handshakeEnded));
   }
 
-  private Cluster protocol() {
+  private ProtocolEngine protocol() {
     return Objects.requireNonNull(cluster);
   }
 
   /** Stops the protocol, closes the port and all connections, and ends the threads. */
   @Override
   public void close() {
-    Cluster protocol = cluster;
+    ProtocolEngine protocol = cluster;
     if (protocol != null) {
       loop.submit(protocol::stop).awaitUninterruptibly(5, SECONDS);
     }

@@ -1,6 +1,6 @@
 package dev.baton.replication.internal.wire;
 
-import dev.baton.core.internal.session.Inventory;
+import dev.baton.core.internal.session.DigestIndex;
 import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Patch;
@@ -155,14 +155,14 @@ public final class FrameReader {
   private Frame digests() throws WireException {
     Frame.Digests digests = new Frame.Digests(in.unsigned(), in.longs());
     int count = digests.digests().length;
-    if (count != 0 && count != Inventory.BUCKETS) {
-      throw new WireException("there are " + count + " digests, not " + Inventory.BUCKETS);
+    if (count != 0 && count != DigestIndex.BUCKETS) {
+      throw new WireException("there are " + count + " digests, not " + DigestIndex.BUCKETS);
     }
     return digests;
   }
 
   private Frame.Want want() throws WireException {
-    int bucket = in.upTo(Inventory.BUCKETS - 1, "a bucket's number");
+    int bucket = in.upTo(DigestIndex.BUCKETS - 1, "a bucket's number");
     return new Frame.Want(bucket, in.octet() == 0 ? null : in.longs());
   }
 

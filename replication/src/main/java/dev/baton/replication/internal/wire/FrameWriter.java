@@ -168,11 +168,11 @@ public final class FrameWriter {
     List<Register> registers = state.registers();
     out.id(snapshot.id()).signed(snapshot.accessedMillis()).unsigned(registers.size());
     if (!registers.isEmpty()) {
-      out.signed(state.born());
+      out.signed(state.generation());
     }
     Stamp previous = null;
     for (Register register : registers) {
-      register(register, previous, state.born());
+      register(register, previous, state.generation());
       previous = register.stamp();
     }
   }

@@ -61,7 +61,7 @@ final class Aftermath {
         () -> "a request never ended");
     for (App app : world.openApps()) {
       Rule.NODES_KEEP_SERVING.check(
-          app.channel().isReady() && app.channel().inStep() && !app.closing,
+          app.channel().isReady() && app.channel().isInSync() && !app.closing,
           () -> app + " is not ready and in step, or never finished closing");
     }
   }
@@ -71,7 +71,7 @@ final class Aftermath {
     world.run(LEAP_MILLIS);
     world.alive.forEach(world::wake);
     BooleanSupplier empty =
-        () -> world.openApps().stream().allMatch(app -> app.sessions().inventory().size() == 0);
+        () -> world.openApps().stream().allMatch(app -> app.sessions().digestIndex().size() == 0);
     for (int second = 0; second < 10 && !empty.getAsBoolean(); second++) {
       world.run(1000);
     }

@@ -2,22 +2,22 @@ package dev.baton.replication.internal.simulation;
 
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.Serialization;
-import dev.baton.core.internal.session.Application;
-import dev.baton.core.internal.session.Inventory;
+import dev.baton.core.internal.session.ApplicationConfig;
+import dev.baton.core.internal.session.DigestIndex;
 import dev.baton.core.internal.session.LiveSession;
+import dev.baton.core.internal.session.PersistenceManager;
+import dev.baton.core.internal.session.SessionManager;
 import dev.baton.core.internal.session.SessionObserver;
-import dev.baton.core.internal.session.Sessions;
-import dev.baton.core.internal.session.Storage;
 import dev.baton.core.internal.state.Hashes;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.stats.Counters;
-import dev.baton.core.internal.storage.Persistence;
+import dev.baton.core.internal.storage.SessionRecordStore;
+import dev.baton.core.internal.storage.StoreConfig;
 import dev.baton.core.internal.storage.StoredSession;
-import dev.baton.core.internal.storage.Vault;
-import dev.baton.replication.internal.protocol.Channel;
-import dev.baton.replication.internal.protocol.Policy;
+import dev.baton.replication.internal.protocol.ApplicationReplicator;
+import dev.baton.replication.internal.sync.ReplicationPolicy;
 import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -35,7 +35,7 @@ final class App implements SessionObserver {
 
   final Node node;
   final long openedAt;
-  final CompletableFuture<Channel> opened;
+  final CompletableFuture<ApplicationReplicator> opened;
   int requests;
   boolean closing;
   boolean closed;
@@ -45,29 +45,30 @@ final class App implements SessionObserver {
 
   int endings;
 
-  final @Nullable Persistence persistence;
+  final @Nullable StoreConfig persistence;
 
-  App(Node node, Policy policy) {
+  App(Node node, ReplicationPolicy policy) {
     this.node = node;
     this.openedAt = node.world.now();
-    Application application = new Application("shop", CODEC, true, (name, value) -> true, this);
+    ApplicationConfig application =
+        new ApplicationConfig("shop", CODEC, true, (name, value) -> true, this);
     this.persistence = node.world.stores.apply(node.host);
     this.opened = node.cluster.open(application, policy, node.newThread(), this::openStore);
     node.every(SWEEP_MILLIS, this::sweep);
   }
 
-  private void openStore(Sessions sessions) {
+  private void openStore(SessionManager sessions) {
     if (persistence != null) {
-      sessions.storage().open(persistence, node.newThread(), node.newThread());
-      node.every(Storage.PERIOD.toMillis(), sessions.storage()::work);
+      sessions.persistence().open(persistence, node.newThread(), node.newThread());
+      node.every(PersistenceManager.PERIOD.toMillis(), sessions.persistence()::work);
     }
   }
 
-  Channel channel() {
+  ApplicationReplicator channel() {
     return Objects.requireNonNull(opened.getNow(null), "the application is still opening");
   }
 
-  Sessions sessions() {
+  SessionManager sessions() {
     return channel().sessions();
   }
 
@@ -88,12 +89,12 @@ final class App implements SessionObserver {
     if (!opened.isDone()) {
       return null;
     }
-    Inventory inventory = sessions().inventory();
-    Inventory.News news = inventory.news(id, 0);
+    DigestIndex inventory = sessions().digestIndex();
+    DigestIndex.Difference news = inventory.difference(id, 0);
     if (news.swapped().isEmpty()) {
       return news.ready().isEmpty() ? null : news.ready().get(0);
     }
-    List<Snapshot> known = inventory.news(id, inventory.fingerprint(id)).ready();
+    List<Snapshot> known = inventory.difference(id, inventory.fingerprint(id)).ready();
     Snapshot since = known.isEmpty() ? new Snapshot(id, SessionState.NONE, 0) : known.get(0);
     return new Snapshot(id, stored(id).merge(since.state()), since.accessedMillis());
   }
@@ -102,14 +103,15 @@ final class App implements SessionObserver {
    * Whether {@link #copy} shows a shared record to which others have added, unknown to this node.
    */
   boolean isBehindItsStore(String id) {
-    Inventory inventory = sessions().inventory();
-    return !inventory.news(id, 0).swapped().isEmpty()
+    DigestIndex inventory = sessions().digestIndex();
+    return !inventory.difference(id, 0).swapped().isEmpty()
         && Hashes.combine(stored(id).digest(), id.hashCode()) != inventory.fingerprint(id);
   }
 
   private SessionState stored(String id) {
     try {
-      StoredSession stored = new Vault("shop", persistence, new Counters(), node).read(id);
+      StoredSession stored =
+          new SessionRecordStore("shop", persistence, new Counters(), node).read(id);
       return stored == null ? SessionState.NONE : stored.state();
     } catch (IOException down) {
       return SessionState.NONE;
@@ -125,7 +127,7 @@ final class App implements SessionObserver {
     if (!isOpen()) {
       return;
     }
-    sessions().checkStrays();
+    sessions().checkBackgroundChanges();
     for (List<String> batch : sessions().scan()) {
       sessions().ask(batch).thenAccept(answer -> node.soon(() -> sessions().expire(batch, answer)));
     }

@@ -4,8 +4,8 @@ import static dev.baton.replication.internal.simulation.Scene.HALF_HOUR;
 import static dev.baton.replication.internal.simulation.Scene.X;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.baton.core.internal.session.CommitScope;
 import dev.baton.core.internal.session.LiveSession;
-import dev.baton.core.internal.session.Scope;
 import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.replication.internal.protocol.Timing;
@@ -147,7 +147,7 @@ class BatchScenarioTest {
     LiveSession live = Objects.requireNonNull(a.sessions().peek("bulk0"));
     live.beginUse();
     live.put(X, ++value);
-    CompletableFuture<Void> confirmed = live.commit(Scope.SET);
+    CompletableFuture<Void> confirmed = live.commit(CommitScope.SET);
     live.endUse();
     return confirmed;
   }

@@ -2,7 +2,7 @@ package dev.baton.replication.internal.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.replication.internal.protocol.Policy;
+import dev.baton.replication.internal.sync.ReplicationPolicy;
 import dev.baton.replication.internal.wire.Frame;
 import java.util.ArrayList;
 import java.util.List;
@@ -115,13 +115,13 @@ class LifecycleScenarioTest {
     world.run(2000);
     assertThat(b.endings).isEqualTo(100);
     world.run(20_000);
-    assertThat(b.sessions().inventory().size()).isZero();
+    assertThat(b.sessions().digestIndex().size()).isZero();
   }
 
   @Test
   void asynchronousReplicationDoesNotWaitForAFrozenPeerAndCatchesItUp() {
     Scene hasty = new Scene();
-    hasty.world.policy = new Policy(false, 1);
+    hasty.world.policy = new ReplicationPolicy(false, 1);
     App first = hasty.start(0);
     App second = hasty.start(1);
     History session = hasty.create(first, Scene.HALF_HOUR);

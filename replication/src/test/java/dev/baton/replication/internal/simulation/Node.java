@@ -1,10 +1,10 @@
 package dev.baton.replication.internal.simulation;
 
-import dev.baton.core.internal.session.Environment;
+import dev.baton.core.internal.session.NodeEnvironment;
 import dev.baton.core.internal.time.Ticker;
 import dev.baton.membership.internal.Member;
-import dev.baton.replication.internal.protocol.Cluster;
 import dev.baton.replication.internal.protocol.Network;
+import dev.baton.replication.internal.protocol.ProtocolEngine;
 import dev.baton.replication.internal.protocol.Timing;
 import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
@@ -27,7 +27,7 @@ final class Node implements Network, Ticker {
   final int host;
 
   final Member member;
-  final Cluster cluster;
+  final ProtocolEngine cluster;
   final long startSkewMillis;
   final List<Socket> sockets = new ArrayList<>();
 
@@ -62,9 +62,9 @@ final class Node implements Network, Ticker {
     this.runningSince = world.now();
     this.originMicros = world.random.nextLong(-1L << 40, 1L << 40);
     this.driftPerMillion = world.random.nextLong(-500, 500);
-    Environment environment = Environment.of(this, world.random.split());
+    NodeEnvironment environment = NodeEnvironment.of(this, world.random.split());
     this.member = new Member(environment.nodeId(), Wires.address(host));
-    this.cluster = new Cluster(environment, this, member);
+    this.cluster = new ProtocolEngine(environment, this, member);
     every(Timing.TICK, cluster::tick);
   }
 

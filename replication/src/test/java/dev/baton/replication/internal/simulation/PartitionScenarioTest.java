@@ -3,7 +3,7 @@ package dev.baton.replication.internal.simulation;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.core.internal.stats.Counter;
-import dev.baton.replication.internal.protocol.Policy;
+import dev.baton.replication.internal.sync.ReplicationPolicy;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -30,7 +30,7 @@ class PartitionScenarioTest {
 
     assertLoggedOutOnHealing(session, a);
     world.run(LONG_PARTITION);
-    assertThat(a.sessions().inventory().size() + b.sessions().inventory().size()).isZero();
+    assertThat(a.sessions().digestIndex().size() + b.sessions().digestIndex().size()).isZero();
   }
 
   @Test
@@ -151,7 +151,7 @@ class PartitionScenarioTest {
   @Test
   void minCopiesRefusesAChangeBeforeApplyingIt() {
     Scene strict = new Scene();
-    strict.world.policy = new Policy(true, 2);
+    strict.world.policy = new ReplicationPolicy(true, 2);
     App first = strict.start(0);
     App second = strict.start(1);
     History session = strict.create(first, Scene.HALF_HOUR);

@@ -6,8 +6,8 @@ import static dev.baton.replication.internal.simulation.Scene.HALF_HOUR;
 import static dev.baton.replication.internal.simulation.Scene.X;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.baton.core.internal.session.CommitScope;
 import dev.baton.core.internal.session.LiveSession;
-import dev.baton.core.internal.session.Scope;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.replication.internal.simulation.Request.Outcome;
@@ -89,11 +89,11 @@ class PatchScenarioTest {
     LiveSession live = Objects.requireNonNull(a.sessions().peek(session.id));
     live.beginUse();
     ((List<?>) Objects.requireNonNull(live.get(CART))).remove(0);
-    CompletableFuture<Void> confirmed = live.commit(Scope.ALL);
+    CompletableFuture<Void> confirmed = live.commit(CommitScope.ALL);
     live.endUse();
     assertThat(world.runUntil(confirmed::isDone, 50)).isTrue();
 
-    assertThat(world.runUntil(b.channel()::inStep, 1000))
+    assertThat(world.runUntil(b.channel()::isInSync, 1000))
         .as("in step without the change")
         .isFalse();
     assertThat(b.state(session.id)).isNotEqualTo(a.state(session.id));
@@ -162,7 +162,7 @@ class PatchScenarioTest {
     LiveSession live = Objects.requireNonNull(app.sessions().peek("bulk0"));
     live.beginUse();
     ((byte[]) Objects.requireNonNull(live.get(BALLAST)))[index]++;
-    CompletableFuture<Void> confirmed = live.commit(Scope.ALL);
+    CompletableFuture<Void> confirmed = live.commit(CommitScope.ALL);
     live.endUse();
     return confirmed;
   }

@@ -2,9 +2,9 @@ package dev.baton.replication.internal.simulation;
 
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.storage.MemoryStore;
-import dev.baton.core.internal.storage.Persistence;
-import dev.baton.core.internal.storage.StoragePolicy;
-import dev.baton.replication.internal.protocol.Policy;
+import dev.baton.core.internal.storage.PersistencePolicy;
+import dev.baton.core.internal.storage.StoreConfig;
+import dev.baton.replication.internal.sync.ReplicationPolicy;
 import dev.baton.replication.internal.wire.Frame;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -36,7 +36,7 @@ final class RandomRun {
     random = world.random;
     hosts = random.nextInt(2, 6);
     skewed = random.nextBoolean();
-    world.policy = new Policy(true, random.nextInt(6) == 0 ? 2 : 1);
+    world.policy = new ReplicationPolicy(true, random.nextInt(6) == 0 ? 2 : 1);
     if (!skewed && random.nextInt(3) != 0) {
       useStores();
     }
@@ -63,13 +63,13 @@ final class RandomRun {
     Map<Integer, MemoryStore> disks = new HashMap<>();
     world.stores =
         host -> {
-          StoragePolicy policy = new StoragePolicy();
+          PersistencePolicy policy = new PersistencePolicy();
           policy.maxIdleBackup = pick(List.of(-1, 0, 2));
           policy.maxIdleSwap = pick(List.of(-1, 0, 1));
           policy.minIdleSwap = pick(List.of(-1, 0));
           policy.maxActiveSessions = 3;
           MemoryStore store = disks.computeIfAbsent(shared ? 0 : host, unused -> new MemoryStore());
-          return new Persistence(store, "memory", shared, policy);
+          return new StoreConfig(store, "memory", shared, policy);
         };
   }
 

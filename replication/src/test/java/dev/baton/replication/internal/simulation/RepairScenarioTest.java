@@ -2,7 +2,7 @@ package dev.baton.replication.internal.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.core.internal.session.Sessions;
+import dev.baton.core.internal.session.SessionManager;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.replication.internal.wire.Frame;
 import java.util.ArrayList;
@@ -36,7 +36,7 @@ class RepairScenarioTest {
     assertThat(a.node.cluster.counters().get(Counter.DROPPED_QUEUES)).isOne();
     assertThat(world.warnings).anyMatch(line -> line.contains("Its queue is dropped"));
     assertThat(scene.read(b, early).read).containsEntry(Scene.X, dropped.writes.get(0).value);
-    scene.await(b.channel()::inStep);
+    scene.await(b.channel()::isInSync);
     Scene.assertSameSessions(a, b);
   }
 
@@ -126,7 +126,7 @@ class RepairScenarioTest {
     scene.countBytes(frame -> frame instanceof Frame.Fetch fetch && asked.add(fetch.request()));
 
     assertThat(a.sessions().askIfNeeded("../" + "x".repeat(5000))).isCompleted();
-    List<CompletableFuture<Sessions.Answer>> answers =
+    List<CompletableFuture<SessionManager.Answer>> answers =
         IntStream.range(0, 12_000).mapToObj(i -> a.sessions().askIfNeeded("guess" + i)).toList();
     world.run(100);
 
@@ -135,6 +135,6 @@ class RepairScenarioTest {
         .hasSize(12_000 - 10_000 - 256);
     world.wake(b.node);
     scene.await(() -> answers.get(10_255).isDone());
-    assertThat(a.sessions().inventory().size() + b.sessions().inventory().size()).isZero();
+    assertThat(a.sessions().digestIndex().size() + b.sessions().digestIndex().size()).isZero();
   }
 }

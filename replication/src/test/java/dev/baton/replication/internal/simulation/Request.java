@@ -2,9 +2,9 @@ package dev.baton.replication.internal.simulation;
 
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.codec.CodecException;
+import dev.baton.core.internal.session.CommitScope;
 import dev.baton.core.internal.session.LiveSession;
-import dev.baton.core.internal.session.Scope;
-import dev.baton.core.internal.session.Sessions;
+import dev.baton.core.internal.session.SessionManager;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
@@ -84,7 +84,7 @@ final class Request {
   }
 
   private void found(
-      Sessions.Answer answer, Debts debts, long thinkMillis, Consumer<Request> action) {
+      SessionManager.Answer answer, Debts debts, long thinkMillis, Consumer<Request> action) {
     try {
       session = app.sessions().find(history.id, answer);
     } catch (SessionUnavailableException e) {
@@ -112,7 +112,7 @@ final class Request {
       action.accept(this);
     }
     SessionState before = session().state();
-    CompletableFuture<Void> commit = session().commit(Scope.ALL);
+    CompletableFuture<Void> commit = session().commit(CommitScope.ALL);
     if (commit.isCompletedExceptionally() && !session().hasEnded() && isUnapplied(before)) {
       finish(Outcome.UNAVAILABLE);
       for (Write write : writes) {

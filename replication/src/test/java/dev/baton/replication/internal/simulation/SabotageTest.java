@@ -14,7 +14,8 @@ import org.junit.jupiter.api.io.TempDir;
 class SabotageTest {
   private static final String STATE = "dev.baton.core.internal.state.SessionState";
   private static final String CONNECTION = "dev.baton.replication.internal.protocol.Connection";
-  private static final String CHANNEL = "dev.baton.replication.internal.protocol.Channel";
+  private static final String CHANNEL =
+      "dev.baton.replication.internal.protocol.ApplicationReplicator";
   private static final int SEEDS = 300;
 
   @TempDir Path directory;

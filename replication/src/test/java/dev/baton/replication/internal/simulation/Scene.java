@@ -2,10 +2,10 @@ package dev.baton.replication.internal.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.baton.core.internal.session.CommitScope;
 import dev.baton.core.internal.session.LiveSession;
-import dev.baton.core.internal.session.Scope;
 import dev.baton.core.internal.state.Field;
-import dev.baton.replication.internal.protocol.PeerStatus;
+import dev.baton.replication.internal.peer.PeerStatus;
 import dev.baton.replication.internal.wire.Frame;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -85,7 +85,7 @@ final class Scene {
     for (int i = 0; i < sessions; i++) {
       LiveSession session = app.sessions().create("bulk" + i, timeoutMillis);
       session.put(BALLAST, new byte[bytesEach]);
-      CompletableFuture<Void> confirmed = session.commit(Scope.SET);
+      CompletableFuture<Void> confirmed = session.commit(CommitScope.SET);
       session.endUse();
       if (i % 100 == 99 || i == sessions - 1) {
         await(confirmed::isDone);
@@ -112,7 +112,7 @@ final class Scene {
   }
 
   static void assertSameSessions(App one, App other) {
-    assertThat(other.sessions().inventory().digests())
-        .isEqualTo(one.sessions().inventory().digests());
+    assertThat(other.sessions().digestIndex().digests())
+        .isEqualTo(one.sessions().digestIndex().digests());
   }
 }

@@ -5,8 +5,8 @@ import static dev.baton.replication.internal.simulation.Scene.SETTLE_MILLIS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.core.internal.storage.MemoryStore;
-import dev.baton.core.internal.storage.Persistence;
-import dev.baton.core.internal.storage.StoragePolicy;
+import dev.baton.core.internal.storage.PersistencePolicy;
+import dev.baton.core.internal.storage.StoreConfig;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -15,10 +15,10 @@ class StoreScenarioTest {
   private final Scene scene = new Scene();
   private final World world = scene.world;
   private final List<MemoryStore> disks = List.of(new MemoryStore(), new MemoryStore());
-  private final StoragePolicy policy = new StoragePolicy();
+  private final PersistencePolicy policy = new PersistencePolicy();
 
   StoreScenarioTest() {
-    world.stores = host -> new Persistence(disks.get(host), "memory", false, policy);
+    world.stores = host -> new StoreConfig(disks.get(host), "memory", false, policy);
   }
 
   private void stop(App app) {
@@ -64,7 +64,7 @@ class StoreScenarioTest {
 
     disks.get(0).down = false;
     world.run(SETTLE_MILLIS);
-    assertThat(b.channel().inStep()).isTrue();
+    assertThat(b.channel().isInSync()).isTrue();
     Scene.assertSameSessions(a, b);
   }
 

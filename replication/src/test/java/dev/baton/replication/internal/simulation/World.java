@@ -1,8 +1,8 @@
 package dev.baton.replication.internal.simulation;
 
 import dev.baton.core.internal.state.Hashes;
-import dev.baton.core.internal.storage.Persistence;
-import dev.baton.replication.internal.protocol.Policy;
+import dev.baton.core.internal.storage.StoreConfig;
+import dev.baton.replication.internal.sync.ReplicationPolicy;
 import java.io.PrintStream;
 import java.util.ArrayList;
 import java.util.List;
@@ -38,10 +38,10 @@ final class World {
 
   final List<String> warnings = new ArrayList<>();
 
-  Policy policy = new Policy(true, 1);
+  ReplicationPolicy policy = new ReplicationPolicy(true, 1);
 
   /** The store, if any, of an application that opens on a host. */
-  IntFunction<@Nullable Persistence> stores = host -> null;
+  IntFunction<@Nullable StoreConfig> stores = host -> null;
 
   /** An error that the test has caused, by a part of its text. */
   @Nullable String expectedError;
@@ -192,13 +192,13 @@ final class World {
     }
     trace(() -> app + " hands over");
     Runnable check = checker.handoverBegins(app);
-    app.sessions().flushStrays();
-    app.sessions().storage().stopping();
+    app.sessions().flushBackgroundChanges();
+    app.sessions().persistence().stopping();
     app.channel()
         .close()
         .thenRun(
             () -> {
-              app.sessions().storage().close();
+              app.sessions().persistence().close();
               app.closed = true;
               app.node.app = null;
               trace(() -> app + " has closed the application");

@@ -4,13 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import dev.baton.core.internal.session.Environment;
+import dev.baton.core.internal.session.NodeEnvironment;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.time.Ticker;
 import dev.baton.membership.internal.ClusterIdentity;
 import dev.baton.membership.internal.Member;
 import dev.baton.replication.FreePorts;
-import dev.baton.replication.internal.protocol.Cluster;
+import dev.baton.replication.internal.protocol.ProtocolEngine;
 import dev.baton.replication.internal.wire.Wire;
 import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
@@ -42,7 +42,7 @@ class DataPortTest {
   private final List<Socket> sockets = new ArrayList<>();
   @Parameter private Sockets transport;
   private NettyNetwork network;
-  private Cluster cluster;
+  private ProtocolEngine cluster;
   private int port;
 
   @BeforeEach
@@ -50,9 +50,9 @@ class DataPortTest {
     assumeTrue(transport == Sockets.NIO || Sockets.best() == transport);
     network = new NettyNetwork(OURS, LOOPBACK, transport, name -> Executors.defaultThreadFactory());
     port = network.bind(FreePorts.block(), 1);
-    Environment environment = Environment.of(Ticker.SYSTEM, new Random());
+    NodeEnvironment environment = NodeEnvironment.of(Ticker.SYSTEM, new Random());
     cluster =
-        new Cluster(
+        new ProtocolEngine(
             environment,
             network,
             new Member(environment.nodeId(), new InetSocketAddress(LOOPBACK, port)));

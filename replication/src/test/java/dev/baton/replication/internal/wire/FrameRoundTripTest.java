@@ -52,7 +52,7 @@ class FrameRoundTripTest {
     if (value instanceof byte[] || value instanceof long[]) {
       return Arrays.deepToString(new Object[] {value});
     } else if (value instanceof SessionState state) {
-      return parts(List.of(state.born(), state.registers()));
+      return parts(List.of(state.generation(), state.registers()));
     } else if (value instanceof List<?> list) {
       for (Object item : list) {
         parts.add(parts(item));

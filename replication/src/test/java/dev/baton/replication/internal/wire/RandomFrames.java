@@ -1,6 +1,6 @@
 package dev.baton.replication.internal.wire;
 
-import dev.baton.core.internal.session.Inventory;
+import dev.baton.core.internal.session.DigestIndex;
 import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Patch;
@@ -57,7 +57,7 @@ public final class RandomFrames {
         new Frame.Fetch(number(), app, ids, numbers(ids.size())),
         new Frame.Fetched(number(), random.nextBoolean(), list(this::snapshot)),
         new Frame.AskDigests(number(), app),
-        new Frame.Digests(number(), numbers(random.nextInt(4) == 0 ? Inventory.BUCKETS : 0)),
+        new Frame.Digests(number(), numbers(random.nextInt(4) == 0 ? DigestIndex.BUCKETS : 0)),
         new Frame.Pull(number(), app, number(), list(this::want)),
         new Frame.Chunk(number(), random.nextBoolean(), random.nextBoolean(), list(this::snapshot)),
         new Frame.More(number()),
@@ -87,7 +87,7 @@ public final class RandomFrames {
 
   private Frame.Want want() {
     return new Frame.Want(
-        random.nextInt(Inventory.BUCKETS),
+        random.nextInt(DigestIndex.BUCKETS),
         random.nextBoolean() ? null : numbers(random.nextInt(3)));
   }
 

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.core.internal.patch.Edits;
-import dev.baton.core.internal.session.Inventory;
+import dev.baton.core.internal.session.DigestIndex;
 import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Hashes;
@@ -138,7 +138,7 @@ class WireVersionOneTest {
   void hashesAndDigestsHaveTheirPinnedValues() {
     assertThat(Hashes.of("localhost/shop")).isEqualTo(-1727682478274535672L);
     assertThat(STATE.digest()).isEqualTo(3803066910013454052L);
-    assertThat(Inventory.BUCKETS).isEqualTo(1024);
+    assertThat(DigestIndex.BUCKETS).isEqualTo(1024);
   }
 
   private static String hex(Frame frame) {

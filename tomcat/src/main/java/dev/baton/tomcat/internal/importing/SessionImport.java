@@ -1,10 +1,10 @@
 package dev.baton.tomcat.internal.importing;
 
 import dev.baton.core.internal.codec.AttributeCodec;
-import dev.baton.core.internal.session.Storage;
+import dev.baton.core.internal.session.PersistenceManager;
 import dev.baton.core.internal.text.Printable;
-import dev.baton.replication.internal.settings.Parser;
-import dev.baton.replication.internal.settings.Setting;
+import dev.baton.runtime.internal.settings.Parser;
+import dev.baton.runtime.internal.settings.Setting;
 import dev.baton.store.internal.StoredName;
 import dev.baton.tomcat.internal.importing.TableSource.Table;
 import dev.baton.tomcat.internal.options.Place;
@@ -82,7 +82,7 @@ public final class SessionImport {
   }
 
   /** Imports, unless that has been done. A failure is logged, and the next start tries again. */
-  public void run(ManagerBase manager, AttributeCodec codec, Storage storage) {
+  public void run(ManagerBase manager, AttributeCodec codec, PersistenceManager storage) {
     String name = manager.getName();
     Source source = source(manager.getContext());
     try {
@@ -97,7 +97,7 @@ public final class SessionImport {
               codec,
               admitted(manager),
               saved ->
-                  storage.adopt(
+                  storage.importSession(
                       saved.id,
                       saved.createdMillis,
                       saved.accessedMillis,

@@ -28,7 +28,9 @@ final class BatonNames {
     bean.read("ready", boolean.class, manager::isReady);
     bean.read("safeToStop", boolean.class, manager::isSafeToStop);
     bean.read(
-        "inStep", boolean.class, () -> live.or(false, app -> app.deployment().channel().inStep()));
+        "inStep",
+        boolean.class,
+        () -> live.or(false, app -> app.deployment().channel().isInSync()));
     bean.read("copies", int.class, () -> live.or(0, app -> app.deployment().channel().copies()));
     bean.read(
         "stateTransferProgress",
@@ -37,8 +39,8 @@ final class BatonNames {
     bean.read(
         "stateDigest",
         String.class,
-        () -> live.or("", app -> HexFormat.of().toHexDigits(app.core().census().digest())));
-    bean.read("replicaCount", int.class, () -> live.or(0, app -> app.core().inventory().size()));
+        () -> live.or("", app -> HexFormat.of().toHexDigits(app.core().queries().digest())));
+    bean.read("replicaCount", int.class, () -> live.or(0, app -> app.core().digestIndex().size()));
     bean.read("primarySessions", int.class, this::primaries);
     bean.read(
         "backupSessions",
@@ -67,6 +69,6 @@ final class BatonNames {
   }
 
   private int primaries() {
-    return live.or(0, app -> app.core().census().primaries().size());
+    return live.or(0, app -> app.core().queries().primaries().size());
   }
 }

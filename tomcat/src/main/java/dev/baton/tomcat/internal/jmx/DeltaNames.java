@@ -89,7 +89,8 @@ final class DeltaNames {
         "invalidatedSessions",
         String[].class,
         () ->
-            live.or(new String[0], app -> app.core().census().tombstones().toArray(String[]::new)));
+            live.or(
+                new String[0], app -> app.core().queries().tombstones().toArray(String[]::new)));
     bean.write(
         "enableStatistics", boolean.class, () -> o.enableStatistics, v -> o.enableStatistics = v);
     bean.write(
@@ -138,7 +139,7 @@ final class DeltaNames {
         "expireAllLocalSessions",
         none -> {
           RunningApplication app = manager.started();
-          app.core().census().primaries().stream()
+          app.core().queries().primaries().stream()
               .map(app.sessions()::peek)
               .filter(Objects::nonNull)
               .forEach(BatonSession::expire);

@@ -5,8 +5,8 @@ import static javax.management.openmbean.SimpleType.LONG;
 import static javax.management.openmbean.SimpleType.STRING;
 
 import dev.baton.core.internal.stats.Counter;
-import dev.baton.replication.internal.node.Node;
-import dev.baton.replication.internal.protocol.PeerStatus;
+import dev.baton.replication.internal.peer.PeerStatus;
+import dev.baton.runtime.internal.node.Node;
 import dev.baton.tomcat.internal.manager.RunningApplication;
 import dev.baton.tomcat.internal.status.Survey;
 import java.util.Comparator;

@@ -2,7 +2,7 @@ package dev.baton.tomcat.internal.jmx;
 
 import static dev.baton.tomcat.internal.options.StorageOptions.checkSeconds;
 
-import dev.baton.core.internal.storage.StoragePolicy;
+import dev.baton.core.internal.storage.PersistencePolicy;
 import dev.baton.tomcat.internal.manager.ConfiguredManager;
 import java.io.IOException;
 
@@ -15,7 +15,7 @@ final class StorageNames {
   private StorageNames() {}
 
   static void addTo(Bean bean, ConfiguredManager manager) {
-    StoragePolicy p = manager.storagePolicy();
+    PersistencePolicy p = manager.storagePolicy();
     bean.write("saveOnRestart", boolean.class, () -> p.saveOnRestart, v -> p.saveOnRestart = v);
     bean.write(
         "maxIdleBackup", int.class, () -> p.maxIdleBackup, v -> p.maxIdleBackup = checkSeconds(v));
@@ -24,7 +24,9 @@ final class StorageNames {
 
     Live live = new Live(manager);
     bean.read(
-        "storeWorking", boolean.class, () -> live.or(true, app -> app.core().storage().isSound()));
+        "storeWorking",
+        boolean.class,
+        () -> live.or(true, app -> app.core().persistence().isHealthy()));
     bean.read("storeBacklog", int.class, () -> live.or(0, app -> app.storeBacklog()));
 
     bean.query("isLoaded", boolean.class, a -> manager.isLoaded(a.get(0)), "sessionId");

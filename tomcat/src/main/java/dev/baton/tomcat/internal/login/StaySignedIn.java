@@ -3,8 +3,8 @@ package dev.baton.tomcat.internal.login;
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.CodecException;
-import dev.baton.core.internal.session.Futures;
-import dev.baton.core.internal.session.Scope;
+import dev.baton.core.internal.concurrent.Futures;
+import dev.baton.core.internal.session.CommitScope;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.text.Printable;
 import dev.baton.tomcat.internal.options.SignInOptions;
@@ -89,7 +89,7 @@ public final class StaySignedIn implements LoginListener {
     request.getResponse().setHeader("Cache-Control", "private");
     // Ending a user's sessions revokes tokens and then looks for sessions. This is the reverse
     // order, so one of the two sees the other.
-    Futures.await(session.live().commit(Scope.SET));
+    Futures.await(session.live().commit(CommitScope.SET));
     if (tokens.find(hash) == null) {
       session.expire();
       cookie.clear(request);

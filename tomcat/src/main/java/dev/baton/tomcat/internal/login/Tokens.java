@@ -1,9 +1,9 @@
 package dev.baton.tomcat.internal.login;
 
-import dev.baton.core.internal.session.Futures;
+import dev.baton.core.internal.concurrent.Futures;
+import dev.baton.core.internal.session.CommitScope;
 import dev.baton.core.internal.session.LiveSession;
-import dev.baton.core.internal.session.Scope;
-import dev.baton.core.internal.session.Sessions;
+import dev.baton.core.internal.session.SessionManager;
 import dev.baton.core.internal.state.Field;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
@@ -38,11 +38,11 @@ public final class Tokens {
    */
   record Grant(String user, @Nullable String authType, @Nullable String principal) {}
 
-  private final Sessions records;
+  private final SessionManager records;
   private final Duration lifetime;
   private final SecureRandom random = new SecureRandom();
 
-  public Tokens(Sessions records, Duration lifetime) {
+  public Tokens(SessionManager records, Duration lifetime) {
     this.records = records;
     this.lifetime = lifetime;
   }
@@ -71,7 +71,7 @@ public final class Tokens {
       record.put(Field.USER, grant.user);
       record.put(AUTH_TYPE, grant.authType);
       record.put(PRINCIPAL, grant.principal);
-      Futures.await(record.commit(Scope.SET));
+      Futures.await(record.commit(CommitScope.SET));
     } finally {
       record.endUse();
     }
@@ -98,7 +98,7 @@ public final class Tokens {
     LiveSession blank = records.create(hash, lifetime.toMillis());
     try {
       // A record that was never sent would leave no tombstone.
-      blank.commit(Scope.SET);
+      blank.commit(CommitScope.SET);
       return blank.invalidate();
     } finally {
       blank.endUse();
@@ -106,6 +106,6 @@ public final class Tokens {
   }
 
   List<CompletableFuture<Void>> revokeAllOf(String user) {
-    return records.census().having(Field.USER, user).stream().map(this::revoke).toList();
+    return records.queries().having(Field.USER, user).stream().map(this::revoke).toList();
   }
 }

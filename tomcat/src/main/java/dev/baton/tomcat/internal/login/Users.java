@@ -1,7 +1,7 @@
 package dev.baton.tomcat.internal.login;
 
-import dev.baton.core.internal.session.Futures;
-import dev.baton.core.internal.session.Scope;
+import dev.baton.core.internal.concurrent.Futures;
+import dev.baton.core.internal.session.CommitScope;
 import dev.baton.core.internal.state.Field;
 import dev.baton.tomcat.internal.session.BatonSession;
 import dev.baton.tomcat.internal.session.TomcatSessions;
@@ -31,7 +31,7 @@ public record Users(List<TomcatSessions> versions, List<Tokens> tokens) {
       found = sessionsOf(user);
       found.forEach(BatonSession::expire);
     }
-    awaitAll(found.stream().map(session -> session.live().commit(Scope.SET)).toList());
+    awaitAll(found.stream().map(session -> session.live().commit(CommitScope.SET)).toList());
     return found.size();
   }
 
@@ -43,7 +43,7 @@ public record Users(List<TomcatSessions> versions, List<Tokens> tokens) {
     return versions.stream()
         .flatMap(
             sessions ->
-                sessions.core().census().having(Field.USER, user).stream().map(sessions::peek))
+                sessions.core().queries().having(Field.USER, user).stream().map(sessions::peek))
         .filter(Objects::nonNull)
         .filter(BatonSession::isValid)
         .toList();

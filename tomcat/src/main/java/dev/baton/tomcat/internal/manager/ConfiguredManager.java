@@ -2,10 +2,10 @@ package dev.baton.tomcat.internal.manager;
 
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.stats.Counter;
-import dev.baton.replication.internal.settings.Parser;
-import dev.baton.replication.internal.settings.Setting;
-import dev.baton.replication.internal.settings.Settings;
-import dev.baton.replication.internal.settings.Sources;
+import dev.baton.runtime.internal.settings.Parser;
+import dev.baton.runtime.internal.settings.Setting;
+import dev.baton.runtime.internal.settings.Settings;
+import dev.baton.runtime.internal.settings.Sources;
 import dev.baton.tomcat.internal.importing.SessionImport;
 import dev.baton.tomcat.internal.options.Options;
 import dev.baton.tomcat.internal.options.SignInOptions;
@@ -119,7 +119,7 @@ public abstract class ConfiguredManager extends StoringManager {
       sessions = application.sessions();
       setRunning(application);
       if (sessionImport != null) {
-        sessionImport.run(this, application.codec(), application.core().storage());
+        sessionImport.run(this, application.codec(), application.core().persistence());
       }
       getContext().getServletContext().setAttribute(getClassName(), this);
       awaitState(application);

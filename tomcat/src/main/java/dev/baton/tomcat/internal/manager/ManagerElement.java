@@ -1,8 +1,8 @@
 package dev.baton.tomcat.internal.manager;
 
 import dev.baton.core.internal.text.Printable;
-import dev.baton.replication.internal.settings.Setting;
-import dev.baton.replication.internal.settings.Spelling;
+import dev.baton.runtime.internal.settings.Setting;
+import dev.baton.runtime.internal.settings.Spelling;
 import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.Arrays;

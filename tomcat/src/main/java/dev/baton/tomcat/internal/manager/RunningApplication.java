@@ -1,11 +1,11 @@
 package dev.baton.tomcat.internal.manager;
 
 import dev.baton.core.internal.codec.AttributeCodec;
-import dev.baton.core.internal.session.Application;
-import dev.baton.core.internal.session.Sessions;
-import dev.baton.replication.internal.node.Deployment;
-import dev.baton.replication.internal.node.Node;
-import dev.baton.replication.internal.settings.Settings;
+import dev.baton.core.internal.session.ApplicationConfig;
+import dev.baton.core.internal.session.SessionManager;
+import dev.baton.runtime.internal.node.Deployment;
+import dev.baton.runtime.internal.node.Node;
+import dev.baton.runtime.internal.settings.Settings;
 import dev.baton.tomcat.internal.login.StaySignedIn;
 import dev.baton.tomcat.internal.login.Tokens;
 import dev.baton.tomcat.internal.login.Users;
@@ -81,8 +81,8 @@ public final class RunningApplication {
       shared.claim(name, context);
       ClassLoader loader = context.getLoader().getClassLoader();
       this.codec = settings.codec(loader, TOMCAT_CLASSES);
-      Application application =
-          new Application(
+      ApplicationConfig application =
+          new ApplicationConfig(
               name,
               codec,
               settings.detectMutations(),
@@ -134,7 +134,7 @@ public final class RunningApplication {
     return deployments.get(0);
   }
 
-  public Sessions core() {
+  public SessionManager core() {
     return deployment().sessions();
   }
 
@@ -167,7 +167,9 @@ public final class RunningApplication {
   }
 
   public int storeBacklog() {
-    return deployments.stream().mapToInt(each -> each.sessions().storage().backlog()).sum();
+    return deployments.stream()
+        .mapToInt(each -> each.sessions().persistence().pendingWrites())
+        .sum();
   }
 
   public boolean isReady() {

@@ -1,8 +1,8 @@
 package dev.baton.tomcat.internal.manager;
 
 import dev.baton.core.internal.time.Ticker;
-import dev.baton.replication.internal.node.Node;
-import dev.baton.replication.internal.settings.NodeSettings;
+import dev.baton.runtime.internal.node.Node;
+import dev.baton.runtime.internal.settings.NodeSettings;
 import dev.baton.tomcat.internal.jmx.NodeBean;
 import dev.baton.tomcat.internal.jmx.ValveBeans;
 import dev.baton.tomcat.internal.status.NodeStatus;

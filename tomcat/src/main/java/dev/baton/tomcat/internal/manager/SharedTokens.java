@@ -1,11 +1,11 @@
 package dev.baton.tomcat.internal.manager;
 
-import dev.baton.core.internal.session.Application;
+import dev.baton.core.internal.session.ApplicationConfig;
 import dev.baton.core.internal.session.SessionObserver;
-import dev.baton.core.internal.storage.Persistence;
-import dev.baton.replication.internal.node.Deployment;
-import dev.baton.replication.internal.node.Node;
-import dev.baton.replication.internal.settings.Settings;
+import dev.baton.core.internal.storage.StoreConfig;
+import dev.baton.runtime.internal.node.Deployment;
+import dev.baton.runtime.internal.node.Node;
+import dev.baton.runtime.internal.settings.Settings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -28,7 +28,7 @@ final class SharedTokens {
   }
 
   synchronized Deployment acquire(
-      String unversionedName, Settings settings, Function<String, @Nullable Persistence> store) {
+      String unversionedName, Settings settings, Function<String, @Nullable StoreConfig> store) {
     String name = unversionedName + " (sign-in tokens)";
     Deployment tokens =
         uses.stream()
@@ -39,10 +39,10 @@ final class SharedTokens {
     return tokens;
   }
 
-  private Deployment deploy(String name, Settings settings, @Nullable Persistence persistence) {
+  private Deployment deploy(String name, Settings settings, @Nullable StoreConfig persistence) {
     ClassLoader loader = SharedTokens.class.getClassLoader();
-    Application application =
-        new Application(
+    ApplicationConfig application =
+        new ApplicationConfig(
             name,
             settings.codec(loader, Set.of()),
             false,

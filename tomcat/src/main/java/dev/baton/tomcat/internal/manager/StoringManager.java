@@ -1,15 +1,15 @@
 package dev.baton.tomcat.internal.manager;
 
-import dev.baton.core.internal.storage.StoragePolicy;
+import dev.baton.core.internal.storage.PersistencePolicy;
 import dev.baton.tomcat.internal.session.RoutedId;
 import java.io.IOException;
 import org.apache.catalina.session.TooManyActiveSessionsException;
 
 /** The operations of Tomcat's PersistentManager, and its limit on sessions in memory. */
 public abstract class StoringManager extends InspectableManager {
-  private final StoragePolicy policy = new StoragePolicy();
+  private final PersistencePolicy policy = new PersistencePolicy();
 
-  public StoragePolicy storagePolicy() {
+  public PersistencePolicy storagePolicy() {
     return policy;
   }
 
@@ -28,7 +28,7 @@ public abstract class StoringManager extends InspectableManager {
   @SuppressWarnings("NonAtomicVolatileUpdate")
   void admit() {
     int max = policy.maxActiveSessions;
-    if (max >= 0 && !started().core().storage().admits(max)) {
+    if (max >= 0 && !started().core().persistence().admits(max)) {
       rejectedSessions++;
       throw new TooManyActiveSessionsException(sm.getString("managerBase.createSession.ise"), max);
     }
@@ -36,16 +36,16 @@ public abstract class StoringManager extends InspectableManager {
 
   @Override
   public void load() throws IOException {
-    started().core().storage().load();
+    started().core().persistence().load();
   }
 
   @Override
   public void unload() throws IOException {
-    started().core().storage().unload();
+    started().core().persistence().unload();
   }
 
   public void clearStore() throws IOException {
-    started().core().storage().clear();
+    started().core().persistence().clear();
   }
 
   public boolean isLoaded(String id) {
@@ -54,6 +54,6 @@ public abstract class StoringManager extends InspectableManager {
   }
 
   public void processPersistenceChecks() {
-    started().core().storage().work();
+    started().core().persistence().work();
   }
 }

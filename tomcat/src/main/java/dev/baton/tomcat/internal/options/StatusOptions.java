@@ -1,7 +1,7 @@
 package dev.baton.tomcat.internal.options;
 
-import dev.baton.replication.internal.settings.Parser;
-import dev.baton.replication.internal.settings.Setting;
+import dev.baton.runtime.internal.settings.Parser;
+import dev.baton.runtime.internal.settings.Setting;
 import org.jspecify.annotations.Nullable;
 
 /**

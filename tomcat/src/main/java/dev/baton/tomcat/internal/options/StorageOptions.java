@@ -1,17 +1,17 @@
 package dev.baton.tomcat.internal.options;
 
 import dev.baton.core.SessionStore;
-import dev.baton.core.internal.storage.Persistence;
-import dev.baton.core.internal.storage.StoragePolicy;
-import dev.baton.replication.internal.settings.Parser;
-import dev.baton.replication.internal.settings.Setting;
+import dev.baton.core.internal.storage.PersistencePolicy;
+import dev.baton.core.internal.storage.StoreConfig;
+import dev.baton.runtime.internal.settings.Parser;
+import dev.baton.runtime.internal.settings.Setting;
 import org.apache.catalina.Context;
 import org.jspecify.annotations.Nullable;
 
 /** The store, and the settings that Baton takes over from PersistentManager. */
-public record StorageOptions(StoreLocation location, StoragePolicy policy) {
+public record StorageOptions(StoreLocation location, PersistencePolicy policy) {
   /** Puts the settings that are given into the policy, which keeps its other values. */
-  public static StorageOptions read(Parser parser, StoragePolicy policy) {
+  public static StorageOptions read(Parser parser, PersistencePolicy policy) {
     StoreLocation location = StoreLocation.read(parser);
     policy.saveOnRestart = parser.get(Setting.SAVE_ON_RESTART, policy.saveOnRestart, Parser::flag);
     policy.maxIdleBackup = seconds(parser, Setting.MAX_IDLE_BACKUP, policy.maxIdleBackup, location);
@@ -43,16 +43,16 @@ public record StorageOptions(StoreLocation location, StoragePolicy policy) {
 
   /** For "stay signed in" tokens, which are small and never swapped. */
   public StorageOptions forTokens() {
-    StoragePolicy tokens = new StoragePolicy();
+    PersistencePolicy tokens = new PersistencePolicy();
     tokens.saveOnRestart = policy.saveOnRestart;
     tokens.maxIdleBackup = policy.maxIdleBackup >= 0 ? 0 : -1;
     return new StorageOptions(location, tokens);
   }
 
-  public @Nullable Persistence open(String application, Context context) {
+  public @Nullable StoreConfig open(String application, Context context) {
     SessionStore store = location.open(application, context);
     return store == null
         ? null
-        : new Persistence(store, location.describe(context), location.isShared(), policy);
+        : new StoreConfig(store, location.describe(context), location.isShared(), policy);
   }
 }

@@ -2,8 +2,8 @@ package dev.baton.tomcat.internal.options;
 
 import dev.baton.core.SessionStore;
 import dev.baton.core.internal.text.Printable;
-import dev.baton.replication.internal.settings.Parser;
-import dev.baton.replication.internal.settings.Setting;
+import dev.baton.runtime.internal.settings.Parser;
+import dev.baton.runtime.internal.settings.Setting;
 import dev.baton.store.internal.embedded.EmbeddedStore;
 import dev.baton.store.internal.jdbc.JdbcStore;
 import java.lang.reflect.InvocationTargetException;

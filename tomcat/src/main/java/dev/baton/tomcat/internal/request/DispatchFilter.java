@@ -1,6 +1,6 @@
 package dev.baton.tomcat.internal.request;
 
-import dev.baton.core.internal.session.Scope;
+import dev.baton.core.internal.session.CommitScope;
 import jakarta.servlet.DispatcherType;
 import jakarta.servlet.Filter;
 import jakarta.servlet.FilterChain;
@@ -34,7 +34,7 @@ public final class DispatchFilter implements Filter {
               ? new GatedResponse(http, exchange)
               : response);
     } finally {
-      exchange.replicate(Scope.ALL);
+      exchange.replicate(CommitScope.ALL);
     }
   }
 }

@@ -1,8 +1,8 @@
 package dev.baton.tomcat.internal.request;
 
 import dev.baton.core.SessionUnavailableException;
-import dev.baton.core.internal.session.Futures;
-import dev.baton.core.internal.session.Scope;
+import dev.baton.core.internal.concurrent.Futures;
+import dev.baton.core.internal.session.CommitScope;
 import dev.baton.core.internal.time.Ticker;
 import dev.baton.tomcat.internal.session.BatonSession;
 import dev.baton.tomcat.internal.session.RequestScope;
@@ -93,7 +93,7 @@ final class Exchange implements RequestScope.Owner {
   }
 
   /** Returns once the changes so far are replicated, or the reply has been turned into a 503. */
-  void replicate(Scope depth) {
+  void replicate(CommitScope depth) {
     if (refused || finished) {
       return;
     }
@@ -121,7 +121,7 @@ final class Exchange implements RequestScope.Owner {
   /** The application is done with the request, and the rest of the reply is about to leave. */
   void finish() {
     if (!finished) {
-      replicate(Scope.ALL);
+      replicate(CommitScope.ALL);
       List<BatonSession> used = sessions();
       used.forEach(BatonSession::settled);
       finished = true;

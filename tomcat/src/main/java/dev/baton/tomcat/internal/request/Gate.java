@@ -1,6 +1,6 @@
 package dev.baton.tomcat.internal.request;
 
-import dev.baton.core.internal.session.Scope;
+import dev.baton.core.internal.session.CommitScope;
 import org.apache.catalina.connector.OutputBuffer;
 import org.apache.catalina.connector.Response;
 
@@ -31,7 +31,7 @@ final class Gate {
     long total = response.getContentWritten() + count;
     // Tomcat 11 sends the reply as soon as its Content-Length is reached, however small it is.
     if (completes(total) || (total > response.getBufferSize() && !response.isCommitted())) {
-      exchange.replicate(Scope.ALL);
+      exchange.replicate(CommitScope.ALL);
     }
     return !exchange.isRefused();
   }
@@ -45,19 +45,20 @@ final class Gate {
     if (overflows
         && bytes > response.getBufferSize()
         && (!response.isCommitted() || completes(bytes))) {
-      exchange.replicate(Scope.ALL);
+      exchange.replicate(CommitScope.ALL);
     }
     return !exchange.isRefused();
   }
 
   boolean beforeFlush(boolean chars) {
     long bytes = response.getContentWritten() * (chars ? MAX_BYTES_PER_CHAR : 1);
-    exchange.replicate(!response.isCommitted() || completes(bytes) ? Scope.ALL : Scope.SET);
+    exchange.replicate(
+        !response.isCommitted() || completes(bytes) ? CommitScope.ALL : CommitScope.SET);
     return !exchange.isRefused();
   }
 
   boolean beforeClose() {
-    exchange.replicate(Scope.ALL);
+    exchange.replicate(CommitScope.ALL);
     return !exchange.isRefused();
   }
 

@@ -1,9 +1,9 @@
 package dev.baton.tomcat.internal.request;
 
-import dev.baton.core.internal.session.Futures;
+import dev.baton.core.internal.concurrent.Futures;
+import dev.baton.core.internal.session.CommitScope;
 import dev.baton.core.internal.session.LiveSession;
-import dev.baton.core.internal.session.Scope;
-import dev.baton.core.internal.session.Sessions;
+import dev.baton.core.internal.session.SessionManager;
 import dev.baton.tomcat.internal.options.Options;
 import dev.baton.tomcat.internal.session.RoutedId;
 import dev.baton.tomcat.internal.session.TomcatSessions;
@@ -115,16 +115,16 @@ public final class RequestHooks {
     sessions.logins().requestBegan(request);
     if (!exchange.scope.used().isEmpty()) {
       // A static file has no gate to do this.
-      exchange.replicate(Scope.ALL);
+      exchange.replicate(CommitScope.ALL);
     }
   }
 
   private void resolve(Exchange exchange, RoutedId requested) {
-    Sessions core = sessions.core();
-    Sessions.Answer answer = Futures.await(core.askIfNeeded(requested.key()));
+    SessionManager core = sessions.core();
+    SessionManager.Answer answer = Futures.await(core.askIfNeeded(requested.key()));
     exchange.scope.remember(core, requested.key(), answer);
     if (TomcatSessions.wasUnknownToAVersion(requested.key()) || !answer.complete()) {
-      core.find(requested.key(), new Sessions.Answer(answer.askedMillis(), false));
+      core.find(requested.key(), new SessionManager.Answer(answer.askedMillis(), false));
     }
     if (core.mayFailToFind(requested.key())) {
       core.find(requested.key(), answer);

@@ -1,9 +1,9 @@
 package dev.baton.tomcat.internal.session;
 
 import dev.baton.core.SessionUnavailableException;
-import dev.baton.core.internal.session.Futures;
+import dev.baton.core.internal.concurrent.Futures;
+import dev.baton.core.internal.session.CommitScope;
 import dev.baton.core.internal.session.LiveSession;
-import dev.baton.core.internal.session.Scope;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.text.Printable;
 import java.security.Principal;
@@ -193,7 +193,7 @@ public final class BatonSession extends AttributeRules {
       settledBy = null;
     }
     try {
-      Futures.await(live().commit(settled ? Scope.SET : Scope.ALL));
+      Futures.await(live().commit(settled ? CommitScope.SET : CommitScope.ALL));
     } catch (SessionUnavailableException e) {
       LOG.debug("A change at the end of a request is unconfirmed: {}", e.getMessage());
     } finally {
@@ -286,7 +286,7 @@ public final class BatonSession extends AttributeRules {
     if (scope != null) {
       scope.use(this);
     } else {
-      Futures.await(live().commit(Scope.SET));
+      Futures.await(live().commit(CommitScope.SET));
     }
   }
 

@@ -1,7 +1,7 @@
 package dev.baton.tomcat.internal.session;
 
 import dev.baton.core.SessionUnavailableException;
-import dev.baton.core.internal.session.Sessions;
+import dev.baton.core.internal.session.SessionManager;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.catalina.connector.Request;
@@ -19,7 +19,7 @@ public final class RequestScope {
     void refuse(SessionUnavailableException cause);
   }
 
-  private record Asked(Sessions sessions, String key, Sessions.Answer answer) {}
+  private record Asked(SessionManager sessions, String key, SessionManager.Answer answer) {}
 
   private final Request request;
 
@@ -76,11 +76,11 @@ public final class RequestScope {
   }
 
   /** What the peers said when the request began holds for all of it, so they are asked once. */
-  public void remember(Sessions sessions, String key, Sessions.Answer answer) {
+  public void remember(SessionManager sessions, String key, SessionManager.Answer answer) {
     asked = new Asked(sessions, key, answer);
   }
 
-  Sessions.@Nullable Answer recall(Sessions sessions, String key) {
+  SessionManager.@Nullable Answer recall(SessionManager sessions, String key) {
     Asked last = asked;
     return last != null && last.sessions == sessions && last.key.equals(key) ? last.answer : null;
   }

@@ -2,7 +2,7 @@ package dev.baton.tomcat.internal.session;
 
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.session.LiveSession;
-import dev.baton.core.internal.session.Sessions;
+import dev.baton.core.internal.session.SessionManager;
 import dev.baton.core.internal.state.Field;
 import java.util.AbstractMap;
 import java.util.LinkedHashMap;
@@ -30,7 +30,7 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
 
   private final ManagerBase manager;
   private final String routeSuffix;
-  private volatile @Nullable Sessions core;
+  private volatile @Nullable SessionManager core;
   private volatile boolean foreignRoutes;
   private volatile LoginListener logins = LoginListener.NONE;
 
@@ -40,7 +40,7 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
   }
 
   /** The two refer to each other: events from the core need this object first. */
-  public void connect(Sessions sessions) {
+  public void connect(SessionManager sessions) {
     core = sessions;
   }
 
@@ -52,7 +52,7 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
     logins = listener;
   }
 
-  public Sessions core() {
+  public SessionManager core() {
     return Objects.requireNonNull(core);
   }
 
@@ -94,7 +94,7 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
   public @Nullable BatonSession get(Object id) {
     String key = RoutedId.parse((String) id).key();
     RequestScope scope = RequestScope.current();
-    Sessions.Answer answer = scope == null ? null : scope.recall(core(), key);
+    SessionManager.Answer answer = scope == null ? null : scope.recall(core(), key);
     try {
       LiveSession live = answer != null ? core().find(key, answer) : core().find(key);
       return live == null ? null : facade(live);
@@ -172,13 +172,13 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
 
   @Override
   public int size() {
-    Sessions sessions = core;
+    SessionManager sessions = core;
     return sessions == null ? 0 : sessions.resident();
   }
 
   @Override
   public Set<String> keySet() {
-    return routed(core().census().resident());
+    return routed(core().queries().resident());
   }
 
   /** Returns the ids of the sessions that are swapped out, too. */
@@ -205,7 +205,7 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
   @Override
   public Set<Entry<String, Session>> entrySet() {
     Map<String, Session> copy = new LinkedHashMap<>();
-    for (String key : core().census().resident()) {
+    for (String key : core().queries().resident()) {
       BatonSession session = peek(key);
       if (session != null) {
         copy.put(key + routeSuffix, session);

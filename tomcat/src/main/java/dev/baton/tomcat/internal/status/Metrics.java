@@ -2,7 +2,7 @@ package dev.baton.tomcat.internal.status;
 
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.stats.Counter;
-import dev.baton.replication.internal.protocol.PeerStatus;
+import dev.baton.replication.internal.peer.PeerStatus;
 import dev.baton.tomcat.internal.manager.ConfiguredManager;
 import dev.baton.tomcat.internal.manager.RunningApplication;
 import java.util.Arrays;
@@ -146,7 +146,7 @@ public final class Metrics {
             "in.step",
             "0 while the node may be behind, and asks its peers for each session.",
             false,
-            a -> a.deployment().channel().inStep()),
+            a -> a.deployment().channel().isInSync()),
         gauge(
             "copies",
             "Nodes that hold the sessions and keep up, this one included.",
@@ -207,7 +207,7 @@ public final class Metrics {
             "store.working",
             "0 from a failed read or write until one succeeds.",
             true,
-            a -> a.core().storage().isSound()),
+            a -> a.core().persistence().isHealthy()),
         gauge(
             "store.backlog",
             "Sessions and tokens that wait to be written.",

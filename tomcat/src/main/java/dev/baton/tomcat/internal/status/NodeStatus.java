@@ -4,8 +4,8 @@ import static jakarta.servlet.http.HttpServletResponse.SC_OK;
 
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.time.Ticker;
-import dev.baton.replication.internal.node.Node;
-import dev.baton.replication.internal.protocol.PeerStatus;
+import dev.baton.replication.internal.peer.PeerStatus;
+import dev.baton.runtime.internal.node.Node;
 import dev.baton.tomcat.internal.manager.RunningApplication;
 import dev.baton.tomcat.internal.status.Metrics.Metric;
 import dev.baton.tomcat.internal.status.Metrics.Scope;

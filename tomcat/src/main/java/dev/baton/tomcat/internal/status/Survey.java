@@ -1,6 +1,6 @@
 package dev.baton.tomcat.internal.status;
 
-import dev.baton.core.internal.session.Sessions;
+import dev.baton.core.internal.session.SessionManager;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -41,11 +41,11 @@ public record Survey(Map<String, Integer> primaries, List<Attribute> largest) {
   }
 
   /** Returns the attributes of the sessions in memory, under their real names. */
-  public static List<Attribute> attributes(List<Sessions> applications) {
+  public static List<Attribute> attributes(List<SessionManager> applications) {
     List<Attribute> attributes = new ArrayList<>();
-    for (Sessions sessions : applications) {
+    for (SessionManager sessions : applications) {
       sessions
-          .census()
+          .queries()
           .attributeSizes()
           .forEach(
               (name, size) ->
@@ -60,11 +60,11 @@ public record Survey(Map<String, Integer> primaries, List<Attribute> largest) {
     return attributes;
   }
 
-  static Survey of(List<Sessions> applications) {
+  static Survey of(List<SessionManager> applications) {
     Map<String, Integer> primaries = new TreeMap<>();
-    applications.forEach(each -> primaries.put(each.name(), each.census().primaries().size()));
+    applications.forEach(each -> primaries.put(each.name(), each.queries().primaries().size()));
     Predicate<String> isId =
-        text -> applications.stream().anyMatch(each -> each.inventory().fingerprint(text) != 0);
+        text -> applications.stream().anyMatch(each -> each.digestIndex().fingerprint(text) != 0);
     return new Survey(primaries, largest(attributes(applications), isId));
   }
 

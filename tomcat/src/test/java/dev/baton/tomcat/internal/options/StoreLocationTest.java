@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import dev.baton.core.SessionStore;
-import dev.baton.replication.internal.settings.Settings;
-import dev.baton.replication.internal.settings.Sources;
+import dev.baton.runtime.internal.settings.Settings;
+import dev.baton.runtime.internal.settings.Sources;
 import java.io.File;
 import java.nio.file.Path;
 import java.util.ArrayList;

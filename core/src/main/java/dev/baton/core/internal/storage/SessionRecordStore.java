@@ -1,0 +1,213 @@
+package dev.baton.core.internal.storage;
+
+import dev.baton.core.SessionStore;
+import dev.baton.core.internal.state.SessionIds;
+import dev.baton.core.internal.stats.Counter;
+import dev.baton.core.internal.stats.Counters;
+import dev.baton.core.internal.storage.StoreHealth.Access;
+import dev.baton.core.internal.time.Ticker;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.function.BiPredicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A store, seen as sessions. A write is a merge, so an older state never replaces a newer one. Each
+ * failure has been counted and logged by the time that it is thrown.
+ */
+public final class SessionRecordStore {
+  /** The most keys in one write. */
+  public static final int BATCH = 1000;
+
+  /** Begins the key of a mark. No session id has it. */
+  private static final String MARK = "#";
+
+  private interface Call<T> {
+    T run() throws IOException;
+  }
+
+  private final SessionStore store;
+  private final Counters counters;
+  private final StoreHealth faults;
+  private final RecordFormat format = new RecordFormat();
+
+  public SessionRecordStore(
+      String application, StoreConfig persistence, Counters counters, Ticker ticker) {
+    this.store = persistence.store();
+    this.counters = counters;
+    String subject = "The store of " + application + " (" + persistence.location() + ")";
+    this.faults = new StoreHealth(subject, counters, ticker);
+  }
+
+  /** Cuts a list into parts that fit into one write each. */
+  public static <T> List<List<T>> batches(List<T> items) {
+    List<List<T>> batches = new ArrayList<>();
+    for (int from = 0; from < items.size(); from += BATCH) {
+      batches.add(items.subList(from, Math.min(items.size(), from + BATCH)));
+    }
+    return batches;
+  }
+
+  /** Whether the last read and the last write have worked. */
+  public boolean isHealthy() {
+    return faults.isHealthy();
+  }
+
+  /** False for a short while after a failure. */
+  public boolean isWorthTrying() {
+    return faults.isWorthTrying();
+  }
+
+  /** Returns null if there is no record that can be read. */
+  public @Nullable StoredSession read(String id) throws IOException {
+    return read(id, () -> {});
+  }
+
+  /** As {@link #read(String)}, for a record that this node relies on, and reports if it is gone. */
+  public @Nullable StoredSession readSwapped(String id) throws IOException {
+    return read(id, () -> faults.unreadable(id, "is missing"));
+  }
+
+  private @Nullable StoredSession read(String id, Runnable ifMissing) throws IOException {
+    Optional<byte[]> record = call(Access.READ, () -> Optional.ofNullable(store.read(id)));
+    if (record.isEmpty()) {
+      ifMissing.run();
+      return null;
+    }
+    return decode(id, record.get());
+  }
+
+  public void scan(BiConsumer<String, StoredSession> visitor) throws IOException {
+    scanRecords(
+        (key, record) -> {
+          StoredSession session = decode(key, record);
+          if (session != null && SessionIds.isWellFormed(key)) {
+            visitor.accept(key, session);
+          }
+        });
+  }
+
+  /**
+   * Merges sessions into their records, and returns the ids whose records are a newer release's.
+   */
+  @SuppressWarnings("ReferenceEquality")
+  public Set<String> merge(Map<String, StoredSession> sessions) throws IOException {
+    Set<String> refused = new HashSet<>();
+    update(
+        sessions.keySet(),
+        (id, record) -> {
+          StoredSession ours = Objects.requireNonNull(sessions.get(id));
+          StoredSession theirs = record == null ? null : format.read(id, record);
+          if (theirs != null) {
+            StoredSession merged = theirs.merge(ours);
+            return merged == theirs ? record : RecordFormat.write(id, merged);
+          } else if (record != null && RecordFormat.isNewer(id, record)) {
+            refused.add(id);
+            return record;
+          }
+          return ours.state().isEmpty() ? record : RecordFormat.write(id, ours);
+        });
+    counters.add(Counter.STORED_SESSIONS, (long) sessions.size() - refused.size());
+    return refused;
+  }
+
+  /** Removes those of the records that pass a test. */
+  public void remove(Set<String> ids, BiPredicate<String, StoredSession> test) throws IOException {
+    update(
+        ids,
+        (id, record) -> {
+          StoredSession session = record == null ? null : format.read(id, record);
+          return session != null && test.test(id, session) ? null : record;
+        });
+  }
+
+  /** Removes the records of all sessions, be they damaged or newer. Marks stay. */
+  public void clear() throws IOException {
+    List<String> keys = new ArrayList<>();
+    scanRecords((key, record) -> keys.add(key));
+    keys.removeIf(String::isEmpty);
+    for (List<String> batch : batches(keys)) {
+      update(Set.copyOf(batch), (key, record) -> null);
+    }
+  }
+
+  /** Reads, to learn whether the store is back when nothing else would tell. */
+  public void probe() throws IOException {
+    hasMark("");
+  }
+
+  public boolean hasMark(String name) throws IOException {
+    return call(Access.READ, () -> store.read(MARK + name) != null);
+  }
+
+  public void mark(String name) throws IOException {
+    update(Set.of(MARK + name), (key, record) -> new byte[] {RecordFormat.VERSION});
+  }
+
+  public void close() throws IOException {
+    try {
+      store.close();
+    } catch (IOException | RuntimeException e) {
+      throw failed(Access.WRITE, e);
+    }
+  }
+
+  private @Nullable StoredSession decode(String key, byte[] record) {
+    StoredSession session = format.read(key, record);
+    if (session == null) {
+      faults.unreadable(
+          key,
+          RecordFormat.isNewer(key, record)
+              ? "is of a newer release of Baton, and is left alone"
+              : "is damaged");
+    }
+    return session;
+  }
+
+  private void scanRecords(BiConsumer<String, byte[]> visitor) throws IOException {
+    call(
+        Access.READ,
+        () -> {
+          store.scan(
+              (key, record) -> {
+                if (!key.startsWith(MARK)) {
+                  visitor.accept(key, record);
+                }
+              });
+          return true;
+        });
+  }
+
+  private void update(Set<String> keys, SessionStore.Change change) throws IOException {
+    call(
+        Access.WRITE,
+        () -> {
+          store.update(keys, change);
+          return true;
+        });
+  }
+
+  private <T> T call(Access access, Call<T> call) throws IOException {
+    try {
+      T result = call.run();
+      faults.worked(access);
+      return result;
+    } catch (IOException | RuntimeException e) {
+      throw failed(access, e);
+    }
+  }
+
+  /** A store of the user's own may throw anything, and a request must get 503 for it. */
+  private IOException failed(Access access, Exception cause) {
+    IOException failure = cause instanceof IOException io ? io : new IOException(cause);
+    faults.failed(access, failure);
+    return failure;
+  }
+}

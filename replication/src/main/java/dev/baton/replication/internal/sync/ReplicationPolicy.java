@@ -1,0 +1,9 @@
+package dev.baton.replication.internal.sync;
+
+/**
+ * What one application asks of replication.
+ *
+ * @param synchronous whether a reply waits for the peers' acknowledgements
+ * @param minCopies how many nodes, this one included, must hold a change
+ */
+public record ReplicationPolicy(boolean synchronous, int minCopies) {}

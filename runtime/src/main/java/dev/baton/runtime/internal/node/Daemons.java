@@ -1,0 +1,19 @@
+package dev.baton.runtime.internal.node;
+
+import java.util.concurrent.ThreadFactory;
+
+/**
+ * Makes threads that keep neither the JVM nor the application that happened to start them alive.
+ */
+final class Daemons {
+  private Daemons() {}
+
+  static ThreadFactory factory(String name, ClassLoader loader) {
+    return task -> {
+      Thread thread = new Thread(null, task, name, 0, false);
+      thread.setDaemon(true);
+      thread.setContextClassLoader(loader);
+      return thread;
+    };
+  }
+}

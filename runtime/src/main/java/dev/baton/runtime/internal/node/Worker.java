@@ -1,0 +1,65 @@
+package dev.baton.runtime.internal.node;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import dev.baton.core.SessionUnavailableException;
+import java.time.Duration;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ThreadFactory;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One background thread of an application. It starts with its first task. */
+final class Worker implements Executor {
+  private static final Logger LOG = LoggerFactory.getLogger(Worker.class);
+  private static final Duration STOP_LIMIT = Duration.ofSeconds(5);
+
+  private final String name;
+  private final ScheduledThreadPoolExecutor executor;
+  private volatile @Nullable Thread thread;
+
+  Worker(String name, ClassLoader loader) {
+    ThreadFactory threads = Daemons.factory(name, loader);
+    this.name = name;
+    this.executor = new ScheduledThreadPoolExecutor(1, task -> thread = threads.newThread(task));
+  }
+
+  @Override
+  public void execute(Runnable task) {
+    executor.execute(() -> run(task));
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored")
+  void every(Duration period, Runnable task) {
+    executor.scheduleWithFixedDelay(
+        () -> run(task), period.toMillis(), period.toMillis(), MILLISECONDS);
+  }
+
+  private void run(Runnable task) {
+    try {
+      task.run();
+    } catch (SessionUnavailableException e) {
+      LOG.debug("Work of {} waits for its next turn", name, e);
+    } catch (RuntimeException | Error e) {
+      // Whatever escapes would go unseen, and cancel a periodic task for good.
+      LOG.error("Work of {} failed", name, e);
+    }
+  }
+
+  /** Lets the queued tasks run. The thread itself must be gone, or Tomcat takes it for a leak. */
+  void stop() {
+    executor.shutdown();
+    Thread worker = thread;
+    try {
+      if (worker != null && worker != Thread.currentThread()) {
+        worker.join(STOP_LIMIT.toMillis());
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    } finally {
+      executor.shutdownNow();
+    }
+  }
+}

@@ -1,0 +1,214 @@
+package dev.baton.runtime.internal.settings;
+
+import dev.baton.membership.internal.Discovery;
+import dev.baton.membership.internal.MembershipConfig;
+import dev.baton.membership.internal.transport.Addresses;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The settings that all applications of a node share.
+ *
+ * @param advertiseDataPort what peers should dial, if that is not the port that is bound
+ */
+public record NodeSettings(
+    MembershipConfig membership, int dataPort, @Nullable Integer advertiseDataPort, String secret) {
+  private static final int DEFAULT_PORT = 7800;
+  private static final int DATA_PORT_DISTANCE = 100;
+  private static final int MULTICAST_PORT = 47800;
+  private static final String MULTICAST_GROUP = "239.255.78.0";
+  private static final String MULTICAST_GROUP_V6 = "ff15::7800";
+
+  static NodeSettings read(Parser parser, Machine machine, List<String> warnings) {
+    Discovery discovery =
+        parser.get(Setting.DISCOVERY, Discovery.LOCAL, text -> Parser.oneOf(text, Discovery.class));
+    boolean guessing = !parser.problems.isEmpty();
+    int port = parser.get(Setting.PORT, DEFAULT_PORT, Parser::port);
+    int dataPort = parser.get(Setting.DATA_PORT, port + DATA_PORT_DISTANCE, Parser::port);
+    if (dataPort == port || dataPort > 0xFFFF) {
+      parser.reject(Setting.DATA_PORT, "set it to a port from 1 to 65535 that differs from port");
+    }
+    InetAddress bind = bindAddress(parser, discovery, machine, guessing);
+    MembershipConfig membership =
+        new MembershipConfig(
+            parser.get(Setting.CLUSTER_NAME, "baton", NodeSettings::clusterName),
+            discovery,
+            peers(parser, discovery, port),
+            new InetSocketAddress(bind, port),
+            new InetSocketAddress(
+                advertiseAddress(parser, bind, machine),
+                parser.get(Setting.ADVERTISE_PORT, port, Parser::port)),
+            multicastGroup(parser, bind));
+    Integer advertiseDataPort = parser.optional(Setting.ADVERTISE_DATA_PORT, Parser::port);
+    if (!guessing) {
+      warnOfUnused(parser, discovery, warnings);
+    }
+    if (parser.problems.isEmpty()) {
+      warnOfUnreachable(membership.peers(), bind, warnings);
+    }
+    return new NodeSettings(
+        membership, dataPort, advertiseDataPort, SecretSetting.read(parser, discovery, machine));
+  }
+
+  private static String clusterName(String text) {
+    if (!text.matches("[\\p{L}\\p{N}_. -]{1,100}")) {
+      throw new IllegalArgumentException("use up to 100 letters, digits, dots, dashes or spaces");
+    }
+    return text;
+  }
+
+  private static InetAddress bindAddress(
+      Parser parser, Discovery discovery, Machine machine, boolean guessing) {
+    InetAddress loopback = InetAddress.getLoopbackAddress();
+    if (discovery != Discovery.LOCAL && !parser.isSet(Setting.BIND_ADDRESS)) {
+      return siteLocal(parser, Setting.BIND_ADDRESS, machine);
+    }
+    InetAddress address = parser.get(Setting.BIND_ADDRESS, loopback, Hosts::address);
+    if (discovery == Discovery.LOCAL && !address.isLoopbackAddress() && !guessing) {
+      parser.reject(
+          Setting.BIND_ADDRESS,
+          "local discovery stays on loopback; to span machines, set discovery to multicast, static or dns");
+      return loopback;
+    }
+    return address;
+  }
+
+  private static InetAddress advertiseAddress(Parser parser, InetAddress bind, Machine machine) {
+    if (bind.isAnyLocalAddress() && !parser.isSet(Setting.ADVERTISE_ADDRESS)) {
+      return siteLocal(parser, Setting.ADVERTISE_ADDRESS, machine);
+    }
+    InetAddress address = parser.get(Setting.ADVERTISE_ADDRESS, bind, Hosts::address);
+    if (address.isAnyLocalAddress()) {
+      parser.reject(Setting.ADVERTISE_ADDRESS, "use an address that the other nodes can dial");
+    }
+    return address;
+  }
+
+  private static InetAddress siteLocal(Parser parser, Setting setting, Machine machine) {
+    List<InetAddress> addresses = machine.siteLocalAddresses().get();
+    if (addresses.size() == 1) {
+      return addresses.get(0);
+    }
+    parser.reject(
+        setting,
+        "set it to the address at which the other nodes reach this one. This machine has "
+            + (addresses.isEmpty()
+                ? "no site-local address to take as the default"
+                : "several: " + addresses.stream().map(InetAddress::getHostAddress).toList()));
+    return InetAddress.getLoopbackAddress();
+  }
+
+  private static List<InetSocketAddress> peers(Parser parser, Discovery discovery, int port) {
+    int before = parser.problems.size();
+    List<InetSocketAddress> peers =
+        parser.get(Setting.PEERS, List.of(), text -> Hosts.endpoints(text, port));
+    if (parser.problems.size() > before) {
+      return peers;
+    }
+    if (discovery == Discovery.STATIC && peers.isEmpty()) {
+      parser.reject(
+          Setting.PEERS, "static discovery needs a list such as 10.0.0.5:7800,10.0.0.6:7800");
+    } else if (discovery == Discovery.DNS && peers.size() != 1) {
+      parser.reject(Setting.PEERS, "dns discovery needs the one name that resolves to all nodes");
+    } else if (!peers.isEmpty() && !parser.isSet(Setting.DISCOVERY)) {
+      parser.reject(Setting.PEERS, "set discovery to static or dns, or no peer is looked for");
+    }
+    return discovery == Discovery.STATIC || discovery == Discovery.DNS ? peers : List.of();
+  }
+
+  private static InetSocketAddress multicastGroup(Parser parser, InetAddress bind) {
+    boolean v6 = bind.getAddress().length > 4 && !bind.isAnyLocalAddress();
+    InetSocketAddress fallback =
+        new InetSocketAddress(v6 ? MULTICAST_GROUP_V6 : MULTICAST_GROUP, MULTICAST_PORT);
+    return parser.get(
+        Setting.MULTICAST_ADDRESS,
+        fallback,
+        text -> {
+          InetSocketAddress typed = Hosts.endpoint(text, MULTICAST_PORT);
+          InetAddress group = Hosts.address(typed.getHostString());
+          if (!group.isMulticastAddress()) {
+            throw new IllegalArgumentException(
+                "use a multicast group, such as " + MULTICAST_GROUP + ":" + MULTICAST_PORT);
+          }
+          return new InetSocketAddress(group, typed.getPort());
+        });
+  }
+
+  private static void warnOfUnused(Parser parser, Discovery discovery, List<String> warnings) {
+    List<Setting> unused = new ArrayList<>();
+    if (discovery == Discovery.LOCAL) {
+      unused.addAll(
+          List.of(Setting.ADVERTISE_ADDRESS, Setting.ADVERTISE_PORT, Setting.ADVERTISE_DATA_PORT));
+    }
+    boolean chosen = parser.isSet(Setting.DISCOVERY);
+    if (chosen && (discovery == Discovery.LOCAL || discovery == Discovery.MULTICAST)) {
+      unused.add(Setting.PEERS);
+    }
+    if (discovery != Discovery.MULTICAST) {
+      unused.add(Setting.MULTICAST_ADDRESS);
+    }
+    unused.stream()
+        .filter(parser::isSet)
+        .forEach(
+            setting ->
+                warnings.add(
+                    setting.key()
+                        + " has no effect with this kind of discovery. Remove it, or check discovery."));
+  }
+
+  private static void warnOfUnreachable(
+      List<InetSocketAddress> peers, InetAddress bind, List<String> warnings) {
+    for (InetSocketAddress peer : peers) {
+      if (!bind.isAnyLocalAddress() && Hosts.differInVersion(peer, bind)) {
+        warnings.add(
+            "The peer %s cannot be reached from %s, which is of the other IP version. Check peers and bindAddress."
+                .formatted(Addresses.text(peer), bind.getHostAddress()));
+      }
+    }
+  }
+
+  /** Returns the names of the settings in which the two differ. */
+  public List<String> differences(NodeSettings other) {
+    MembershipConfig ours = membership;
+    MembershipConfig theirs = other.membership;
+    List<Setting> different = new ArrayList<>();
+    differ(different, Setting.DISCOVERY, ours.discovery(), theirs.discovery());
+    differ(different, Setting.PEERS, ours.peers(), theirs.peers());
+    differ(different, Setting.CLUSTER_NAME, ours.clusterName(), theirs.clusterName());
+    differ(different, Setting.BIND_ADDRESS, ours.bind().getAddress(), theirs.bind().getAddress());
+    differ(different, Setting.PORT, ours.bind().getPort(), theirs.bind().getPort());
+    differ(different, Setting.DATA_PORT, dataPort, other.dataPort);
+    differ(different, Setting.SECRET, secret, other.secret);
+    differ(different, Setting.MULTICAST_ADDRESS, ours.multicastGroup(), theirs.multicastGroup());
+    if (different.isEmpty()) {
+      differ(
+          different,
+          Setting.ADVERTISE_ADDRESS,
+          ours.advertise().getAddress(),
+          theirs.advertise().getAddress());
+      differ(
+          different,
+          Setting.ADVERTISE_PORT,
+          ours.advertise().getPort(),
+          theirs.advertise().getPort());
+      differ(different, Setting.ADVERTISE_DATA_PORT, advertiseDataPort, other.advertiseDataPort);
+    }
+    return different.stream().map(Setting::key).toList();
+  }
+
+  private static void differ(
+      List<Setting> different, Setting setting, @Nullable Object ours, @Nullable Object theirs) {
+    if (!Objects.equals(ours, theirs)) {
+      different.add(setting);
+    }
+  }
+
+  @Override
+  public String toString() {
+    return membership + ", data port " + dataPort;
+  }
+}
