@@ -18,6 +18,7 @@
   </licenses>
 
   <modules>
+    <module>test-support</module>
     <module>core</module>
     <module>membership</module>
     <module>replication</module>
@@ -92,6 +93,13 @@
         <groupId>dev.baton</groupId>
         <artifactId>baton-spring-boot-starter</artifactId>
         <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.baton</groupId>
+        <artifactId>baton-test-support</artifactId>
+        <version>${project.version}</version>
+        <type>test-jar</type>
+        <scope>test</scope>
       </dependency>
       <dependency>
         <groupId>com.h2database</groupId>

@@ -30,6 +30,11 @@
       <artifactId>jazzer</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.baton</groupId>
+      <artifactId>baton-test-support</artifactId>
+      <type>test-jar</type>
+    </dependency>
   </dependencies>
 
   <build>

@@ -25,6 +25,11 @@
       <artifactId>slf4j-jdk14</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.baton</groupId>
+      <artifactId>baton-test-support</artifactId>
+      <type>test-jar</type>
+    </dependency>
   </dependencies>
 
   <build>

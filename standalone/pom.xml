@@ -29,6 +29,11 @@
       <type>test-jar</type>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.baton</groupId>
+      <artifactId>baton-test-support</artifactId>
+      <type>test-jar</type>
+    </dependency>
   </dependencies>
 
   <build>

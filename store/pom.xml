@@ -37,6 +37,11 @@
       <groupId>org.postgresql</groupId>
       <artifactId>postgresql</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.baton</groupId>
+      <artifactId>baton-test-support</artifactId>
+      <type>test-jar</type>
+    </dependency>
   </dependencies>
 
   <build>
