@@ -3,6 +3,8 @@ package dev.baton.demo.launcher;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.baton.testing.FreePorts;
+import dev.baton.testing.HttpEndpoint;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Path;
@@ -16,43 +18,45 @@ import org.junit.jupiter.api.io.TempDir;
 /** Drives the launcher and the shop as a user would. */
 class DemoIT {
   @TempDir Path temp;
-  private final int port1 = RunningDemo.freePorts();
-  private final int port2 = port1 + 1;
-  private final int port3 = port1 + 2;
+  private final int firstPort = FreePorts.range(3);
+  private final HttpEndpoint node1 = HttpEndpoint.loopback(firstPort);
+  private final HttpEndpoint node2 = HttpEndpoint.loopback(firstPort + 1);
+  private final HttpEndpoint node3 = HttpEndpoint.loopback(firstPort + 2);
 
   @Test
   void cartOutlivesTheNodesThatFilledIt() throws Exception {
-    try (RunningDemo demo = new RunningDemo(temp, port1, Map.of())) {
+    try (RunningDemo demo = new RunningDemo(temp, firstPort, Map.of())) {
       demo.expect("form one cluster");
-      demo.expect("http://127.0.0.1:" + port3 + "/baton/");
-      Browser browser = new Browser().open(port1);
-      assertThat(browser.text("status")).isEqualTo("Cluster status");
-      assertThat(browser.get(port3, "baton/status.json")).contains("\"jvmRoute\":\"node3\"");
-      String anonymous = browser.cookie;
-      browser.submit(port1, "login", "name", "<Café>");
-      assertThat(browser.cookie).isNotEqualTo(anonymous);
+      demo.expect(node3.uri("/baton/").toString());
+      Shopper shopper = new Shopper().open(node1);
+      assertThat(shopper.text("status")).isEqualTo("Cluster status");
+      assertThat(shopper.browser.get(node3, "/baton/status.json").text())
+          .contains("\"jvmRoute\":\"node3\"");
+      String anonymous = shopper.browser.sessionId();
+      shopper.submit(node1, "login", "name", "<Café>");
+      assertThat(shopper.browser.sessionId()).isNotEqualTo(anonymous);
       for (String product : List.of("mug", "mug", "lamp")) {
-        browser.submit(port1, "add", "product", product);
+        shopper.submit(node1, "add", "product", product);
       }
-      assertThat(browser.post(port1, "add", "product=mug")).isEqualTo(403);
-      assertThat(browser.post(port1, "add", "product=x&token=" + browser.token())).isEqualTo(400);
+      assertThat(shopper.post(node1, "add", "product=mug")).isEqualTo(403);
+      assertThat(shopper.post(node1, "add", "product=x&token=" + shopper.token())).isEqualTo(400);
 
       demo.type("  Kill  NODE1 ");
       demo.expect("Killed node1");
       assertThat(demo.tomcats()).hasSize(2);
-      assertThat(browser.open(port2).text("node")).isEqualTo("node2");
-      assertThat(browser.text("shopper")).isEqualTo("&lt;Café&gt;");
-      assertThat(browser.text("quantity-mug")).isEqualTo("2");
-      browser.submit(port2, "remove", "product", "lamp");
+      assertThat(shopper.open(node2).text("node")).isEqualTo("node2");
+      assertThat(shopper.text("shopper")).isEqualTo("&lt;Café&gt;");
+      assertThat(shopper.text("quantity-mug")).isEqualTo("2");
+      shopper.submit(node2, "remove", "product", "lamp");
 
       demo.type("restart 1");
       demo.expect("node1 is back");
-      assertThat(browser.open(port1).text("total")).isEqualTo("$24.00");
+      assertThat(shopper.open(node1).text("total")).isEqualTo("$24.00");
 
-      String loggedIn = browser.cookie;
-      assertThat(browser.post(port1, "logout", "token=" + browser.token())).isEqualTo(303);
-      browser.cookie = loggedIn;
-      assertThat(browser.open(port3).text("shopper")).isEmpty();
+      String loggedIn = shopper.browser.sessionId();
+      assertThat(shopper.post(node1, "logout", "token=" + shopper.token())).isEqualTo(303);
+      shopper.browser.setCookie("JSESSIONID", loggedIn);
+      assertThat(shopper.open(node3).text("shopper")).isEmpty();
 
       List<ProcessHandle> tomcats = demo.tomcats();
       tomcats.get(0).destroyForcibly();
@@ -69,15 +73,15 @@ class DemoIT {
 
   @Test
   void noTomcatOutlivesAKilledLauncher() throws Exception {
-    try (RunningDemo demo = new RunningDemo(temp, port1, Map.of())) {
-      await().atMost(RunningDemo.PATIENCE).until(() -> demo.tomcats().size() == 3);
+    try (RunningDemo demo = new RunningDemo(temp, firstPort, Map.of())) {
+      await().atMost(RunningDemo.TIMEOUT).until(() -> demo.tomcats().size() == 3);
       List<ProcessHandle> tomcats = demo.tomcats();
       try {
-        demo.process.toHandle().destroyForcibly();
+        demo.process.handle().destroyForcibly();
 
         // An orphan that nobody reaps still counts as alive, but has no command any more.
         await()
-            .atMost(RunningDemo.PATIENCE)
+            .atMost(RunningDemo.TIMEOUT)
             .until(() -> tomcats.stream().allMatch(tomcat -> tomcat.info().command().isEmpty()));
       } finally {
         tomcats.forEach(ProcessHandle::destroyForcibly);
@@ -86,9 +90,10 @@ class DemoIT {
   }
 
   @Test
-  void takenPortIsNamedWithTheWayOut() throws Exception {
-    try (ServerSocket taken = new ServerSocket(port2, 1, InetAddress.getByName("127.0.0.1"));
-        RunningDemo demo = new RunningDemo(temp, port1, Map.of())) {
+  void takenPortIsReportedWithHowToFixIt() throws Exception {
+    try (ServerSocket taken =
+            new ServerSocket(firstPort + 1, 1, InetAddress.getByName("127.0.0.1"));
+        RunningDemo demo = new RunningDemo(temp, firstPort, Map.of())) {
       assertThat(demo.exitCode()).isOne();
       assertThat(demo.output())
           .contains("Port " + taken.getLocalPort() + " is taken", "bin/demo --ports")
@@ -98,7 +103,8 @@ class DemoIT {
 
   @Test
   void failedStartIsReportedWithTheCauseFromTheLog() throws Exception {
-    try (RunningDemo demo = new RunningDemo(temp, port1, Map.of("BATON_REPLICATION", "never"))) {
+    try (RunningDemo demo =
+        new RunningDemo(temp, firstPort, Map.of("BATON_REPLICATION", "never"))) {
       assertThat(demo.exitCode()).isOne();
       assertThat(demo.output()).contains("failed to start", "BATON_REPLICATION", "Log: ");
     }

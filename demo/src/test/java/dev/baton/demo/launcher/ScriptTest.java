@@ -1,8 +1,8 @@
 package dev.baton.demo.launcher;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.baton.testing.ChildProcess;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -11,6 +11,7 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -77,13 +78,13 @@ class ScriptTest {
         "#!/bin/sh\necho 'openjdk version \"" + version + "\"' >&2\necho \"$@\"\n");
   }
 
-  private String run() throws IOException {
-    ProcessBuilder builder =
-        new ProcessBuilder(tools.resolve("link").toString(), "--ports", "9001");
-    builder.environment().clear();
-    builder.environment().put("PATH", tools.toString());
-    Process process = builder.directory(temp.toFile()).redirectErrorStream(true).start();
-    return new String(process.getInputStream().readAllBytes(), UTF_8);
+  private String run() {
+    return ChildProcess.command(tools.resolve("link"), "--ports", "9001")
+        .clearEnvironment()
+        .environment(Map.of("PATH", tools.toString()))
+        .directory(temp)
+        .attempt()
+        .output();
   }
 
   private static void write(Path file, String text) throws IOException {
