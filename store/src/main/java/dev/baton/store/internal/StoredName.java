@@ -7,14 +7,14 @@ import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 import java.util.Locale;
 
-/** What an application is called on disk and in a table. It is part of both formats. */
+/** An application's name in file names and table rows. It is part of both stored formats. */
 public final class StoredName {
   private static final int READABLE_CHARS = 60;
   private static final int HASH_BYTES = 8;
 
   private StoredName() {}
 
-  /** The letters and digits of the name, for people, and a hash of all of it, to keep it unique. */
+  /** Returns the name's letters and digits, for readability, and a hash that makes it unique. */
   public static String of(String application) {
     String words = application.toLowerCase(Locale.ROOT).replaceAll("[^a-z0-9]+", "-");
     String readable = words.substring(0, Math.min(words.length(), READABLE_CHARS));

@@ -1,10 +1,10 @@
 package dev.baton.store.internal;
 
-import static dev.baton.store.internal.Records.all;
-import static dev.baton.store.internal.Records.batch;
-import static dev.baton.store.internal.Records.bytes;
-import static dev.baton.store.internal.Records.get;
-import static dev.baton.store.internal.Records.put;
+import static dev.baton.store.internal.TestRecords.all;
+import static dev.baton.store.internal.TestRecords.batch;
+import static dev.baton.store.internal.TestRecords.bytes;
+import static dev.baton.store.internal.TestRecords.get;
+import static dev.baton.store.internal.TestRecords.put;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
@@ -28,7 +28,10 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** What every {@link SessionStore} does. */
+/**
+ * The behaviour that every {@link SessionStore} must have. Test a new store or SQL dialect by
+ * extending this class and implementing its two abstract methods.
+ */
 public abstract class StoreContract {
   private static final AtomicInteger TESTS = new AtomicInteger();
 
@@ -36,9 +39,10 @@ public abstract class StoreContract {
   protected final String application = "localhost/shop" + TESTS.incrementAndGet();
   protected SessionStore store;
 
+  /** Returns a new instance. Within one test, instances of one application share their data. */
   protected abstract SessionStore create(String application);
 
-  /** The store as one more writer reaches it: on another node, if nodes can share it. */
+  /** Returns the store for a concurrent writer: a new instance if nodes can share the store. */
   protected abstract SessionStore anotherWriter();
 
   protected final SessionStore open(String name) {
@@ -67,7 +71,7 @@ public abstract class StoreContract {
   }
 
   @Test
-  void oneUpdateAddsReplacesKeepsAndRemovesForGood() throws IOException {
+  void oneUpdateDurablyAddsReplacesKeepsAndRemovesRecords() throws IOException {
     put(store, Map.of("replaced", "old", "kept", "old", "removed", "old"));
     store.update(
         Set.of("added", "replaced", "kept", "removed", "absent"),
@@ -85,7 +89,7 @@ public abstract class StoreContract {
   }
 
   @Test
-  void keysMayHoldAnyPrintableCharacterAndCaseCounts() throws IOException {
+  void keysAreCaseSensitiveAndMayContainAnyPrintableCharacter() throws IOException {
     Map<String, String> texts = new HashMap<>();
     List.of("a", "A", "a ", " ", "'; --", "%_\\\"", "format", "~".repeat(256))
         .forEach(key -> texts.put(key, "<" + key + ">"));
@@ -98,7 +102,7 @@ public abstract class StoreContract {
   }
 
   @Test
-  void applicationsOfSimilarNamesShareNothing() throws IOException {
+  void applicationsWithSimilarNamesAreIsolated() throws IOException {
     String stem = "h/" + "x".repeat(290);
     List<String> names =
         List.of("h/a-b", "h/a/b", "H/a/b", "../../a", "ü", "ö", "#baton", stem + 1, stem + 2);
@@ -164,7 +168,7 @@ public abstract class StoreContract {
   }
 
   @Test
-  void noWriterComesBetweenAnothersReadAndWrite() throws Exception {
+  void concurrentUpdatesOfAKeyAreAtomic() throws Exception {
     Set<String> keys = batch(0, 40, "").keySet();
     List<Callable<Void>> writers = new ArrayList<>();
     for (int i = 0; i < 4; i++) {
@@ -188,7 +192,7 @@ public abstract class StoreContract {
     assertThat(all(store).values()).hasSameSizeAs(keys).containsOnly("x".repeat(100 % 7));
   }
 
-  /** Zero is no record, so that additions, replacements and removals all race. */
+  /** A count of zero removes the record, so that inserts, updates and deletes all race. */
   private static byte[] countToSeven(String key, byte[] stored) {
     int count = (stored == null ? 0 : stored.length) + 1;
     return count == 7 ? null : "x".repeat(count).getBytes(UTF_8);
@@ -210,20 +214,20 @@ public abstract class StoreContract {
   }
 
   @Test
-  void anInterruptedReaderKeepsItsFlagAndHarmsNobody() throws IOException {
+  void anInterruptedReadKeepsTheInterruptFlagAndLeavesTheStoreUsable() throws IOException {
     put(store, batch(0, 100, "v1"));
     store.close();
-    SessionStore cold = open(application);
+    SessionStore reopened = open(application);
 
     Thread.currentThread().interrupt();
     try {
-      assertThat(get(cold, Records.key(1))).startsWith("v1:1:");
+      assertThat(get(reopened, TestRecords.key(1))).startsWith("v1:1:");
     } catch (IOException e) {
       assertThat(e).hasMessageContaining("interrupted");
     } finally {
       assertThat(Thread.interrupted()).isTrue();
     }
-    assertThat(all(cold)).isEqualTo(batch(0, 100, "v1"));
+    assertThat(all(reopened)).isEqualTo(batch(0, 100, "v1"));
   }
 
   @Test

@@ -1,5 +1,6 @@
 package dev.baton.store.internal.embedded;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.baton.core.SessionStore;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
@@ -22,31 +23,36 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One application's sessions in one file of this node's.
+ * Stores one application's sessions in a file on this node.
  *
  * <p>The file is opened on demand. Any failure closes it, so the next call starts from what is on
- * disk, as after a crash. Damage leads to a rescue, after which the call is made again.
+ * disk, as after a crash. If the file is corrupt, it is recovered and the call is retried.
  *
- * <p>{@code writer} is taken before {@code access}. Callers' code never runs under {@code access},
- * and a sync holds it shared, so a read waits for neither.
+ * <p>Lock order: {@code updateLock}, then {@code fileLock}. Callbacks never run under {@code
+ * fileLock}, and a sync holds only its read lock, so neither delays a read.
  */
 public final class EmbeddedStore implements SessionStore {
-  private static final Duration READ_WAIT = Duration.ofSeconds(5);
-  private static final Duration WRITE_WAIT = Duration.ofSeconds(30);
+  private static final Duration READ_TIMEOUT = Duration.ofSeconds(5);
+  private static final Duration WRITE_TIMEOUT = Duration.ofSeconds(30);
   private static final int MAX_COMMIT_BYTES = 4 << 20;
 
-  private interface Action<T> {
-    T on(RecordFile file) throws IOException;
+  private interface FileAction<T> {
+    T apply(RecordFile file) throws IOException;
   }
 
   private final StoreFiles files;
-  private final Lock writer = new ReentrantLock(true);
-  private final ReadWriteLock access = new ReentrantReadWriteLock(true);
+  private final Lock updateLock = new ReentrantLock(true);
+  private final ReadWriteLock fileLock = new ReentrantReadWriteLock(true);
   private final AtomicBoolean lossUnreported = new AtomicBoolean();
 
-  // Guarded by access.
+  @GuardedBy("fileLock")
   private @Nullable RecordFile file;
-  private @Nullable Damage damage;
+
+  /** Set when corruption is detected, until the next call starts the recovery. */
+  @GuardedBy("fileLock")
+  private @Nullable CorruptStoreException corruption;
+
+  @GuardedBy("fileLock")
   private boolean closed;
 
   /** Does no I/O. */
@@ -56,21 +62,23 @@ public final class EmbeddedStore implements SessionStore {
 
   @Override
   public byte @Nullable [] read(String key) throws IOException {
-    return get(key, READ_WAIT);
+    return get(key, READ_TIMEOUT);
   }
 
-  private byte @Nullable [] get(String key, Duration wait) throws IOException {
-    return shared(wait, open -> Optional.ofNullable(open.get(key))).orElse(null);
+  private byte @Nullable [] get(String key, Duration timeout) throws IOException {
+    return withSharedLock(timeout, open -> Optional.ofNullable(open.get(key))).orElse(null);
   }
 
   @Override
   public void scan(BiConsumer<String, byte[]> visitor) throws IOException {
-    List<Map.Entry<String, byte[]>> slice = shared(WRITE_WAIT, open -> open.after(""));
+    List<Map.Entry<String, byte[]>> slice =
+        withSharedLock(WRITE_TIMEOUT, open -> open.recordsAfter(""));
     while (!slice.isEmpty()) {
       slice.forEach(entry -> visitor.accept(entry.getKey(), entry.getValue()));
       String last = slice.get(slice.size() - 1).getKey();
-      slice = shared(WRITE_WAIT, open -> open.after(last));
+      slice = withSharedLock(WRITE_TIMEOUT, open -> open.recordsAfter(last));
     }
+    // An empty record with an empty key tells the caller that a recovery may have lost records.
     if (lossUnreported.getAndSet(false)) {
       visitor.accept("", new byte[0]);
     }
@@ -78,19 +86,19 @@ public final class EmbeddedStore implements SessionStore {
 
   @Override
   public void update(Set<String> keys, Change change) throws IOException {
-    acquire(writer, WRITE_WAIT);
+    acquire(updateLock, WRITE_TIMEOUT);
     try {
-      // A record that needs no change is safe only if its file has not been removed.
-      shared(
-          WRITE_WAIT,
+      // Check even if nothing gets written: the caller assumes that unchanged records are durable.
+      withSharedLock(
+          WRITE_TIMEOUT,
           open -> {
-            files.checkInPlace();
+            files.checkNotReplaced();
             return open;
           });
       Map<String, byte @Nullable []> changes = new HashMap<>();
       long bytes = 0;
       for (String key : keys) {
-        byte[] stored = get(key, WRITE_WAIT);
+        byte[] stored = get(key, WRITE_TIMEOUT);
         byte[] next = change.apply(key, stored);
         if (next != stored) {
           changes.put(key, next);
@@ -106,129 +114,132 @@ public final class EmbeddedStore implements SessionStore {
         write(changes);
       }
     } finally {
-      writer.unlock();
+      updateLock.unlock();
     }
   }
 
   private void write(Map<String, byte @Nullable []> changes) throws IOException {
     RecordFile written =
-        alone(
-            WRITE_WAIT,
+        withExclusiveLock(
+            WRITE_TIMEOUT,
             open -> {
-              files.checkInPlace();
+              files.checkNotReplaced();
               open.commit(changes);
               return open;
             });
-    shared(
-        WRITE_WAIT,
+    withSharedLock(
+        WRITE_TIMEOUT,
         open -> {
           if (open != written) {
-            throw new IOException("It failed in the middle of a write");
+            throw new IOException("The file was reopened during a write");
           }
           open.sync();
           return open;
         });
   }
 
-  private <T> T shared(Duration wait, Action<T> action) throws IOException {
+  /** Falls back to the exclusive lock if the file must first be opened or recovered. */
+  private <T> T withSharedLock(Duration timeout, FileAction<T> action) throws IOException {
     RecordFile failed = null;
     IOException failure = null;
-    acquire(access.readLock(), wait);
+    acquire(fileLock.readLock(), timeout);
     try {
       if (file != null) {
-        return action.on(file);
+        return action.apply(file);
       }
     } catch (IOException e) {
       failed = file;
       failure = e;
     } finally {
-      access.readLock().unlock();
+      fileLock.readLock().unlock();
     }
-    acquire(access.writeLock(), wait);
+    acquire(fileLock.writeLock(), timeout);
     try {
       if (failure != null && failed == file) {
-        drop(failure);
+        closeAfterFailure(failure);
       }
-      if (failure != null && !(failure instanceof Damage)) {
-        throw explain(failure);
+      if (failure != null && !(failure instanceof CorruptStoreException)) {
+        throw withAdvice(failure);
       }
-      return alone(wait, action);
+      return withExclusiveLock(timeout, action);
     } finally {
-      access.writeLock().unlock();
+      fileLock.writeLock().unlock();
     }
   }
 
-  private <T> T alone(Duration wait, Action<T> action) throws IOException {
-    acquire(access.writeLock(), wait);
+  private <T> T withExclusiveLock(Duration timeout, FileAction<T> action) throws IOException {
+    acquire(fileLock.writeLock(), timeout);
     try {
       try {
         return attempt(action);
-      } catch (Damage e) {
+      } catch (CorruptStoreException e) {
         return attempt(action);
       }
     } catch (IOException e) {
-      throw explain(e);
+      throw withAdvice(e);
     } finally {
-      access.writeLock().unlock();
+      fileLock.writeLock().unlock();
     }
   }
 
-  private <T> T attempt(Action<T> action) throws IOException {
+  @GuardedBy("fileLock")
+  private <T> T attempt(FileAction<T> action) throws IOException {
     if (closed) {
-      throw new Refusal("is closed");
+      throw new UnusableStoreException("is closed");
     }
-    Damage found = damage;
-    // If the rescue fails, the next call finds the damage again or reads what lies beside it.
-    damage = null;
+    CorruptStoreException found = corruption;
+    // If the recovery fails, the next call reads the intact pages or detects the corruption again.
+    corruption = null;
     if (found != null) {
-      files.rescue(found);
+      files.recover(found);
       lossUnreported.set(true);
     }
     try {
       if (file == null) {
         file = files.open();
       }
-      return action.on(file);
+      return action.apply(file);
     } catch (IOException | OutOfMemoryError e) {
-      drop(e);
+      closeAfterFailure(e);
       throw e;
     }
   }
 
-  private void drop(Throwable reason) throws IOException {
+  @GuardedBy("fileLock")
+  private void closeAfterFailure(Throwable reason) throws IOException {
     RecordFile failed = file;
     file = null;
-    damage = reason instanceof Damage found ? found : null;
+    corruption = reason instanceof CorruptStoreException found ? found : null;
     if (failed != null) {
-      failed.abandon();
+      failed.closeWithoutWriting();
     }
   }
 
-  private IOException explain(IOException e) {
-    if (e instanceof Refusal) {
+  private IOException withAdvice(IOException e) {
+    if (e instanceof UnusableStoreException) {
       return new IOException(this + " " + e.getMessage());
     }
-    if (e instanceof Damage) {
+    if (e instanceof CorruptStoreException) {
       return new IOException(
-          this + " is damaged beyond rescue. Move it away to start an empty store");
+          this + " is damaged and cannot be recovered. Move it away to start with an empty store");
     }
     String reason = e.getMessage();
     if (e instanceof AccessDeniedException) {
       reason += ": Permission denied";
     } else if (e instanceof FileAlreadyExistsException) {
-      reason += ": Not a directory, which the setting store must name";
+      reason += ": Not a directory. The store setting must name a directory";
     } else if (e instanceof NoSuchFileException) {
       reason += ": No such file";
     }
     return new IOException(
-        "%s cannot be used (%s). Check that its directory is writable and its disk has room"
+        "%s cannot be used (%s). Check that its directory is writable and its disk is not full"
             .formatted(this, reason),
         e);
   }
 
-  /** An interrupt is kept for the caller, and does not cost the last write before a stop. */
-  private void acquire(Lock lock, Duration wait) throws IOException {
-    long deadline = System.nanoTime() + wait.toNanos();
+  /** Waits through interrupts, so that the last write of a shutdown is not lost. Keeps the flag. */
+  private void acquire(Lock lock, Duration timeout) throws IOException {
+    long deadline = System.nanoTime() + timeout.toNanos();
     boolean interrupted = false;
     try {
       while (true) {
@@ -237,7 +248,7 @@ public final class EmbeddedStore implements SessionStore {
             return;
           }
           throw new IOException(
-              "%s has been busy for %d s. Check its disk".formatted(this, wait.toSeconds()));
+              "%s has been busy for %d s. Check its disk".formatted(this, timeout.toSeconds()));
         } catch (InterruptedException e) {
           interrupted = true;
         }
@@ -251,17 +262,17 @@ public final class EmbeddedStore implements SessionStore {
 
   @Override
   public void close() throws IOException {
-    acquire(access.writeLock(), WRITE_WAIT);
+    acquire(fileLock.writeLock(), WRITE_TIMEOUT);
     try (files) {
       closed = true;
       if (file != null) {
         file.close();
       }
     } catch (IOException e) {
-      throw explain(e);
+      throw withAdvice(e);
     } finally {
       file = null;
-      access.writeLock().unlock();
+      fileLock.writeLock().unlock();
     }
   }
 

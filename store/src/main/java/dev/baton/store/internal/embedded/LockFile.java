@@ -1,5 +1,6 @@
 package dev.baton.store.internal.embedded;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -11,13 +12,14 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.util.HashMap;
 import java.util.Map;
 
-/** Keeps a second node out of a store. The system releases it when the process ends. */
+/** Stops a second node from opening a store. The lock is released when the process ends. */
 final class LockFile implements Closeable {
   /**
-   * Channels to files that this JVM had locked already, kept for the next try. Closing one would
-   * release that lock, since POSIX ties locks to the process. Guarded by the class.
+   * Channels to files that this JVM had already locked, kept for the next attempt. Closing one
+   * would release the existing lock, because POSIX locks belong to the process.
    */
-  private static final Map<Object, FileChannel> REFUSED = new HashMap<>();
+  @GuardedBy("LockFile.class")
+  private static final Map<Object, FileChannel> RETAINED_CHANNELS = new HashMap<>();
 
   private final FileChannel channel;
 
@@ -26,9 +28,9 @@ final class LockFile implements Closeable {
   }
 
   static synchronized LockFile acquire(Path file) throws IOException {
-    OwnerOnly.file(file);
+    OwnerOnlyFiles.createOrRestrict(file);
     Object identity = identity(file);
-    FileChannel channel = REFUSED.remove(identity);
+    FileChannel channel = RETAINED_CHANNELS.remove(identity);
     if (channel == null) {
       channel = FileChannel.open(file, StandardOpenOption.WRITE);
     }
@@ -38,7 +40,7 @@ final class LockFile implements Closeable {
       }
       return new LockFile(channel);
     } catch (OverlappingFileLockException e) {
-      REFUSED.put(identity, channel);
+      RETAINED_CHANNELS.put(identity, channel);
       throw inUse("another manager in this process");
     } catch (IOException e) {
       channel.close();
@@ -46,15 +48,15 @@ final class LockFile implements Closeable {
     }
   }
 
-  /** The same for all paths to one file, and different for a file that has taken its place. */
+  /** Returns a key that is equal for all paths to one file, and changes if the file is replaced. */
   static Object identity(Path file) throws IOException {
     Object key = Files.readAttributes(file, BasicFileAttributes.class).fileKey();
     return key != null ? key : file.toRealPath();
   }
 
-  private static Refusal inUse(String holder) {
-    return new Refusal(
-        "is in use by " + holder + ". Give each node a directory of its own in the setting store");
+  private static UnusableStoreException inUse(String holder) {
+    return new UnusableStoreException(
+        "is in use by " + holder + ". Set store to a separate directory on each node");
   }
 
   @Override

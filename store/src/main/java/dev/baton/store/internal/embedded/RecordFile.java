@@ -1,5 +1,6 @@
 package dev.baton.store.internal.embedded;
 
+import dev.baton.store.internal.embedded.CompactingFileStore.CommitSearch;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.RandomAccessFile;
@@ -17,71 +18,77 @@ import org.h2.mvstore.MVMap;
 import org.h2.mvstore.MVStore;
 import org.h2.mvstore.MVStoreException;
 import org.h2.mvstore.Page;
+import org.h2.mvstore.SingleFileStore;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One open file. Reads and {@link #sync} may run side by side; all else needs it alone. After an
- * exception it is good for {@link #abandon} only.
+ * An open store file. Reads and {@link #sync} may run concurrently; all other methods need
+ * exclusive access. After an exception, only {@link #closeWithoutWriting} may be called.
  */
 final class RecordFile implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(RecordFile.class);
 
-  /** A larger record gets a page to itself, so that it is not copied with its neighbours. */
+  /** A larger record gets its own page, so that it is not copied when its neighbours change. */
   private static final int MAX_INLINE_BYTES = 16 << 10;
 
-  /** MVStore's table of contents is the first map, and our two follow. */
+  /** MVStore's metadata is the first map, followed by the two maps of records. */
   private static final int LAST_MAP_ID = 3;
 
   private static final int MAX_SLICE_BYTES = 1 << 20;
   private static final int MAX_SLICE_RECORDS = 1000;
 
   private final RandomAccessFile file;
-  private final Body body;
-  private final Engine engine;
+  private final OffsetFileChannel channel;
+  private final SingleFileStore fileStore;
   private final MVStore store;
   private final MVMap<String, byte[]> records;
   private final MVMap<String, byte[]> large;
   private long appendedBytes;
 
-  /** Reads the file through the given engine. The caller closes the file if this fails. */
-  RecordFile(RandomAccessFile file, Engine engine, boolean readOnly) throws IOException {
+  /** The caller closes the file if this fails. With a {@link RecoveryFileStore} it is read-only. */
+  RecordFile(RandomAccessFile file, SingleFileStore fileStore) throws IOException {
     this.file = file;
-    this.body = new Body(file);
-    this.engine = engine;
+    this.channel = new OffsetFileChannel(file);
+    this.fileStore = fileStore;
     try {
-      this.store = engine.start(body, readOnly);
-      this.records = Checked.open(store, "records");
-      this.large = Checked.open(store, "large");
+      channel.attach(fileStore, fileStore instanceof RecoveryFileStore);
+      MVStore.Builder builder = new MVStore.Builder().adoptFileStore(fileStore);
+      this.store = builder.autoCommitDisabled().autoCommitBufferSize(0).open();
+      // Each commit is synced before the next one starts, so free space can be reused at once.
+      store.setRetentionTime(0);
+      store.setVersionsToKeep(2);
+      this.records = ChecksummedMaps.open(store, "records");
+      this.large = ChecksummedMaps.open(store, "large");
     } catch (RuntimeException | AssertionError e) {
-      throw explain(body, e);
+      throw translate(channel, e);
     }
-    body.rethrowFault();
+    channel.rethrowIoError();
   }
 
   static RecordFile create(Path path) throws IOException {
     Files.deleteIfExists(path);
-    OwnerOnly.file(path);
+    OwnerOnlyFiles.createOrRestrict(path);
     RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw");
     try {
-      return new RecordFile(file, new Engine(Engine.Search.QUICK), false);
+      return new RecordFile(file, new CompactingFileStore(CommitSearch.FROM_HEADER));
     } catch (IOException e) {
       file.close();
       throw e;
     }
   }
 
-  /** Opens the file at its last commit, and writes nothing. */
+  /** Opens the file at its last commit, without writing to it. */
   static RecordFile open(Path path) throws IOException {
     RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw");
     try {
-      long commit = Preamble.read(file);
-      OwnerOnly.file(path);
+      long commit = FileHeader.read(file);
+      OwnerOnlyFiles.createOrRestrict(path);
       try {
-        return openAt(commit, file, Engine.Search.QUICK);
-      } catch (Damage e) {
-        return openAt(commit, file, Engine.Search.WHOLE_FILE);
+        return openAt(commit, file, CommitSearch.FROM_HEADER);
+      } catch (CorruptStoreException e) {
+        return openAt(commit, file, CommitSearch.WHOLE_FILE);
       }
     } catch (IOException e) {
       file.close();
@@ -89,33 +96,33 @@ final class RecordFile implements Closeable {
     }
   }
 
-  private static RecordFile openAt(long commit, RandomAccessFile file, Engine.Search search)
+  private static RecordFile openAt(long commit, RandomAccessFile file, CommitSearch search)
       throws IOException {
-    RecordFile opened = new RecordFile(file, new Engine(search), false);
-    if (opened.engine.lastChunkVersion() < commit) {
-      throw new Damage("a part of it is missing");
+    RecordFile opened = new RecordFile(file, new CompactingFileStore(search));
+    if (opened.fileStore.lastChunkVersion() < commit) {
+      throw new CorruptStoreException("its last commit is missing");
     }
-    // A map that was not found has been made just now.
+    // MVStore creates a map that it cannot find, and gives it a higher id.
     if (Math.max(opened.records.getId(), opened.large.getId()) > LAST_MAP_ID) {
-      throw new Damage("its table of contents is not whole");
+      throw new CorruptStoreException("its metadata is incomplete");
     }
-    // What a failed write left in the system's cache now counts as stored.
-    opened.body.force(true);
+    // A failed write may have left data in the page cache. It is visible now, so make it durable.
+    opened.channel.force(true);
     return opened;
   }
 
   /** Returns a copy, since MVStore's cache holds the original. */
   byte @Nullable [] get(String key) throws IOException {
-    return guarded(
+    return translateErrors(
         () -> {
           byte[] stored = records.get(key);
           return stored == null ? null : resolve(key, stored);
         });
   }
 
-  /** Returns the next few records in the order of their keys; none at the end. */
-  List<Map.Entry<String, byte[]>> after(String last) throws IOException {
-    return guarded(
+  /** Returns the next few records in key order, or an empty list at the end. */
+  List<Map.Entry<String, byte[]>> recordsAfter(String last) throws IOException {
+    return translateErrors(
         () -> {
           List<Map.Entry<String, byte[]>> slice = new ArrayList<>();
           Cursor<String, byte[]> cursor = records.cursor(last + '\0');
@@ -131,36 +138,37 @@ final class RecordFile implements Closeable {
   }
 
   private byte[] resolve(String key, byte[] stored) {
-    return (stored == Checked.ELSEWHERE ? large.getOrDefault(key, stored) : stored).clone();
+    return (stored == ChecksummedMaps.IN_LARGE_MAP ? large.getOrDefault(key, stored) : stored)
+        .clone();
   }
 
-  /** Copies the records of all pages that can be read, and returns their number. */
-  long copySoundTo(RecordFile target) throws IOException {
+  /** Copies the records of every readable page, and returns how many there were. */
+  long copyReadableTo(RecordFile target) throws IOException {
     Deque<Supplier<Page<String, byte[]>>> pages = new ArrayDeque<>();
     pages.push(records::getRootPage);
     long count = 0;
     while (!pages.isEmpty()) {
       try {
-        Page<String, byte[]> page = guarded(pages.pop());
+        Page<String, byte[]> page = translateErrors(pages.pop());
         for (int i = page.getRawChildPageCount() - 1; i >= 0; i--) {
           int child = i;
           pages.push(() -> page.getChildPage(child));
         }
         for (int i = 0; page.isLeaf() && i < page.getKeyCount(); i++) {
-          target.append(page.getKey(i), soundOrEmpty(page.getKey(i), page.getValue(i)));
+          target.append(page.getKey(i), resolveOrEmpty(page.getKey(i), page.getValue(i)));
           count++;
         }
-      } catch (Damage e) {
-        LOG.debug("A page is lost, after {} sound records", count);
+      } catch (CorruptStoreException e) {
+        LOG.debug("Skipping an unreadable page after {} records", count);
       }
     }
     return count;
   }
 
-  private byte[] soundOrEmpty(String key, byte[] stored) throws IOException {
+  private byte[] resolveOrEmpty(String key, byte[] stored) throws IOException {
     try {
-      return guarded(() -> resolve(key, stored));
-    } catch (Damage e) {
+      return translateErrors(() -> resolve(key, stored));
+    } catch (CorruptStoreException e) {
       return new byte[0];
     }
   }
@@ -178,64 +186,66 @@ final class RecordFile implements Closeable {
     return records.getRootPage().getTotalCount() > 0;
   }
 
-  /** Writes the changes as one commit. A null removes. */
+  /** Writes the changes as one commit. A null value removes the record. */
   void commit(Map<String, byte @Nullable []> changes) throws IOException {
-    guarded(
+    translateErrors(
         () -> {
           changes.forEach(this::put);
-          engine.reclaim();
-          // This puts the table of contents into each commit, where a rescue can find it.
+          if (fileStore instanceof CompactingFileStore compacting) {
+            compacting.rewriteSparseChunks();
+          }
+          // Forces the metadata into every commit, so that a recovery can start from any of them.
           store.setStoreVersion(1);
           return store.commit();
         });
   }
 
   private void put(String key, byte @Nullable [] value) {
-    // MVStore splits a page when a key is added, and not when a value grows.
-    if (records.remove(key) == Checked.ELSEWHERE) {
+    // Always remove first: MVStore splits a page when a key is added, not when a value grows.
+    if (records.remove(key) == ChecksummedMaps.IN_LARGE_MAP) {
       large.remove(key);
     }
     if (value != null && value.length > MAX_INLINE_BYTES) {
       large.put(key, value);
-      records.put(key, Checked.ELSEWHERE);
+      records.put(key, ChecksummedMaps.IN_LARGE_MAP);
     } else if (value != null) {
       records.put(key, value);
     }
   }
 
-  /** Returns once the last commit is on disk. The note of it follows with the next sync. */
+  /** Forces the last commit to disk. The updated header becomes durable with the next sync. */
   void sync() throws IOException {
-    body.force(true);
-    body.noteCommit(engine.lastChunkVersion());
+    channel.force(true);
+    channel.recordDurableCommit(fileStore.lastChunkVersion());
   }
 
-  private <T extends @Nullable Object> T guarded(Supplier<T> action) throws IOException {
+  private <T extends @Nullable Object> T translateErrors(Supplier<T> action) throws IOException {
     T result;
     try {
       result = action.get();
     } catch (RuntimeException | AssertionError e) {
-      throw explain(body, e);
+      throw translate(channel, e);
     }
-    body.rethrowFault();
+    channel.rethrowIoError();
     return result;
   }
 
-  /** Drops MVStore's own message, which may quote a page with its keys. */
-  private static IOException explain(Body body, Throwable failure) throws IOException {
-    body.rethrowFault();
+  /** Discards MVStore's message, which may quote a page and therefore session ids. */
+  private static IOException translate(OffsetFileChannel channel, Throwable failure)
+      throws IOException {
+    channel.rethrowIoError();
     for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
       if (cause instanceof OutOfMemoryError) {
-        return new IOException("The heap is too small for it");
+        return new IOException("The heap is too small to read or write the file");
       }
     }
     return failure instanceof MVStoreException e
             && e.getErrorCode() == DataUtils.ERROR_UNSUPPORTED_FORMAT
-        ? Refusal.newer()
-        : new Damage("a page of it cannot be read");
+        ? UnusableStoreException.newerFormat()
+        : new CorruptStoreException("a page cannot be read");
   }
 
-  /** Lets go of the file without another write. */
-  void abandon() throws IOException {
+  void closeWithoutWriting() throws IOException {
     store.closeImmediately();
     file.close();
   }
@@ -243,7 +253,7 @@ final class RecordFile implements Closeable {
   @Override
   public void close() throws IOException {
     try (file) {
-      guarded(
+      translateErrors(
           () -> {
             store.close();
             return store;

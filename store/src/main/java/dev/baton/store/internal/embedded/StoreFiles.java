@@ -16,7 +16,10 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One application's files: it locks, creates and replaces them. The caller does so alone. */
+/**
+ * Locks, creates and replaces one application's files. {@link EmbeddedStore} does the thread
+ * locking: only {@link #path} and {@link #checkNotReplaced} may be called concurrently.
+ */
 final class StoreFiles implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(EmbeddedStore.class);
 
@@ -24,7 +27,7 @@ final class StoreFiles implements Closeable {
   private final String name;
   private final Path path;
   private @Nullable LockFile lock;
-  private volatile @Nullable Object opened;
+  private volatile @Nullable Object openedIdentity;
 
   StoreFiles(Path directory, String application) {
     this.directory = directory;
@@ -36,14 +39,14 @@ final class StoreFiles implements Closeable {
     return path;
   }
 
-  private Path sibling(String ending) {
-    return directory.resolve(name + ending);
+  private Path sibling(String extension) {
+    return directory.resolve(name + extension);
   }
 
   RecordFile open() throws IOException {
     if (lock == null || !Files.exists(sibling(".lock"))) {
       close();
-      OwnerOnly.directory(directory);
+      OwnerOnlyFiles.createDirectory(directory);
       lock = LockFile.acquire(sibling(".lock"));
     }
     Files.deleteIfExists(sibling(".new"));
@@ -51,70 +54,70 @@ final class StoreFiles implements Closeable {
       writeNew(null);
       install();
     }
-    opened = LockFile.identity(path);
+    openedIdentity = LockFile.identity(path);
     return RecordFile.open(path);
   }
 
-  /** Fails if writes would go to a file that no later start will find. */
-  void checkInPlace() throws IOException {
+  /** Fails if the open file was removed or replaced, because further writes would be lost. */
+  void checkNotReplaced() throws IOException {
     try {
-      if (LockFile.identity(path).equals(opened)) {
+      if (LockFile.identity(path).equals(openedIdentity)) {
         return;
       }
     } catch (NoSuchFileException e) {
-      throw new Refusal("was removed while in use, and is begun anew");
+      throw new UnusableStoreException(
+          "was removed while in use. A new, empty file will be created");
     }
-    throw new Refusal("was replaced while in use, and is opened anew");
+    throw new UnusableStoreException("was replaced while in use. The new file will be opened");
   }
 
-  /** Replaces the file with one that holds its sound records, and keeps the original. */
-  void rescue(Damage damage) throws IOException {
+  /** Replaces a corrupt file with a copy of its readable records, and keeps the original. */
+  void recover(CorruptStoreException cause) throws IOException {
     long count;
-    try (RandomAccessFile damaged = new RandomAccessFile(path.toFile(), "r")) {
-      count = writeNew(Remains.open(damaged));
+    try (RandomAccessFile corrupt = new RandomAccessFile(path.toFile(), "r")) {
+      count = writeNew(RecoveryFileStore.open(corrupt));
     }
-    Path kept = keepOriginal();
+    Path backup = backUpOriginal();
     install();
     LOG.error(
-        "The store {} is damaged: {}. It goes on with the {} record(s) that could be read. The"
-            + " original is kept as {}.",
+        "The store {} is damaged: {}. Baton continues with the {} record(s) that were readable,"
+            + " and has kept the original as {}.",
         path,
-        damage.getMessage(),
+        cause.getMessage(),
         count,
-        kept.getFileName());
+        backup.getFileName());
   }
 
-  private Path keepOriginal() throws IOException {
+  private Path backUpOriginal() throws IOException {
     int number = 1;
     while (Files.exists(sibling(".damaged-" + number))) {
       number++;
     }
-    Path kept = sibling(".damaged-" + number);
+    Path backup = sibling(".damaged-" + number);
     try {
-      return Files.createLink(kept, path);
+      return Files.createLink(backup, path);
     } catch (IOException | UnsupportedOperationException e) {
-      return Files.copy(path, kept, COPY_ATTRIBUTES);
+      return Files.copy(path, backup, COPY_ATTRIBUTES);
     }
   }
 
-  /** Builds a file under another name, so that a crash never leaves half of one in place. */
+  /** Writes under a temporary name, so that a crash never leaves a partial store file. */
   private long writeNew(@Nullable RecordFile source) throws IOException {
-    long count;
     try (RecordFile target = RecordFile.create(sibling(".new"))) {
-      count = source == null ? 0 : source.copySoundTo(target);
+      long count = source == null ? 0 : source.copyReadableTo(target);
       target.commit(Map.of());
       target.sync();
+      return count;
     } catch (IOException e) {
       Files.deleteIfExists(sibling(".new"));
       throw e;
     }
-    return count;
   }
 
   private void install() throws IOException {
     Files.move(sibling(".new"), path, ATOMIC_MOVE);
-    if (OwnerOnly.isPosix(directory)) {
-      // An interrupt does not close this kind of channel, and a sync starts none of its threads.
+    if (OwnerOnlyFiles.isPosix(directory)) {
+      // Sync the directory. This kind of channel survives an interrupt, and starts no thread here.
       try (AsynchronousFileChannel entries = AsynchronousFileChannel.open(directory)) {
         entries.force(true);
       }

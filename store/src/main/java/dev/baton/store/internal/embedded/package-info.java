@@ -1,4 +1,4 @@
-/** The embedded store: one MVStore file for each application. */
+/** The embedded store: one H2 MVStore file for each application, on the node's own disk. */
 @NullMarked
 package dev.baton.store.internal.embedded;
 

@@ -4,15 +4,15 @@ import java.io.IOException;
 import java.sql.Connection;
 import java.sql.SQLException;
 
-/** Where connections come from. Its {@code toString} is fit for a log. */
+/** A source of JDBC connections. Its {@code toString} is logged, so it must not contain secrets. */
 public interface Connector {
   /**
-   * Connects.
+   * Opens a connection.
    *
-   * @throws IOException with a message that is fit for a log, if the settings are at fault
+   * @throws IOException if the settings are wrong, with a message that is safe to log
    */
   Connection connect() throws SQLException, IOException;
 
-  /** Whether closing a connection hands it back to a pool, so that none should be kept. */
+  /** Whether closing a connection returns it to a pool. If so, Baton does not keep it open. */
   boolean isPooled();
 }

@@ -22,16 +22,15 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Runs transactions, each within a time limit. JDBC's own limits cover neither a pool's wait nor a
- * write to a frozen server, so the work runs on other threads, and a late one's connection is
- * aborted.
+ * Runs transactions with a timeout. JDBC's own timeouts cover neither waiting for a pool nor
+ * writing to a frozen server, so worker threads do the work and a late connection is aborted.
  */
 public final class Database implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Database.class);
   private static final int MAX_CONNECTIONS = 4;
-  private static final int MAX_WAITING = 1000;
+  private static final int MAX_QUEUED_CALLS = 1000;
 
-  /** One transaction, which is committed if it returns. */
+  /** The body of a transaction, which is committed if the body returns normally. */
   public interface Work<T> {
     T on(Connection connection) throws SQLException, IOException;
   }
@@ -48,12 +47,12 @@ public final class Database implements AutoCloseable {
             MAX_CONNECTIONS,
             1,
             TimeUnit.MINUTES,
-            new ArrayBlockingQueue<>(MAX_WAITING),
-            Database::thread);
+            new ArrayBlockingQueue<>(MAX_QUEUED_CALLS),
+            Database::newThread);
     threads.allowCoreThreadTimeOut(true);
   }
 
-  private static Thread thread(Runnable task) {
+  private static Thread newThread(Runnable task) {
     Thread thread = new Thread(null, task, "baton-jdbc", 0, false);
     thread.setDaemon(true);
     thread.setContextClassLoader(Database.class.getClassLoader());
@@ -61,28 +60,28 @@ public final class Database implements AutoCloseable {
   }
 
   /**
-   * Runs the work. The limit covers the wait for a thread, connecting, and every statement. Work
-   * that meets a kept connection which has gone stale is run again, unless it got to its commit.
+   * Runs the work. The timeout covers waiting for a thread, connecting and every statement. If an
+   * idle connection turns out to be broken, the work is retried unless its commit had started.
    */
-  public <T> T run(Duration limit, Work<T> work) throws IOException {
+  public <T> T run(Duration timeout, Work<T> work) throws IOException {
     Transaction<T> transaction = new Transaction<>(work);
     try {
       Future<T> result = threads.submit(transaction);
       try {
-        return result.get(limit.toNanos(), TimeUnit.NANOSECONDS);
+        return result.get(timeout.toNanos(), TimeUnit.NANOSECONDS);
       } catch (TimeoutException e) {
         result.cancel(true);
         transaction.abort();
         closeIdle();
-        throw failure("the database has not answered within " + limit.toSeconds() + " s");
+        throw failure("the database has not answered within " + timeout.toSeconds() + " s");
       }
     } catch (ExecutionException e) {
-      throw failure(Faults.describe(e.getCause() != null ? e.getCause() : e));
+      throw failure(SqlErrors.describe(e.getCause() != null ? e.getCause() : e));
     } catch (RejectedExecutionException | CancellationException e) {
-      throw failure(threads.isShutdown() ? "it is closed" : "too many calls wait for the database");
+      throw failure(threads.isShutdown() ? "the store is closed" : "too many calls are queued");
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
-      throw new InterruptedIOException(connector + ": the wait for the database was interrupted");
+      throw new InterruptedIOException(connector + ": interrupted while waiting for the database");
     }
   }
 
@@ -91,8 +90,8 @@ public final class Database implements AutoCloseable {
   }
 
   private void closeIdle() {
-    for (Connection kept = idle.poll(); kept != null; kept = idle.poll()) {
-      discard(kept);
+    for (Connection cached = idle.poll(); cached != null; cached = idle.poll()) {
+      discard(cached);
     }
   }
 
@@ -100,7 +99,7 @@ public final class Database implements AutoCloseable {
     try {
       connection.close();
     } catch (SQLException | RuntimeException e) {
-      LOG.debug("A connection did not close: {}", Faults.describe(e));
+      LOG.debug("Cannot close a connection: {}", SqlErrors.describe(e));
     }
   }
 
@@ -115,7 +114,7 @@ public final class Database implements AutoCloseable {
   private final class Transaction<T> implements Callable<T> {
     private final Work<T> work;
 
-    /** Whoever takes the connection out of here decides its fate. */
+    /** If a caller that timed out clears this first, the connection is aborted and not reused. */
     private final AtomicReference<@Nullable Connection> inUse = new AtomicReference<>();
 
     private volatile boolean aborted;
@@ -127,23 +126,23 @@ public final class Database implements AutoCloseable {
 
     @Override
     public T call() throws SQLException, IOException {
-      Connection kept = idle.poll();
-      if (kept != null) {
+      Connection cached = idle.poll();
+      if (cached != null) {
         try {
-          return on(kept);
+          return runOn(cached);
         } catch (SQLException e) {
-          if (committing || aborted || !Faults.isDisconnection(e)) {
+          if (committing || aborted || !SqlErrors.isDisconnection(e)) {
             throw e;
           }
           closeIdle();
         }
       }
-      return on(connector.connect());
+      return runOn(connector.connect());
     }
 
-    private T on(Connection connection) throws SQLException, IOException {
+    private T runOn(Connection connection) throws SQLException, IOException {
       inUse.set(connection);
-      boolean sound = false;
+      boolean committed = false;
       try {
         if (aborted) {
           throw new InterruptedIOException();
@@ -153,24 +152,24 @@ public final class Database implements AutoCloseable {
         T result = work.on(connection);
         committing = true;
         connection.commit();
-        // Not every pool resets it for its next user.
+        // Some pools do not reset auto-commit for the next borrower.
         connection.setAutoCommit(autoCommit);
-        sound = true;
+        committed = true;
         return result;
       } finally {
-        if (!sound) {
-          undo(connection);
+        if (!committed) {
+          rollBack(connection);
         }
-        release(connection, inUse.getAndSet(null) != null && sound);
+        release(connection, inUse.getAndSet(null) != null && committed);
       }
     }
 
-    private void undo(Connection connection) {
+    private void rollBack(Connection connection) {
       try {
         connection.rollback();
         connection.setAutoCommit(true);
       } catch (SQLException e) {
-        LOG.debug("A transaction was not rolled back: {}", Faults.describe(e));
+        LOG.debug("Cannot roll back a transaction: {}", SqlErrors.describe(e));
       }
     }
 
@@ -190,10 +189,10 @@ public final class Database implements AutoCloseable {
       Connection connection = inUse.getAndSet(null);
       try {
         if (connection != null) {
-          connection.abort(task -> thread(task).start());
+          connection.abort(task -> newThread(task).start());
         }
       } catch (SQLException | RuntimeException e) {
-        LOG.debug("A connection was not aborted: {}", Faults.describe(e));
+        LOG.debug("Cannot abort a connection: {}", SqlErrors.describe(e));
       }
     }
   }

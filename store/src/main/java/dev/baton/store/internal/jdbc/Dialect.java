@@ -6,7 +6,11 @@ import java.sql.Statement;
 import java.time.Duration;
 import java.util.Locale;
 
-/** The little that differs between databases. */
+/**
+ * The SQL that differs between databases. To support another database, add a constant here and its
+ * product name to {@link #of}. Test it with a subclass of {@code StoreContract}, as {@code
+ * JdbcStoreTest} does for PostgreSQL.
+ */
 enum Dialect {
   POSTGRESQL("VARCHAR(256) COLLATE \"C\"", "BYTEA", " LIMIT %d", " ON CONFLICT DO NOTHING"),
   MYSQL("VARBINARY(256)", "LONGBLOB", " LIMIT %d", ""),
@@ -14,14 +18,14 @@ enum Dialect {
 
   final String keyType;
   final String bytesType;
-  final String unlessPresent;
+  final String ignoreDuplicates;
   private final String limit;
 
-  Dialect(String keyType, String bytesType, String limit, String unlessPresent) {
+  Dialect(String keyType, String bytesType, String limit, String ignoreDuplicates) {
     this.keyType = keyType;
     this.bytesType = bytesType;
     this.limit = limit;
-    this.unlessPresent = unlessPresent;
+    this.ignoreDuplicates = ignoreDuplicates;
   }
 
   static Dialect of(Connection connection) throws SQLException {
@@ -36,18 +40,18 @@ enum Dialect {
     return String.format(Locale.ROOT, limit, rows);
   }
 
-  /** Has the server give up too, so that a node that freezes does not keep its rows locked. */
-  void beforeWriting(Connection connection, Duration limit) throws SQLException {
-    set(connection, "statement_timeout = " + limit.toMillis());
-    set(connection, "idle_in_transaction_session_timeout = " + limit.toMillis() / 2);
+  /** Makes the server time out too, so that a frozen node does not keep its rows locked. */
+  void setServerTimeouts(Connection connection, Duration timeout) throws SQLException {
+    setLocal(connection, "statement_timeout = " + timeout.toMillis());
+    setLocal(connection, "idle_in_transaction_session_timeout = " + timeout.toMillis() / 2);
   }
 
-  /** Without statistics, the planner may go through all rows for each page or batch. */
+  /** Without table statistics, the planner may scan all rows for each page or batch. */
   void preferIndex(Connection connection) throws SQLException {
-    set(connection, "enable_sort = off; SET LOCAL enable_seqscan = off");
+    setLocal(connection, "enable_sort = off; SET LOCAL enable_seqscan = off");
   }
 
-  private void set(Connection connection, String assignment) throws SQLException {
+  private void setLocal(Connection connection, String assignment) throws SQLException {
     if (this == POSTGRESQL) {
       try (Statement statement = connection.createStatement()) {
         statement.execute("SET LOCAL " + assignment);

@@ -2,9 +2,9 @@ package dev.baton.store.internal.jdbc;
 
 import dev.baton.core.SessionStore;
 import dev.baton.store.internal.StoredName;
-import dev.baton.store.internal.jdbc.Rows.Kind;
-import dev.baton.store.internal.jdbc.Rows.Row;
-import dev.baton.store.internal.jdbc.Rows.Write;
+import dev.baton.store.internal.jdbc.SessionTable.Kind;
+import dev.baton.store.internal.jdbc.SessionTable.Row;
+import dev.baton.store.internal.jdbc.SessionTable.Write;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.sql.SQLException;
@@ -18,49 +18,50 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One application's sessions in a table that all nodes share.
+ * Stores one application's sessions in a table that all nodes share.
  *
- * <p>A write counts only if the row's revision is still the one that was read; otherwise the key is
- * read and decided again. So no lock is held while a node thinks, and a write that arrives after
- * its time limit does no harm. Each transaction makes one kind of write, in the order of the keys,
- * which rules out a deadlock.
+ * <p>Updates use optimistic locking: a write succeeds only if the row still has the revision that
+ * was read, and is otherwise recomputed from the new row. No lock is held between reading and
+ * writing, and a write that arrives after its timeout is harmless. Each transaction runs one kind
+ * of statement in key order, which prevents deadlocks.
  */
 public final class JdbcStore implements SessionStore {
   private static final int MAX_BATCH_BYTES = 4 << 20;
 
   private final Connector connector;
   private final Database database;
-  private final Rows rows;
-  private final Duration readLimit;
-  private final Duration batchLimit;
+  private final SessionTable table;
+  private final Duration readTimeout;
+  private final Duration batchTimeout;
   private final AtomicBoolean probing = new AtomicBoolean();
-  private volatile boolean prepared;
+  private volatile boolean schemaReady;
 
-  /** Why the last read or preparation failed, until a call succeeds. */
-  private volatile @Nullable String outage;
+  /** Why the last query failed, or null if it succeeded. */
+  private volatile @Nullable String outageReason;
 
   /** Does no I/O. */
   public JdbcStore(Connector connector, String application) {
     this(connector, application, Duration.ofSeconds(5), Duration.ofSeconds(30));
   }
 
-  JdbcStore(Connector connector, String application, Duration readLimit, Duration batchLimit) {
+  JdbcStore(Connector connector, String application, Duration readTimeout, Duration batchTimeout) {
     this.connector = connector;
     this.database = new Database(connector);
-    this.rows = new Rows(StoredName.of(application));
-    this.readLimit = readLimit;
-    this.batchLimit = batchLimit;
+    this.table = new SessionTable(StoredName.of(application));
+    this.readTimeout = readTimeout;
+    this.batchTimeout = batchTimeout;
   }
 
-  /** During an outage one reader at a time tries the database, and the others fail at once. */
+  /** During an outage, one reader at a time probes the database and the others fail fast. */
   @Override
   public byte @Nullable [] read(String key) throws IOException {
-    String reason = outage;
+    String reason = outageReason;
     if (reason != null && !probing.compareAndSet(false, true)) {
       throw new IOException(reason);
     }
     try {
-      Row row = whole(key, query(readLimit, connection -> rows.peek(connection, key)));
+      Row row =
+          withContent(key, query(readTimeout, connection -> table.selectOne(connection, key)));
       return row == null ? null : row.content();
     } finally {
       if (reason != null) {
@@ -74,12 +75,13 @@ public final class JdbcStore implements SessionStore {
     String last = null;
     while (true) {
       String from = last;
-      Map<String, Row> page = query(batchLimit, connection -> rows.after(connection, from));
+      Map<String, Row> page =
+          query(batchTimeout, connection -> table.selectPageAfter(connection, from));
       if (page.isEmpty()) {
         return;
       }
       for (String key : page.keySet()) {
-        Row row = whole(key, page);
+        Row row = withContent(key, page);
         if (row != null && row.content() != null) {
           visitor.accept(key, row.content());
         }
@@ -90,26 +92,26 @@ public final class JdbcStore implements SessionStore {
 
   @Override
   public void update(Set<String> keys, Change change) throws IOException {
-    List<String> open = keys.stream().sorted().toList();
-    long deadline = System.nanoTime() + batchLimit.toNanos();
-    while (!open.isEmpty()) {
-      open = attempt(open, change).stream().sorted().toList();
-      if (!open.isEmpty() && System.nanoTime() - deadline > 0) {
+    List<String> remaining = keys.stream().sorted().toList();
+    long deadline = System.nanoTime() + batchTimeout.toNanos();
+    while (!remaining.isEmpty()) {
+      remaining = attempt(remaining, change).stream().sorted().toList();
+      if (!remaining.isEmpty() && System.nanoTime() - deadline > 0) {
         throw new IOException(
-            "%s: other writers have kept changing the same rows for %d s"
-                .formatted(this, batchLimit.toSeconds()));
+            "%s: the update has conflicted with other writers for %d s"
+                .formatted(this, batchTimeout.toSeconds()));
       }
     }
   }
 
-  /** Returns the keys that another writer changed meanwhile. */
+  /** Reads, changes and writes the records once, and returns the keys that had a conflict. */
   private List<String> attempt(List<String> keys, Change change) throws IOException {
-    Map<String, Row> found = query(batchLimit, connection -> rows.many(connection, keys));
+    Map<String, Row> found = query(batchTimeout, connection -> table.selectMany(connection, keys));
     List<String> conflicts = new ArrayList<>();
     List<Write> writes = new ArrayList<>();
     long bytes = 0;
     for (String key : keys) {
-      Row row = whole(key, found);
+      Row row = withContent(key, found);
       byte[] stored = row == null ? null : row.content();
       byte[] next = change.apply(key, stored);
       if (next != stored) {
@@ -135,49 +137,50 @@ public final class JdbcStore implements SessionStore {
       if (!batch.isEmpty()) {
         conflicts.addAll(
             database.run(
-                batchLimit,
+                batchTimeout,
                 connection -> {
-                  Dialect.of(connection).beforeWriting(connection, batchLimit);
-                  // A newer release may have taken the table over since this node started.
+                  Dialect.of(connection).setServerTimeouts(connection, batchTimeout);
+                  // A newer release may have upgraded the table since this node started.
                   Schema.check(connection);
-                  return rows.write(connection, kind, batch);
+                  return table.write(connection, kind, batch);
                 }));
       }
     }
     return conflicts;
   }
 
-  private @Nullable Row whole(String key, Map<String, Row> found) throws IOException {
+  /** Returns the key's row, reading its content separately if it was too large for the query. */
+  private @Nullable Row withContent(String key, Map<String, Row> found) throws IOException {
     Row row = found.get(key);
     return row == null || row.content() != null
         ? row
-        : query(batchLimit, connection -> rows.one(connection, key)).get(key);
+        : query(batchTimeout, connection -> table.selectWithContent(connection, key)).get(key);
   }
 
-  private <T> T query(Duration limit, Database.Work<T> work) throws IOException {
+  private <T> T query(Duration timeout, Database.Work<T> work) throws IOException {
     try {
       T result =
           database.run(
-              limit,
+              timeout,
               connection -> {
-                if (!prepared) {
+                if (!schemaReady) {
                   Schema.prepare(connection);
-                  prepared = true;
+                  schemaReady = true;
                 }
                 try {
                   return work.on(connection);
                 } catch (SQLException e) {
-                  // The table may be gone, or the database another one.
-                  prepared = false;
+                  // The table may have been dropped, or the database replaced.
+                  schemaReady = false;
                   throw e;
                 }
               });
-      outage = null;
+      outageReason = null;
       return result;
     } catch (InterruptedIOException e) {
       throw e;
     } catch (IOException e) {
-      outage = e.getMessage();
+      outageReason = e.getMessage();
       throw e;
     }
   }

@@ -6,7 +6,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 
-/** The table, and the row in it that gives the format's version. */
+/** Creates the table, and checks the row that holds its format version. */
 final class Schema {
   private static final int FORMAT = 1;
 
@@ -23,61 +23,61 @@ final class Schema {
 
   private Schema() {}
 
-  /** Makes what is missing. A node that loses the race for it finds the winner's. */
+  /** Creates the table and its version row if they are missing. Nodes may do this concurrently. */
   static void prepare(Connection connection) throws SQLException, IOException {
     try {
       if (check(connection)) {
         return;
       }
     } catch (SQLException missing) {
-      if (!Faults.isMissingTable(missing)) {
+      if (!SqlErrors.isMissingTable(missing)) {
         throw missing;
       }
       connection.rollback();
       Dialect dialect = Dialect.of(connection);
       try {
         execute(connection, CREATE.formatted(dialect.keyType, dialect.bytesType));
-      } catch (SQLException refused) {
+      } catch (SQLException failure) {
         connection.rollback();
-        requireTable(connection, refused);
+        requireTable(connection, failure);
       }
     }
     try {
       if (!check(connection)) {
         execute(connection, INSERT_FORMAT);
       }
-    } catch (SQLException refused) {
+    } catch (SQLException failure) {
       connection.rollback();
       if (!check(connection)) {
-        throw refused;
+        throw failure;
       }
     }
   }
 
-  private static void requireTable(Connection connection, SQLException whyNotMade)
+  private static void requireTable(Connection connection, SQLException createFailure)
       throws SQLException, IOException {
     try {
       check(connection);
     } catch (SQLException e) {
-      throw whyNotMade;
+      throw createFailure;
     }
   }
 
   /**
-   * Returns whether the table states its format.
+   * Returns whether the table has its version row.
    *
-   * @throws IOException if that is a newer one
+   * @throws IOException if the version is newer than this release supports
    */
   static boolean check(Connection connection) throws SQLException, IOException {
     try (Statement statement = connection.createStatement();
         ResultSet row = statement.executeQuery(SELECT_FORMAT)) {
-      boolean stated = row.next();
-      if (stated && row.getLong(1) > FORMAT) {
+      boolean hasVersion = row.next();
+      if (hasVersion && row.getLong(1) > FORMAT) {
         throw new IOException(
-            "the table baton_sessions belongs to a newer release of Baton, and is left as it is."
-                + " Run that release, or use another schema");
+            "the table baton_sessions belongs to a newer release of Baton and has not been"
+                + " modified. Run that release, or use another schema");
       }
-      return stated;
+      return hasVersion;
     }
   }
 

@@ -14,7 +14,7 @@ import java.util.regex.Pattern;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Connects to a JDBC URL, which may hold a password. */
+/** Connects to a JDBC URL. The URL may contain a password, so it is never logged in full. */
 public final class UrlConnector implements Connector {
   private static final Logger LOG = LoggerFactory.getLogger(UrlConnector.class);
   private static final Pattern PLAIN_ADDRESS =
@@ -25,13 +25,13 @@ public final class UrlConnector implements Connector {
   private final String url;
   private final ClassLoader loader;
 
-  /** Looks for the driver with the given loader, which DriverManager would not do. */
+  /** Finds the driver with the given class loader, which {@link DriverManager} cannot do. */
   public UrlConnector(String url, ClassLoader loader) {
     this.url = url;
     this.loader = loader;
   }
 
-  /** Returns as much of a URL as is sure to hold no secret. */
+  /** Returns the part of a URL that cannot contain a secret. */
   public static String describe(String url) {
     Matcher address = PLAIN_ADDRESS.matcher(url);
     if (address.matches() && !url.contains("@")) {
@@ -45,11 +45,11 @@ public final class UrlConnector implements Connector {
   public Connection connect() throws SQLException, IOException {
     Properties defaults = new Properties();
     if (url.startsWith("jdbc:postgresql:")) {
-      // Until there is a connection to abort, only the driver can free the thread.
+      // There is no connection to abort yet, so only the driver's timeouts can free the thread.
       defaults.setProperty("connectTimeout", "5");
       defaults.setProperty("socketTimeout", "35");
       defaults.setProperty("ApplicationName", "Baton");
-      // Also keeps the keys out of the driver's own log.
+      // Keeps session ids out of the driver's own log.
       defaults.setProperty("logServerErrorDetail", "false");
     }
     return driver().connect(url, defaults);
@@ -67,15 +67,15 @@ public final class UrlConnector implements Connector {
           return driver;
         }
       } catch (ServiceConfigurationError | SQLException e) {
-        // Another database's driver may be broken.
-        LOG.debug("A JDBC driver is passed over: {}", Faults.describe(e));
+        // A broken driver for another database must not end the search.
+        LOG.debug("Skipping a JDBC driver: {}", SqlErrors.describe(e));
       }
     }
     try {
       return DriverManager.getDriver(url);
     } catch (SQLException e) {
       throw new IOException(
-          "no JDBC driver takes the URL. Check it, and put the driver into Tomcat's lib directory");
+          "no JDBC driver accepts the URL. Check it, and put the driver in Tomcat's lib directory");
     }
   }
 

@@ -1,9 +1,9 @@
 package dev.baton.store.internal.embedded;
 
-import static dev.baton.store.internal.Records.all;
-import static dev.baton.store.internal.Records.batch;
-import static dev.baton.store.internal.Records.get;
-import static dev.baton.store.internal.Records.put;
+import static dev.baton.store.internal.TestRecords.all;
+import static dev.baton.store.internal.TestRecords.batch;
+import static dev.baton.store.internal.TestRecords.get;
+import static dev.baton.store.internal.TestRecords.put;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
@@ -42,7 +42,7 @@ class EmbeddedStoreTest extends StoreContract {
 
   @Test
   @DisabledOnOs(OS.WINDOWS)
-  void filesAreMadeOnDemandAndForTheirOwnerOnly() throws IOException {
+  void filesAreCreatedOnDemandWithOwnerOnlyPermissions() throws IOException {
     assertThat(directory()).doesNotExist();
     put(store, "key", "text");
 
@@ -57,7 +57,7 @@ class EmbeddedStoreTest extends StoreContract {
   }
 
   @Test
-  void itStartsNoThread() throws IOException {
+  void theStoreStartsNoThread() throws IOException {
     Set<Thread> before = Thread.getAllStackTraces().keySet();
     put(store, "key", "text");
     assertThat(Thread.getAllStackTraces().keySet()).isSubsetOf(before);
@@ -76,15 +76,16 @@ class EmbeddedStoreTest extends StoreContract {
   }
 
   @Test
-  void nobodyElseOpensItUntilItIsClosed() throws Exception {
+  void theStoreIsLockedUntilItIsClosed() throws Exception {
     put(store, "key", "text");
     SessionStore second = open(application);
     assertThatIOException()
         .isThrownBy(() -> second.read("key"))
-        .withMessageContainingAll(store.toString(), "another manager", "directory of its own");
+        .withMessageContainingAll(
+            store.toString(), "another manager", "separate directory on each node");
 
-    // The refusal above must not have cost the first its lock.
-    Process other = Writer.start(directory(), application);
+    // The failed attempt above must not have released the first store's lock.
+    Process other = WriterProcess.start(directory(), application);
     try {
       assertThat(other.inputReader().readLine()).contains("in use by another process");
     } finally {
@@ -95,10 +96,10 @@ class EmbeddedStoreTest extends StoreContract {
   }
 
   @Test
-  void aKillInMidWriteLosesNothingThatWasConfirmed() throws Exception {
+  void aKillDuringAWriteLosesNoConfirmedUpdate() throws Exception {
     Random random = new Random(1);
     for (int kill = 0; kill < 6; kill++) {
-      Process writer = Writer.start(directory(), application);
+      Process writer = WriterProcess.start(directory(), application);
       int confirmed = 0;
       try (BufferedReader rounds = writer.inputReader()) {
         for (int i = 1 + random.nextInt(40); i > 0; i--) {
@@ -112,7 +113,8 @@ class EmbeddedStoreTest extends StoreContract {
         writer.destroyForcibly().waitFor();
       }
       try (SessionStore survivor = open(application)) {
-        assertThat(all(survivor)).isIn(Writer.state(confirmed), Writer.state(confirmed + 1));
+        assertThat(all(survivor))
+            .isIn(WriterProcess.state(confirmed), WriterProcess.state(confirmed + 1));
       }
     }
   }
@@ -129,7 +131,7 @@ class EmbeddedStoreTest extends StoreContract {
 
   @Test
   @DisabledOnOs(OS.WINDOWS)
-  void aFileThatIsRemovedInUseIsReportedAndBegunAnew() throws IOException {
+  void aFileThatIsRemovedWhileInUseIsReportedAndRecreated() throws IOException {
     put(store, "lost", "text");
     Files.delete(Path.of(store.toString()));
 

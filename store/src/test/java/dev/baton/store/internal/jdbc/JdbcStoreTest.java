@@ -1,9 +1,9 @@
 package dev.baton.store.internal.jdbc;
 
-import static dev.baton.store.internal.Records.all;
-import static dev.baton.store.internal.Records.batch;
-import static dev.baton.store.internal.Records.get;
-import static dev.baton.store.internal.Records.put;
+import static dev.baton.store.internal.TestRecords.all;
+import static dev.baton.store.internal.TestRecords.batch;
+import static dev.baton.store.internal.TestRecords.get;
+import static dev.baton.store.internal.TestRecords.put;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.awaitility.Awaitility.await;
@@ -27,6 +27,7 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
+/** Runs the store contract, and tests of SQL failures, against PostgreSQL. */
 class JdbcStoreTest extends StoreContract {
   private static final ClassLoader LOADER = JdbcStoreTest.class.getClassLoader();
   private static final String PASSWORD = "a-password-for-tests";
@@ -75,7 +76,7 @@ class JdbcStoreTest extends StoreContract {
     return open(application);
   }
 
-  private SessionStore impatient(Proxy proxy) {
+  private SessionStore withShortTimeouts(Proxy proxy) {
     Duration limit = Duration.ofSeconds(2);
     return new JdbcStore(new UrlConnector(url(proxy.port()), LOADER), application, limit, limit);
   }
@@ -103,7 +104,7 @@ class JdbcStoreTest extends StoreContract {
   }
 
   @Test
-  void aConflictIsSeenEvenIfTheDriverGivesNoCounts() throws IOException {
+  void aConflictIsDetectedEvenIfTheDriverReportsNoUpdateCounts() throws IOException {
     parameters = "&reWriteBatchedInserts=true";
     List<String> asked = new ArrayList<>();
     anotherWriter()
@@ -112,7 +113,7 @@ class JdbcStoreTest extends StoreContract {
             (key, stored) -> {
               asked.add(key);
               if (asked.size() == 1) {
-                meddle("b");
+                writeConcurrently("b");
               }
               return stored != null ? stored : new byte[] {'x'};
             });
@@ -120,7 +121,7 @@ class JdbcStoreTest extends StoreContract {
     assertThat(all(store)).isEqualTo(Map.of("a", "x", "b", "first", "c", "x", "d", "x"));
   }
 
-  private void meddle(String key) {
+  private void writeConcurrently(String key) {
     try {
       put(store, key, "first");
     } catch (IOException e) {
@@ -129,7 +130,7 @@ class JdbcStoreTest extends StoreContract {
   }
 
   @Test
-  void aTableOfANewerFormatIsLeftAlone() throws IOException {
+  void aTableOfANewerFormatIsRejectedUnchanged() throws IOException {
     put(store, "key", "old");
     sql("UPDATE baton_sessions SET revision = 2 WHERE application = '#baton'");
 
@@ -144,7 +145,7 @@ class JdbcStoreTest extends StoreContract {
   }
 
   @Test
-  void aTableThatIsDroppedIsMadeAgain() throws IOException {
+  void aDroppedTableIsRecreated() throws IOException {
     put(store, "key", "old");
     sql("DROP TABLE baton_sessions");
 
@@ -154,20 +155,20 @@ class JdbcStoreTest extends StoreContract {
   }
 
   @Test
-  void aUserWhoCannotCreateUsesATableThatWasMadeForIt() throws IOException {
+  void aUserWithoutTheCreatePrivilegeCanUseAnExistingTable() throws IOException {
     sql("CREATE USER %s; GRANT USAGE ON SCHEMA %1$s TO %1$s".formatted(schema));
     parameters = "&user=" + schema;
-    SessionStore modest = anotherWriter();
-    assertThatIOException().isThrownBy(() -> all(modest)).withMessageContaining("privilege");
+    SessionStore restricted = anotherWriter();
+    assertThatIOException().isThrownBy(() -> all(restricted)).withMessageContaining("privilege");
 
     put(store, "key", "old");
     sql("GRANT SELECT, INSERT, UPDATE, DELETE ON baton_sessions TO " + schema);
-    put(modest, "key", "new");
+    put(restricted, "key", "new");
     assertThat(get(store, "key")).isEqualTo("new");
   }
 
   @Test
-  void aRowWithoutContentIsHandedOutAsDamaged() throws IOException {
+  void aRowWithoutContentIsReturnedAsCorrupt() throws IOException {
     put(store, Map.of("a", "text", "b", "text"));
     sql("UPDATE baton_sessions SET content = NULL WHERE id = 'a'");
 
@@ -187,9 +188,10 @@ class JdbcStoreTest extends StoreContract {
 
     for (String url :
         List.of("jdbc:none://u:%s@h/d", "jdbc:none:u/%s", "jdbc:none://h:1/d:password=%s;")) {
-      try (var lost = new JdbcStore(new UrlConnector(url.formatted(PASSWORD), LOADER), "shop")) {
+      try (var driverless =
+          new JdbcStore(new UrlConnector(url.formatted(PASSWORD), LOADER), "shop")) {
         assertThatIOException()
-            .isThrownBy(() -> lost.read("key"))
+            .isThrownBy(() -> driverless.read("key"))
             .withMessageStartingWith("jdbc:none:...: no JDBC driver")
             .withNoCause();
       }
@@ -197,12 +199,12 @@ class JdbcStoreTest extends StoreContract {
   }
 
   @Test
-  void itRecoversFromADatabaseThatGoesAway() throws IOException {
+  void theStoreRecoversFromADatabaseOutage() throws IOException {
     try (Proxy proxy = new Proxy(postgres.getPort());
-        SessionStore node = impatient(proxy)) {
+        SessionStore node = withShortTimeouts(proxy)) {
       put(node, "key", "old");
       proxy.cut();
-      assertThat(get(node, "key")).as("over a connection gone stale").isEqualTo("old");
+      assertThat(get(node, "key")).as("after the idle connection broke").isEqualTo("old");
 
       proxy.down = true;
       proxy.cut();
@@ -215,9 +217,9 @@ class JdbcStoreTest extends StoreContract {
   }
 
   @Test
-  void aFrozenDatabaseHoldsUpOneReaderAtATime() throws Exception {
+  void aFrozenDatabaseBlocksOneReaderAtATime() throws Exception {
     try (Proxy proxy = new Proxy(postgres.getPort());
-        SessionStore node = impatient(proxy)) {
+        SessionStore node = withShortTimeouts(proxy)) {
       put(node, "key", "old");
       proxy.frozen = true;
       assertThatIOException()
@@ -235,9 +237,9 @@ class JdbcStoreTest extends StoreContract {
   }
 
   @Test
-  void aFreezeInMidWriteEndsAtTheLimitAndLeavesNoThread() throws IOException {
+  void aFreezeDuringAWriteTimesOutAndLeaksNoThread() throws IOException {
     try (Proxy proxy = new Proxy(postgres.getPort())) {
-      try (SessionStore node = impatient(proxy)) {
+      try (SessionStore node = withShortTimeouts(proxy)) {
         assertThatIOException()
             .isThrownBy(
                 () ->

@@ -9,9 +9,9 @@ import java.util.HexFormat;
 import java.util.Map;
 import java.util.Random;
 
-/** Short ways to fill and read a store. */
-public final class Records {
-  private Records() {}
+/** Helpers that fill and read a store. */
+public final class TestRecords {
+  private TestRecords() {}
 
   public static byte[] bytes(long seed, int length) {
     byte[] bytes = new byte[length];
@@ -51,7 +51,7 @@ public final class Records {
     store.scan(
         (key, record) -> {
           if (texts.put(key, new String(record, UTF_8)) != null) {
-            throw new AssertionError("A key came twice");
+            throw new AssertionError("The scan returned a key twice");
           }
         });
     return texts;

@@ -11,28 +11,28 @@ import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
 
-/** Makes files that only their owner can read. */
-final class OwnerOnly {
-  private static final String FILE = "rw-------";
+/** Creates files and directories that only their owner can access. */
+final class OwnerOnlyFiles {
+  private static final String FILE_MODE = "rw-------";
 
-  private OwnerOnly() {}
+  private OwnerOnlyFiles() {}
 
-  /** Leaves a directory that exists as it is: others may use it too. */
-  static void directory(Path directory) throws IOException {
+  /** An existing directory keeps its permissions, because other programs may use it too. */
+  static void createDirectory(Path directory) throws IOException {
     if (!Files.isDirectory(directory)) {
       Files.createDirectories(directory, mode(directory, "rwx------"));
     }
   }
 
-  /** Creates the file, or takes others' rights to it away. */
-  static void file(Path file) throws IOException {
+  /** Creates the file if it is missing, and removes all other users' access to it. */
+  static void createOrRestrict(Path file) throws IOException {
     if (!Files.exists(file)) {
-      Files.createFile(file, mode(file, FILE));
+      Files.createFile(file, mode(file, FILE_MODE));
     }
     AclFileAttributeView acl = Files.getFileAttributeView(file, AclFileAttributeView.class);
     if (isPosix(file)) {
       if (!PosixFilePermissions.toString(Files.getPosixFilePermissions(file)).endsWith("------")) {
-        Files.setPosixFilePermissions(file, PosixFilePermissions.fromString(FILE));
+        Files.setPosixFilePermissions(file, PosixFilePermissions.fromString(FILE_MODE));
       }
     } else if (acl != null) {
       acl.setAcl(

@@ -11,30 +11,31 @@ import org.h2.mvstore.WriteBuffer;
 import org.h2.mvstore.type.BasicDataType;
 import org.jspecify.annotations.Nullable;
 
-/** Keys and records with a length and a checksum each. MVStore does not check a page's content. */
-final class Checked {
-  /** Stands for a record that is in the map of large ones. Compared by identity. */
-  static final byte[] ELSEWHERE = new byte[0];
+/** Opens maps that store a CRC with each key and value, because MVStore does not verify pages. */
+final class ChecksummedMaps {
+  /** Placeholder for a record that is in the map of large records. Compared by identity. */
+  static final byte[] IN_LARGE_MAP = new byte[0];
 
-  private static final int OBJECT_BYTES = 24;
+  private static final int OBJECT_OVERHEAD_BYTES = 24;
 
-  private Checked() {}
+  private ChecksummedMaps() {}
 
   static MVMap<String, byte[]> open(MVStore store, String name) {
     return store.openMap(
-        name, new MVMap.Builder<String, byte[]>().keyType(new Keys()).valueType(new Values()));
+        name,
+        new MVMap.Builder<String, byte[]>().keyType(new KeyType()).valueType(new ValueType()));
   }
 
-  private static void put(WriteBuffer buffer, byte[] bytes) {
+  private static void writeEntry(WriteBuffer buffer, byte[] bytes) {
     buffer.putVarInt(bytes.length + 1).putInt(checksum(bytes)).put(bytes);
   }
 
   /** Returns null if the checksum is wrong. */
-  private static byte @Nullable [] get(ByteBuffer buffer) {
+  private static byte @Nullable [] readEntry(ByteBuffer buffer) {
     int length = DataUtils.readVarInt(buffer) - 1;
     int checksum = buffer.getInt();
     if (length == -1 && checksum == -1) {
-      return ELSEWHERE;
+      return IN_LARGE_MAP;
     }
     if (length < 0 || length > buffer.remaining()) {
       return null;
@@ -50,23 +51,23 @@ final class Checked {
     return (int) crc.getValue();
   }
 
-  private static final class Keys extends BasicDataType<String> {
+  private static final class KeyType extends BasicDataType<String> {
     @Override
     public int getMemory(String key) {
-      return 2 * OBJECT_BYTES + key.length();
+      return 2 * OBJECT_OVERHEAD_BYTES + key.length();
     }
 
     @Override
     public void write(WriteBuffer buffer, String key) {
-      put(buffer, key.getBytes(UTF_8));
+      writeEntry(buffer, key.getBytes(UTF_8));
     }
 
     @Override
     public String read(ByteBuffer buffer) {
-      byte[] bytes = get(buffer);
+      byte[] bytes = readEntry(buffer);
       if (bytes == null || bytes.length == 0) {
-        // A wrong key would mislead every search that passes it, so the page is given up.
-        throw new IllegalStateException("A key is damaged");
+        // A corrupt key would misdirect every lookup that passes it, so the whole page is rejected.
+        throw new IllegalStateException("A key is corrupt");
       }
       return new String(bytes, UTF_8);
     }
@@ -82,13 +83,13 @@ final class Checked {
     }
   }
 
-  private static final class Values extends BasicDataType<byte[]> {
+  private static final class ValueType extends BasicDataType<byte[]> {
     @Override
     public int getMemory(byte[] value) {
-      return OBJECT_BYTES + value.length;
+      return OBJECT_OVERHEAD_BYTES + value.length;
     }
 
-    /** An estimate from samples would let one large record hide among small ones. */
+    /** MVStore estimates by sampling, which could miss one large record among small ones. */
     @Override
     public boolean isMemoryEstimationAllowed() {
       return false;
@@ -96,16 +97,16 @@ final class Checked {
 
     @Override
     public void write(WriteBuffer buffer, byte[] value) {
-      if (value == ELSEWHERE) {
+      if (value == IN_LARGE_MAP) {
         buffer.putVarInt(0).putInt(-1);
       } else {
-        put(buffer, value);
+        writeEntry(buffer, value);
       }
     }
 
     @Override
     public byte[] read(ByteBuffer buffer) {
-      byte[] value = buffer.remaining() > Integer.BYTES ? get(buffer) : null;
+      byte[] value = buffer.remaining() > Integer.BYTES ? readEntry(buffer) : null;
       return value != null ? value : new byte[0];
     }
 

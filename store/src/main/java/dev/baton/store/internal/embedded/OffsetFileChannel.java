@@ -12,82 +12,82 @@ import org.h2.store.fs.disk.FilePathDisk;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The file after its {@link Preamble}, as MVStore sees it. Unlike the JDK's channel, it stays open
- * when a thread that uses it is interrupted. Closing it leaves the file open.
+ * Presents the part of the file after the {@link FileHeader} to MVStore. Unlike the JDK's channels,
+ * it stays open when a thread that uses it is interrupted. Closing it leaves the file open.
  */
-final class Body extends FileBaseDefault {
-  /** The JDK copies each transfer through native memory. */
+final class OffsetFileChannel extends FileBaseDefault {
+  /** Limits the native buffer through which the JDK copies each transfer. */
   private static final int MAX_TRANSFER_BYTES = 1 << 20;
 
   private final RandomAccessFile file;
-  private volatile @Nullable IOException fault;
+  private volatile @Nullable IOException ioError;
 
-  Body(RandomAccessFile file) {
+  OffsetFileChannel(RandomAccessFile file) {
     this.file = file;
   }
 
-  /** MVStore takes no channel, but only a name that it looks up in a global table. */
-  void attach(SingleFileStore engine, boolean readOnly) {
-    FilePath path = new Name();
-    synchronized (Body.class) {
+  /** Opens the file store on this channel. MVStore accepts only a path, so one is registered. */
+  void attach(SingleFileStore fileStore, boolean readOnly) {
+    FilePath path = new ChannelPath();
+    synchronized (OffsetFileChannel.class) {
       FilePath.register(path);
       try {
-        engine.open(path.getScheme() + ":store", readOnly, null);
+        fileStore.open(path.getScheme() + ":store", readOnly, null);
       } finally {
         FilePath.unregister(path);
       }
     }
   }
 
-  /** Throws what the disk has reported, which MVStore may have swallowed or taken for damage. */
-  void rethrowFault() throws IOException {
-    IOException reported = fault;
+  /** Throws the last I/O error, which MVStore may have swallowed or mistaken for corruption. */
+  void rethrowIoError() throws IOException {
+    IOException reported = ioError;
     if (reported != null) {
       throw reported;
     }
   }
 
-  synchronized void noteCommit(long commit) throws IOException {
-    Preamble.write(file, commit);
+  synchronized void recordDurableCommit(long commit) throws IOException {
+    FileHeader.write(file, commit);
   }
 
   @Override
   public synchronized int read(ByteBuffer target, long position) throws IOException {
     try {
-      file.seek(Preamble.BYTES + position);
+      file.seek(FileHeader.BYTES + position);
       int count =
-          file.read(target.array(), target.arrayOffset() + target.position(), portion(target));
+          file.read(target.array(), target.arrayOffset() + target.position(), transferSize(target));
       target.position(target.position() + Math.max(0, count));
       return count;
     } catch (IOException e) {
-      throw noted(e);
+      throw remember(e);
     }
   }
 
   @Override
   public synchronized int write(ByteBuffer source, long position) throws IOException {
     try {
-      int count = portion(source);
-      file.seek(Preamble.BYTES + position);
+      int count = transferSize(source);
+      file.seek(FileHeader.BYTES + position);
       file.write(source.array(), source.arrayOffset() + source.position(), count);
       source.position(source.position() + count);
       return count;
     } catch (IOException e) {
-      throw noted(e);
+      throw remember(e);
     }
   }
 
   @Override
   public long size() throws IOException {
-    return Math.max(0, file.length() - Preamble.BYTES);
+    return Math.max(0, file.length() - FileHeader.BYTES);
   }
 
   @Override
   protected void implTruncate(long size) throws IOException {
     try {
-      file.setLength(Preamble.BYTES + size);
+      file.setLength(FileHeader.BYTES + size);
     } catch (IOException e) {
-      throw noted(e);
+      throw remember(e);
     }
   }
 
@@ -96,11 +96,11 @@ final class Body extends FileBaseDefault {
     try {
       file.getFD().sync();
     } catch (IOException e) {
-      throw noted(e);
+      throw remember(e);
     }
   }
 
-  /** The {@link LockFile} does the locking, since it outlasts a replacement of this file. */
+  /** Returns a dummy lock. {@link LockFile} holds the real one, which outlives this file. */
   @Override
   public FileLock tryLock(long position, long size, boolean shared) {
     return new FileLock(this, position, size, shared) {
@@ -114,16 +114,16 @@ final class Body extends FileBaseDefault {
     };
   }
 
-  private static int portion(ByteBuffer buffer) {
+  private static int transferSize(ByteBuffer buffer) {
     return Math.min(buffer.remaining(), MAX_TRANSFER_BYTES);
   }
 
-  private IOException noted(IOException e) {
-    fault = e;
+  private IOException remember(IOException e) {
+    ioError = e;
     return e;
   }
 
-  private final class Name extends FilePathDisk {
+  private final class ChannelPath extends FilePathDisk {
     @Override
     public String getScheme() {
       return "baton";
@@ -151,7 +151,7 @@ final class Body extends FileBaseDefault {
 
     @Override
     public FileChannel open(String mode) {
-      return Body.this;
+      return OffsetFileChannel.this;
     }
   }
 }

@@ -13,9 +13,9 @@ import java.util.Map;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
-/** The statements for one application's rows. */
-final class Rows {
-  /** A larger record is read by itself, which bounds the memory that many rows take. */
+/** The SQL statements that read and write one application's rows. */
+final class SessionTable {
+  /** A larger record is read separately, which bounds the memory that a multi-row query needs. */
   private static final int MAX_BULK_RECORD_BYTES = 16 << 10;
 
   private static final int PAGE_ROWS = 1000;
@@ -25,48 +25,48 @@ final class Rows {
           + " THEN content END FROM baton_sessions WHERE application = ?";
   private static final String IF_UNCHANGED = " WHERE application = ? AND id = ? AND revision = ?";
 
-  /** What a key holds. The content is null if it is too large to be read with others. */
+  /** The content is null if it is larger than {@link #MAX_BULK_RECORD_BYTES} and was not read. */
   @SuppressWarnings("ArrayRecordComponent")
   record Row(long revision, byte @Nullable [] content) {}
 
-  /** The three statements that write. */
   enum Kind {
     INSERT,
     UPDATE,
     DELETE
   }
 
-  /** A change to a row, which is void if another writer has come since it was read. */
+  /** A change to a row, which applies only if the row still has the revision that was read. */
   @SuppressWarnings("ArrayRecordComponent")
   record Write(Kind kind, String key, long revisionRead, byte[] content) {}
 
   private final String application;
 
-  Rows(String application) {
+  SessionTable(String application) {
     this.application = application;
   }
 
-  /** Returns the key's row with its content, or nothing. */
-  Map<String, Row> one(Connection connection, String key) throws SQLException {
+  /** Returns the key's row, if there is one, with its content however large that is. */
+  Map<String, Row> selectWithContent(Connection connection, String key) throws SQLException {
     return select(
         connection,
         "SELECT id, revision, 0, content FROM baton_sessions WHERE application = ? AND id = ?",
         List.of(key));
   }
 
-  /** Like {@link #one}, but withholds large content, which takes its time. */
-  Map<String, Row> peek(Connection connection, String key) throws SQLException {
+  /** Returns the key's row, if there is one. Omits large content, which needs a longer timeout. */
+  Map<String, Row> selectOne(Connection connection, String key) throws SQLException {
     return select(connection, SELECT_MANY + " AND id = ?", List.of(key));
   }
 
-  Map<String, Row> many(Connection connection, List<String> keys) throws SQLException {
-    String marks = String.join(",", Collections.nCopies(keys.size(), "?"));
+  Map<String, Row> selectMany(Connection connection, List<String> keys) throws SQLException {
+    String placeholders = String.join(",", Collections.nCopies(keys.size(), "?"));
     Dialect.of(connection).preferIndex(connection);
-    return select(connection, SELECT_MANY + " AND id IN (" + marks + ")", keys);
+    return select(connection, SELECT_MANY + " AND id IN (" + placeholders + ")", keys);
   }
 
-  /** Returns the next rows in the database's order of keys; none at the end. */
-  Map<String, Row> after(Connection connection, @Nullable String last) throws SQLException {
+  /** Returns the next rows in the database's key order, or an empty map at the end. */
+  Map<String, Row> selectPageAfter(Connection connection, @Nullable String last)
+      throws SQLException {
     Dialect dialect = Dialect.of(connection);
     dialect.preferIndex(connection);
     String order = " ORDER BY id" + dialect.limit(PAGE_ROWS);
@@ -87,18 +87,18 @@ final class Rows {
         while (result.next()) {
           String key = result.getString(1);
           long revision = result.getLong(2);
-          boolean withheld = result.getInt(3) > MAX_BULK_RECORD_BYTES;
+          boolean omitted = result.getInt(3) > MAX_BULK_RECORD_BYTES;
           byte[] content = result.getBytes(4);
-          rows.put(key, new Row(revision, content == null && !withheld ? new byte[0] : content));
+          rows.put(key, new Row(revision, content == null && !omitted ? new byte[0] : content));
         }
       }
       return rows;
     }
   }
 
-  /** Makes writes of one kind as a batch, and returns the keys that met a conflict. */
+  /** Runs writes of one kind as a batch, and returns the keys that had a conflict. */
   List<String> write(Connection connection, Kind kind, List<Write> writes) throws SQLException {
-    // Random, so that a row that was removed and made again never looks unchanged.
+    // Random, so that a row that was deleted and inserted again does not look unchanged.
     long revision = ThreadLocalRandom.current().nextLong(Long.MAX_VALUE);
     int[] counts;
     try (PreparedStatement statement = connection.prepareStatement(sql(kind, connection))) {
@@ -108,22 +108,22 @@ final class Rows {
       }
       counts = statement.executeBatch();
     } catch (SQLException e) {
-      if (!Faults.isConflict(e)) {
+      if (!SqlErrors.isConflict(e)) {
         throw e;
       }
       connection.rollback();
       return writes.stream().map(Write::key).toList();
     }
-    // Some drivers give no counts for a batch.
-    Map<String, Row> now =
+    // Some drivers report no update counts for a batch, so the rows are read back.
+    Map<String, Row> current =
         Arrays.stream(counts).anyMatch(count -> count < 0)
-            ? many(connection, writes.stream().map(Write::key).toList())
+            ? selectMany(connection, writes.stream().map(Write::key).toList())
             : Map.of();
     List<String> conflicts = new ArrayList<>();
     for (int i = 0; i < counts.length; i++) {
-      Row row = now.get(writes.get(i).key());
-      boolean shows = row == null ? kind == Kind.DELETE : row.revision() == revision;
-      if (counts[i] == 0 || (counts[i] < 0 && !shows)) {
+      Row row = current.get(writes.get(i).key());
+      boolean applied = row == null ? kind == Kind.DELETE : row.revision() == revision;
+      if (counts[i] == 0 || (counts[i] < 0 && !applied)) {
         conflicts.add(writes.get(i).key());
       }
     }
@@ -135,7 +135,7 @@ final class Rows {
       case INSERT ->
           "INSERT INTO baton_sessions (revision, bytes, content, application, id)"
               + " VALUES (?, ?, ?, ?, ?)"
-              + Dialect.of(connection).unlessPresent;
+              + Dialect.of(connection).ignoreDuplicates;
       case UPDATE ->
           "UPDATE baton_sessions SET revision = ?, bytes = ?, content = ?" + IF_UNCHANGED;
       case DELETE -> "DELETE FROM baton_sessions" + IF_UNCHANGED;

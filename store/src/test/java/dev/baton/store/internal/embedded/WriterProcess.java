@@ -1,18 +1,18 @@
 package dev.baton.store.internal.embedded;
 
 import dev.baton.core.SessionStore;
-import dev.baton.store.internal.Records;
+import dev.baton.store.internal.TestRecords;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
 
-/** A process that writes round after round, and prints the number of each that is durable. */
-final class Writer {
+/** A process that writes in an endless loop, and prints the number of each durable round. */
+final class WriterProcess {
   private static final int GROUPS = 7;
   private static final int GROUP_SIZE = 100;
 
-  private Writer() {}
+  private WriterProcess() {}
 
   static Process start(Path directory, String application) throws IOException {
     return new ProcessBuilder(
@@ -20,7 +20,7 @@ final class Writer {
             "-XX:TieredStopAtLevel=1",
             "-cp",
             System.getProperty("java.class.path"),
-            Writer.class.getName(),
+            WriterProcess.class.getName(),
             directory.toString(),
             application)
         .redirectErrorStream(true)
@@ -37,18 +37,19 @@ final class Writer {
   }
 
   private static Map<String, String> changes(int round) {
-    Map<String, String> texts = Records.batch(round % GROUPS * GROUP_SIZE, GROUP_SIZE, "v" + round);
+    Map<String, String> texts =
+        TestRecords.batch(round % GROUPS * GROUP_SIZE, GROUP_SIZE, "v" + round);
     texts.put("round", Integer.toString(round));
     return texts;
   }
 
   public static void main(String[] args) {
     try (SessionStore store = new EmbeddedStore(Path.of(args[0]), args[1])) {
-      String last = Records.get(store, "round");
+      String last = TestRecords.get(store, "round");
       for (int round = last == null ? 1 : Integer.parseInt(last) + 1;
           !System.out.checkError();
           round++) {
-        Records.put(store, changes(round));
+        TestRecords.put(store, changes(round));
         System.out.println(round);
       }
     } catch (IOException e) {

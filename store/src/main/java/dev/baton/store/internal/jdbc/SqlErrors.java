@@ -4,29 +4,29 @@ import java.io.IOException;
 import java.sql.SQLException;
 import java.util.Map;
 
-/** Says what went wrong without a word of the driver's, which may quote keys or the URL. */
-public final class Faults {
+/** Classifies SQL errors. It never uses the driver's message, which may quote keys or the URL. */
+final class SqlErrors {
   private static final int MAX_CAUSES = 20;
 
-  /** By SQLSTATE, or by its class. */
+  /** Keyed by the full SQLSTATE, or by its two-character class. */
   private static final Map<String, String> MEANINGS =
       Map.ofEntries(
           Map.entry("08", "there is no connection to the database"),
           Map.entry("25006", "the database is read-only"),
-          Map.entry("28", "the database refuses the user or the password"),
+          Map.entry("28", "the database rejected the user name or password"),
           Map.entry("3D", "the database does not exist"),
           Map.entry("3F", "the schema does not exist"),
           Map.entry("42501", "the database user lacks a privilege for the table"),
-          Map.entry("42", "the table is missing, or has other columns than expected"),
+          Map.entry("42", "the table is missing, or has unexpected columns"),
           Map.entry("53100", "the database's disk is full"),
           Map.entry("53300", "the database has too many connections"),
           Map.entry("57014", "a statement took too long"),
           Map.entry("57", "the database is stopping or starting"));
 
-  private Faults() {}
+  private SqlErrors() {}
 
-  /** Returns words for a log. */
-  public static String describe(Throwable failure) {
+  /** Returns a description that is safe to log. */
+  static String describe(Throwable failure) {
     if (failure instanceof IOException) {
       return String.valueOf(failure.getMessage());
     }
@@ -43,12 +43,12 @@ public final class Faults {
     return "%s (SQLSTATE %s, %s)".formatted(MEANINGS.getOrDefault(state, meaning), state, kind);
   }
 
-  /** Whether another writer got in the way: a duplicate key, or a transaction rolled back. */
+  /** Whether a concurrent write caused the failure: a duplicate key or a forced rollback. */
   static boolean isConflict(SQLException failure) {
     return state(failure).matches("23505|23000|40...");
   }
 
-  /** Most databases have no state of its own for it. */
+  /** Matches the whole class, because most databases have no specific SQLSTATE for this. */
   static boolean isMissingTable(SQLException failure) {
     return state(failure).matches("(42|S0)...");
   }

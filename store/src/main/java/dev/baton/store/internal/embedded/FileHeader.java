@@ -9,10 +9,10 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * The block before MVStore's part of the file. It names the format, and the last commit that is
- * known to be on disk: MVStore itself falls back to an older one without a word.
+ * The block before MVStore's part of the file. It holds the format version and the last commit
+ * known to be on disk, so that Baton notices when MVStore silently falls back to an older commit.
  */
-final class Preamble {
+final class FileHeader {
   static final int BYTES = 4096;
 
   private static final int FORMAT = 1;
@@ -21,7 +21,7 @@ final class Preamble {
   private static final int COMMIT_OFFSET = 64;
   private static final int USED_BYTES = COMMIT_OFFSET + 2 * Long.BYTES;
 
-  private Preamble() {}
+  private FileHeader() {}
 
   static void write(RandomAccessFile file, long commit) throws IOException {
     ByteBuffer block = ByteBuffer.allocate(USED_BYTES);
@@ -31,25 +31,25 @@ final class Preamble {
     file.write(block.array());
   }
 
-  /** Returns the last commit, if the file is of this format. */
+  /** Checks the format, and returns the last commit known to be on disk. */
   static long read(RandomAccessFile file) throws IOException {
     if (file.length() == 0) {
-      throw new Damage("it is empty");
+      throw new CorruptStoreException("it is empty");
     }
     byte[] bytes = new byte[USED_BYTES];
     file.seek(0);
     file.readFully(bytes, 0, (int) Math.min(USED_BYTES, file.length()));
     Matcher line = FIRST_LINE.matcher(new String(bytes, ISO_8859_1));
     if (!line.lookingAt()) {
-      throw Refusal.foreign();
+      throw UnusableStoreException.unknownFormat();
     }
     if (Integer.parseInt(line.group(1)) > FORMAT) {
-      throw Refusal.newer();
+      throw UnusableStoreException.newerFormat();
     }
     ByteBuffer block = ByteBuffer.wrap(bytes).position(COMMIT_OFFSET);
     long commit = block.getLong();
     if (block.getLong() != ~commit || file.length() <= BYTES) {
-      throw new Damage("its first block is not whole");
+      throw new CorruptStoreException("its header is incomplete");
     }
     return commit;
   }

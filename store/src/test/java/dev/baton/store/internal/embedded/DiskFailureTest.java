@@ -1,8 +1,8 @@
 package dev.baton.store.internal.embedded;
 
-import static dev.baton.store.internal.Records.all;
-import static dev.baton.store.internal.Records.batch;
-import static dev.baton.store.internal.Records.put;
+import static dev.baton.store.internal.TestRecords.all;
+import static dev.baton.store.internal.TestRecords.batch;
+import static dev.baton.store.internal.TestRecords.put;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
@@ -17,9 +17,9 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** On a small file system of its own. */
+/** Runs the store on a small tmpfs, which the tests fill up or make read-only. */
 @Tag("root")
-class DiskTest {
+class DiskFailureTest {
   @TempDir Path disk;
   private SessionStore store;
 
@@ -45,15 +45,15 @@ class DiskTest {
   }
 
   private Path fillDisk() {
-    Path ballast = disk.resolve("ballast");
-    assertThatIOException().isThrownBy(() -> Files.write(ballast, new byte[5 << 20]));
-    return ballast;
+    Path filler = disk.resolve("filler");
+    assertThatIOException().isThrownBy(() -> Files.write(filler, new byte[5 << 20]));
+    return filler;
   }
 
   @Test
-  void aFullDiskLosesNothingAndWritingGoesOnOnceThereIsRoom() throws IOException {
+  void aFullDiskLosesNothingAndWritesResumeWhenSpaceIsFreed() throws IOException {
     put(store, batch(0, 200, "v1"));
-    Path ballast = fillDisk();
+    Path filler = fillDisk();
 
     for (int attempt = 0; attempt < 3; attempt++) {
       assertThatIOException()
@@ -61,17 +61,17 @@ class DiskTest {
           .withMessageContainingAll(store.toString(), "No space left");
       assertThat(all(store)).isEqualTo(batch(0, 200, "v1"));
     }
-    Files.delete(ballast);
+    Files.delete(filler);
     put(store, batch(0, 400, "v2"));
     assertThat(all(store)).isEqualTo(batch(0, 400, "v2"));
   }
 
   @Test
-  void aDiskThatIsFullFromTheStartIsLeftWithNoHalfFile() throws IOException {
-    Path ballast = fillDisk();
+  void aDiskThatIsFullFromTheStartIsLeftWithoutAPartialFile() throws IOException {
+    Path filler = fillDisk();
     assertThatIOException().isThrownBy(() -> all(store)).withMessageContaining("No space left");
 
-    Files.delete(ballast);
+    Files.delete(filler);
     assertThat(all(store)).isEmpty();
   }
 
