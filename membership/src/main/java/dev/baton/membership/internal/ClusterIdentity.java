@@ -11,8 +11,8 @@ import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLEngine;
 
 /**
- * The keys that all nodes of a cluster share. They follow from the secret and the cluster name
- * alone, so there is nothing else to hand out or renew.
+ * The keys that all nodes of a cluster share. They are derived from the secret and the cluster name
+ * alone, so there are no certificates to distribute or renew.
  */
 public final class ClusterIdentity {
   private static final byte[] SALT = "baton cluster identity 1".getBytes(UTF_8);
@@ -26,8 +26,8 @@ public final class ClusterIdentity {
   }
 
   /**
-   * Derives the keys. The secret must be random: whoever can reach a port sees the public key, and
-   * can test guesses against it offline.
+   * Derives the keys. The secret must be random, because anyone who can reach a port sees the
+   * public key and can test guesses against it offline.
    */
   public static ClusterIdentity derive(String secret, String clusterName) {
     if (secret.length() < Secrets.MIN_LENGTH) {
@@ -39,7 +39,7 @@ public final class ClusterIdentity {
           new SecretKeySpec(key(secret, "multicast:" + clusterName), "AES"));
     } catch (GeneralSecurityException e) {
       throw new IllegalStateException(
-          "This JVM's security providers must offer Ed25519, HmacSHA256 and TLS 1.3: " + e, e);
+          "This JVM's security providers must support Ed25519, HmacSHA256 and TLS 1.3: " + e, e);
     }
   }
 
@@ -47,12 +47,12 @@ public final class ClusterIdentity {
     return Hkdf.derive(SALT, secret.getBytes(UTF_8), purpose.getBytes(UTF_8));
   }
 
-  /** Presents the cluster's key and trusts no other. A server must still ask for client auth. */
+  /** Presents the cluster's key and trusts no other. A server must still require client auth. */
   public SSLContext sslContext() {
     return sslContext;
   }
 
-  /** An engine for one connection: TLS 1.3 only, and both ends must hold the cluster's key. */
+  /** Returns a TLS 1.3 engine for one connection. Both ends must have the cluster's key. */
   public SSLEngine newEngine(boolean client) {
     SSLEngine engine = sslContext.createSSLEngine();
     engine.setUseClientMode(client);

@@ -1,16 +1,16 @@
 package dev.baton.membership.internal;
 
-/** How a node finds the others. */
+/** How a node finds its peers. */
 public enum Discovery {
   /** Probes a range of loopback ports. */
   LOCAL,
-  /** Asks a list of seeds. */
+  /** Contacts a fixed list of seed nodes. */
   STATIC,
-  /** Asks a multicast group. */
+  /** Sends requests to a multicast group. */
   MULTICAST,
-  /** Asks every address of one name. */
+  /** Contacts every address that one DNS name resolves to. */
   DNS;
 
-  /** How many ports the range of {@link #LOCAL} has. */
+  /** The number of ports that {@link #LOCAL} probes. */
   public static final int LOCAL_PORTS = 32;
 }

@@ -6,7 +6,7 @@ import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** The addresses that follow from a configuration. */
+/** Resolves and validates the addresses in a configuration. */
 record Endpoints(MembershipConfig config) {
   private static final int MAX_PORT = 65_535;
 
@@ -27,9 +27,9 @@ record Endpoints(MembershipConfig config) {
     InetSocketAddress address = isLocal() ? bound : resolve(config.advertise(), "advertiseAddress");
     if (address.getAddress().isAnyLocalAddress()) {
       throw new IllegalArgumentException(
-          "Peers cannot dial "
+          "Peers cannot connect to "
               + Addresses.text(address)
-              + ". Set advertiseAddress to an address at which they reach this node.");
+              + ". Set advertiseAddress to an address at which they can reach this node.");
     }
     return address.getPort() == 0
         ? new InetSocketAddress(address.getAddress(), bound.getPort())

@@ -5,7 +5,7 @@ import java.net.InetSocketAddress;
 /**
  * A node, as its peers see it.
  *
- * @param id random, and new at each start of the node
- * @param dataAddress where peers dial the node's replication port; resolved
+ * @param id a random number, chosen again each time the node starts
+ * @param dataAddress the resolved address of the node's replication port
  */
 public record Member(long id, InetSocketAddress dataAddress) {}

@@ -9,7 +9,7 @@ import org.jgroups.Address;
 import org.jgroups.View;
 import org.jgroups.util.ExtendedUUID;
 
-/** Packs a {@link Member} into its JGroups address, so that a view needs no further messages. */
+/** Encodes a {@link Member} in its JGroups address, so that a view fully describes its members. */
 final class MemberAddresses {
   /** The value is the id, the data port and the 4 or 16 bytes of the IP address. */
   private static final String KEY = "m1";

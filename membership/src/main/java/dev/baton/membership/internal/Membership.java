@@ -2,16 +2,16 @@ package dev.baton.membership.internal;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import dev.baton.membership.internal.discovery.DiscoveryProtocol;
 import dev.baton.membership.internal.discovery.MulticastPing;
-import dev.baton.membership.internal.discovery.PatientPing;
 import dev.baton.membership.internal.discovery.SeedPing;
 import dev.baton.membership.internal.discovery.Seeds;
 import dev.baton.membership.internal.host.JGroupsLog;
-import dev.baton.membership.internal.host.Threads;
+import dev.baton.membership.internal.host.MembershipThreads;
 import dev.baton.membership.internal.transport.Addresses;
-import dev.baton.membership.internal.transport.Strangers;
-import dev.baton.membership.internal.transport.Strangers.Presence;
-import dev.baton.membership.internal.transport.TlsSockets;
+import dev.baton.membership.internal.transport.AuthFailureLog;
+import dev.baton.membership.internal.transport.AuthFailureLog.OtherClusters;
+import dev.baton.membership.internal.transport.TlsSocketFactory;
 import dev.baton.membership.internal.transport.TlsTransport;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -29,24 +29,24 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * This node's place in the cluster. JGroups runs on threads of its own from its first line, so that
- * it sees nothing of the caller's class loader, and so that the caller's wait can have a limit.
+ * This node's membership of the cluster. Even joining and leaving run on separate threads, so that
+ * JGroups never sees the caller's class loader and the caller's wait can time out.
  */
 public final class Membership implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Membership.class);
-  private static final Duration JOIN_LIMIT = Duration.ofSeconds(60);
-  private static final Duration LEAVE_LIMIT = Duration.ofSeconds(3);
-  private static final Duration THREAD_STOP_LIMIT = Duration.ofSeconds(2);
+  private static final Duration JOIN_TIMEOUT = Duration.ofSeconds(60);
+  private static final Duration LEAVE_TIMEOUT = Duration.ofSeconds(3);
+  private static final Duration THREAD_STOP_TIMEOUT = Duration.ofSeconds(2);
 
-  /** Only a seed list can miss living nodes; the other ways of discovery name them all. */
-  private static final int MAX_FORMER_MEMBERS_OF_STATIC = 64;
+  /** For STATIC only: a seed list can omit running nodes, but the other modes find them all. */
+  private static final int MAX_FORMER_MEMBERS = 64;
 
   private final Endpoints endpoints;
   private final ClusterIdentity identity;
-  private final Views views;
-  private final Threads threads = new Threads();
-  private final Strangers strangers;
-  private final TlsSockets sockets;
+  private final ViewListener viewListener;
+  private final MembershipThreads threads = new MembershipThreads();
+  private final AuthFailureLog authFailures;
+  private final TlsSocketFactory sockets;
   private final AtomicBoolean closed = new AtomicBoolean();
   private volatile @Nullable JChannel channel;
   private volatile int port;
@@ -55,19 +55,20 @@ public final class Membership implements AutoCloseable {
       MembershipConfig config, ClusterIdentity identity, Consumer<List<Member>> onView) {
     this.endpoints = new Endpoints(config);
     this.identity = identity;
-    this.views = new Views(onView);
-    this.strangers =
-        new Strangers(
-            endpoints.isLocal() ? Presence.EXPECTED : Presence.UNEXPECTED, System::nanoTime);
-    this.sockets = new TlsSockets(identity.sslContext(), threads, strangers);
+    this.viewListener = new ViewListener(onView);
+    this.authFailures =
+        new AuthFailureLog(
+            endpoints.isLocal() ? OtherClusters.EXPECTED : OtherClusters.UNEXPECTED,
+            System::nanoTime);
+    this.sockets = new TlsSocketFactory(identity.sslContext(), threads, authFailures);
   }
 
   /**
-   * Joins the cluster, or founds it, and returns once {@code onView} has had the first view. After
-   * a failure nothing is left running.
+   * Joins or starts the cluster, and returns once {@code onView} has received the first view. If
+   * this fails, nothing is left running.
    *
-   * @param onView gets the members, this node included, at every change; one call at a time, and it
-   *     must not block
+   * @param onView receives the members, including this node, after each change. Calls do not
+   *     overlap, and must not block
    * @throws java.net.BindException if a port or address cannot be bound
    */
   public static Membership join(
@@ -91,12 +92,12 @@ public final class Membership implements AutoCloseable {
     var task = new FutureTask<>(() -> connect(self));
     threads.newThread(task, "join").start();
     try {
-      port = task.get(JOIN_LIMIT.toMillis(), MILLISECONDS);
+      port = task.get(JOIN_TIMEOUT.toMillis(), MILLISECONDS);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       throw new InterruptedIOException("Interrupted while joining the cluster.");
     } catch (TimeoutException e) {
-      throw new IOException("Could not join the cluster in " + JOIN_LIMIT.toSeconds() + " s.", e);
+      throw new IOException("Could not join the cluster in " + JOIN_TIMEOUT.toSeconds() + " s.", e);
     } catch (ExecutionException e) {
       if (e.getCause() instanceof IOException cause) {
         throw cause;
@@ -114,43 +115,43 @@ public final class Membership implements AutoCloseable {
       JGroupsLog.install();
       InetSocketAddress bound = sockets.listen(endpoints.firstToBind(), endpoints.lastPortToBind());
       InetSocketAddress advertised = endpoints.advertised(bound);
-      PatientPing discovery = discovery(bound);
+      DiscoveryProtocol discovery = discovery(bound);
       var transport = new TlsTransport(sockets, threads, bound, advertised);
-      var opened = new JChannel(Protocols.stack(transport, discovery));
+      var opened = new JChannel(ProtocolStack.create(transport, discovery));
       channel = opened;
-      opened.name(Addresses.text(advertised)).setReceiver(views);
+      opened.name(Addresses.text(advertised)).setReceiver(viewListener);
       opened.addAddressGenerator(() -> MemberAddresses.of(self));
       opened.connect(endpoints.config().clusterName());
       if (!endpoints.isLocal()) {
-        watchForSolitude(transport, discovery);
+        scheduleAloneWarning(transport, discovery);
       }
       return bound.getPort();
     } finally {
       if (closed.get()) {
-        release(); // the caller gave up, perhaps before there was anything to close
+        closeChannel(); // The caller gave up, possibly before there was a channel to close.
       }
     }
   }
 
-  private PatientPing discovery(InetSocketAddress bound) throws IOException {
+  private DiscoveryProtocol discovery(InetSocketAddress bound) throws IOException {
     Discovery kind = endpoints.config().discovery();
     if (kind == Discovery.MULTICAST) {
       return new MulticastPing(
-          endpoints.multicastGroup(), identity.datagramKey(), strangers, sockets::isHandshaking);
+          endpoints.multicastGroup(), identity.datagramKey(), authFailures, sockets::isHandshaking);
     }
-    int formerMembers = kind == Discovery.STATIC ? MAX_FORMER_MEMBERS_OF_STATIC : 0;
+    int formerMembers = kind == Discovery.STATIC ? MAX_FORMER_MEMBERS : 0;
     return new SeedPing(
-        new Seeds(endpoints.seeds(bound)), formerMembers, strangers, sockets::isHandshaking);
+        new Seeds(endpoints.seeds(bound)), formerMembers, authFailures, sockets::isHandshaking);
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // the task ends with the channel's timer
-  private void watchForSolitude(TlsTransport transport, PatientPing discovery) {
+  @SuppressWarnings("FutureReturnValueIgnored") // The task ends with the channel's timer.
+  private void scheduleAloneWarning(TlsTransport transport, DiscoveryProtocol discovery) {
     transport
         .getTimer()
         .scheduleWithFixedDelay(
-            () -> views.warnIfAlone(discovery),
-            Views.FIRST_ALONE_WARNING.toMillis(),
-            Views.ALONE_WARNING_INTERVAL.toMillis(),
+            () -> viewListener.warnIfAlone(discovery),
+            ViewListener.FIRST_ALONE_WARNING.toMillis(),
+            ViewListener.ALONE_WARNING_INTERVAL.toMillis(),
             MILLISECONDS);
   }
 
@@ -159,22 +160,23 @@ public final class Membership implements AutoCloseable {
     return port;
   }
 
-  /** Leaves the cluster and ends all threads, within five seconds whatever the peers do. */
+  /** Leaves the cluster and stops all threads. Takes at most five seconds, whatever peers do. */
   @Override
   public void close() {
     if (!closed.compareAndSet(false, true)) {
       return;
     }
-    views.close();
+    viewListener.close();
     boolean interrupted = Thread.interrupted();
     try {
-      Thread leaving = threads.newThread(this::release, "leave");
+      Thread leaving = threads.newThread(this::closeChannel, "leave");
       leaving.start();
-      leaving.join(LEAVE_LIMIT.toMillis());
+      leaving.join(LEAVE_TIMEOUT.toMillis());
       sockets.close();
-      List<Thread> left = threads.stop(THREAD_STOP_LIMIT);
-      if (!left.isEmpty()) {
-        LOG.warn("These threads are blocked, perhaps in a name lookup, and end later: {}", left);
+      List<Thread> blocked = threads.stop(THREAD_STOP_TIMEOUT);
+      if (!blocked.isEmpty()) {
+        LOG.warn(
+            "Threads are still blocked, possibly in a DNS lookup, and will end later: {}", blocked);
       }
     } catch (InterruptedException e) {
       interrupted = true;
@@ -186,7 +188,7 @@ public final class Membership implements AutoCloseable {
     }
   }
 
-  private void release() {
+  private void closeChannel() {
     JChannel opened = channel;
     try {
       if (opened != null) {

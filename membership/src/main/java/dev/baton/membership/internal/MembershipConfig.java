@@ -5,15 +5,13 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where a node listens, and where it looks for the others.
+ * Where a node listens, and where it looks for its peers.
  *
- * @param clusterName the cluster to join
- * @param discovery how to find the others
- * @param peers unresolved. STATIC: the seeds, which may include this node, dead nodes and names
- *     that do not resolve yet. DNS: the one name, with the membership port of all nodes
- * @param bind where to listen. LOCAL: the first of 32 ports, of which the next free one is taken
- * @param advertise what peers dial; port 0 stands for the bound port. Ignored for LOCAL
- * @param multicastGroup needed for MULTICAST only
+ * @param peers unresolved addresses. For STATIC, the seeds, which may include this node, stopped
+ *     nodes and names that do not resolve yet. For DNS, one name with the port that all nodes use
+ * @param bind where to listen. For LOCAL, the first of 32 ports; the node takes the first free one
+ * @param advertise where peers connect; port 0 means the bound port. Ignored for LOCAL
+ * @param multicastGroup required for MULTICAST only
  */
 public record MembershipConfig(
     String clusterName,

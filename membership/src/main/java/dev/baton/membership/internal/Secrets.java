@@ -24,25 +24,25 @@ import java.util.Base64;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** Reads and makes secret files. No message holds any part of a secret. */
+/** Reads and creates secret files. No error message contains any part of a secret. */
 public final class Secrets {
   public static final int MIN_LENGTH = 32;
   static final String ADVICE =
-      "A secret is one line of 32 or more random characters, as from `openssl rand -hex 32`.";
+      "A secret is one line of 32 or more random characters. `openssl rand -hex 32` prints one.";
 
   private static final int MAX_FILE_BYTES = 4096;
 
   private Secrets() {}
 
-  /** Reads a secret. How an editor or shell encoded and ended the line makes no difference. */
+  /** Reads a secret, in UTF-8 or UTF-16 and with any line ending. */
   public static String read(Path file) throws IOException {
-    byte[] bytes = bytesOf(file);
+    byte[] bytes = readBytes(file);
     if (bytes.length > MAX_FILE_BYTES) {
       throw unusable(file, "is larger than " + MAX_FILE_BYTES + " bytes");
     }
     String text;
     try {
-      text = charsetOf(bytes).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+      text = detectCharset(bytes).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
     } catch (CharacterCodingException e) {
       throw unusable(file, "is not UTF-8 or UTF-16 text");
     }
@@ -51,42 +51,42 @@ public final class Secrets {
       throw unusable(file, "is empty");
     }
     if (secret.chars().filter(c -> c == 0).count() > secret.length() / 4) {
-      throw unusable(file, "is not UTF-8 or UTF-16 text"); // most likely UTF-32
+      throw unusable(file, "is not UTF-8 or UTF-16 text"); // Probably UTF-32.
     }
     String flaw = flawOf(secret);
     if (flaw != null) {
       throw unusable(file, flaw);
     }
     if (secret.length() < MIN_LENGTH) {
-      throw unusable(file, "holds only " + secret.length() + " characters");
+      throw unusable(file, "contains only " + secret.length() + " characters");
     }
     return secret;
   }
 
   /**
-   * Says what would make a secret differ from a copy that looks the same, or returns null. XML, for
-   * one, turns a line break or a tab into a space.
+   * Describes what could make the secret differ from a copy that looks the same, or returns null.
+   * For example, XML turns a line break or a tab into a space.
    */
   public static @Nullable String flawOf(String secret) {
     if (secret.lines().count() > 1) {
       return "has more than one line";
     }
     if (secret.chars().anyMatch(Character::isISOControl)) {
-      return "holds control characters";
+      return "contains control characters";
     }
     return secret.chars().anyMatch(c -> c != ' ' && TypedText.isBlank(c))
-        ? "holds an invisible character, such as a non-breaking space"
+        ? "contains an invisible character, such as a non-breaking space"
         : null;
   }
 
-  /** Reads a secret, making the file first if it is absent. Racing callers get the same secret. */
+  /** Reads a secret, creating the file if it is missing. Concurrent callers get the same secret. */
   public static String local(Path file) throws IOException {
     if (!Files.exists(file)) {
       try {
         create(file.toAbsolutePath());
       } catch (IOException e) {
         throw new IOException(
-            "Cannot make the secret file " + file + " (" + e + "). Set secret or secretFile.", e);
+            "Cannot create the secret file " + file + " (" + e + "). Set secret or secretFile.", e);
       }
     }
     return read(file);
@@ -99,28 +99,28 @@ public final class Secrets {
     }
     byte[] random = new byte[32];
     new SecureRandom().nextBytes(random);
-    Path draft = Files.createTempFile(directory, "secret", ".tmp", permissions(file, "rw-------"));
+    Path temp = Files.createTempFile(directory, "secret", ".tmp", permissions(file, "rw-------"));
     try {
       String line = Base64.getEncoder().encodeToString(random) + "\n";
-      Files.writeString(draft, line, US_ASCII, StandardOpenOption.WRITE, StandardOpenOption.SYNC);
-      publish(draft, file);
+      Files.writeString(temp, line, US_ASCII, StandardOpenOption.WRITE, StandardOpenOption.SYNC);
+      publish(temp, file);
     } finally {
-      Files.deleteIfExists(draft);
+      Files.deleteIfExists(temp);
     }
   }
 
-  /** A link appears whole and never replaces a file, so the first of several JVMs wins. */
-  private static void publish(Path draft, Path file) throws IOException {
+  /** Creating a link is atomic and never replaces a file, so the first of several JVMs wins. */
+  private static void publish(Path temp, Path file) throws IOException {
     try {
-      Files.createLink(file, draft);
+      Files.createLink(file, temp);
     } catch (FileSystemException | UnsupportedOperationException e) {
       if (!Files.exists(file)) {
-        Files.move(draft, file); // a file system without links
+        Files.move(temp, file); // The file system does not support links.
       }
     }
   }
 
-  /** Where there are no POSIX permissions, the file inherits those of the user's home. */
+  /** Without POSIX permissions, the file inherits those of the user's home directory. */
   private static FileAttribute<?>[] permissions(Path file, String mode) {
     return file.getFileSystem().supportedFileAttributeViews().contains("posix")
         ? new FileAttribute<?>[] {
@@ -129,7 +129,7 @@ public final class Secrets {
         : new FileAttribute<?>[0];
   }
 
-  private static byte[] bytesOf(Path file) throws IOException {
+  private static byte[] readBytes(Path file) throws IOException {
     if (Files.isDirectory(file)) {
       throw unusable(file, "is a directory");
     }
@@ -139,15 +139,15 @@ public final class Secrets {
       throw new IOException("The secret file " + file + " does not exist.", e);
     } catch (AccessDeniedException e) {
       throw new IOException(
-          "The user " + System.getProperty("user.name") + " may not read the secret file " + file,
+          "The user " + System.getProperty("user.name") + " cannot read the secret file " + file,
           e);
     } catch (IOException e) {
       throw new IOException("Cannot read the secret file " + file + ": " + e.getMessage(), e);
     }
   }
 
-  /** Without a byte-order mark, UTF-16 shows in the zero half of its first character. */
-  private static Charset charsetOf(byte[] bytes) {
+  /** Without a byte-order mark, UTF-16 is recognized by the zero byte in its first character. */
+  private static Charset detectCharset(byte[] bytes) {
     if (bytes.length < 2) {
       return UTF_8;
     }

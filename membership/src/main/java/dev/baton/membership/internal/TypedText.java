@@ -3,11 +3,11 @@ package dev.baton.membership.internal;
 import java.util.List;
 import java.util.regex.Pattern;
 
-/** Drops what editors, shells and web pages put around a value. */
+/** Removes the whitespace and quotes that editors, shells and web pages add around a value. */
 public final class TypedText {
   private static final List<String> QUOTES = List.of("\"\"", "''", "\u201C\u201D", "\u2018\u2019");
 
-  /** A regular expression for one blank: also a non-breaking or zero-width one, or a BOM. */
+  /** A regex for one whitespace character, including non-breaking and zero-width ones and BOMs. */
   public static final String BLANK = "[\\p{javaWhitespace}\\p{Z}\\p{Cf}]";
 
   private static final Pattern ONE_BLANK = Pattern.compile(BLANK);
@@ -15,8 +15,8 @@ public final class TypedText {
   private TypedText() {}
 
   /**
-   * Returns the value without the blanks and the one pair of quotes around it. {@code docker run
-   * --env-file} and Windows' {@code set} and {@code echo} all keep the quotes.
+   * Strips surrounding whitespace and one pair of quotes. {@code docker run --env-file} and the
+   * Windows commands {@code set} and {@code echo} all keep quotes as part of the value.
    */
   public static String clean(String typed) {
     String text = trim(typed);

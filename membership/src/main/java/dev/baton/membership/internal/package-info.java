@@ -1,4 +1,4 @@
-/** Who is in the cluster, and the identity that a node needs to get in. */
+/** Cluster membership on JGroups, and the keys that a node needs in order to join. */
 @NullMarked
 package dev.baton.membership.internal;
 

@@ -23,18 +23,18 @@ class AdmissionTest {
   @RegisterExtension final TestCluster cluster = new TestCluster();
 
   @Test
-  void nodesWithAnotherSecretOrNameStayOutAndBothSidesSayWhyOnce() throws IOException {
+  void nodesWithAnotherSecretOrNameAreRejectedAndBothSidesLogItOnce() throws IOException {
     InetSocketAddress seed = freeAddress();
     var second = new InetSocketAddress("127.0.0.2", seed.getPort());
     var third = new InetSocketAddress("127.0.0.3", seed.getPort());
-    Node insider = cluster.start(seeded(seed, seed));
+    Node member = cluster.start(seeded(seed, seed));
 
     var otherSecret = cluster.startAsync(seeded(second, seed), SECRET + "x");
     var renamed =
         new MembershipConfig("other", Discovery.STATIC, unresolved(seed), third, third, null);
     var otherName = cluster.startAsync(renamed, SECRET);
 
-    // The two that have a seed complain after ten seconds, by when they have tried it again.
+    // The two rejected nodes warn after ten seconds. By then they have retried the seed.
     eventually().until(() -> warnings("still alone").size() == 2);
     String seedText = "127.0.0.1:" + seed.getPort();
     assertThat(warnings("still alone")).allMatch(line -> line.contains(seedText));
@@ -43,7 +43,7 @@ class AdmissionTest {
     assertThat(warnings("Refused a connection from 127.0.0.3:")).hasSize(1);
     assertThat(warnings("another secret or clusterName")).hasSize(4);
     assertThat(cluster.logged(Level.WARNING)).hasSize(6).noneMatch(line -> line.contains(SECRET));
-    for (Node node : List.of(insider, otherSecret.join(), otherName.join())) {
+    for (Node node : List.of(member, otherSecret.join(), otherName.join())) {
       assertThat(node.views()).containsExactly(List.of(node.self()));
     }
   }
@@ -64,7 +64,7 @@ class AdmissionTest {
   }
 
   @Test
-  void silentConnectionsAreBoundedTimedOutAndDoNotHoldUpAJoin() throws IOException {
+  void silentConnectionsAreBoundedTimeOutAndDoNotDelayAJoin() throws IOException {
     InetSocketAddress seed = freeAddress();
     Node first = cluster.start(seeded(seed, seed));
     List<Socket> silent = new ArrayList<>();

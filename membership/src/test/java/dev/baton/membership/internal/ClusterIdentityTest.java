@@ -20,7 +20,7 @@ class ClusterIdentityTest {
   private final ClusterIdentity identity = ClusterIdentity.derive(SECRET, NAME);
 
   @Test
-  void bothEndsProveTheKeyThatOpenSslDerivesFromTheSameSecret() throws Exception {
+  void bothEndsPresentTheKeyThatOpenSslDerivesFromTheSameSecret() throws Exception {
     SSLEngine client = ClusterIdentity.derive(SECRET, NAME).newEngine(true);
     SSLEngine server = identity.newEngine(false);
 
@@ -47,7 +47,7 @@ class ClusterIdentityTest {
   }
 
   @Test
-  void aClientWithoutACertificateIsRefused() throws Exception {
+  void aClientWithoutACertificateIsRejected() throws Exception {
     SSLContext anonymous = SSLContext.getInstance("TLSv1.3");
     anonymous.init(null, new TrustManager[] {new TrustsAnyServer()}, null);
     SSLEngine client = anonymous.createSSLEngine();

@@ -19,7 +19,7 @@ class DiscoveryTest {
   @RegisterExtension final TestCluster cluster = new TestCluster();
 
   @Test
-  void localNodesThatStartTogetherTakeTheNextPortsAndMeet() {
+  void localNodesThatStartTogetherTakeConsecutivePortsAndFormACluster() {
     InetSocketAddress first = freeAddress();
     var config = new MembershipConfig(NAME, Discovery.LOCAL, List.of(), first, first, null);
 
@@ -49,7 +49,7 @@ class DiscoveryTest {
   }
 
   @Test
-  void nodesFindEachOtherUnderOneName() {
+  void nodesFindEachOtherThroughOneDnsName() {
     int port = freeAddress().getPort();
 
     awaitView(cluster.startTogether(dns("127.0.0.11", port), dns("127.0.0.13", port)));
@@ -62,7 +62,7 @@ class DiscoveryTest {
   }
 
   @Test
-  void aNodeThatRestartsOnANewPortReplacesItsFormerSelf() throws IOException {
+  void aNodeThatRestartsOnANewPortReplacesItsOldMember() throws IOException {
     InetSocketAddress seed = freeAddress();
     Node stays = cluster.start(seeded(seed, seed));
     Node before = cluster.start(seeded(freeAddress(), seed));
@@ -86,7 +86,7 @@ class DiscoveryTest {
   }
 
   @Test
-  void peersDialTheAdvertisedAddressEvenIfTheirSeedIsAnother() throws IOException {
+  void peersConnectToTheAdvertisedAddressEvenIfTheSeedAddressDiffers() throws IOException {
     InetSocketAddress bind = freeAddress();
     TestProxy proxy = cluster.closeLater(new TestProxy(bind));
     var mapped =

@@ -25,36 +25,37 @@ class FailureTest {
   @RegisterExtension final TestCluster cluster = new TestCluster();
 
   @Test
-  void theClusterCarriesOnQuietlyWhileItsFounderFreezesWakesAndDies(@TempDir Path dir)
+  void theClusterSurvivesWithoutWarningsWhenItsCoordinatorFreezesResumesAndDies(@TempDir Path dir)
       throws Exception {
     InetSocketAddress seed = freeAddress();
     InetSocketAddress second = freeAddress();
-    Jvm founder =
+    Jvm coordinator =
         cluster.closeLater(
-            Jvm.start(dir.resolve("log"), List.of(), Founder.class, "" + seed.getPort()));
-    eventually().until(() -> founder.lines().contains("members: 1"));
+            Jvm.start(dir.resolve("log"), List.of(), Coordinator.class, "" + seed.getPort()));
+    eventually().until(() -> coordinator.lines().contains("members: 1"));
     Node stays = cluster.start(seeded(second, seed));
     Node leaves = cluster.start(seeded(freeAddress(), seed));
-    eventually().until(() -> stays.view().size() == 3 && founder.lines().contains("members: 3"));
+    eventually()
+        .until(() -> stays.view().size() == 3 && coordinator.lines().contains("members: 3"));
 
-    founder.signal("STOP");
+    coordinator.signal("STOP");
     leaves.membership().close();
     awaitView(stays);
     Node joins = cluster.start(seeded(freeAddress(), seed, second));
     assertThat(joins.views().get(0)).containsExactly(stays.self(), joins.self());
 
-    founder.signal("CONT");
+    coordinator.signal("CONT");
     eventually().until(() -> stays.view().size() == 3 && joins.view().equals(stays.view()));
-    assertThat(stays.view()).contains(Founder.SELF, stays.self(), joins.self());
+    assertThat(stays.view()).contains(Coordinator.SELF, stays.self(), joins.self());
 
-    founder.signal("KILL");
+    coordinator.signal("KILL");
     awaitView(stays, joins);
     assertThat(cluster.logged(Level.WARNING)).isEmpty();
-    assertThat(founder.lines()).allMatch(line -> line.startsWith("members: "));
+    assertThat(coordinator.lines()).allMatch(line -> line.startsWith("members: "));
   }
 
-  /** Prints the size of each view, and ends with its standard input. */
-  static final class Founder {
+  /** Prints the size of each view, and exits when its standard input is closed. */
+  static final class Coordinator {
     static final Member SELF = new Member(1, new InetSocketAddress("127.0.0.1", 1));
 
     public static void main(String[] args) throws IOException {

@@ -23,7 +23,7 @@ class LifecycleTest {
   @RegisterExtension final TestCluster cluster = new TestCluster();
 
   @Test
-  void aTakenPortIsNamed() throws IOException {
+  void theErrorNamesAPortThatIsInUse() throws IOException {
     InetSocketAddress taken = freeAddress();
     cluster.closeLater(new ServerSocket()).bind(taken);
 
@@ -33,7 +33,7 @@ class LifecycleTest {
   }
 
   @Test
-  void aBindAddressThatDoesNotResolveIsNamed() {
+  void theErrorNamesABindAddressThatDoesNotResolve() {
     var unknown = InetSocketAddress.createUnresolved("nowhere.test", freeAddress().getPort());
 
     assertThatThrownBy(() -> cluster.start(seeded(unknown)))

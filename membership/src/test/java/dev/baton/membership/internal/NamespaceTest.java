@@ -21,7 +21,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Each scenario runs in a JVM with a network of its own, which has no way out. */
+/** Each scenario runs in a child JVM inside an isolated network namespace. */
 @Tag("root")
 class NamespaceTest {
   private static final String CLUSTER = "a-name-to-look-for";
@@ -32,13 +32,13 @@ class NamespaceTest {
   @TempDir Path dir;
 
   @Test
-  void multicastNodesMeetAndIgnoreForgedDatagrams() throws Exception {
+  void multicastNodesFormAClusterAndIgnoreForgedDatagrams() throws Exception {
     runScenario("multicast");
   }
 
   @Test
-  void multicastFollowsItsAddressToANewInterface() throws Exception {
-    runScenario("replug");
+  void multicastRecoversWhenTheAddressMovesToANewInterface() throws Exception {
+    runScenario("replaceInterface");
   }
 
   @Test
@@ -60,7 +60,7 @@ class NamespaceTest {
     cluster.beforeEach(null);
     switch (args[0]) {
       case "multicast" -> multicast(cluster);
-      case "replug" -> replug(cluster);
+      case "replaceInterface" -> replaceInterface(cluster);
       default -> partition(cluster);
     }
     cluster.afterEach(null);
@@ -73,34 +73,34 @@ class NamespaceTest {
     assertThat(late.views().get(0)).hasSize(3);
     assertThat(cluster.logged(Level.WARNING)).isEmpty();
 
-    byte[] genuine = overhear();
+    byte[] genuine = captureDatagram();
     assertThat(new String(genuine, ISO_8859_1)).doesNotContain(CLUSTER, "127.0.0.");
     byte[] altered = genuine.clone();
     altered[altered.length / 2] ^= 1;
     send(4, genuine);
     send(5, altered);
     send(6, Arrays.copyOf(genuine, 5));
-    Node stranger = cluster.start(onGroup(7), SECRET + "x");
+    Node outsider = cluster.start(onGroup(7), SECRET + "x");
 
     for (int host : new int[] {5, 6, 7}) {
-      eventually().until(() -> complaintsAbout(cluster, host) == 3);
+      eventually().until(() -> warningsAbout(cluster, host) == 3);
     }
-    eventually().until(() -> complaintsAbout(cluster, 1) == 1);
-    assertThat(complaintsAbout(cluster, 4)).isZero();
+    eventually().until(() -> warningsAbout(cluster, 1) == 1);
+    assertThat(warningsAbout(cluster, 4)).isZero();
     awaitView(nodes[0], nodes[1], late);
-    awaitView(stranger);
+    awaitView(outsider);
   }
 
-  private static void replug(TestCluster cluster) throws Exception {
-    plugIn();
+  private static void replaceInterface(TestCluster cluster) throws Exception {
+    addInterface();
     Node first = cluster.start(onGroup(new InetSocketAddress("192.0.2.1", 7800)));
     Jvm.run("ip", "link", "del", "near");
-    plugIn();
+    addInterface();
 
     awaitView(first, cluster.start(onGroup(new InetSocketAddress("192.0.2.2", 7800))));
   }
 
-  private static void plugIn() throws Exception {
+  private static void addInterface() throws Exception {
     Jvm.run("ip", "link", "add", "near", "type", "veth", "peer", "name", "far");
     Jvm.run("ip", "address", "add", "192.0.2.1/24", "dev", "near");
     Jvm.run("ip", "address", "add", "192.0.2.2/24", "dev", "near");
@@ -108,13 +108,13 @@ class NamespaceTest {
     Jvm.run("ip", "link", "set", "near", "up");
   }
 
-  private static long complaintsAbout(TestCluster cluster, int host) {
+  private static long warningsAbout(TestCluster cluster, int host) {
     return cluster.logged(Level.WARNING).stream()
         .filter(line -> line.startsWith("Ignored a multicast datagram from 127.0.0." + host + ":"))
         .count();
   }
 
-  private static byte[] overhear() throws Exception {
+  private static byte[] captureDatagram() throws Exception {
     try (var socket = new MulticastSocket(GROUP)) {
       socket.joinGroup(GROUP, NetworkInterface.getByName("lo"));
       socket.setSoTimeout(30_000);

@@ -28,7 +28,7 @@ class SecretsTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE"})
-  void everyWayToSaveTheLineGivesTheSameSecret(String charset) throws IOException {
+  void encodingAndSurroundingWhitespaceDoNotChangeTheSecret(String charset) throws IOException {
     for (String before : List.of("", " \t", "\uFEFF", "\uFEFF\r\n ", "\uFEFF\uFEFF", "\u00A0")) {
       for (String after : List.of("", "\n", "\r\n", " \n\n", "\r", "\u00A0\u200B\n")) {
         Path file = write((before + SECRET + after).getBytes(Charset.forName(charset)));
@@ -38,13 +38,13 @@ class SecretsTest {
   }
 
   @Test
-  void theQuotesThatEchoKeepsOnWindowsAreNoPartOfTheSecret() throws IOException {
+  void quotesLeftByEchoOnWindowsAreStripped() throws IOException {
     assertThat(Secrets.read(write('"' + SECRET + "\" \r\n"))).isEqualTo(SECRET);
     assertThat(Secrets.read(write('"' + SECRET))).isEqualTo('"' + SECRET);
   }
 
   @Test
-  void anUnusableFileIsNamedWithItsCause() throws IOException {
+  void theErrorNamesAnUnusableFileAndTheCause() throws IOException {
     assertUnusable(dir.resolve("absent"), "does not exist");
     assertUnusable(dir, "is a directory");
     assertUnusable(write(" \n"), "is empty");
@@ -61,7 +61,7 @@ class SecretsTest {
 
   @Test
   @DisabledOnOs(OS.WINDOWS)
-  void aLocalSecretIsRandomKeptAndForItsOwnerOnly() throws IOException {
+  void aLocalSecretIsRandomPersistentAndReadableOnlyByItsOwner() throws IOException {
     Path file = dir.resolve("baton/secret");
 
     String secret = Secrets.local(file);
@@ -73,7 +73,7 @@ class SecretsTest {
   }
 
   @Test
-  void racingStartsAgreeOnOneLocalSecret() throws Exception {
+  void concurrentStartsGetTheSameLocalSecret() throws Exception {
     Path file = dir.resolve("baton/secret");
     var together = new CyclicBarrier(8);
     Callable<String> start =
@@ -93,7 +93,7 @@ class SecretsTest {
   }
 
   @Test
-  void aHomeThatCannotHoldTheFileAsksForASecret() throws IOException {
+  void theErrorAsksForASecretIfTheFileCannotBeCreated() throws IOException {
     Path file = write("not a directory").resolve("secret");
 
     assertThatIOException()

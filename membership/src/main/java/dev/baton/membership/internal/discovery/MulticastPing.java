@@ -1,7 +1,8 @@
 package dev.baton.membership.internal.discovery;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.baton.membership.internal.transport.Addresses;
-import dev.baton.membership.internal.transport.Strangers;
+import dev.baton.membership.internal.transport.AuthFailureLog;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.Inet6Address;
@@ -25,32 +26,41 @@ import org.jgroups.util.Util;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Asks a multicast group; the answers come over TLS. It stands in for JGroups' MPING, which parses
- * whatever arrives.
+ * Sends encrypted discovery requests to a multicast group; responses arrive over TLS. It replaces
+ * JGroups' MPING, which parses datagrams without authenticating them.
  */
-public final class MulticastPing extends PatientPing {
+public final class MulticastPing extends DiscoveryProtocol {
   private static final int MAX_DATAGRAM_BYTES = 8192;
   private static final int TTL = 1;
-  private static final int NO_DEVICE = Integer.MIN_VALUE;
+  private static final int NO_INTERFACE = Integer.MIN_VALUE;
 
   private final InetSocketAddress group;
-  private final DatagramSeal seal;
-  private final Strangers strangers;
+  private final DatagramCipher cipher;
+  private final AuthFailureLog authFailures;
   private volatile String lastSendFailure = "";
 
-  // Guarded by this.
+  @GuardedBy("this")
   private @Nullable DatagramChannel inbound;
+
+  @GuardedBy("this")
   private @Nullable DatagramChannel outbound;
-  private int deviceIndex = NO_DEVICE;
+
+  @GuardedBy("this")
+  private int interfaceIndex = NO_INTERFACE;
+
+  @GuardedBy("this")
   private boolean destroyed;
 
   public MulticastPing(
-      InetSocketAddress group, SecretKey key, Strangers strangers, BooleanSupplier handshaking) {
+      InetSocketAddress group,
+      SecretKey key,
+      AuthFailureLog authFailures,
+      BooleanSupplier handshaking) {
     super(handshaking);
     this.group = group;
-    this.seal = new DatagramSeal(key);
-    this.strangers = strangers;
-    max_members_in_discovery_request = 16; // keeps a request within one packet
+    this.cipher = new DatagramCipher(key);
+    this.authFailures = authFailures;
+    max_members_in_discovery_request = 16; // Keeps a request within one packet.
   }
 
   @Override
@@ -69,7 +79,7 @@ public final class MulticastPing extends PatientPing {
               + " ("
               + e
               + "). Set bindAddress to an address of the same IP version on an interface with"
-              + " multicast, or use another discovery.");
+              + " multicast, or use another discovery mode.");
     }
   }
 
@@ -79,7 +89,7 @@ public final class MulticastPing extends PatientPing {
   }
 
   private synchronized void open(InetAddress local) throws IOException {
-    NetworkInterface device = deviceOf(local);
+    NetworkInterface device = interfaceOf(local);
     var family =
         group.getAddress() instanceof Inet6Address
             ? StandardProtocolFamily.INET6
@@ -87,38 +97,38 @@ public final class MulticastPing extends PatientPing {
     DatagramChannel in = DatagramChannel.open(family);
     inbound = in;
     in.setOption(StandardSocketOptions.SO_REUSEADDR, true);
-    // Bound to the group, the port takes no other traffic. Windows does not allow that.
+    // Binding to the group address filters out other traffic, but Windows does not allow it.
     in.bind(Util.checkForWindows() ? new InetSocketAddress(local, group.getPort()) : group);
     in.join(group.getAddress(), device);
 
     DatagramChannel out = DatagramChannel.open(family);
     outbound = out;
-    out.configureBlocking(false); // or an interrupt of a sending thread would close it
+    out.configureBlocking(false); // An interrupt would close a blocking channel.
     out.setOption(StandardSocketOptions.IP_MULTICAST_IF, device);
     out.setOption(StandardSocketOptions.IP_MULTICAST_TTL, TTL);
     out.bind(new InetSocketAddress(local, 0));
-    getThreadFactory().newThread(() -> receiveAll(in), "multicast").start();
-    deviceIndex = device.getIndex();
+    getThreadFactory().newThread(() -> receiveLoop(in), "multicast").start();
+    interfaceIndex = device.getIndex();
   }
 
   /**
-   * Both channels are tied to one interface, and stay dead once that has gone. The address may come
-   * back on a new one, as when a container is connected to its network again.
+   * Both channels are tied to one interface, and stop working if it is removed. The address may
+   * reappear on a new interface, for example when a container is reconnected to its network.
    */
-  private synchronized void followAddress() {
+  private synchronized void rejoinIfInterfaceChanged() {
     try {
       InetAddress local = localAddress();
-      if (!destroyed && deviceOf(local).getIndex() != deviceIndex) {
+      if (!destroyed && interfaceOf(local).getIndex() != interfaceIndex) {
         closeChannels();
         open(local);
       }
     } catch (IOException e) {
-      deviceIndex = NO_DEVICE;
-      log.debug("Cannot join %s again yet: %s", group, e);
+      interfaceIndex = NO_INTERFACE;
+      log.debug("Cannot rejoin %s yet: %s", group, e);
     }
   }
 
-  private static NetworkInterface deviceOf(InetAddress local) throws SocketException {
+  private static NetworkInterface interfaceOf(InetAddress local) throws SocketException {
     NetworkInterface device = NetworkInterface.getByInetAddress(local);
     if (device == null && local.isLoopbackAddress()) {
       device = NetworkInterface.getByInetAddress(InetAddress.getLoopbackAddress());
@@ -145,16 +155,16 @@ public final class MulticastPing extends PatientPing {
   @Override
   protected synchronized void sendMcastDiscoveryRequest(Message request) {
     if (!lastSendFailure.isEmpty()) {
-      followAddress();
+      rejoinIfInterfaceChanged();
     }
-    DatagramChannel out = outbound;
-    if (out == null) {
+    if (outbound == null) {
       return;
     }
     try {
       var bytes = new ByteArrayDataOutputStream(256);
       request.setSrc(local_addr).writeTo(bytes);
-      out.send(ByteBuffer.wrap(seal.seal(Arrays.copyOf(bytes.buffer(), bytes.position()))), group);
+      outbound.send(
+          ByteBuffer.wrap(cipher.encrypt(Arrays.copyOf(bytes.buffer(), bytes.position()))), group);
       lastSendFailure = "";
     } catch (IOException | GeneralSecurityException e) {
       lastSendFailure = " (sending fails: " + e + ")";
@@ -162,14 +172,14 @@ public final class MulticastPing extends PatientPing {
     }
   }
 
-  private void receiveAll(DatagramChannel in) {
+  private void receiveLoop(DatagramChannel in) {
     ByteBuffer buffer = ByteBuffer.allocate(MAX_DATAGRAM_BYTES);
     while (in.isOpen()) {
       try {
         var sender = (InetSocketAddress) in.receive(buffer.clear());
-        byte[] content = seal.open(buffer.array(), buffer.position());
+        byte[] content = cipher.decrypt(buffer.array(), buffer.position());
         if (content == null) {
-          strangers.refusedDatagram(sender);
+          authFailures.datagramFailed(sender);
         } else {
           Message request = new BytesMessage();
           request.readFrom(new ByteArrayDataInputStream(content));
@@ -186,7 +196,7 @@ public final class MulticastPing extends PatientPing {
     return "No node answers on the multicast group "
         + Addresses.text(group)
         + lastSendFailure
-        + ". If others run, check that they share a subnet that carries multicast; most clouds do"
-        + " not, and need discovery static or dns.";
+        + ". If peers are running, check that they are on one subnet that supports multicast. Most"
+        + " clouds do not support it; set discovery to static or dns there.";
   }
 }

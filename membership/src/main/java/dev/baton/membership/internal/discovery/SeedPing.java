@@ -1,6 +1,7 @@
 package dev.baton.membership.internal.discovery;
 
-import dev.baton.membership.internal.transport.Strangers;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.baton.membership.internal.transport.AuthFailureLog;
 import java.net.InetSocketAddress;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -16,77 +17,78 @@ import org.jgroups.stack.IpAddress;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Asks the seeds and the members, over TLS. It stands in for JGroups' TCPPING, which stops looking
- * up a name once it has resolved, and for DNS_PING, which blocks a round on its lookup.
+ * Sends discovery requests over TLS to the seeds and to known members. It replaces JGroups'
+ * TCPPING, which resolves each name only once, and DNS_PING, which blocks during a lookup.
  */
-public final class SeedPing extends PatientPing {
+public final class SeedPing extends DiscoveryProtocol {
   private final Seeds seeds;
-  private final Strangers strangers;
+  private final AuthFailureLog authFailures;
   private final int maxFormerMembers;
 
-  /** Present and former members, the longest unseen first. Guarded by itself. */
-  private final Set<InetSocketAddress> met = new LinkedHashSet<>();
+  /** Current and former members, least recently seen first. */
+  @GuardedBy("itself")
+  private final Set<InetSocketAddress> knownMembers = new LinkedHashSet<>();
 
   /** The bound and the advertised address. */
-  private final Set<InetSocketAddress> own = ConcurrentHashMap.newKeySet();
+  private final Set<InetSocketAddress> ownAddresses = ConcurrentHashMap.newKeySet();
 
-  /** Seeds that led back here. They are still asked: a balancer may lead elsewhere next time. */
+  /** Seeds that led to this node. They stay in use: a load balancer may pick a peer next time. */
   private final Set<InetSocketAddress> aliases = ConcurrentHashMap.newKeySet();
 
   /**
-   * Makes the protocol.
-   *
-   * @param maxFormerMembers how many former members to go on asking, so that a partition heals even
-   *     if one side holds no living seed
+   * Keeps contacting up to {@code maxFormerMembers} former members, so that a partition heals even
+   * if one side has no running seed.
    */
   public SeedPing(
-      Seeds seeds, int maxFormerMembers, Strangers strangers, BooleanSupplier handshaking) {
+      Seeds seeds, int maxFormerMembers, AuthFailureLog authFailures, BooleanSupplier handshaking) {
     super(() -> handshaking.getAsBoolean() || seeds.isResolving());
     this.seeds = seeds;
     this.maxFormerMembers = maxFormerMembers;
-    this.strangers = strangers;
+    this.authFailures = authFailures;
   }
 
   @Override
   public void start() throws Exception {
     super.start();
-    own.add(new InetSocketAddress(transport.getBindAddr(), transport.getBindPort()));
-    own.add(socketAddress(transport.localPhysicalAddress()));
+    ownAddresses.add(new InetSocketAddress(transport.getBindAddr(), transport.getBindPort()));
+    ownAddresses.add(socketAddress(transport.localPhysicalAddress()));
   }
 
   @Override
   protected void sendMcastDiscoveryRequest(Message request) {
-    Set<InetSocketAddress> asked = ConcurrentHashMap.newKeySet();
-    Consumer<InetSocketAddress> ask =
+    Set<InetSocketAddress> contacted = ConcurrentHashMap.newKeySet();
+    Consumer<InetSocketAddress> contact =
         target -> {
-          if (!own.contains(target) && !strangers.recentlyRefused(target) && asked.add(target)) {
+          if (!ownAddresses.contains(target)
+              && !authFailures.recentlyFailed(target)
+              && contacted.add(target)) {
             down_prot.down(request.copy(true, true).setDest(new IpAddress(target)));
           }
         };
-    seeds.forEach(timer::execute, ask);
-    membersMet().forEach(ask);
+    seeds.forEach(timer::execute, contact);
+    updateKnownMembers().forEach(contact);
   }
 
-  private List<InetSocketAddress> membersMet() {
+  private List<InetSocketAddress> updateKnownMembers() {
     View current = view;
     List<Address> members = current == null ? List.of() : current.getMembers();
-    synchronized (met) {
+    synchronized (knownMembers) {
       for (Address member : members) {
         PhysicalAddress address = transport.getPhysicalAddressFromCache(member);
         if (address != null) {
-          met.remove(socketAddress(address));
-          met.add(socketAddress(address));
+          knownMembers.remove(socketAddress(address));
+          knownMembers.add(socketAddress(address));
         }
       }
-      while (met.size() > members.size() + maxFormerMembers) {
-        met.remove(met.iterator().next());
+      while (knownMembers.size() > members.size() + maxFormerMembers) {
+        knownMembers.remove(knownMembers.iterator().next());
       }
-      return List.copyOf(met);
+      return List.copyOf(knownMembers);
     }
   }
 
   @Override
-  void heardSelf(Message request) {
+  void onOwnRequest(Message request) {
     if (request.getDest() instanceof PhysicalAddress alias) {
       aliases.add(socketAddress(alias));
     }
@@ -94,10 +96,11 @@ public final class SeedPing extends PatientPing {
 
   @Override
   public @Nullable String adviceWhenAlone() {
-    String others = seeds.describeOthers(seed -> own.contains(seed) || aliases.contains(seed));
+    String others =
+        seeds.describeOthers(seed -> ownAddresses.contains(seed) || aliases.contains(seed));
     return others.isEmpty()
         ? null
-        : "None of its peers lets it in: "
+        : "It cannot join any of its peers: "
             + others
             + ". Check that they run with the same secret and clusterName,"
             + " that no firewall blocks the port in either direction, and"

@@ -14,8 +14,8 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 
 /**
- * The configured places to ask. Names go through the JVM's resolver, so hosts files and search
- * domains apply, and so does the JVM's cache. Every address of a name counts.
+ * The configured seed addresses. Names are looked up with the JVM's resolver, so hosts files,
+ * search domains and the JVM's cache apply. Every address of a name is used.
  */
 public final class Seeds {
   private static final int MAX_ADDRESSES_PER_NAME = 256;
@@ -37,8 +37,8 @@ public final class Seeds {
   }
 
   /**
-   * Hands over the addresses that are known now, and new ones as lookups find them. A slow lookup
-   * holds up neither the caller nor another seed.
+   * Passes the known addresses to the action now, and new ones as lookups complete. A slow lookup
+   * delays neither the caller nor other seeds.
    */
   void forEach(Executor lookups, Consumer<InetSocketAddress> action) {
     for (Seed seed : seeds) {
@@ -56,7 +56,7 @@ public final class Seeds {
     return seeds.stream().anyMatch(seed -> seed.resolving.get() && seed.addresses.isEmpty());
   }
 
-  /** Lists the seeds that stand for something other than this node; empty if none does. */
+  /** Lists the seeds other than this node, for a log message. Empty if there are none. */
   String describeOthers(Predicate<InetSocketAddress> isSelf) {
     return seeds.stream()
         .filter(seed -> seed.addresses.isEmpty() || !seed.addresses.stream().allMatch(isSelf))
@@ -77,7 +77,7 @@ public final class Seeds {
       this.addresses = configured.isUnresolved() ? List.of() : List.of(configured);
     }
 
-    /** Returns nothing if the lookup fails or runs already; the last addresses then stay in use. */
+    /** If the lookup fails or is already running, returns nothing and keeps the old addresses. */
     List<InetSocketAddress> resolve(Resolver resolver) {
       if (!resolving.compareAndSet(false, true)) {
         return List.of();

@@ -1,4 +1,4 @@
-/** Finds the other nodes: by asking seeds, or by multicast. */
+/** JGroups discovery protocols that find peers through seed addresses or by multicast. */
 @NullMarked
 package dev.baton.membership.internal.discovery;
 

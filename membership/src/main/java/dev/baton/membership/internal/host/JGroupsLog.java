@@ -1,8 +1,10 @@
 package dev.baton.membership.internal.host;
 
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
 import java.util.IllegalFormatException;
 import java.util.List;
-import java.util.function.Supplier;
 import org.jgroups.logging.CustomLogFactory;
 import org.jgroups.logging.Log;
 import org.jgroups.logging.LogFactory;
@@ -13,22 +15,24 @@ import org.slf4j.LoggerFactory;
 import org.slf4j.event.Level;
 
 /**
- * JGroups' log, through SLF4J and at the levels that fit an operator. JGroups warns whenever a peer
- * dies or pauses, which is routine here, so its warnings become debug lines and its errors become
- * warnings. Stack traces appear at debug level only.
+ * Sends JGroups' log to SLF4J, at levels that suit an operator. JGroups warns whenever a peer dies
+ * or pauses, which is routine for Baton, so its warnings become debug messages and its errors
+ * become warnings. Stack traces are logged only at debug level.
+ *
+ * <p>It backs a dynamic proxy, so that one rule covers all of {@link Log}'s overloads for a level.
  */
-public final class JGroupsLog implements Log {
-  /** Errors that JGroups reports when a peer goes away in the middle of something. */
+public final class JGroupsLog implements InvocationHandler {
+  /** Errors that JGroups reports when a peer disappears during an exchange. */
   private static final List<String> ROUTINE_ERRORS =
       List.of(
           "failed sending graceful close",
           "failure handling the merge request",
           "unable to determine merge leader",
-          "JGRP000030", // a connection ended within a message
-          "JGRP000040"); // a former member asked for a retransmission
+          "JGRP000030", // A connection closed in the middle of a message.
+          "JGRP000040"); // A former member requested a retransmission.
 
-  /** Warnings that need an operator: another JGroups version, and a full thread pool. */
-  private static final List<String> REAL_WARNINGS = List.of("JGRP000010", "JGRP000053");
+  /** Warnings that need attention: a different JGroups version, and a full thread pool. */
+  private static final List<String> IMPORTANT_WARNINGS = List.of("JGRP000010", "JGRP000053");
 
   private final Logger logger;
 
@@ -36,7 +40,7 @@ public final class JGroupsLog implements Log {
     this.logger = LoggerFactory.getLogger(name);
   }
 
-  /** Applies to the logs that membership threads make, and not to other channels in the JVM. */
+  /** Affects only logs created on membership threads, not other JGroups channels in the JVM. */
   public static synchronized void install() {
     CustomLogFactory previous = LogFactory.getCustomLogFactory();
     if (!(previous instanceof Factory)) {
@@ -47,174 +51,73 @@ public final class JGroupsLog implements Log {
   private record Factory(@Nullable CustomLogFactory others) implements CustomLogFactory {
     @Override
     public Log getLog(Class<?> type) {
-      return others == null || Threads.isCurrent() ? getLog(type.getName()) : others.getLog(type);
+      return others == null || MembershipThreads.isMembershipThread()
+          ? getLog(type.getName())
+          : others.getLog(type);
     }
 
     @Override
     public Log getLog(String name) {
-      if (Threads.isCurrent()) {
-        return new JGroupsLog(name);
+      if (MembershipThreads.isMembershipThread()) {
+        return create(name);
       }
       return others == null ? new Slf4jLogImpl(name) : others.getLog(name);
     }
   }
 
-  private static Level errorLevel(String message) {
-    return ROUTINE_ERRORS.stream().anyMatch(message::contains) ? Level.DEBUG : Level.WARN;
+  static Log create(String name) {
+    Class<?>[] types = {Log.class};
+    return (Log) Proxy.newProxyInstance(Log.class.getClassLoader(), types, new JGroupsLog(name));
   }
 
-  private static Level warningLevel(String message) {
-    return REAL_WARNINGS.stream().anyMatch(message::contains) ? Level.WARN : Level.DEBUG;
-  }
-
-  private void log(Level level, Supplier<String> message, @Nullable Throwable cause) {
-    if (!logger.isEnabledForLevel(level)) {
-      return;
+  @Override
+  public @Nullable Object invoke(Object proxy, Method method, Object[] args) throws Throwable {
+    if (method.isDefault()) {
+      return InvocationHandler.invokeDefault(proxy, method, args);
     }
-    if (cause == null || logger.isDebugEnabled()) {
-      logger.atLevel(level).setCause(cause).log(message.get());
-    } else {
-      logger.atLevel(level).log(message.get() + ": " + cause);
-    }
+    return switch (method.getName()) {
+      case "isFatalEnabled", "isErrorEnabled", "isWarnEnabled" -> logger.isWarnEnabled();
+      case "isInfoEnabled", "isDebugEnabled" -> logger.isDebugEnabled();
+      case "isTraceEnabled" -> logger.isTraceEnabled();
+      case "fatal" -> log(Level.WARN, args);
+      case "error" -> log(containsAny(args[0], ROUTINE_ERRORS) ? Level.DEBUG : Level.WARN, args);
+      case "warn" -> log(containsAny(args[0], IMPORTANT_WARNINGS) ? Level.WARN : Level.DEBUG, args);
+      case "info", "debug" -> log(Level.DEBUG, args);
+      case "trace" -> log(Level.TRACE, args);
+      case "getLevel" ->
+          logger.isTraceEnabled() ? "trace" : logger.isDebugEnabled() ? "debug" : "warn";
+      case "setLevel" -> null; // Levels are configured in the logging back end.
+      case "equals" -> proxy == args[0];
+      default -> method.invoke(this, args); // hashCode and toString
+    };
   }
 
-  private static String fill(String pattern, Object[] arguments) {
+  private static boolean containsAny(Object message, List<String> parts) {
+    return parts.stream().anyMatch(String.valueOf(message)::contains);
+  }
+
+  /** The arguments are a message, optionally followed by its format arguments or by a cause. */
+  private @Nullable Void log(Level level, Object[] args) {
+    if (logger.isEnabledForLevel(level)) {
+      String message = String.valueOf(args[0]);
+      Object detail = args.length > 1 ? args[1] : null;
+      if (detail instanceof Object[] formatArguments) {
+        logger.atLevel(level).log(format(message, formatArguments));
+      } else if (detail == null || logger.isDebugEnabled()) {
+        logger.atLevel(level).setCause((Throwable) detail).log(message);
+      } else {
+        logger.atLevel(level).log(message + ": " + detail);
+      }
+    }
+    return null;
+  }
+
+  /** A malformed pattern must not throw into the protocol that logs it. */
+  private static String format(String pattern, Object[] arguments) {
     try {
       return String.format(pattern, arguments);
     } catch (IllegalFormatException e) {
       return pattern;
     }
-  }
-
-  @Override
-  public boolean isFatalEnabled() {
-    return logger.isWarnEnabled();
-  }
-
-  @Override
-  public boolean isErrorEnabled() {
-    return logger.isWarnEnabled();
-  }
-
-  @Override
-  public boolean isWarnEnabled() {
-    return logger.isWarnEnabled();
-  }
-
-  @Override
-  public boolean isInfoEnabled() {
-    return logger.isDebugEnabled();
-  }
-
-  @Override
-  public boolean isDebugEnabled() {
-    return logger.isDebugEnabled();
-  }
-
-  @Override
-  public boolean isTraceEnabled() {
-    return logger.isTraceEnabled();
-  }
-
-  @Override
-  public void fatal(String message) {
-    log(Level.WARN, () -> message, null);
-  }
-
-  @Override
-  public void fatal(String message, Object... arguments) {
-    log(Level.WARN, () -> fill(message, arguments), null);
-  }
-
-  @Override
-  public void fatal(String message, Throwable cause) {
-    log(Level.WARN, () -> message, cause);
-  }
-
-  @Override
-  public void error(String message) {
-    log(errorLevel(message), () -> message, null);
-  }
-
-  @Override
-  public void error(String message, Object... arguments) {
-    log(errorLevel(message), () -> fill(message, arguments), null);
-  }
-
-  @Override
-  public void error(String message, Throwable cause) {
-    log(errorLevel(message), () -> message, cause);
-  }
-
-  @Override
-  public void warn(String message) {
-    log(warningLevel(message), () -> message, null);
-  }
-
-  @Override
-  public void warn(String message, Object... arguments) {
-    log(warningLevel(message), () -> fill(message, arguments), null);
-  }
-
-  @Override
-  public void warn(String message, Throwable cause) {
-    log(warningLevel(message), () -> message, cause);
-  }
-
-  @Override
-  public void info(String message) {
-    log(Level.DEBUG, () -> message, null);
-  }
-
-  @Override
-  public void info(String message, Object... arguments) {
-    log(Level.DEBUG, () -> fill(message, arguments), null);
-  }
-
-  @Override
-  public void debug(String message) {
-    log(Level.DEBUG, () -> message, null);
-  }
-
-  @Override
-  public void debug(String message, Object... arguments) {
-    log(Level.DEBUG, () -> fill(message, arguments), null);
-  }
-
-  @Override
-  public void debug(String message, Throwable cause) {
-    log(Level.DEBUG, () -> message, cause);
-  }
-
-  @Override
-  public void trace(String message) {
-    log(Level.TRACE, () -> message, null);
-  }
-
-  @Override
-  public void trace(String message, Object... arguments) {
-    log(Level.TRACE, () -> fill(message, arguments), null);
-  }
-
-  @Override
-  public void trace(String message, Throwable cause) {
-    log(Level.TRACE, () -> message, cause);
-  }
-
-  @Override
-  public void trace(Object message) {
-    log(Level.TRACE, () -> String.valueOf(message), null);
-  }
-
-  /** Levels belong to the configuration of the logging back end. */
-  @Override
-  public void setLevel(String level) {}
-
-  @Override
-  public String getLevel() {
-    if (logger.isTraceEnabled()) {
-      return "trace";
-    }
-    return logger.isDebugEnabled() ? "debug" : "warn";
   }
 }

@@ -1,4 +1,4 @@
-/** What JGroups takes from the JVM that hosts it: threads and a log. */
+/** Adapts the threads and the logging of JGroups to the JVM that hosts it. */
 @NullMarked
 package dev.baton.membership.internal.host;
 

@@ -12,13 +12,13 @@ import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLParameters;
 import javax.net.ssl.TrustManager;
 
-/** Mutual TLS 1.3 between holders of one Ed25519 key. */
+/** Mutual TLS 1.3 between nodes that have the same Ed25519 key. */
 public final class PinnedTls {
   private static final String PROTOCOL = "TLSv1.3";
 
   private PinnedTls() {}
 
-  /** A context for the key whose private half is these 32 bytes. */
+  /** Returns a context for this 32-byte private key. */
   public static SSLContext context(byte[] privateKey) throws GeneralSecurityException {
     KeyPair keys = keyPair(privateKey);
     SSLContext context = SSLContext.getInstance(PROTOCOL);
@@ -29,7 +29,7 @@ public final class PinnedTls {
     return context;
   }
 
-  /** What every socket and engine must be given; a context cannot carry it. */
+  /** Returns the parameters to set on every socket and engine, since a context cannot hold them. */
   public static SSLParameters parameters() {
     var parameters = new SSLParameters();
     parameters.setProtocols(new String[] {PROTOCOL});
@@ -37,7 +37,7 @@ public final class PinnedTls {
     return parameters;
   }
 
-  /** The JDK computes a public key only in its generator, so that is fed the private key. */
+  /** The JDK derives a public key only in its generator, so the key is passed in as randomness. */
   private static KeyPair keyPair(byte[] privateKey) throws GeneralSecurityException {
     KeyPairGenerator generator = KeyPairGenerator.getInstance("Ed25519");
     generator.initialize(
@@ -49,10 +49,10 @@ public final class PinnedTls {
           }
         });
     KeyPair keys = generator.generateKeyPair();
-    if (keys.getPrivate() instanceof EdECPrivateKey made
-        && !Arrays.equals(made.getBytes().orElse(null), privateKey)) {
+    if (keys.getPrivate() instanceof EdECPrivateKey generated
+        && !Arrays.equals(generated.getBytes().orElse(null), privateKey)) {
       throw new GeneralSecurityException(
-          "the provider " + generator.getProvider() + " cannot make a key from given bytes");
+          "the provider " + generator.getProvider() + " cannot create a key from given bytes");
     }
     return keys;
   }

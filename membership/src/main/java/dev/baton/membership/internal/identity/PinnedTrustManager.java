@@ -9,8 +9,8 @@ import javax.net.ssl.SSLEngine;
 import javax.net.ssl.X509ExtendedTrustManager;
 
 /**
- * Trusts one public key, whatever the certificate's names and dates say. It is of the extended
- * kind, because the JDK adds checks of its own to a plain trust manager.
+ * Trusts one public key, regardless of the certificate's names and dates. It is an extended trust
+ * manager because the JDK adds its own checks to a plain one.
  */
 final class PinnedTrustManager extends X509ExtendedTrustManager {
   private final byte[] pinned;

@@ -11,8 +11,8 @@ import java.security.cert.CertificateFactory;
 import java.security.cert.X509Certificate;
 
 /**
- * Wraps an Ed25519 key in the smallest X.509 certificate, because TLS in Java takes no bare keys.
- * Strangers can read it, so it says nothing about the cluster.
+ * Wraps an Ed25519 key in a minimal X.509 certificate, because Java's TLS does not accept raw keys.
+ * Unauthenticated clients can read it, so it contains nothing about the cluster.
  */
 final class SelfSignedCertificate {
   private static final int INTEGER = 0x02;
@@ -32,11 +32,11 @@ final class SelfSignedCertificate {
   static X509Certificate of(KeyPair keys) throws GeneralSecurityException {
     byte[] algorithm = der(SEQUENCE, ED25519);
     byte[] name = der(SEQUENCE, der(SET, der(SEQUENCE, COMMON_NAME, text(UTF8_STRING, "baton"))));
-    byte[] always =
+    byte[] validity =
         der(SEQUENCE, text(UTC_TIME, "700101000000Z"), text(GENERALIZED_TIME, "99991231235959Z"));
     byte[] serial = der(INTEGER, new byte[] {1});
     byte[] body =
-        der(SEQUENCE, serial, algorithm, name, always, name, keys.getPublic().getEncoded());
+        der(SEQUENCE, serial, algorithm, name, validity, name, keys.getPublic().getEncoded());
 
     Signature signer = Signature.getInstance("Ed25519");
     signer.initSign(keys.getPrivate());

@@ -9,7 +9,7 @@ import javax.net.ssl.SSLEngine;
 import javax.net.ssl.X509ExtendedKeyManager;
 import org.jspecify.annotations.Nullable;
 
-/** Presents one key, as client and as server. A key store would cost a password derivation. */
+/** Presents one key as both client and server, without the slow key derivation of a key store. */
 final class SingleKeyManager extends X509ExtendedKeyManager {
   private static final String ALIAS = "baton";
   private static final Set<String> KEY_TYPES = Set.of("EdDSA", "Ed25519");

@@ -1,4 +1,4 @@
-/** Turns the cluster's secret into keys and a certificate. */
+/** Derives the TLS key and certificate from the cluster's secret. */
 @NullMarked
 package dev.baton.membership.internal.identity;
 

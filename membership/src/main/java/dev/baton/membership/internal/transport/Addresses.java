@@ -2,11 +2,11 @@ package dev.baton.membership.internal.transport;
 
 import java.net.InetSocketAddress;
 
-/** Addresses as an operator writes them. */
+/** Formats addresses for logs and error messages. */
 public final class Addresses {
   private Addresses() {}
 
-  /** Gives {@code host:port}, without a reverse lookup and on one line. */
+  /** Returns {@code host:port} without a reverse lookup, and with control characters replaced. */
   public static String text(InetSocketAddress address) {
     String host = address.getHostString().replaceAll("\\p{Cntrl}", "?");
     return (host.contains(":") ? "[" + host + "]" : host) + ":" + address.getPort();

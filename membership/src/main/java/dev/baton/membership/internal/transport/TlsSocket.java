@@ -15,54 +15,56 @@ import java.util.Arrays;
 import java.util.concurrent.Future;
 import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLSocket;
+import javax.net.ssl.SSLSocketFactory;
 import org.jgroups.util.Util;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A TCP socket whose streams are those of a TLS layer once the peer has authenticated. Unlike an
- * {@link SSLSocket}, it closes without waiting for a lock or for the peer.
+ * A TCP socket that switches to TLS streams once the peer has authenticated. Unlike an {@link
+ * SSLSocket}, it closes without waiting for a lock or for the peer.
  */
 final class TlsSocket extends Socket {
   /**
-   * The server's first bytes, with the version of this framing. In TLS 1.3 a client finishes its
-   * handshake before the server has judged it, so only these tell it that it is in.
+   * The server's first bytes, ending in the framing version. A TLS 1.3 client completes its
+   * handshake before the server has verified it, so these bytes confirm that it was accepted.
    */
   private static final byte[] HELLO = {'B', 'T', 'M', 1};
 
-  private final TlsSockets sockets;
+  private final TlsSocketFactory sockets;
+  private final SSLSocketFactory sslSockets;
+  private final AuthFailureLog authFailures;
   private volatile @Nullable SSLSocket tls;
 
-  TlsSocket(TlsSockets sockets) {
+  TlsSocket(TlsSocketFactory sockets, SSLSocketFactory sslSockets, AuthFailureLog authFailures) {
     super(Proxy.NO_PROXY);
     this.sockets = sockets;
+    this.sslSockets = sslSockets;
+    this.authFailures = authFailures;
   }
 
   @Override
   public void connect(SocketAddress peer, int timeoutMillis) throws IOException {
     super.connect(peer, timeoutMillis);
     if (peer.equals(getLocalSocketAddress())) {
-      throw new SocketException("Nothing listens on " + peer + ": the socket reached itself");
+      throw new SocketException("Nothing listens on " + peer + ": the socket connected to itself");
     }
     Future<?> deadline = sockets.handshakeStarted(this);
     try {
-      SSLSocket layer = layer();
-      layer.setUseClientMode(true);
-      layer.setSSLParameters(PinnedTls.parameters());
-      layer.startHandshake();
+      SSLSocket layer = handshake(/* client= */ true);
       byte[] hello = layer.getInputStream().readNBytes(HELLO.length);
       if (hello.length < HELLO.length) {
-        throw new EOFException("The peer hung up after the handshake");
+        throw new EOFException("The peer disconnected after the handshake");
       }
       if (!Arrays.equals(hello, HELLO)) {
         throw new SSLException("Not a membership port");
       }
       tls = layer;
     } catch (SSLException e) {
-      if (isRefusal(e)) {
-        sockets.strangers().refusedOutgoing(peer());
+      if (isAuthFailure(e)) {
+        authFailures.outgoingFailed(peer());
       }
       if (e.getCause() instanceof CertificateException) {
-        awaitHangUp();
+        awaitPeerClose();
       }
       throw e;
     } finally {
@@ -70,20 +72,16 @@ final class TlsSocket extends Socket {
     }
   }
 
-  /** Authenticates the client of an accepted socket. */
-  void admit() throws IOException {
+  void authenticateClient() throws IOException {
     Future<?> deadline = sockets.handshakeStarted(this);
     try {
       setTcpNoDelay(true);
-      SSLSocket layer = layer();
-      layer.setUseClientMode(false);
-      layer.setSSLParameters(PinnedTls.parameters());
-      layer.startHandshake();
+      SSLSocket layer = handshake(/* client= */ false);
       layer.getOutputStream().write(HELLO);
       tls = layer;
     } catch (SSLException e) {
-      if (isRefusal(e)) {
-        sockets.strangers().refusedIncoming(peer());
+      if (isAuthFailure(e)) {
+        authFailures.incomingFailed(peer());
       }
       throw e;
     } finally {
@@ -91,17 +89,18 @@ final class TlsSocket extends Socket {
     }
   }
 
-  /** The layer takes this socket's streams now, while they are still the bare ones. */
-  private SSLSocket layer() throws IOException {
-    return (SSLSocket)
-        sockets
-            .layers()
-            .createSocket(
-                this, getInetAddress().getHostAddress(), getPort(), /* autoClose= */ false);
+  /** The TLS layer takes this socket's streams here, while they are still the plain ones. */
+  private SSLSocket handshake(boolean client) throws IOException {
+    String host = getInetAddress().getHostAddress();
+    var layer = (SSLSocket) sslSockets.createSocket(this, host, getPort(), /* autoClose= */ false);
+    layer.setUseClientMode(client);
+    layer.setSSLParameters(PinnedTls.parameters());
+    layer.startHandshake();
+    return layer;
   }
 
-  /** A handshake that was merely cut off is a port check, a timeout or a dying peer. */
-  private boolean isRefusal(SSLException failure) {
+  /** A handshake that was only cut off indicates a port probe, a timeout or a dying peer. */
+  private boolean isAuthFailure(SSLException failure) {
     for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
       if (cause instanceof EOFException || cause instanceof SocketException) {
         return false;
@@ -111,7 +110,7 @@ final class TlsSocket extends Socket {
   }
 
   /** Closing at once would reset the connection, and the peer would not learn why it failed. */
-  private void awaitHangUp() throws IOException {
+  private void awaitPeerClose() throws IOException {
     super.getInputStream().transferTo(OutputStream.nullOutputStream());
   }
 
@@ -134,7 +133,7 @@ final class TlsSocket extends Socket {
   @Override
   @SuppressWarnings("UnsynchronizedOverridesSynchronized") // super.close() takes its own lock
   public void close() throws IOException {
-    sockets.forget(this);
+    sockets.untrack(this);
     super.close();
   }
 

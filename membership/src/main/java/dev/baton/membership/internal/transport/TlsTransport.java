@@ -1,6 +1,6 @@
 package dev.baton.membership.internal.transport;
 
-import dev.baton.membership.internal.host.Threads;
+import dev.baton.membership.internal.host.MembershipThreads;
 import java.net.ConnectException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -18,36 +18,40 @@ import org.jgroups.blocks.cs.Connection;
 import org.jgroups.protocols.TCP;
 
 /**
- * JGroups' TCP transport on {@link TlsSockets}.
+ * JGroups' TCP transport on {@link TlsSocketFactory}.
  *
- * <p>A connection carries messages one way, from the node that dialled. JGroups' default of one
- * connection for a pair goes wrong when a node has two addresses, as behind a port mapping or in a
- * seed list: the node refuses the second connection as a duplicate.
+ * <p>A connection carries messages in one direction, from the node that opened it. JGroups' default
+ * of one connection per pair fails when a node has two addresses, for example behind a port mapping
+ * or in a seed list, because the node rejects the second connection as a duplicate.
  */
 public final class TlsTransport extends TCP {
-  private static final Duration CONNECT_LIMIT = Duration.ofSeconds(2);
-  private static final Duration FAREWELL = Duration.ofMillis(500);
+  private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(2);
+  private static final Duration DISCONNECT_DELAY = Duration.ofMillis(500);
   private static final int MAX_MESSAGE_BYTES = 1 << 20;
   private static final int STREAM_BUFFER_BYTES = 8192;
 
   private final InetSocketAddress bound;
   private final InetSocketAddress advertised;
-  private final Outbox outbox;
+  private final MessageSendQueues sendQueues;
 
-  /** Where the members of the last view are. Views arrive one at a time. */
+  /** The addresses in the last view. Views arrive one at a time. */
   private volatile Set<Address> memberAddresses = Set.of();
 
   public TlsTransport(
-      TlsSockets sockets, Threads threads, InetSocketAddress bound, InetSocketAddress advertised) {
+      TlsSocketFactory sockets,
+      MembershipThreads threads,
+      InetSocketAddress bound,
+      InetSocketAddress advertised) {
     this.bound = bound;
     this.advertised = advertised;
-    this.outbox = new Outbox(task -> threads.newThread(task, "sender"), this::sendNow);
+    this.sendQueues =
+        new MessageSendQueues(task -> threads.newThread(task, "sender"), this::sendNow);
     setSocketFactory(sockets);
     setThreadFactory(threads);
     applyAddresses();
     use_vthreads = false;
     bundler_type = "no-bundler";
-    sock_conn_timeout = (int) CONNECT_LIMIT.toMillis();
+    sock_conn_timeout = (int) CONNECT_TIMEOUT.toMillis();
     max_length = MAX_MESSAGE_BYTES;
     buffered_input_stream_size = STREAM_BUFFER_BYTES;
     buffered_output_stream_size = STREAM_BUFFER_BYTES;
@@ -66,7 +70,7 @@ public final class TlsTransport extends TCP {
 
   @Override
   public void start() throws Exception {
-    applyAddresses(); // again: a new channel lets jgroups.* system properties overwrite them
+    applyAddresses(); // Again, because a new channel applies jgroups.* system properties.
     diag_handler.setEnabled(false);
     super.start();
     srv.usePeerConnections(false);
@@ -74,13 +78,13 @@ public final class TlsTransport extends TCP {
 
   @Override
   public void destroy() {
-    outbox.close();
+    sendQueues.close();
     super.destroy();
   }
 
   @Override
   public void send(Address destination, byte[] data, int offset, int length) {
-    outbox.add(destination, Arrays.copyOfRange(data, offset, offset + length));
+    sendQueues.add(destination, Arrays.copyOfRange(data, offset, offset + length));
   }
 
   private boolean sendNow(Address destination, byte[] message) {
@@ -96,15 +100,15 @@ public final class TlsTransport extends TCP {
     }
   }
 
-  /** A message to a socket address is for whoever listens there, by whichever address it came. */
+  /** Accepts any message sent to a socket address, since this node may have several addresses. */
   @Override
   public boolean unicastDestMismatch(Address destination) {
     return !(destination instanceof PhysicalAddress) && super.unicastDestMismatch(destination);
   }
 
   /**
-   * Stands in for {@code enable_suspect_events}, which looks up one node for the address, and may
-   * find a former one once a node has restarted on its port.
+   * Replaces {@code enable_suspect_events}, which looks up only one member for the address and may
+   * find the previous one after a node has restarted on the same port.
    */
   @Override
   public void connectionClosed(Connection connection) {
@@ -113,7 +117,7 @@ public final class TlsTransport extends TCP {
     }
   }
 
-  /** A suspicion is checked higher up the stack, so a wrong one costs a single message. */
+  /** VERIFY_SUSPECT2 checks each suspicion, so a wrong one costs only a message. */
   private void suspectMembersAt(Address address) {
     View current = view;
     if (!connected || current == null) {
@@ -129,21 +133,22 @@ public final class TlsTransport extends TCP {
   }
 
   /**
-   * Hangs up on former members only, after their last messages have gone out. A connection that was
-   * left open through a partition would be deep in TCP's back-off when that heals.
+   * Disconnects from former members only, after their last messages have been sent. A connection
+   * left open through a partition would be stalled by TCP's back-off when the partition heals.
    */
   @Override
-  @SuppressWarnings("FutureReturnValueIgnored") // the timer logs a failure
+  @SuppressWarnings("FutureReturnValueIgnored") // The timer logs a failure.
   public void retainAll(Collection<Address> addresses) {
     Set<Address> departed = new HashSet<>(memberAddresses);
     memberAddresses = Set.copyOf(addresses);
     departed.removeAll(addresses);
     if (!departed.isEmpty()) {
-      timer.schedule(() -> hangUp(departed), FAREWELL.toMillis(), TimeUnit.MILLISECONDS);
+      timer.schedule(
+          () -> disconnect(departed), DISCONNECT_DELAY.toMillis(), TimeUnit.MILLISECONDS);
     }
   }
 
-  private void hangUp(Set<Address> departed) {
+  private void disconnect(Set<Address> departed) {
     Set<Address> keep = new HashSet<>();
     srv.forAllConnections((address, connection) -> keep.add(address));
     keep.removeAll(departed);

@@ -1,4 +1,4 @@
-/** Carries JGroups' messages over mutual TLS, so that no peer can block another. */
+/** Carries JGroups messages over mutual TLS, without letting one slow peer delay the others. */
 @NullMarked
 package dev.baton.membership.internal.transport;
 

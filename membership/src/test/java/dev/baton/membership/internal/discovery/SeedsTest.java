@@ -20,7 +20,7 @@ class SeedsTest {
   private final Seeds seeds = new Seeds(List.of(NAME), this::lookUp);
 
   @Test
-  void aNameIsFollowedAsItAppearsAndMoves() {
+  void aNameIsResolvedAgainInEachRound() {
     assertThat(round()).isEmpty();
     assertThat(seeds.describeOthers(ONE::equals))
         .isEqualTo("shop:7800 (the name does not resolve)");
@@ -34,7 +34,7 @@ class SeedsTest {
   }
 
   @Test
-  void theLastAddressesOutliveAFailingResolver() {
+  void theLastAddressesAreKeptWhenALookupFails() {
     records.put("shop", List.of(ONE, TWO));
     round();
 
@@ -45,7 +45,7 @@ class SeedsTest {
   }
 
   @Test
-  void aNameThatStandsOnlyForThisNodeIsNoMissingPeer() {
+  void aNameThatResolvesOnlyToThisNodeIsNotReportedAsAPeer() {
     records.put("shop", List.of(ONE));
     round();
 

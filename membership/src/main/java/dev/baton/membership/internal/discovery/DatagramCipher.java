@@ -10,10 +10,10 @@ import javax.crypto.spec.GCMParameterSpec;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Encrypts and authenticates datagrams with AES-GCM: a version byte, a random nonce, the cipher
- * text and the tag. A replay is harmless: it makes nodes answer a former sender, over TLS.
+ * Encrypts and authenticates datagrams with AES-GCM. A datagram is a version byte, a random nonce,
+ * the ciphertext and the tag. A replay is harmless: nodes just answer the original sender over TLS.
  */
-final class DatagramSeal {
+final class DatagramCipher {
   private static final byte VERSION = 1;
   private static final int NONCE_BYTES = 12;
   private static final int HEADER_BYTES = 1 + NONCE_BYTES;
@@ -22,11 +22,11 @@ final class DatagramSeal {
   private final SecretKey key;
   private final SecureRandom random = new SecureRandom();
 
-  DatagramSeal(SecretKey key) {
+  DatagramCipher(SecretKey key) {
     this.key = key;
   }
 
-  byte[] seal(byte[] content) throws GeneralSecurityException {
+  byte[] encrypt(byte[] content) throws GeneralSecurityException {
     byte[] nonce = new byte[NONCE_BYTES];
     random.nextBytes(nonce);
     byte[] datagram = new byte[HEADER_BYTES + content.length + TAG_BYTES];
@@ -36,8 +36,8 @@ final class DatagramSeal {
     return datagram;
   }
 
-  /** Returns null unless a holder of the key made exactly these bytes. */
-  byte @Nullable [] open(byte[] datagram, int length) throws GeneralSecurityException {
+  /** Returns the content, or null if the datagram was altered or made with another key. */
+  byte @Nullable [] decrypt(byte[] datagram, int length) throws GeneralSecurityException {
     if (length < HEADER_BYTES + TAG_BYTES || datagram[0] != VERSION) {
       return null;
     }

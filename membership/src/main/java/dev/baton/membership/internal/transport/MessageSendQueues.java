@@ -1,5 +1,6 @@
 package dev.baton.membership.internal.transport;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.util.ArrayDeque;
 import java.util.HashMap;
 import java.util.Map;
@@ -13,13 +14,13 @@ import org.jgroups.Address;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One queue for each destination, with a thread while it holds something. JGroups sends a heartbeat
- * to one member after another; without this, dialling a dead host would hold up the heartbeats to
- * the living, and they would suspect this node.
+ * A send queue for each destination, with a thread while it is not empty. JGroups sends heartbeats
+ * to one member after another. Without these queues, connecting to a dead host would delay the
+ * heartbeats to healthy members, which would then suspect this node.
  *
- * <p>What does not fit or cannot be sent is dropped. JGroups sends again whatever matters.
+ * <p>A message that does not fit or cannot be sent is dropped. JGroups retransmits what it needs.
  */
-final class Outbox {
+final class MessageSendQueues {
   private static final int MAX_MESSAGES_PER_DESTINATION = 256;
   private static final int MAX_DESTINATIONS = 512;
 
@@ -31,10 +32,11 @@ final class Outbox {
   private final Sender sender;
   private final ExecutorService workers;
 
-  /** Guarded by this. A destination is present exactly while a worker drains its queue. */
+  /** A destination is present exactly while a worker is draining its queue. */
+  @GuardedBy("this")
   private final Map<Address, Queue<byte[]>> queues = new HashMap<>();
 
-  Outbox(ThreadFactory threads, Sender sender) {
+  MessageSendQueues(ThreadFactory threads, Sender sender) {
     this.sender = sender;
     this.workers =
         new ThreadPoolExecutor(

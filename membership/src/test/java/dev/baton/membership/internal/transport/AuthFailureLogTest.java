@@ -2,7 +2,7 @@ package dev.baton.membership.internal.transport;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.membership.internal.transport.Strangers.Presence;
+import dev.baton.membership.internal.transport.AuthFailureLog.OtherClusters;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -11,24 +11,25 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.logging.Logger;
 import org.junit.jupiter.api.Test;
 
-class StrangersTest {
+class AuthFailureLogTest {
   private final AtomicLong nanos = new AtomicLong();
-  private final Strangers strangers = new Strangers(Presence.UNEXPECTED, nanos::get);
+  private final AuthFailureLog authFailures =
+      new AuthFailureLog(OtherClusters.UNEXPECTED, nanos::get);
 
   @Test
   void manyHostsCannotFloodTheLog() {
     List<String> lines = new ArrayList<>();
-    Logger logger = Logger.getLogger(Strangers.class.getName());
+    Logger logger = Logger.getLogger(AuthFailureLog.class.getName());
     logger.setFilter(record -> !lines.add(record.getMessage()));
     try {
       for (int host = 1; host < 200; host++) {
-        strangers.refusedIncoming(new InetSocketAddress("127.0.0." + host, 1));
+        authFailures.incomingFailed(new InetSocketAddress("127.0.0." + host, 1));
       }
       assertThat(lines).hasSize(32);
 
       nanos.addAndGet(Duration.ofMinutes(5).toNanos());
-      strangers.refusedIncoming(new InetSocketAddress("127.0.0.1", 2));
-      strangers.refusedIncoming(new InetSocketAddress("127.0.0.1", 3));
+      authFailures.incomingFailed(new InetSocketAddress("127.0.0.1", 2));
+      authFailures.incomingFailed(new InetSocketAddress("127.0.0.1", 3));
       assertThat(lines).hasSize(33).last().asString().contains("127.0.0.1:2");
     } finally {
       logger.setFilter(null);

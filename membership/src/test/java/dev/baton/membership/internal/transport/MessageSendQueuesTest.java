@@ -11,17 +11,17 @@ import org.jgroups.Address;
 import org.jgroups.util.UUID;
 import org.junit.jupiter.api.Test;
 
-class OutboxTest {
+class MessageSendQueuesTest {
   @Test
-  void aStuckDestinationKeepsABoundedQueueInOrderAndHoldsUpNoOther() {
+  void aStuckDestinationKeepsABoundedOrderedQueueAndDelaysNoOther() {
     Address stuck = new UUID(0, 1);
     Address healthy = new UUID(0, 2);
     var entered = new CompletableFuture<Void>();
     var released = new CompletableFuture<Void>();
     List<Integer> toStuck = new CopyOnWriteArrayList<>();
     List<Integer> toHealthy = new CopyOnWriteArrayList<>();
-    var outbox =
-        new Outbox(
+    var queues =
+        new MessageSendQueues(
             Thread::new,
             (destination, message) -> {
               if (destination.equals(healthy)) {
@@ -31,18 +31,18 @@ class OutboxTest {
               released.join();
               return toStuck.add(message.length);
             });
-    outbox.add(stuck, new byte[0]);
+    queues.add(stuck, new byte[0]);
     entered.join();
 
-    IntStream.range(1, 1000).forEach(length -> outbox.add(stuck, new byte[length]));
-    outbox.add(healthy, new byte[7]);
+    IntStream.range(1, 1000).forEach(length -> queues.add(stuck, new byte[length]));
+    queues.add(healthy, new byte[7]);
 
     await().until(() -> toHealthy.equals(List.of(7)));
     released.complete(null);
     await().until(() -> toStuck.contains(256));
-    outbox.add(stuck, new byte[5000]);
+    queues.add(stuck, new byte[5000]);
     await().until(() -> toStuck.contains(5000));
     assertThat(toStuck).hasSize(258).isSorted();
-    outbox.close();
+    queues.close();
   }
 }

@@ -1,6 +1,6 @@
 package dev.baton.membership.internal.transport;
 
-import dev.baton.membership.internal.host.Threads;
+import dev.baton.membership.internal.host.MembershipThreads;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.InetSocketAddress;
@@ -21,24 +21,24 @@ import org.jgroups.util.DefaultSocketFactory;
 import org.jgroups.util.Util;
 import org.jspecify.annotations.Nullable;
 
-/** Makes the TCP sockets of one membership, and can close them all without waiting for a peer. */
-public final class TlsSockets extends DefaultSocketFactory implements AutoCloseable {
-  /** For the whole handshake. A JVM's first one can take over a second on a busy machine. */
-  private static final Duration HANDSHAKE_LIMIT = Duration.ofSeconds(5);
+/** Creates the TCP sockets of one membership, and can close them all without waiting for peers. */
+public final class TlsSocketFactory extends DefaultSocketFactory implements AutoCloseable {
+  /** Covers the whole handshake. A JVM's first one can take over a second on a busy machine. */
+  private static final Duration HANDSHAKE_TIMEOUT = Duration.ofSeconds(5);
 
-  private final SSLSocketFactory layers;
-  private final Threads threads;
-  private final Strangers strangers;
+  private final SSLSocketFactory sslSockets;
+  private final MembershipThreads threads;
+  private final AuthFailureLog authFailures;
   private final ScheduledThreadPoolExecutor deadlines;
   private final Set<TlsSocket> open = ConcurrentHashMap.newKeySet();
   private final Set<TlsSocket> handshaking = ConcurrentHashMap.newKeySet();
-  private volatile @Nullable TlsListener listener;
+  private volatile @Nullable TlsServerSocket listener;
   private volatile boolean closed;
 
-  public TlsSockets(SSLContext context, Threads threads, Strangers strangers) {
-    this.layers = context.getSocketFactory();
+  public TlsSocketFactory(SSLContext context, MembershipThreads threads, AuthFailureLog strangers) {
+    this.sslSockets = context.getSocketFactory();
     this.threads = threads;
-    this.strangers = strangers;
+    this.authFailures = strangers;
     this.deadlines = new ScheduledThreadPoolExecutor(1, task -> threads.newThread(task, "timeout"));
     deadlines.setRemoveOnCancelPolicy(true);
   }
@@ -46,7 +46,7 @@ public final class TlsSockets extends DefaultSocketFactory implements AutoClosea
   /** Listens on the first free port from {@code first} to {@code lastPort}, and returns where. */
   public InetSocketAddress listen(InetSocketAddress first, int lastPort) throws IOException {
     for (int port = first.getPort(); ; port++) {
-      var candidate = new TlsListener(this, threads);
+      var candidate = new TlsServerSocket(this, threads);
       try {
         candidate.listen(new InetSocketAddress(first.getAddress(), port));
         listener = candidate;
@@ -66,51 +66,47 @@ public final class TlsSockets extends DefaultSocketFactory implements AutoClosea
     }
   }
 
-  /** Whether some node, or something that may be one, is authenticating right now. */
+  /** Whether any handshake is in progress, which may be with a peer. */
   public boolean isHandshaking() {
     return !handshaking.isEmpty();
   }
 
   @Override
   public Socket createSocket(String service) throws IOException {
-    var socket = new TlsSocket(this);
+    var socket = newSocket();
     track(socket);
     return socket;
   }
 
   @Override
   public ServerSocket createServerSocket(String service) {
-    return Objects.requireNonNull(listener, "listen() comes first");
+    return Objects.requireNonNull(listener, "listen() must be called first");
   }
 
-  SSLSocketFactory layers() {
-    return layers;
-  }
-
-  Strangers strangers() {
-    return strangers;
+  TlsSocket newSocket() {
+    return new TlsSocket(this, sslSockets, authFailures);
   }
 
   void track(TlsSocket socket) throws SocketException {
     open.add(socket);
     if (closed) {
       socket.abort();
-      throw new SocketException("The node has left");
+      throw new SocketException("The node has left the cluster");
     }
   }
 
-  void forget(TlsSocket socket) {
+  void untrack(TlsSocket socket) {
     open.remove(socket);
   }
 
   Future<?> handshakeStarted(TlsSocket socket) throws SocketException {
     try {
       Future<?> deadline =
-          deadlines.schedule(socket::abort, HANDSHAKE_LIMIT.toMillis(), TimeUnit.MILLISECONDS);
+          deadlines.schedule(socket::abort, HANDSHAKE_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS);
       handshaking.add(socket);
       return deadline;
     } catch (RejectedExecutionException e) {
-      throw new SocketException("The node has left");
+      throw new SocketException("The node has left the cluster");
     }
   }
 

@@ -13,26 +13,27 @@ import org.jgroups.util.Responses;
 import org.jspecify.annotations.Nullable;
 
 /**
- * JGroups' discovery, less the way that a request travels. A starting node waits longer while an
- * answer may be on its way, so that it neither starts slowly when alone nor founds a second cluster
- * because a cold JVM was slow with its first handshake.
+ * JGroups discovery with an adaptive wait; subclasses decide how requests are sent. A starting node
+ * waits longer only while a response may be pending. It therefore starts quickly when it is alone,
+ * but does not form a second cluster because the first handshake of a cold JVM was slow.
  */
-public abstract class PatientPing extends PING {
+public abstract class DiscoveryProtocol extends PING {
   private static final Duration MAX_EXTRA_WAIT = Duration.ofSeconds(3);
-  private static final Duration STEP = Duration.ofMillis(250);
+  private static final Duration POLL_INTERVAL = Duration.ofMillis(250);
 
-  private final BooleanSupplier answerPending;
+  private final BooleanSupplier responsePending;
 
-  PatientPing(BooleanSupplier answerPending) {
-    this.answerPending = answerPending;
+  DiscoveryProtocol(BooleanSupplier responsePending) {
+    this.responsePending = responsePending;
+    // The id is sent in every header. Using PING's keeps it independent of the class name.
     id = ClassConfigurator.getProtocolId(PING.class);
     num_discovery_runs = 3;
   }
 
-  /** What to tell the operator of a node that stays alone; null if that is as configured. */
+  /** Returns advice for the operator if the node stays alone, or null if no peers are expected. */
   public abstract @Nullable String adviceWhenAlone();
 
-  /** False makes the coordinator pass on members' addresses, which a joiner may not all know. */
+  /** False makes the coordinator send members' addresses, which a joining node may not know. */
   @Override
   public boolean isDynamic() {
     return false;
@@ -45,9 +46,9 @@ public abstract class PatientPing extends PING {
     if (initial) {
       long deadline = System.nanoTime() + MAX_EXTRA_WAIT.toNanos();
       do {
-        responses.waitFor(STEP.toMillis());
+        responses.waitFor(POLL_INTERVAL.toMillis());
       } while (!responses.isDone()
-          && answerPending.getAsBoolean()
+          && responsePending.getAsBoolean()
           && deadline - System.nanoTime() > 0);
     }
     return responses;
@@ -56,12 +57,12 @@ public abstract class PatientPing extends PING {
   @Override
   protected @Nullable Object handle(PingHeader header, Message message) {
     if (Objects.equals(message.getSrc(), local_addr)) {
-      heardSelf(message);
+      onOwnRequest(message);
       return null;
     }
     return super.handle(header, message);
   }
 
-  /** Called with a request that came back to this node. */
-  void heardSelf(Message request) {}
+  /** Called when this node receives its own discovery request. */
+  void onOwnRequest(Message request) {}
 }

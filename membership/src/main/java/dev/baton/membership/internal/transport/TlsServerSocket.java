@@ -4,7 +4,8 @@ import static java.util.Comparator.comparingLong;
 import static java.util.stream.Collectors.counting;
 import static java.util.stream.Collectors.groupingBy;
 
-import dev.baton.membership.internal.host.Threads;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.baton.membership.internal.host.MembershipThreads;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -24,67 +25,68 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The membership port. JGroups accepts on one thread, so it is handed only connections that have
- * authenticated; the handshakes run side by side before that.
+ * The membership port. JGroups accepts on a single thread, so handshakes run concurrently here
+ * first, and JGroups sees only authenticated connections.
  */
-final class TlsListener extends ServerSocket {
-  private static final Logger LOG = LoggerFactory.getLogger(TlsListener.class);
+final class TlsServerSocket extends ServerSocket {
+  private static final Logger LOG = LoggerFactory.getLogger(TlsServerSocket.class);
   private static final int MAX_PENDING = 64;
-  private static final Duration IDLE_LIMIT = Duration.ofSeconds(60);
+  private static final Duration IDLE_TIMEOUT = Duration.ofSeconds(60);
   private static final Duration PAUSE_AFTER_FAILURE = Duration.ofMillis(100);
 
-  private final TlsSockets sockets;
-  private final Threads threads;
-  private final BlockingQueue<TlsSocket> admitted = new ArrayBlockingQueue<>(MAX_PENDING);
+  private final TlsSocketFactory sockets;
+  private final MembershipThreads threads;
+  private final BlockingQueue<TlsSocket> authenticated = new ArrayBlockingQueue<>(MAX_PENDING);
 
-  /** Connections that have not authenticated yet, oldest first. Guarded by itself. */
+  /** Connections that have not authenticated yet, oldest first. */
+  @GuardedBy("itself")
   private final List<TlsSocket> pending = new ArrayList<>();
 
-  TlsListener(TlsSockets sockets, Threads threads) throws IOException {
+  TlsServerSocket(TlsSocketFactory sockets, MembershipThreads threads) throws IOException {
     this.sockets = sockets;
     this.threads = threads;
   }
 
   void listen(InetSocketAddress address) throws IOException {
     super.bind(address, 2 * MAX_PENDING);
-    threads.newThread(this::acceptAll, "listener").start();
+    threads.newThread(this::acceptLoop, "listener").start();
   }
 
-  /** JGroups binds the socket that it is given; this one is bound already. */
+  /** Does nothing: JGroups calls this, but the socket is already bound. */
   @Override
   public void bind(SocketAddress ignored, int backlog) {}
 
   @Override
   public Socket accept() throws IOException {
     try {
-      return admitted.take();
+      return authenticated.take();
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       throw new SocketException("The membership port is closing");
     }
   }
 
-  private void acceptAll() {
+  private void acceptLoop() {
     while (!isClosed()) {
-      var socket = new TlsSocket(sockets);
+      var socket = sockets.newSocket();
       try {
         implAccept(socket);
         sockets.track(socket);
-        enlist(socket);
+        addPending(socket);
         threads.newThread(() -> authenticate(socket), "handshake").start();
       } catch (IOException e) {
-        LOG.debug("Accepted no connection: {}", e.toString());
+        LOG.debug("Cannot accept a connection: {}", e.toString());
         socket.abort();
         if (!isClosed()) {
-          // Without a pause, running out of file descriptors would spin.
+          // Avoids a busy loop when the process is out of file descriptors.
           LockSupport.parkNanos(PAUSE_AFTER_FAILURE.toNanos());
         }
       }
     }
   }
 
-  /** At the limit, the host with most connections loses its oldest, so it shuts out only itself. */
-  private void enlist(TlsSocket socket) {
+  /** At the limit, evicts the oldest connection of the busiest host, so it cannot starve others. */
+  private void addPending(TlsSocket socket) {
     synchronized (pending) {
       if (pending.size() == MAX_PENDING) {
         Map<InetAddress, Long> counts =
@@ -100,19 +102,19 @@ final class TlsListener extends ServerSocket {
   }
 
   private void authenticate(TlsSocket socket) {
-    boolean handedOver = false;
+    boolean queued = false;
     try {
-      socket.admit();
-      // Members send heartbeats, so a silent connection comes from a host that has vanished.
-      socket.setSoTimeout((int) IDLE_LIMIT.toMillis());
-      handedOver = admitted.offer(socket);
+      socket.authenticateClient();
+      // Members send heartbeats, so a silent connection means that its host is gone.
+      socket.setSoTimeout((int) IDLE_TIMEOUT.toMillis());
+      queued = authenticated.offer(socket);
     } catch (IOException e) {
-      LOG.debug("No handshake with {}: {}", Addresses.text(socket.peer()), e.toString());
+      LOG.debug("The handshake with {} failed: {}", Addresses.text(socket.peer()), e.toString());
     } finally {
       synchronized (pending) {
         pending.remove(socket);
       }
-      if (!handedOver) {
+      if (!queued) {
         socket.abort();
       }
     }

@@ -8,20 +8,23 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
-import org.jgroups.util.ThreadFactory;
+import org.jgroups.util.DefaultThreadFactory;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes every thread of one membership, and ends them. The threads keep nothing of their creator,
- * which may be a web application that is undeployed while the node lives on.
+ * Creates and stops all threads of one membership. They hold no reference to their creator, which
+ * may be a web application that is undeployed while the node keeps running.
  */
-public final class Threads implements ThreadFactory {
+public final class MembershipThreads extends DefaultThreadFactory {
   private static final AtomicInteger NUMBER = new AtomicInteger();
 
-  private final Set<Thread> made = ConcurrentHashMap.newKeySet();
+  private final Set<Thread> created = ConcurrentHashMap.newKeySet();
 
-  /** Whether the caller runs on a thread of some membership. */
-  static boolean isCurrent() {
+  public MembershipThreads() {
+    super("baton-membership", /* createDaemons= */ true);
+  }
+
+  static boolean isMembershipThread() {
     return Thread.currentThread() instanceof MembershipThread;
   }
 
@@ -33,12 +36,12 @@ public final class Threads implements ThreadFactory {
   @Override
   @SuppressWarnings("removal")
   public Thread newThread(Runnable task, @Nullable String role) {
-    // Before Java 24 a thread holds the class loaders of its creator's stack, unless made this way.
+    // Before Java 24, a thread retains the class loaders on its creator's stack unless privileged.
     PrivilegedAction<Thread> create = () -> new MembershipThread(task, nameFor(role));
     Thread thread =
         Runtime.version().feature() < 24 ? AccessController.doPrivileged(create) : create.run();
-    made.removeIf(old -> old.getState() == Thread.State.TERMINATED);
-    made.add(thread);
+    created.removeIf(old -> old.getState() == Thread.State.TERMINATED);
+    created.add(thread);
     return thread;
   }
 
@@ -47,9 +50,9 @@ public final class Threads implements ThreadFactory {
     return "baton-membership-" + word + "-" + NUMBER.incrementAndGet();
   }
 
-  /** Interrupts the threads until all have ended, and returns those that outlast the limit. */
-  public List<Thread> stop(Duration limit) throws InterruptedException {
-    long deadline = System.nanoTime() + limit.toNanos();
+  /** Interrupts the threads until they end, and returns those still alive after the timeout. */
+  public List<Thread> stop(Duration timeout) throws InterruptedException {
+    long deadline = System.nanoTime() + timeout.toNanos();
     List<Thread> alive = alive();
     while (!alive.isEmpty() && deadline - System.nanoTime() > 0) {
       alive.forEach(Thread::interrupt);
@@ -60,28 +63,10 @@ public final class Threads implements ThreadFactory {
   }
 
   private List<Thread> alive() {
-    return made.stream().filter(t -> t.isAlive() && !t.equals(Thread.currentThread())).toList();
+    return created.stream().filter(t -> t.isAlive() && !t.equals(Thread.currentThread())).toList();
   }
 
-  @Override
-  public boolean useVirtualThreads() {
-    return false;
-  }
-
-  // JGroups' naming scheme is ignored: a thread keeps the name that it was made with.
-
-  @Override
-  public void setPattern(String pattern) {}
-
-  @Override
-  public void setIncludeClusterName(boolean include) {}
-
-  @Override
-  public void setClusterName(String name) {}
-
-  @Override
-  public void setAddress(String address) {}
-
+  /** JGroups' naming scheme is ignored: a thread keeps its original name. */
   @Override
   public void renameThread(String name, Thread thread) {}
 
@@ -89,7 +74,7 @@ public final class Threads implements ThreadFactory {
     MembershipThread(Runnable task, String name) {
       super(null, task, name, 0, /* inheritThreadLocals= */ false);
       setDaemon(true);
-      setContextClassLoader(Threads.class.getClassLoader());
+      setContextClassLoader(MembershipThreads.class.getClassLoader());
     }
   }
 }

@@ -1,6 +1,6 @@
 package dev.baton.membership.internal;
 
-import dev.baton.membership.internal.discovery.PatientPing;
+import dev.baton.membership.internal.discovery.DiscoveryProtocol;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Consumer;
@@ -9,18 +9,18 @@ import org.jgroups.View;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Passes views on to the owner, one at a time, and notices a node that never finds company. */
-final class Views implements Receiver {
+/** Forwards JGroups views one at a time, and warns if this node has never seen a peer. */
+final class ViewListener implements Receiver {
   static final Duration FIRST_ALONE_WARNING = Duration.ofSeconds(10);
   static final Duration ALONE_WARNING_INTERVAL = Duration.ofMinutes(10);
 
-  private static final Logger LOG = LoggerFactory.getLogger(Views.class);
+  private static final Logger LOG = LoggerFactory.getLogger(ViewListener.class);
 
   private final Consumer<List<Member>> onView;
-  private volatile boolean metOthers;
+  private volatile boolean hasSeenPeer;
   private volatile boolean closed;
 
-  Views(Consumer<List<Member>> onView) {
+  ViewListener(Consumer<List<Member>> onView) {
     this.onView = onView;
   }
 
@@ -30,7 +30,7 @@ final class Views implements Receiver {
       return;
     }
     if (view.size() > 1) {
-      metOthers = true;
+      hasSeenPeer = true;
     }
     try {
       onView.accept(MemberAddresses.membersOf(view));
@@ -39,10 +39,10 @@ final class Views implements Receiver {
     }
   }
 
-  void warnIfAlone(PatientPing discovery) {
-    String advice = metOthers || closed ? null : discovery.adviceWhenAlone();
+  void warnIfAlone(DiscoveryProtocol discovery) {
+    String advice = hasSeenPeer || closed ? null : discovery.adviceWhenAlone();
     if (advice != null) {
-      LOG.warn("This node is still alone, so its sessions have no other copy. {}", advice);
+      LOG.warn("This node is still alone, so its sessions are not replicated. {}", advice);
     }
   }
 
