@@ -2,14 +2,14 @@ package dev.baton.core.internal.state;
 
 import java.util.List;
 
-/** What one node's manager tells all others as it happens. Repeats and gaps do no harm. */
+/** A change that a node broadcasts to its peers. Duplicated or lost messages are harmless. */
 public sealed interface ClusterMessage {
 
   /**
-   * A creation, the changes of a request, or a tombstone.
+   * A new session, the changes of one request, or a tombstone.
    *
-   * @param digest the digest of the sender's whole state afterwards
-   * @param patches shorter forms of some of the values, for peers that hold the previous ones
+   * @param digest the digest of the sender's full state after the change
+   * @param patches compact forms of some values, for peers that have the previous ones
    */
   record Delta(Snapshot change, long digest, List<Patch> patches) implements ClusterMessage {
     public Delta(Snapshot change, long digest) {
@@ -17,12 +17,12 @@ public sealed interface ClusterMessage {
     }
   }
 
-  /** An id change: the tombstone of the old id, and the whole state under the new one. */
+  /** An id change: a tombstone for the old id, and the full state under the new one. */
   record Renamed(Snapshot tombstone, Snapshot session) implements ClusterMessage {}
 
-  /** Access times, with no state. */
+  /** Last access times, without any state. */
   record Accessed(List<Snapshot> sessions) implements ClusterMessage {}
 
-  /** The sender found these sessions idle. A receiver that knows a later access says so. */
+  /** The sender expired these sessions. A receiver that knows of a later access reports it. */
   record Expired(List<String> ids) implements ClusterMessage {}
 }

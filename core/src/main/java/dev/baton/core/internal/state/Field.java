@@ -1,30 +1,27 @@
 package dev.baton.core.internal.state;
 
-/** The name of one register of a session. */
+/** The key of one register in a {@link SessionState}. */
 public record Field(Kind kind, String name) implements Comparable<Field> {
-  /** The creation time, in wall-clock milliseconds. A state without it is a fragment. */
+  /** The creation time, in wall-clock milliseconds. A state without it is only a delta. */
   public static final Field CREATED = new Field(Kind.META, "c");
 
   /** The idle timeout in milliseconds; zero or less means none. */
   public static final Field TIMEOUT = new Field(Kind.META, "t");
 
-  /** The highest timeout that has been replaced by a lower one. Most sessions do not have it. */
+  /** The longest timeout that was later shortened. Most sessions do not have this field. */
   public static final Field LONGEST_TIMEOUT = new Field(Kind.META, "l");
 
-  /** Makes the state a tombstone, and says for how many milliseconds to keep it. */
+  /** Marks the state as a tombstone. The value is how long to keep it, in milliseconds. */
   public static final Field END = new Field(Kind.META, "e");
 
-  /**
-   * The name of the user whom the container has logged in. It finds sessions with no principal
-   * decoded.
-   */
+  /** The authenticated user's name, so that sessions can be found without decoding principals. */
   public static final Field USER = new Field(Kind.NOTE, "user");
 
-  /** Separate name spaces. Their order is part of the wire format. */
+  /** Separate namespaces. Their order is part of the wire format. */
   public enum Kind {
-    /** Baton's own: the value is a 64-bit number. */
+    /** Baton's metadata. The value is a 64-bit number. */
     META,
-    /** The container's, such as the principal: hidden from the application. */
+    /** The container's data, such as the principal. It is hidden from the application. */
     NOTE,
     ATTRIBUTE
   }

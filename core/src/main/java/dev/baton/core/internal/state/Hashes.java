@@ -1,8 +1,8 @@
 package dev.baton.core.internal.state;
 
 /**
- * The 64-bit hashes behind digests. They are part of the wire format, and guard against accident
- * alone: every peer is authenticated.
+ * The 64-bit hashes from which digests are built. They are part of the wire format. They need not
+ * be cryptographic, because every peer is authenticated.
  */
 public final class Hashes {
   private static final long GOLDEN_RATIO = 0x9E3779B97F4A7C15L;

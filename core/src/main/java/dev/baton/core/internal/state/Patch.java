@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("ArrayRecordComponent")
 public record Patch(Field field, Stamp base, byte[] edits) {
 
-  /** Returns the patch from a register to a new value, or null if that is best sent whole. */
+  /** Returns the patch from a register to a new value, or null if the full value should be sent. */
   public static @Nullable Patch between(@Nullable Register old, byte[] value) {
     if (old == null || old.value() == null) {
       return null;
@@ -25,7 +25,7 @@ public record Patch(Field field, Stamp base, byte[] edits) {
     return register != null && register.stamp().equals(base);
   }
 
-  /** Returns the new value, or null if this is not the base or the result fails its checksum. */
+  /** Returns the new value, or null if the register is not the base or the checksum is wrong. */
   byte @Nullable [] applyTo(Register register) {
     byte[] old = register.value();
     return old != null && isFor(register) ? Edits.apply(old, edits) : null;

@@ -6,46 +6,45 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A delta with patches in place of some values. It is no {@link ClusterMessage}, since it cannot be
- * merged until {@link #resolve} has made it one.
+ * A delta in which patches replace some values. It is not a {@link ClusterMessage}, because it
+ * cannot be merged until {@link #resolve} has applied the patches.
  *
- * @param outline the delta's registers, of which the patched ones hold no bytes
+ * @param outline the delta's registers, with empty values in the patched ones
  * @param patches at most one for each register of the outline
  */
 public record PatchedDelta(Snapshot outline, long digest, List<Patch> patches) {
-  private static final byte[] LEFT_OUT = {};
+  private static final byte[] OMITTED = {};
 
-  /** Returns the short form of a delta that has patches. */
+  /** Returns the compact form of a delta that has patches. */
   public static PatchedDelta of(ClusterMessage.Delta delta) {
     Snapshot change = delta.change();
-    List<Register> blanks = new ArrayList<>(delta.patches().size());
+    List<Register> placeholders = new ArrayList<>(delta.patches().size());
     for (Patch patch : delta.patches()) {
-      blanks.add(registerOf(change, patch).holding(LEFT_OUT));
+      placeholders.add(registerOf(change, patch).holding(OMITTED));
     }
-    return new PatchedDelta(with(change, blanks), delta.digest(), delta.patches());
+    return new PatchedDelta(with(change, placeholders), delta.digest(), delta.patches());
   }
 
   /**
-   * Returns the delta as its sender made it, or null if any patch cannot be applied.
-   *
-   * @param held the receiver's state of the session
+   * Applies the patches to the receiver's current state of the session, and returns the original
+   * delta, or null if any patch does not apply.
    */
-  public ClusterMessage.@Nullable Delta resolve(SessionState held) {
-    List<Register> filled = new ArrayList<>(patches.size());
+  public ClusterMessage.@Nullable Delta resolve(SessionState current) {
+    List<Register> patched = new ArrayList<>(patches.size());
     for (Patch patch : patches) {
-      Register blank = registerOf(outline, patch);
-      Register old = held.get(patch.field());
+      Register placeholder = registerOf(outline, patch);
+      Register old = current.get(patch.field());
       if (old == null) {
         return null;
       }
-      // A repeat, or a fetch that was quicker, has left the result here in place of the base.
-      byte[] value = old.equals(blank) ? old.value() : patch.applyTo(old);
+      // After a duplicate or a faster fetch, the register already holds the result.
+      byte[] value = old.equals(placeholder) ? old.value() : patch.applyTo(old);
       if (value == null) {
         return null;
       }
-      filled.add(blank.holding(value));
+      patched.add(placeholder.holding(value));
     }
-    return new ClusterMessage.Delta(with(outline, filled), digest);
+    return new ClusterMessage.Delta(with(outline, patched), digest);
   }
 
   private static Register registerOf(Snapshot snapshot, Patch patch) {

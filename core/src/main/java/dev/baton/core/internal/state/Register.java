@@ -5,13 +5,14 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The latest write to one field. The field and the stamp identify it; nobody changes the bytes.
+ * A last-writer-wins register: the latest write to one field. The field and the stamp identify it,
+ * and its bytes are never modified.
  *
- * @param seenTime the time of the last write by another node that this one builds on, or 0
- * @param value the encoded value, or null for "removed"
- * @param cause what the application did, so that listeners elsewhere hear what its own did
- * @param listens whether the value asks to be told when it is bound and unbound. Other nodes could
- *     not know that without decoding every value
+ * @param seenTime the time of the last write by another node that the writer had seen, or 0
+ * @param value the encoded value, or null if the field was removed
+ * @param cause what the application did, so that peers fire the same listener events
+ * @param listens whether the value is a binding listener. Without this flag, peers would have to
+ *     decode every value to find out
  */
 @SuppressWarnings("ArrayRecordComponent")
 public record Register(
@@ -23,14 +24,14 @@ public record Register(
     boolean listens) {
   /** The order is part of the wire format. */
   public enum Cause {
-    /** Another object was set, or the field was removed. */
+    /** A different object was set, or the field was removed. */
     SET,
-    /** The object that the field held was set once more. */
+    /** The same object was set again. */
     SET_AGAIN,
     CHANGED_IN_PLACE
   }
 
-  /** An upper bound for what a register takes on the wire besides its name and value. */
+  /** An upper bound for a register's size on the wire, excluding its name and value. */
   private static final int OVERHEAD_BYTES = 40;
 
   public Register(
@@ -41,7 +42,7 @@ public record Register(
       Cause cause,
       boolean listens) {
     if (field.kind() == Field.Kind.META && (value == null || value.length != Long.BYTES)) {
-      throw new IllegalArgumentException("a register of Baton's own must hold 8 bytes");
+      throw new IllegalArgumentException("a metadata register must hold 8 bytes");
     }
     this.field = field;
     this.stamp = stamp;
@@ -65,7 +66,7 @@ public record Register(
     return new Register(field, stamp, seenTime, value);
   }
 
-  /** Returns the same write, with what listeners need to know of it. */
+  /** Returns the same write with the details that listeners need. */
   public Register described(Cause newCause, boolean valueListens) {
     return new Register(field, stamp, seenTime, value, newCause, valueListens);
   }
@@ -86,7 +87,7 @@ public record Register(
     return OVERHEAD_BYTES + 3L * field.name().length() + (value == null ? 0 : value.length);
   }
 
-  /** Whether the later of the two writes was certainly made in ignorance of the earlier. */
+  /** Whether the writes were certainly concurrent: the later writer had not seen the earlier. */
   boolean conflictsWith(Register other) {
     if (stamp.compareTo(other.stamp) < 0) {
       return other.conflictsWith(this);

@@ -3,7 +3,7 @@ package dev.baton.core.internal.state;
 import java.util.HexFormat;
 import java.util.random.RandomGenerator;
 
-/** The form of a session id, without any route suffix. No other string reaches a peer. */
+/** The syntax of a session id, without a route suffix. Only well-formed ids are sent to peers. */
 public final class SessionIds {
   public static final int MAX_LENGTH = 256;
   private static final int RANDOM_BYTES = 16;
@@ -31,11 +31,11 @@ public final class SessionIds {
     return true;
   }
 
-  /** Refuses an id that a session cannot be given. */
+  /** Rejects an id that is not well formed. */
   public static void check(String id) {
     if (!isWellFormed(id)) {
       throw new IllegalArgumentException(
-          "A session id must be 1 to %d letters, digits or characters of %s. Check the generator of ids."
+          "A session id must be 1 to %d letters, digits or characters from %s. Check the id generator."
               .formatted(MAX_LENGTH, PUNCTUATION));
     }
   }

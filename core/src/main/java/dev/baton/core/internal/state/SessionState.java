@@ -7,15 +7,18 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What is replicated of one session: a set of stamped registers. Immutable.
+ * The replicated state of one session. It is an immutable delta-state CRDT (conflict-free
+ * replicated data type): a map from fields to last-writer-wins {@linkplain Register registers}.
  *
- * <p>{@link #merge} is commutative, associative and idempotent, so a delta is just a small state,
- * and states may arrive late, twice or in any order. Its three rules, strongest first:
+ * <p>{@link #merge} is commutative, associative and idempotent. A delta is therefore just a small
+ * state, and replicas converge even if states arrive late, twice or out of order. The merge rules,
+ * in order of precedence:
  *
  * <ol>
- *   <li>A later generation replaces an earlier one whole. Tomcat gives a session the id of an ended
- *       one when applications share a cookie, and it must inherit neither data nor tombstone.
- *   <li>A tombstone beats everything of its generation.
+ *   <li>A later generation replaces an earlier one entirely. When applications share a cookie,
+ *       Tomcat reuses an ended session's id, and the new session must not inherit its data or
+ *       tombstone.
+ *   <li>A tombstone wins over every other state of its generation.
  *   <li>Each field keeps the register with the higher stamp.
  * </ol>
  */
@@ -30,7 +33,7 @@ public final class SessionState {
 
   private final long digest;
 
-  /** Each request asks for it, and would otherwise fetch several objects from memory. */
+  /** Cached, because every request reads it and the lookup would touch several objects. */
   private final long timeoutMillis;
 
   private SessionState(long generation, Register[] registers) {
@@ -48,28 +51,28 @@ public final class SessionState {
   }
 
   /**
-   * Returns a state of these registers.
+   * Returns a state with these registers.
    *
-   * @param born the generation: the cluster time at which the session got its id
-   * @throws IllegalArgumentException if a field occurs twice, or a tombstone has company
+   * @param generation the cluster time at which the session got its id
+   * @throws IllegalArgumentException if a field occurs twice, or a tombstone has other fields
    */
-  public static SessionState of(long born, List<Register> registers) {
+  public static SessionState of(long generation, List<Register> registers) {
     Register[] sorted = registers.toArray(new Register[0]);
-    // Those from a peer or a store are in order already.
-    if (!ascend(sorted)) {
+    // Registers from a peer or a store are already sorted.
+    if (!isStrictlySorted(sorted)) {
       Arrays.sort(sorted, Comparator.comparing(Register::field));
-      if (!ascend(sorted)) {
-        throw new IllegalArgumentException("a state holds one field twice");
+      if (!isStrictlySorted(sorted)) {
+        throw new IllegalArgumentException("a state has a duplicate field");
       }
     }
-    SessionState state = new SessionState(born, sorted);
+    SessionState state = new SessionState(generation, sorted);
     if (sorted.length > 1 && state.get(Field.END) != null) {
-      throw new IllegalArgumentException("a tombstone holds other fields");
+      throw new IllegalArgumentException("a tombstone has other fields");
     }
     return state;
   }
 
-  private static boolean ascend(Register[] registers) {
+  private static boolean isStrictlySorted(Register[] registers) {
     for (int i = 1; i < registers.length; i++) {
       if (registers[i - 1].field().compareTo(registers[i].field()) >= 0) {
         return false;
@@ -88,7 +91,7 @@ public final class SessionState {
     return new SessionState(time, registers);
   }
 
-  /** Returns this state with other bytes in some of its registers. */
+  /** Returns a copy in which the given registers replace those for the same fields. */
   SessionState withValuesOf(List<Register> others) {
     Register[] copy = registers.clone();
     for (Register other : others) {
@@ -97,7 +100,7 @@ public final class SessionState {
     return new SessionState(generation, copy);
   }
 
-  /** Returns the merged state; this very object if {@code other} adds nothing. */
+  /** Returns the merged state, which is this same instance if {@code other} adds nothing. */
   public SessionState merge(SessionState other) {
     if (generation != other.generation) {
       return generation > other.generation ? this : other;
@@ -123,7 +126,7 @@ public final class SessionState {
     return changed ? new SessionState(generation, merged.toArray(new Register[0])) : this;
   }
 
-  /** Counts the fields that the two states wrote in ignorance of each other. */
+  /** Counts the fields that were written concurrently in the two states. */
   public int conflictsWith(SessionState other) {
     int conflicts = 0;
     if (generation == other.generation && !isTombstone()) {
@@ -140,7 +143,7 @@ public final class SessionState {
     return index < 0 ? null : registers[index];
   }
 
-  /** Returns the field's place among the {@link #registers}, or -1. */
+  /** Returns the field's index in {@link #registers}, or -1. */
   public int indexOf(Field field) {
     int low = 0;
     int high = registers.length - 1;
@@ -158,7 +161,7 @@ public final class SessionState {
     return -1;
   }
 
-  /** Returns the value of one of Baton's own fields, or 0 if it is not set. */
+  /** Returns the value of a metadata field, or 0 if it is not set. */
   public long number(Field field) {
     if (field.equals(Field.TIMEOUT)) {
       return timeoutMillis;
@@ -175,7 +178,7 @@ public final class SessionState {
     return generation;
   }
 
-  /** Equal for equal states, and 0 for an empty one. */
+  /** A hash for comparing replicas: equal for equal states, and 0 for an empty one. */
   public long digest() {
     return digest;
   }
@@ -188,12 +191,12 @@ public final class SessionState {
     return registers.length == 1 && registers[0].field().equals(Field.END);
   }
 
-  /** Whether this is a session from its creation on, as against a later delta alone. */
+  /** Whether this state includes the session's creation, rather than only later deltas. */
   public boolean isWhole() {
     return get(Field.CREATED) != null;
   }
 
-  /** Whether any value asks to be told when it is bound and unbound. */
+  /** Whether any value is a binding listener. */
   public boolean hasListeningValue() {
     for (Register register : registers) {
       if (register.listens()) {
@@ -235,6 +238,6 @@ public final class SessionState {
 
   @Override
   public String toString() {
-    return "born " + generation + " " + Arrays.toString(registers);
+    return "generation " + generation + " " + Arrays.toString(registers);
   }
 }

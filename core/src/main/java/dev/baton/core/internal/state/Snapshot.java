@@ -3,10 +3,10 @@ package dev.baton.core.internal.state;
 import dev.baton.core.internal.text.Printable;
 
 /**
- * News of one session: all of its state, a part, or none.
+ * A session's id and last access time, with its full state, a delta or an empty state.
  *
- * @param accessedMillis the last access, on the monotonic clock of the node that holds this object;
- *     the wire format translates it, so that its age is kept
+ * @param accessedMillis the last access, on this node's monotonic clock. The wire format converts
+ *     it between nodes' clocks, preserving its age
  */
 public record Snapshot(String id, SessionState state, long accessedMillis) {
   private static final int OVERHEAD_BYTES = 32;

@@ -1,9 +1,9 @@
 package dev.baton.core.internal.state;
 
 /**
- * Names one write and orders it among all others.
+ * Identifies one write, and gives all writes a total order.
  *
- * @param time the writer's cluster clock
+ * @param time a timestamp from the writer's hybrid logical clock
  * @param node the writer's id, which breaks ties
  */
 public record Stamp(long time, long node) implements Comparable<Stamp> {

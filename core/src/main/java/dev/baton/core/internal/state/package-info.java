@@ -1,4 +1,4 @@
-/** A session's replicated state and its merge: immutable values, with no threads and no I/O. */
+/** A session's replicated state, a delta-state CRDT: immutable values, with no threads or I/O. */
 @NullMarked
 package dev.baton.core.internal.state;
 

@@ -1,6 +1,6 @@
 package dev.baton.core.internal.text;
 
-/** Quotes text that Baton did not write, so that it cannot forge or flood a log line. */
+/** Escapes and truncates untrusted text, so that it cannot forge or flood a log line. */
 public final class Printable {
   private static final int MAX_CHARS = 300;
 
@@ -27,7 +27,7 @@ public final class Printable {
     return text.length() > MAX_CHARS ? safe + "..." : safe.toString();
   }
 
-  /** Enough of a session id to tell log lines apart, and never enough to use it. */
+  /** Returns a prefix of the id: enough to tell sessions apart in a log, too short to use. */
   public static String sessionId(String id) {
     return escape(id.substring(0, Math.min(6, id.length() / 4))) + "...";
   }

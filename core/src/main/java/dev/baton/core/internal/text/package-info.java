@@ -1,4 +1,4 @@
-/** Makes outside text safe for logs and messages. */
+/** Helpers for safe logging: escaping untrusted text, and limiting repeated messages. */
 @NullMarked
 package dev.baton.core.internal.text;
 

@@ -3,12 +3,11 @@ package dev.baton.core.internal.time;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * A hybrid logical clock, in microseconds, that orders writes.
+ * A hybrid logical clock (HLC), in microseconds, that orders writes across nodes.
  *
- * <p>It starts at the wall clock, runs at the pace of the monotonic clock, and jumps forward to any
- * later reading that it sees. Because it runs on from there, nodes that have once met agree on the
- * time even while they are apart: the later of two writes in a partition wins, whatever the wall
- * clocks say.
+ * <p>It starts at the wall-clock time, advances with the monotonic clock, and jumps forward to any
+ * later timestamp that it sees. It keeps running from there, so nodes that have been in contact
+ * agree on the time even during a partition: the later write wins, whatever the wall clocks say.
  */
 public final class ClusterClock {
   private final Ticker ticker;
@@ -24,7 +23,7 @@ public final class ClusterClock {
     return ticker.micros() + offset.get();
   }
 
-  /** Returns a time above every one that this clock has issued or witnessed. */
+  /** Returns a timestamp later than all that this clock has issued or been given to witness. */
   public long next() {
     return lastIssued.accumulateAndGet(now(), (last, now) -> Math.max(last + 1, now));
   }

@@ -1,6 +1,6 @@
 package dev.baton.core.internal.time;
 
-/** A node's two clocks. Every decision rests on the monotonic one. */
+/** A node's monotonic clock and wall clock. All timeouts use the monotonic one. */
 public interface Ticker {
   Ticker SYSTEM =
       new Ticker() {
@@ -17,10 +17,10 @@ public interface Ticker {
         }
       };
 
-  /** Monotonic time, from an origin that means nothing to other nodes. */
+  /** Monotonic time. Its origin is arbitrary, so it cannot be compared between nodes. */
   long micros();
 
-  /** Time of day: what users are shown. It may jump, and may differ from node to node. */
+  /** Wall-clock time, as shown to users. It may jump, and may differ between nodes. */
   long wallMillis();
 
   default long millis() {

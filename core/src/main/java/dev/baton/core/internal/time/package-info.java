@@ -1,4 +1,4 @@
-/** The clocks, which all other code is handed so that a simulation can replace them. */
+/** The clocks. Other code has them injected, so that a simulation can replace them. */
 @NullMarked
 package dev.baton.core.internal.time;
 

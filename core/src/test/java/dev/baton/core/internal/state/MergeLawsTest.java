@@ -14,7 +14,7 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-/** Each law is tried on the states of many seeds. Few fields and stamps make them collide often. */
+/** Checks the CRDT laws on random states. Using few fields and stamps makes collisions common. */
 class MergeLawsTest {
   private static final int SEEDS = 5000;
   private static final List<Field> FIELDS =
@@ -41,7 +41,7 @@ class MergeLawsTest {
         random -> {
           SessionState a = state(random);
           SessionState b = state(random);
-          assertAlike(a.merge(b), b.merge(a));
+          assertSameState(a.merge(b), b.merge(a));
         });
   }
 
@@ -52,12 +52,12 @@ class MergeLawsTest {
           SessionState a = state(random);
           SessionState b = state(random);
           SessionState c = state(random);
-          assertAlike(a.merge(b).merge(c), a.merge(b.merge(c)));
+          assertSameState(a.merge(b).merge(c), a.merge(b.merge(c)));
         });
   }
 
   @Test
-  void mergingWhatIsThereReturnsTheSameObject() {
+  void mergeIsIdempotentAndReturnsTheSameInstance() {
     forAll(
         random -> {
           SessionState a = state(random);
@@ -70,14 +70,14 @@ class MergeLawsTest {
   }
 
   @Test
-  void orderAndRepeatsDoNotMatter() {
+  void statesConvergeDespiteReorderingAndDuplicates() {
     forAll(
         random -> {
           List<SessionState> states = Stream.generate(() -> state(random)).limit(6).toList();
           List<SessionState> arrivals = new ArrayList<>(states);
           arrivals.addAll(states.subList(0, random.nextInt(6)));
           Collections.shuffle(arrivals, new Random(random.nextLong()));
-          assertAlike(
+          assertSameState(
               arrivals.stream().reduce(SessionState.NONE, SessionState::merge),
               states.stream().reduce(SessionState.NONE, SessionState::merge));
         });
@@ -100,13 +100,13 @@ class MergeLawsTest {
   }
 
   @Test
-  void aTombstoneBeatsItsGenerationAndNoLaterOne() {
+  void aTombstoneWinsOverItsGenerationButNotOverALaterOne() {
     forAll(
         random -> {
           SessionState tombstone = live(random, 1).tombstone(stamp(random), 1);
-          SessionState reborn = live(random, 2);
-          assertAlike(live(random, 1).merge(tombstone), tombstone);
-          assertAlike(tombstone.merge(reborn), reborn);
+          SessionState nextGeneration = live(random, 2);
+          assertSameState(live(random, 1).merge(tombstone), tombstone);
+          assertSameState(tombstone.merge(nextGeneration), nextGeneration);
         });
   }
 
@@ -122,7 +122,7 @@ class MergeLawsTest {
         });
   }
 
-  private static void assertAlike(SessionState actual, SessionState expected) {
+  private static void assertSameState(SessionState actual, SessionState expected) {
     assertThat(actual).isEqualTo(expected);
     assertThat(actual.digest()).isEqualTo(expected.digest());
     for (Register register : expected.registers()) {
@@ -135,16 +135,16 @@ class MergeLawsTest {
     return random.nextInt(6) == 0 ? live.tombstone(stamp(random), 1) : live;
   }
 
-  private static SessionState live(SplittableRandom random, long born) {
+  private static SessionState live(SplittableRandom random, long generation) {
     return SessionState.of(
-        born,
+        generation,
         FIELDS.stream()
             .filter(field -> random.nextBoolean())
             .map(field -> register(field, stamp(random)))
             .toList());
   }
 
-  /** The value follows from the stamp, since one stamp names one write. */
+  /** The value is derived from the stamp, because a stamp identifies one write. */
   private static Register register(Field field, Stamp stamp) {
     boolean removed = field.kind() != Field.Kind.META && stamp.time() == 2;
     return new Register(field, stamp, 0, removed ? null : Register.bytesOf(stamp.hashCode()));
