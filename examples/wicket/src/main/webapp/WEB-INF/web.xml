@@ -6,7 +6,7 @@
     <param-name>configuration</param-name>
     <param-value>deployment</param-value>
   </context-param>
-  <!-- How many pages a session holds. With 0, they stay on the node's disk, as by default. -->
+  <!-- Pages to store in each session. With 0 they stay on the node's disk, Wicket's default. -->
   <context-param>
     <param-name>pagesInSession</param-name>
     <param-value>5</param-value>

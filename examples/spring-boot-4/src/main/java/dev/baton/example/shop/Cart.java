@@ -6,7 +6,7 @@ import java.util.List;
 import org.springframework.stereotype.Component;
 import org.springframework.web.context.annotation.SessionScope;
 
-/** Spring keeps one in each session, so it must be serializable. */
+/** Spring stores one cart in each session, so it must be serializable. */
 @Component
 @SessionScope
 public class Cart implements Serializable {

@@ -8,7 +8,7 @@ import org.springframework.security.config.Customizer;
 import org.springframework.security.config.annotation.web.builders.HttpSecurity;
 import org.springframework.security.web.SecurityFilterChain;
 
-/** The application. Its base class lets it run as a war too. */
+/** The application. Its base class also lets it be deployed as a WAR. */
 @SpringBootApplication
 public class Shop extends SpringBootServletInitializer {
   public static void main(String[] arguments) {

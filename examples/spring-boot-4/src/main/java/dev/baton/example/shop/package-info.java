@@ -1,4 +1,4 @@
-/** A shop with a login and a cart. It knows nothing of Baton. */
+/** A shop with a login and a cart. Its code does not refer to Baton. */
 @NullMarked
 package dev.baton.example.shop;
 

@@ -20,7 +20,7 @@ public class CounterApplication extends AuthenticatedWebApplication {
     }
   }
 
-  /** No other node can read this node's disk, where Wicket keeps pages by default. */
+  /** By default Wicket stores pages on the local disk, where other nodes cannot read them. */
   private void keepPagesInTheSession(int pages) {
     getStoreSettings().setAsynchronous(false);
     setPageManagerProvider(

@@ -6,7 +6,7 @@ import org.apache.wicket.markup.html.WebPage;
 import org.apache.wicket.markup.html.basic.Label;
 import org.apache.wicket.markup.html.link.Link;
 
-/** The user's name is in the session, and the count is in the page alone. */
+/** The user's name is stored in the session, and the count only in the page. */
 @AuthorizeInstantiation(Roles.USER)
 public final class CounterPage extends WebPage {
   private static final long serialVersionUID = 1L;

@@ -4,7 +4,7 @@ import org.apache.wicket.authroles.authentication.AuthenticatedWebSession;
 import org.apache.wicket.authroles.authorization.strategies.role.Roles;
 import org.apache.wicket.request.Request;
 
-/** Lets anyone in whose password is their name. */
+/** Accepts any user whose password equals their name. */
 public class UserSession extends AuthenticatedWebSession {
   private static final long serialVersionUID = 1L;
 

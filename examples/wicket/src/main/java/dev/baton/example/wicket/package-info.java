@@ -1,4 +1,4 @@
-/** A Wicket application with a login and a stateful page. It knows nothing of Baton. */
+/** A Wicket application with a login and a stateful page. Its code does not refer to Baton. */
 @NullMarked
 package dev.baton.example.wicket;
 
