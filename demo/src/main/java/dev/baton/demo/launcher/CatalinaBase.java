@@ -20,7 +20,7 @@ import java.util.stream.Stream;
 record CatalinaBase(Path launcherJar, Path directory) {
   private static final String DROP_IN_JAR = "baton-tomcat-all.jar";
 
-  /** Makes the directory anew, so that nothing is left of an earlier demo. */
+  /** Recreates the directory, so that nothing is left of an earlier demo. */
   void create() throws IOException {
     if (Files.exists(directory)) {
       try (Stream<Path> files = Files.walk(directory)) {
@@ -42,7 +42,7 @@ record CatalinaBase(Path launcherJar, Path directory) {
     }
     Files.copy(launcherJar.resolveSibling(DROP_IN_JAR), directory.resolve("lib/" + DROP_IN_JAR));
     Files.copy(launcherJar.resolveSibling("shop.war"), directory.resolve("webapps/ROOT.war"));
-    Files.copy(launcherJar, tether());
+    Files.copy(launcherJar, launcherCopy());
   }
 
   Path log() {
@@ -77,8 +77,8 @@ record CatalinaBase(Path launcherJar, Path directory) {
             File.pathSeparator,
             home().resolve("bin/bootstrap.jar").toString(),
             home().resolve("bin/tomcat-juli.jar").toString(),
-            tether().toString());
-    command.addAll(List.of("-cp", classPath, Tether.class.getName()));
+            launcherCopy().toString());
+    command.addAll(List.of("-cp", classPath, NodeMain.class.getName()));
     return command;
   }
 
@@ -86,7 +86,7 @@ record CatalinaBase(Path launcherJar, Path directory) {
     return launcherJar.resolveSibling("tomcat");
   }
 
-  private Path tether() {
+  private Path launcherCopy() {
     return directory.resolve("bin/launcher.jar");
   }
 }

@@ -19,7 +19,7 @@ final class Cluster {
 
   final List<Node> nodes;
   private final Terminal terminal;
-  private final Probe probe = new Probe();
+  private final SharingProbe probe = new SharingProbe();
 
   private Cluster(List<Node> nodes, Terminal terminal) {
     this.nodes = nodes;
@@ -57,7 +57,7 @@ final class Cluster {
     return nodes.stream().filter(Node::isRunning).toList();
   }
 
-  /** Returns once these nodes share sessions with all that run. On failure, none of them runs. */
+  /** Returns once these nodes share sessions with all running nodes, or else stops them. */
   void start(List<Node> starting) throws DemoException, InterruptedException {
     try {
       for (Node node : starting) {
@@ -69,42 +69,42 @@ final class Cluster {
           if (System.nanoTime() - began > START_LIMIT.toNanos()) {
             throw new DemoException(
                 "%s did not join the cluster in %s seconds.\n%s"
-                    .formatted(node.name, START_LIMIT.toSeconds(), node.explanation()));
+                    .formatted(node.name, START_LIMIT.toSeconds(), node.diagnosis()));
           }
-          node.awaitEnd(PROBE_INTERVAL);
+          node.awaitExit(PROBE_INTERVAL);
         }
       }
     } catch (DemoException e) {
       stop(starting);
       throw e;
     }
-    starting.forEach(node -> node.reportDeathTo(terminal));
+    starting.forEach(node -> node.reportCrashTo(terminal));
   }
 
   private boolean hasJoined(Node node, List<Node> starting)
       throws DemoException, InterruptedException {
     List<Node> others = running().stream().filter(other -> !other.equals(node)).toList();
     for (Node started : starting) {
-      if (!started.isRunning() || probe.lacksShop(started)) {
-        throw new DemoException(started.name + " failed to start.\n" + started.explanation());
+      if (!started.isRunning() || probe.isShopMissing(started)) {
+        throw new DemoException(started.name + " failed to start.\n" + started.diagnosis());
       }
     }
-    return probe.shares(node, others);
+    return probe.sharesSessions(node, others);
   }
 
   void stop(List<Node> stopping) throws InterruptedException {
-    stopping.forEach(Node::askToStop);
+    stopping.forEach(Node::requestStop);
     long began = System.nanoTime();
     for (Node node : stopping) {
-      if (!node.awaitEnd(Tether.STOP_LIMIT.minusNanos(System.nanoTime() - began))) {
+      if (!node.awaitExit(NodeMain.STOP_LIMIT.minusNanos(System.nanoTime() - began))) {
         node.kill();
-        terminal.say(node.name + " did not stop in time, and was killed. Log: " + node.logFile());
+        terminal.print(node.name + " did not stop in time, and was killed. Log: " + node.logFile());
       }
     }
   }
 
   void close() throws InterruptedException {
-    nodes.forEach(Node::retire);
+    nodes.forEach(Node::disableStarts);
     stop(nodes);
   }
 }

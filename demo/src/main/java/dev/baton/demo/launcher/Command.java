@@ -17,7 +17,7 @@ record Command(Verb verb, List<Integer> nodes) {
   static final String HELP =
       """
         kill N      end node N (1, 2, 3 or all) at once, as a crash would
-        stop N      shut it down in good order
+        stop N      shut it down gracefully
         start N     start it again
         restart N   stop it if it runs, then start it
         status      show each node's address and state
@@ -48,7 +48,7 @@ record Command(Verb verb, List<Integer> nodes) {
       case "status" -> new Command(Verb.STATUS, List.of());
       case "help" -> new Command(Verb.HELP, List.of());
       case "quit", "exit", "q" -> new Command(Verb.QUIT, List.of());
-      default -> throw new DemoException("'" + line.strip() + "' is no command. Try:\n" + HELP);
+      default -> throw new DemoException("'" + line.strip() + "' is not a command. Try:\n" + HELP);
     };
   }
 

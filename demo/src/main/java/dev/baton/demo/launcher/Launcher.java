@@ -9,7 +9,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 
-/** The program behind bin/demo: starts the cluster, then carries out commands one at a time. */
+/** The program behind bin/demo: starts the cluster, then executes commands one at a time. */
 public final class Launcher {
   private static final String USAGE =
       """
@@ -43,15 +43,15 @@ public final class Launcher {
     } catch (DemoException e) {
       System.err.println(e.getMessage());
     } catch (IOException e) {
-      System.err.println("The demo cannot go on: " + e + "\n'mvn clean' has it built anew.");
+      System.err.println("The demo failed: " + e + "\nRun 'mvn clean' to force a rebuild.");
     }
     System.exit(1);
   }
 
   private void run() throws DemoException, IOException, InterruptedException {
     Runtime.getRuntime().addShutdownHook(new Thread(this::close, "stop-nodes"));
-    terminal.say("Starting three Tomcats. Their logs:");
-    cluster.nodes.forEach(node -> terminal.say("  " + node.logFile()));
+    terminal.print("Starting three Tomcats. Their logs:");
+    cluster.nodes.forEach(node -> terminal.print("  " + node.logFile()));
     try {
       cluster.start(cluster.nodes);
     } catch (DemoException e) {
@@ -60,58 +60,58 @@ public final class Launcher {
       }
       throw e;
     }
-    terminal.say("\nThe three nodes form one cluster:\n" + status());
-    terminal.say("\nOpen one, log in and fill the cart. Then kill that node and open another.");
-    terminal.say(
+    terminal.print("\nThe three nodes form one cluster:\n" + status());
+    terminal.print("\nOpen one, log in and fill the cart. Then kill that node and open another.");
+    terminal.print(
         "Watch the cluster meanwhile at "
             + cluster.nodes.get(2).url().resolve(Cluster.STATUS_PATH)
             + ", or on any other node.");
-    terminal.say(Command.HELP + "\n");
+    terminal.print(Command.HELP + "\n");
 
     String line = terminal.readLine();
     if (line == null && !terminal.interactive) {
       // As under nohup, or in the background of a script.
-      terminal.say("There is no input, so the demo runs until it gets Ctrl-C or SIGTERM.");
+      terminal.print("There is no input, so the demo runs until it gets Ctrl-C or SIGTERM.");
       new CountDownLatch(1).await();
     }
-    while (line != null && (line.isBlank() || carryOut(line))) {
+    while (line != null && (line.isBlank() || execute(line))) {
       line = terminal.readLine();
     }
   }
 
-  /** Returns whether the demo goes on. */
-  private boolean carryOut(String line) throws InterruptedException {
+  /** Returns whether the demo continues. */
+  private boolean execute(String line) throws InterruptedException {
     try {
       Command command = Command.parse(line, cluster.nodes.stream().map(node -> node.port).toList());
       List<Node> named = command.nodes().stream().map(cluster.nodes::get).toList();
       switch (command.verb()) {
-        case KILL -> kill(only(named, true));
-        case STOP -> stop(only(named, true));
-        case START -> start(only(named, false));
+        case KILL -> kill(filterByState(named, true));
+        case STOP -> stop(filterByState(named, true));
+        case START -> start(filterByState(named, false));
         case RESTART -> {
           stop(named.stream().filter(Node::isRunning).toList());
           start(named);
         }
-        case STATUS -> terminal.say(status());
-        case HELP -> terminal.say(Command.HELP);
+        case STATUS -> terminal.print(status());
+        case HELP -> terminal.print(Command.HELP);
         case QUIT -> {
           return false;
         }
       }
     } catch (DemoException e) {
       if (!closing) {
-        terminal.say(String.valueOf(e.getMessage()));
+        terminal.print(String.valueOf(e.getMessage()));
       }
     }
     return true;
   }
 
   /** Picks the nodes that run, or those that do not, and says why it leaves out the rest. */
-  private List<Node> only(List<Node> nodes, boolean running) {
+  private List<Node> filterByState(List<Node> nodes, boolean running) {
     List<Node> picked = nodes.stream().filter(node -> node.isRunning() == running).toList();
     nodes.stream()
         .filter(node -> !picked.contains(node))
-        .forEach(node -> terminal.say(node.name + " is already " + (running ? "down." : "up.")));
+        .forEach(node -> terminal.print(node.name + " is already " + (running ? "down." : "up.")));
     return picked;
   }
 
@@ -119,23 +119,23 @@ public final class Launcher {
     for (Node node : nodes) {
       node.kill();
     }
-    nodes.forEach(node -> terminal.say("Killed " + node.name + ". " + whereToGoOn()));
+    nodes.forEach(node -> terminal.print("Killed " + node.name + ". " + remainingNodes()));
   }
 
   private void stop(List<Node> nodes) throws InterruptedException {
     cluster.stop(nodes);
-    nodes.forEach(node -> terminal.say("Stopped " + node.name + ". " + whereToGoOn()));
+    nodes.forEach(node -> terminal.print("Stopped " + node.name + ". " + remainingNodes()));
   }
 
   private void start(List<Node> nodes) throws DemoException, InterruptedException {
-    nodes.forEach(node -> terminal.say("Starting " + node.name + "..."));
+    nodes.forEach(node -> terminal.print("Starting " + node.name + "..."));
     cluster.start(nodes);
-    nodes.forEach(node -> terminal.say(node.name + " is back at " + node.url()));
+    nodes.forEach(node -> terminal.print(node.name + " is back at " + node.url()));
   }
 
-  private String whereToGoOn() {
+  private String remainingNodes() {
     List<String> urls = cluster.running().stream().map(node -> node.url().toString()).toList();
-    return urls.isEmpty() ? "No node is left." : "Carry on at " + String.join(" or ", urls);
+    return urls.isEmpty() ? "No node is left." : "Continue at " + String.join(" or ", urls);
   }
 
   private String status() {
@@ -144,13 +144,13 @@ public final class Launcher {
         .collect(joining("\n"));
   }
 
-  /** The shutdown hook, and so the one way out for quit, Ctrl-C and SIGTERM alike. */
+  /** The shutdown hook, which handles quit, Ctrl-C and SIGTERM alike. */
   private void close() {
     closing = true;
     terminal.endPrompt();
     try {
       cluster.close();
-      terminal.say("All nodes have stopped.");
+      terminal.print("All nodes have stopped.");
     } catch (InterruptedException e) {
       // The nodes stop by themselves once this process has gone.
       Thread.currentThread().interrupt();

@@ -10,7 +10,7 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** One Tomcat, through all of its starts and ends. */
+/** One Tomcat, across all of its restarts. */
 final class Node {
   private static final int EXIT_BY_CTRL_C = 130;
 
@@ -19,11 +19,11 @@ final class Node {
   private final CatalinaBase base;
   private final Map<String, String> properties;
 
-  // Guarded by this, as Ctrl-C and a node's death arrive on threads of their own.
+  // Guarded by this, as Ctrl-C and a node's exit are handled on other threads.
   private @Nullable Process process;
   private NodeLog log;
-  private boolean endExpected;
-  private boolean retired;
+  private boolean exitExpected;
+  private boolean startsDisabled;
 
   Node(String name, int port, CatalinaBase base, Map<String, String> sharedProperties) {
     this.name = name;
@@ -51,17 +51,17 @@ final class Node {
     return process != null && process.isAlive() ? "up, pid " + process.pid() : "down";
   }
 
-  synchronized String explanation() {
-    return log.explanation();
+  synchronized String diagnosis() {
+    return log.diagnosis();
   }
 
   synchronized void start() throws DemoException {
-    if (retired) {
+    if (startsDisabled) {
       throw new DemoException("The demo is stopping.");
     }
     Ports.requireFree(port);
     log = NodeLog.fromEndOf(base.log());
-    endExpected = false;
+    exitExpected = false;
     try {
       process =
           new ProcessBuilder(base.command(properties))
@@ -73,9 +73,9 @@ final class Node {
     }
   }
 
-  /** From now on, the terminal is told if this process ends without having been asked to. */
+  /** From now on, prints a message if this process exits unexpectedly. */
   @SuppressWarnings("FutureReturnValueIgnored")
-  synchronized void reportDeathTo(Terminal terminal) {
+  synchronized void reportCrashTo(Terminal terminal) {
     if (process != null) {
       process.onExit().thenAccept(ended -> report(ended, terminal));
     }
@@ -83,40 +83,40 @@ final class Node {
 
   private synchronized void report(Process ended, Terminal terminal) {
     // Ctrl-C goes to the nodes too, and they may act on it before the launcher does.
-    if (ended.equals(process) && !endExpected && ended.exitValue() != EXIT_BY_CTRL_C) {
-      terminal.say(
+    if (ended.equals(process) && !exitExpected && ended.exitValue() != EXIT_BY_CTRL_C) {
+      terminal.print(
           "%s died with exit code %s. 'start %s' brings it back.\n%s"
-              .formatted(name, ended.exitValue(), name, log.explanation()));
+              .formatted(name, ended.exitValue(), name, log.diagnosis()));
     }
   }
 
   /** Ends the process as a crash would, with no chance to hand anything over. */
   void kill() throws InterruptedException {
-    Process doomed = expectEnd();
-    if (doomed != null) {
-      doomed.destroyForcibly().waitFor(Tether.STOP_LIMIT.toSeconds(), TimeUnit.SECONDS);
+    Process stopping = expectExit();
+    if (stopping != null) {
+      stopping.destroyForcibly().waitFor(NodeMain.STOP_LIMIT.toSeconds(), TimeUnit.SECONDS);
     }
   }
 
-  /** Asks for an orderly shutdown, and does not wait for it. */
-  void askToStop() {
-    Process doomed = expectEnd();
-    if (doomed != null) {
+  /** Requests a graceful shutdown, and does not wait for it. */
+  void requestStop() {
+    Process stopping = expectExit();
+    if (stopping != null) {
       try {
-        doomed.getOutputStream().close();
+        stopping.getOutputStream().close();
       } catch (IOException e) {
-        doomed.destroy();
+        stopping.destroy();
       }
     }
   }
 
-  /** Refuses all further starts. */
-  synchronized void retire() {
-    retired = true;
+  /** Makes all further starts fail. */
+  synchronized void disableStarts() {
+    startsDisabled = true;
   }
 
   /** Returns whether the process has ended within the limit. */
-  boolean awaitEnd(Duration limit) throws InterruptedException {
+  boolean awaitExit(Duration limit) throws InterruptedException {
     Process awaited;
     synchronized (this) {
       awaited = process;
@@ -124,8 +124,8 @@ final class Node {
     return awaited == null || awaited.waitFor(limit.toMillis(), TimeUnit.MILLISECONDS);
   }
 
-  private synchronized @Nullable Process expectEnd() {
-    endExpected = true;
+  private synchronized @Nullable Process expectExit() {
+    exitExpected = true;
     return process;
   }
 }

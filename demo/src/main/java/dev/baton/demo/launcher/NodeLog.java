@@ -24,7 +24,7 @@ record NodeLog(Path file, long start) {
   }
 
   /** Returns indented lines that say what went wrong, and where to read more. */
-  String explanation() {
+  String diagnosis() {
     String cause;
     try (InputStream in = Files.newInputStream(file)) {
       in.skipNBytes(Math.max(start, Files.size(file) - MAX_BYTES));
@@ -35,7 +35,7 @@ record NodeLog(Path file, long start) {
     return (cause + "\nLog: " + file).indent(2).stripTrailing();
   }
 
-  /** The root of the first severe entry, or else the end of the log. */
+  /** The root cause of the first severe entry, or else the end of the log. */
   private static String cause(List<String> lines) {
     List<String> failure = lines.stream().dropWhile(line -> !line.contains(" SEVERE ")).toList();
     if (failure.isEmpty()) {

@@ -21,7 +21,7 @@ final class Terminal {
     this.interactive = interactive;
   }
 
-  synchronized void say(String message) {
+  synchronized void print(String message) {
     System.out.print(prompting ? "\n" + message + "\n" + PROMPT : message + "\n");
     System.out.flush();
   }

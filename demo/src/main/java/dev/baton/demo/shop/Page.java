@@ -7,17 +7,17 @@ import java.util.List;
 import java.util.Locale;
 
 /** The shop's page as HTML. Text from a request or a setting goes through {@link #escape}. */
-record Page(Site site, Visit visit) {
+record Page(Site site, ShopSession session) {
   private static final int HUES = 3;
 
   /**
    * Returns the whole document.
    *
    * @param host the name by which the browser knows this machine
-   * @param notice why the last form was refused, or empty
+   * @param notice why the last form was rejected, or empty
    */
   String render(String host, String notice) {
-    Visit.Shopper shopper = visit.shopper();
+    ShopSession.Shopper shopper = session.shopper();
     return """
         <!DOCTYPE html>
         <html lang="en">
@@ -36,7 +36,7 @@ record Page(Site site, Visit visit) {
         <aside>%6$s</aside>
         <ul class="shelf">%7$s</ul>
         </main>
-        <footer>Fill the cart, kill the node that answered, and carry on at another one.</footer>
+        <footer>Fill the cart, kill the node that answered, and continue on another one.</footer>
         </body>
         </html>
         """
@@ -92,6 +92,7 @@ record Page(Site site, Visit visit) {
   }
 
   private String product(Product product) {
+    boolean loggedIn = session.shopper() != null;
     String add =
         """
         <form method="post" action="add">%s
@@ -103,8 +104,7 @@ record Page(Site site, Visit visit) {
         <li><svg aria-hidden="true"><use href="pictures.svg#%s"/></svg>
         <div class="buy"><div><h3>%s</h3><span class="quiet">%s</span></div>%s</div></li>
         """
-        .formatted(
-            product.id(), product.title, price(product.cents), visit.shopper() == null ? "" : add);
+        .formatted(product.id(), product.title, price(product.cents), loggedIn ? add : "");
   }
 
   private String cart(List<Cart.Line> lines) {
@@ -144,7 +144,7 @@ record Page(Site site, Visit visit) {
   }
 
   private String token() {
-    return "<input type=\"hidden\" name=\"token\" value=\"" + escape(visit.token()) + "\">";
+    return "<input type=\"hidden\" name=\"token\" value=\"" + escape(session.token()) + "\">";
   }
 
   /** Names that count up, such as node1 to node3, get different hues. */

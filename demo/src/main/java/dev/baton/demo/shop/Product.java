@@ -5,7 +5,6 @@ import java.util.Locale;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** What the shop sells. */
 enum Product {
   MUG("Mug", 1200),
   NOTEBOOK("Notebook", 850),

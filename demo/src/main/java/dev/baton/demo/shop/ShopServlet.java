@@ -19,12 +19,12 @@ public final class ShopServlet extends HttpServlet {
 
   private final transient Site site = Site.configured();
 
-  /** A form that is not carried out. The message is for the shopper. */
-  private static final class Refusal extends Exception {
+  /** A rejected form. The message is shown to the shopper. */
+  private static final class FormException extends Exception {
     private static final long serialVersionUID = 1;
     final int status;
 
-    Refusal(int status, String message) {
+    FormException(int status, String message) {
       super(message);
       this.status = status;
     }
@@ -44,53 +44,55 @@ public final class ShopServlet extends HttpServlet {
   protected void doPost(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
     try {
-      carryOut(request);
+      handleForm(request);
       redirectToPage(request, response);
-    } catch (Refusal refusal) {
-      show(request, response, refusal.status, String.valueOf(refusal.getMessage()));
+    } catch (FormException rejected) {
+      show(request, response, rejected.status, String.valueOf(rejected.getMessage()));
     }
   }
 
-  private void carryOut(HttpServletRequest request) throws Refusal {
-    Visit visit = Visit.of(request);
-    if (!visit.accepts(request.getParameter("token"))) {
-      throw new Refusal(SC_FORBIDDEN, "That page was out of date, so nothing changed. Try again.");
+  private void handleForm(HttpServletRequest request) throws FormException {
+    ShopSession session = ShopSession.of(request);
+    if (!session.accepts(request.getParameter("token"))) {
+      throw new FormException(
+          SC_FORBIDDEN, "That page was out of date, so nothing changed. Try again.");
     }
     switch (request.getServletPath()) {
-      case "/login" -> Visit.logIn(request, name(request));
-      case "/logout" -> Visit.logOut(request);
+      case "/login" -> ShopSession.logIn(request, name(request));
+      case "/logout" -> ShopSession.logOut(request);
       // No setAttribute follows these two.
-      case "/add" -> cart(visit).change(product(request), 1, site.node());
-      case "/remove" -> cart(visit).change(product(request), -1, site.node());
-      default -> throw new Refusal(SC_METHOD_NOT_ALLOWED, "This address takes no form.");
+      case "/add" -> cart(session).change(product(request), 1, site.node());
+      case "/remove" -> cart(session).change(product(request), -1, site.node());
+      default -> throw new FormException(SC_METHOD_NOT_ALLOWED, "This address takes no form.");
     }
   }
 
-  private static String name(HttpServletRequest request) throws Refusal {
+  private static String name(HttpServletRequest request) throws FormException {
     String name = Objects.requireNonNullElse(request.getParameter("name"), "").strip();
     if (name.isEmpty() || name.length() > MAX_NAME_LENGTH) {
-      throw new Refusal(SC_BAD_REQUEST, "Enter a name of 1 to " + MAX_NAME_LENGTH + " characters.");
+      throw new FormException(
+          SC_BAD_REQUEST, "Enter a name of 1 to " + MAX_NAME_LENGTH + " characters.");
     }
     return name;
   }
 
-  private static Cart cart(Visit visit) throws Refusal {
-    Visit.Shopper shopper = visit.shopper();
+  private static Cart cart(ShopSession session) throws FormException {
+    ShopSession.Shopper shopper = session.shopper();
     if (shopper == null) {
-      throw new Refusal(SC_FORBIDDEN, "Log in to fill a cart.");
+      throw new FormException(SC_FORBIDDEN, "Log in to fill a cart.");
     }
     return shopper.cart();
   }
 
-  private static Product product(HttpServletRequest request) throws Refusal {
+  private static Product product(HttpServletRequest request) throws FormException {
     return Product.withId(request.getParameter("product"))
-        .orElseThrow(() -> new Refusal(SC_BAD_REQUEST, "The shop has no such product."));
+        .orElseThrow(() -> new FormException(SC_BAD_REQUEST, "The shop has no such product."));
   }
 
   private void show(
       HttpServletRequest request, HttpServletResponse response, int status, String notice)
       throws IOException {
-    String page = new Page(site, Visit.of(request)).render(request.getServerName(), notice);
+    String page = new Page(site, ShopSession.of(request)).render(request.getServerName(), notice);
     response.setStatus(status);
     response.setContentType("text/html;charset=UTF-8");
     response.setHeader("Cache-Control", "no-store");

@@ -17,7 +17,7 @@ import java.util.regex.Pattern;
 record Site(String node, List<Link> others, String statusPath) {
   private static final Pattern LINK = Pattern.compile("\\s*([^=]*[^=\\s])\\s*=\\s*(\\d{1,5})\\s*");
 
-  /** It has no host: the cookie goes only to the one that the browser already uses. */
+  /** A link has no host, because the browser sends its cookie only to the current one. */
   record Link(String node, int port) {}
 
   static Site configured() {

@@ -20,7 +20,7 @@ class CartTest {
   }
 
   @Test
-  void parallelChangesAllCount() {
+  void noParallelChangeIsLost() {
     cart.change(Product.MUG, 5, "a");
 
     IntStream.range(0, 20_000)

@@ -7,7 +7,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class PageTest {
-  private static final Visit ANONYMOUS = new Visit("token", null);
+  private static final ShopSession ANONYMOUS = new ShopSession("token", null);
 
   @Test
   void linksLeadToTheOtherNodesOnTheHostThatTheBrowserUses() {
@@ -42,13 +42,13 @@ class PageTest {
   }
 
   @Test
-  void textStaysText() {
+  void userInputIsEscaped() {
     String text = "<i>\"%s&";
     Cart cart = new Cart();
     cart.change(Product.MUG, 1, text);
-    Visit visit = new Visit(text, new Visit.Shopper(text, cart));
+    ShopSession session = new ShopSession(text, new ShopSession.Shopper(text, cart));
 
-    assertThat(new Page(Site.parse(text, "<i>=1", "/" + text), visit).render(text, text))
+    assertThat(new Page(Site.parse(text, "<i>=1", "/" + text), session).render(text, text))
         .contains("id=\"shopper\">&lt;i&gt;&quot;%s&amp;<")
         .doesNotContain("<i>");
   }

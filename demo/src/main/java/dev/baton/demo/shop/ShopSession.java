@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param token proves that a form came from this shop's own page
  * @param shopper null before the login
  */
-record Visit(String token, @Nullable Shopper shopper) {
+record ShopSession(String token, @Nullable Shopper shopper) {
   private static final String TOKEN = "token";
   private static final String NAME = "name";
   private static final String CART = "cart";
@@ -22,7 +22,7 @@ record Visit(String token, @Nullable Shopper shopper) {
   record Shopper(String name, Cart cart) {}
 
   /** Reads the request's session, or begins one. */
-  static Visit of(HttpServletRequest request) {
+  static ShopSession of(HttpServletRequest request) {
     try {
       return read(request.getSession());
     } catch (IllegalStateException loggedOutMeanwhile) {
@@ -30,16 +30,16 @@ record Visit(String token, @Nullable Shopper shopper) {
     }
   }
 
-  private static Visit read(HttpSession session) {
+  private static ShopSession read(HttpSession session) {
     String token = session.getAttribute(TOKEN) instanceof String known ? known : newToken(session);
     if (session.getAttribute(NAME) instanceof String name
         && session.getAttribute(CART) instanceof Cart cart) {
-      return new Visit(token, new Shopper(name, cart));
+      return new ShopSession(token, new Shopper(name, cart));
     }
-    return new Visit(token, null);
+    return new ShopSession(token, null);
   }
 
-  /** Neither the id nor the token from before the login is good afterwards. */
+  /** Neither the id nor the token from before the login is valid afterwards. */
   static void logIn(HttpServletRequest request, String name) {
     HttpSession session = request.getSession();
     request.changeSessionId();

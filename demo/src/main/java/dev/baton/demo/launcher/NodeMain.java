@@ -10,14 +10,13 @@ import java.util.concurrent.TimeUnit;
  * A node's main class: runs Tomcat until standard input ends. That input is a pipe from the
  * launcher, which the system closes however the launcher dies, so no node outlives it.
  */
-public final class Tether {
+public final class NodeMain {
   static final Duration STOP_LIMIT = Duration.ofSeconds(10);
 
-  private Tether() {}
+  private NodeMain() {}
 
-  /** Starts Tomcat. */
   public static void main(String[] arguments) throws ReflectiveOperationException {
-    Thread watcher = new Thread(Tether::exitAtEndOfInput, "tether");
+    Thread watcher = new Thread(NodeMain::exitAtEndOfInput, "stdin-watcher");
     watcher.setDaemon(true);
     watcher.start();
     Class.forName("org.apache.catalina.startup.Bootstrap")

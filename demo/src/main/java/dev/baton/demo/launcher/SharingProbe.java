@@ -13,7 +13,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Finds out by visiting the shop whether nodes share their sessions. */
-final class Probe {
+final class SharingProbe {
   private static final Duration REQUEST_LIMIT = Duration.ofSeconds(5);
   private static final Pattern TOKEN = Pattern.compile("name=\"token\" value=\"([^\"]+)\"");
 
@@ -24,10 +24,10 @@ final class Probe {
           .build();
 
   /** A session, known by the token in its forms. */
-  private record Visit(String cookie, String token) {}
+  private record ShopSession(String cookie, String token) {}
 
   /** Whether Tomcat answers without the shop, as it does after a failed deployment. */
-  boolean lacksShop(Node node) throws InterruptedException {
+  boolean isShopMissing(Node node) throws InterruptedException {
     try {
       return send(request(node, "shop.css")).statusCode() == HttpURLConnection.HTTP_NOT_FOUND;
     } catch (IOException notYetUp) {
@@ -36,27 +36,27 @@ final class Probe {
   }
 
   /** Whether a session that begins on one node is found on all the others. */
-  boolean shares(Node origin, List<Node> others) throws InterruptedException {
+  boolean sharesSessions(Node origin, List<Node> others) throws InterruptedException {
     try {
-      Visit begun = visit(origin, "");
+      ShopSession begun = open(origin, "");
       try {
         for (Node other : others) {
-          Visit found = visit(other, begun.cookie());
+          ShopSession found = open(other, begun.cookie());
           if (!found.token().equals(begun.token())) {
-            end(other, found);
+            logOut(other, found);
             return false;
           }
         }
         return true;
       } finally {
-        end(origin, begun);
+        logOut(origin, begun);
       }
     } catch (IOException notYetUp) {
       return false;
     }
   }
 
-  private Visit visit(Node node, String cookie) throws IOException, InterruptedException {
+  private ShopSession open(Node node, String cookie) throws IOException, InterruptedException {
     HttpRequest.Builder request = request(node, "");
     HttpResponse<String> page = send(cookie.isEmpty() ? request : request.header("Cookie", cookie));
     Matcher token = TOKEN.matcher(page.body());
@@ -64,15 +64,15 @@ final class Probe {
       throw new IOException(node.name + " answered with status " + page.statusCode());
     }
     String set = page.headers().firstValue("Set-Cookie").orElse(cookie);
-    return new Visit(set.replaceFirst(";.*", ""), token.group(1));
+    return new ShopSession(set.replaceFirst(";.*", ""), token.group(1));
   }
 
-  private void end(Node node, Visit visit) throws IOException, InterruptedException {
+  private void logOut(Node node, ShopSession session) throws IOException, InterruptedException {
     send(
         request(node, "logout")
-            .header("Cookie", visit.cookie())
+            .header("Cookie", session.cookie())
             .header("Content-Type", "application/x-www-form-urlencoded")
-            .POST(BodyPublishers.ofString("token=" + visit.token())));
+            .POST(BodyPublishers.ofString("token=" + session.token())));
   }
 
   private static HttpRequest.Builder request(Node node, String path) {
