@@ -39,12 +39,6 @@
         <configuration>
           <!-- Names come from this file alone, so that no test asks a DNS server. -->
           <argLine>"-Djdk.net.hosts.file=${project.build.testOutputDirectory}/hosts"</argLine>
-          <!-- The tests mostly wait for timers. Each fork has its own range of ports. -->
-          <forkCount>2</forkCount>
-          <systemPropertyVariables>
-            <!-- Maven would empty a value that is nothing but the placeholder. -->
-            <fork>0${surefire.forkNumber}</fork>
-          </systemPropertyVariables>
         </configuration>
       </plugin>
       <plugin>

@@ -4,12 +4,12 @@ import static dev.baton.membership.internal.TestCluster.NAME;
 import static dev.baton.membership.internal.TestCluster.SECRET;
 import static dev.baton.membership.internal.TestCluster.awaitView;
 import static dev.baton.membership.internal.TestCluster.eventually;
-import static dev.baton.membership.internal.TestCluster.freeAddress;
 import static dev.baton.membership.internal.TestCluster.seeded;
 import static dev.baton.membership.internal.TestCluster.unresolved;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.membership.internal.TestCluster.Node;
+import dev.baton.testing.FreePorts;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
@@ -24,7 +24,7 @@ class AdmissionTest {
 
   @Test
   void nodesWithAnotherSecretOrNameAreRejectedAndBothSidesLogItOnce() throws IOException {
-    InetSocketAddress seed = freeAddress();
+    InetSocketAddress seed = FreePorts.address();
     var second = new InetSocketAddress("127.0.0.2", seed.getPort());
     var third = new InetSocketAddress("127.0.0.3", seed.getPort());
     Node member = cluster.start(seeded(seed, seed));
@@ -50,7 +50,7 @@ class AdmissionTest {
 
   @Test
   void twoLocalClustersShareAMachineWithoutWarnings() {
-    InetSocketAddress first = freeAddress();
+    InetSocketAddress first = FreePorts.address();
 
     Node[] nodes =
         cluster.startTogether(
@@ -65,14 +65,14 @@ class AdmissionTest {
 
   @Test
   void silentConnectionsAreBoundedTimeOutAndDoNotDelayAJoin() throws IOException {
-    InetSocketAddress seed = freeAddress();
+    InetSocketAddress seed = FreePorts.address();
     Node first = cluster.start(seeded(seed, seed));
     List<Socket> silent = new ArrayList<>();
     for (int i = 0; i < 100; i++) {
       silent.add(cluster.closeLater(new Socket(seed.getAddress(), seed.getPort())));
     }
 
-    Node second = cluster.start(seeded(freeAddress(), seed));
+    Node second = cluster.start(seeded(FreePorts.address(), seed));
 
     assertThat(second.views().get(0)).containsExactly(first.self(), second.self());
     assertThat(TestCluster.membershipThreads())

@@ -2,12 +2,13 @@ package dev.baton.membership.internal;
 
 import static dev.baton.membership.internal.TestCluster.NAME;
 import static dev.baton.membership.internal.TestCluster.awaitView;
-import static dev.baton.membership.internal.TestCluster.freeAddress;
 import static dev.baton.membership.internal.TestCluster.seeded;
 import static dev.baton.membership.internal.TestCluster.unresolved;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.membership.internal.TestCluster.Node;
+import dev.baton.testing.FreePorts;
+import dev.baton.testing.TcpProxy;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.List;
@@ -20,7 +21,7 @@ class DiscoveryTest {
 
   @Test
   void localNodesThatStartTogetherTakeConsecutivePortsAndFormACluster() {
-    InetSocketAddress first = freeAddress();
+    InetSocketAddress first = FreePorts.address();
     var config = new MembershipConfig(NAME, Discovery.LOCAL, List.of(), first, first, null);
 
     Node[] nodes = cluster.startTogether(config, config, config);
@@ -34,10 +35,10 @@ class DiscoveryTest {
 
   @Test
   void seedsMayIncludeTheNodeItselfADeadNodeAndAnUnknownName() throws IOException {
-    InetSocketAddress a = freeAddress();
-    InetSocketAddress b = freeAddress();
+    InetSocketAddress a = FreePorts.address();
+    InetSocketAddress b = FreePorts.address();
     var unknown = InetSocketAddress.createUnresolved("nowhere.test", a.getPort());
-    InetSocketAddress[] seeds = {unknown, freeAddress(), a, b};
+    InetSocketAddress[] seeds = {unknown, FreePorts.address(), a, b};
 
     Node first = cluster.start(seeded(a, seeds));
     Node second = cluster.start(seeded(b, seeds));
@@ -50,7 +51,7 @@ class DiscoveryTest {
 
   @Test
   void nodesFindEachOtherThroughOneDnsName() {
-    int port = freeAddress().getPort();
+    int port = FreePorts.port();
 
     awaitView(cluster.startTogether(dns("127.0.0.11", port), dns("127.0.0.13", port)));
   }
@@ -63,13 +64,13 @@ class DiscoveryTest {
 
   @Test
   void aNodeThatRestartsOnANewPortReplacesItsOldMember() throws IOException {
-    InetSocketAddress seed = freeAddress();
+    InetSocketAddress seed = FreePorts.address();
     Node stays = cluster.start(seeded(seed, seed));
-    Node before = cluster.start(seeded(freeAddress(), seed));
+    Node before = cluster.start(seeded(FreePorts.address(), seed));
     awaitView(stays, before);
 
     before.membership().close();
-    Node after = cluster.start(seeded(freeAddress(), seed));
+    Node after = cluster.start(seeded(FreePorts.address(), seed));
 
     awaitView(stays, after);
     assertThat(cluster.logged(Level.WARNING)).isEmpty();
@@ -77,8 +78,8 @@ class DiscoveryTest {
 
   @Test
   void aSeedThatStartsLastIsMergedIn() throws IOException {
-    InetSocketAddress seed = freeAddress();
-    Node early = cluster.start(seeded(freeAddress(), seed));
+    InetSocketAddress seed = FreePorts.address();
+    Node early = cluster.start(seeded(FreePorts.address(), seed));
 
     Node late = cluster.start(seeded(seed, seed));
 
@@ -87,11 +88,11 @@ class DiscoveryTest {
 
   @Test
   void peersConnectToTheAdvertisedAddressEvenIfTheSeedAddressDiffers() throws IOException {
-    InetSocketAddress bind = freeAddress();
-    TestProxy proxy = cluster.closeLater(new TestProxy(bind));
+    InetSocketAddress bind = FreePorts.address();
+    TcpProxy proxy = cluster.closeLater(TcpProxy.to(bind));
     var mapped =
         new MembershipConfig(NAME, Discovery.STATIC, unresolved(), bind, proxy.address(), null);
-    var other = new InetSocketAddress("127.0.0.7", freeAddress().getPort());
+    var other = new InetSocketAddress("127.0.0.7", FreePorts.port());
 
     awaitView(cluster.start(mapped), cluster.start(seeded(other, bind)));
 

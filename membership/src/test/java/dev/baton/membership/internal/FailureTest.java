@@ -4,15 +4,15 @@ import static dev.baton.membership.internal.TestCluster.NAME;
 import static dev.baton.membership.internal.TestCluster.SECRET;
 import static dev.baton.membership.internal.TestCluster.awaitView;
 import static dev.baton.membership.internal.TestCluster.eventually;
-import static dev.baton.membership.internal.TestCluster.freeAddress;
 import static dev.baton.membership.internal.TestCluster.seeded;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.membership.internal.TestCluster.Node;
+import dev.baton.testing.ChildProcess;
+import dev.baton.testing.FreePorts;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.logging.Level;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledOnOs;
@@ -27,21 +27,23 @@ class FailureTest {
   @Test
   void theClusterSurvivesWithoutWarningsWhenItsCoordinatorFreezesResumesAndDies(@TempDir Path dir)
       throws Exception {
-    InetSocketAddress seed = freeAddress();
-    InetSocketAddress second = freeAddress();
-    Jvm coordinator =
+    InetSocketAddress seed = FreePorts.address();
+    InetSocketAddress second = FreePorts.address();
+    ChildProcess coordinator =
         cluster.closeLater(
-            Jvm.start(dir.resolve("log"), List.of(), Coordinator.class, "" + seed.getPort()));
+            ChildProcess.mainClass(Coordinator.class, "" + seed.getPort())
+                .logTo(dir.resolve("log"))
+                .start());
     eventually().until(() -> coordinator.lines().contains("members: 1"));
     Node stays = cluster.start(seeded(second, seed));
-    Node leaves = cluster.start(seeded(freeAddress(), seed));
+    Node leaves = cluster.start(seeded(FreePorts.address(), seed));
     eventually()
         .until(() -> stays.view().size() == 3 && coordinator.lines().contains("members: 3"));
 
     coordinator.signal("STOP");
     leaves.membership().close();
     awaitView(stays);
-    Node joins = cluster.start(seeded(freeAddress(), seed, second));
+    Node joins = cluster.start(seeded(FreePorts.address(), seed, second));
     assertThat(joins.views().get(0)).containsExactly(stays.self(), joins.self());
 
     coordinator.signal("CONT");

@@ -1,13 +1,13 @@
 package dev.baton.membership.internal;
 
 import static dev.baton.membership.internal.TestCluster.NAME;
-import static dev.baton.membership.internal.TestCluster.freeAddress;
 import static dev.baton.membership.internal.TestCluster.membershipThreads;
 import static dev.baton.membership.internal.TestCluster.seeded;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.baton.membership.internal.TestCluster.Node;
+import dev.baton.testing.FreePorts;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.net.BindException;
@@ -24,7 +24,7 @@ class LifecycleTest {
 
   @Test
   void theErrorNamesAPortThatIsInUse() throws IOException {
-    InetSocketAddress taken = freeAddress();
+    InetSocketAddress taken = FreePorts.address();
     cluster.closeLater(new ServerSocket()).bind(taken);
 
     assertThatThrownBy(() -> cluster.start(seeded(taken)))
@@ -34,7 +34,7 @@ class LifecycleTest {
 
   @Test
   void theErrorNamesABindAddressThatDoesNotResolve() {
-    var unknown = InetSocketAddress.createUnresolved("nowhere.test", freeAddress().getPort());
+    var unknown = InetSocketAddress.createUnresolved("nowhere.test", FreePorts.port());
 
     assertThatThrownBy(() -> cluster.start(seeded(unknown)))
         .isInstanceOf(BindException.class)
@@ -43,24 +43,24 @@ class LifecycleTest {
 
   @Test
   void aFailureAfterBindingFreesThePort() {
-    InetSocketAddress bind = freeAddress();
+    InetSocketAddress bind = FreePorts.address();
     var config = new MembershipConfig(NAME, Discovery.MULTICAST, List.of(), bind, bind, bind);
 
     assertThatThrownBy(() -> cluster.start(config)).hasMessageContaining("not a multicast address");
 
-    assertThat(TestCluster.isFree(bind)).isTrue();
+    assertThat(FreePorts.isFree(bind)).isTrue();
   }
 
   @Test
   void anInterruptedJoinLeavesNothingRunning() {
-    InetSocketAddress bind = freeAddress();
+    InetSocketAddress bind = FreePorts.address();
     Thread.currentThread().interrupt();
 
     assertThatThrownBy(() -> cluster.start(seeded(bind)))
         .isInstanceOf(InterruptedIOException.class);
 
     assertThat(Thread.interrupted()).isTrue();
-    assertThat(TestCluster.isFree(bind)).isTrue();
+    assertThat(FreePorts.isFree(bind)).isTrue();
   }
 
   @Test
@@ -68,11 +68,11 @@ class LifecycleTest {
     var before = Thread.getAllStackTraces().keySet();
     ClassLoader original = Thread.currentThread().getContextClassLoader();
     var application = cluster.closeLater(new URLClassLoader(new URL[0], original));
-    InetSocketAddress bind = freeAddress();
+    InetSocketAddress bind = FreePorts.address();
     Node node;
     Thread.currentThread().setContextClassLoader(application);
     try {
-      node = cluster.start(seeded(bind, freeAddress()));
+      node = cluster.start(seeded(bind, FreePorts.address()));
     } finally {
       Thread.currentThread().setContextClassLoader(original);
     }
@@ -85,6 +85,6 @@ class LifecycleTest {
 
     node.membership().close();
     assertThat(membershipThreads()).isEmpty();
-    assertThat(TestCluster.isFree(bind)).isTrue();
+    assertThat(FreePorts.isFree(bind)).isTrue();
   }
 }

@@ -8,14 +8,15 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.membership.internal.TestCluster.Node;
+import dev.baton.testing.ChildProcess;
 import java.net.DatagramPacket;
 import java.net.InetSocketAddress;
 import java.net.MulticastSocket;
 import java.net.NetworkInterface;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
-import java.util.concurrent.TimeUnit;
 import java.util.logging.Level;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -32,24 +33,28 @@ class NamespaceTest {
   @TempDir Path dir;
 
   @Test
-  void multicastNodesFormAClusterAndIgnoreForgedDatagrams() throws Exception {
+  void multicastNodesFormAClusterAndIgnoreForgedDatagrams() {
     runScenario("multicast");
   }
 
   @Test
-  void multicastRecoversWhenTheAddressMovesToANewInterface() throws Exception {
+  void multicastRecoversWhenTheAddressMovesToANewInterface() {
     runScenario("replaceInterface");
   }
 
   @Test
-  void aPartitionHealsThoughNoSeedIsLeft() throws Exception {
+  void aPartitionHealsThoughNoSeedIsLeft() {
     runScenario("partition");
   }
 
-  private void runScenario(String name) throws Exception {
-    try (Jvm jvm = Jvm.start(dir.resolve("log"), IN_NAMESPACE, NamespaceTest.class, name)) {
-      assertThat(jvm.process().waitFor(2, TimeUnit.MINUTES)).isTrue();
-      assertThat(jvm.process().exitValue()).as(String.join("\n", jvm.lines())).isZero();
+  private void runScenario(String name) {
+    try (ChildProcess jvm =
+        ChildProcess.mainClass(NamespaceTest.class, name)
+            .prefix(IN_NAMESPACE)
+            .logTo(dir.resolve("log"))
+            .start()) {
+      int status = jvm.awaitExit(Duration.ofMinutes(2));
+      assertThat(status).as("%s", jvm.output()).isZero();
     }
   }
 
@@ -94,18 +99,18 @@ class NamespaceTest {
   private static void replaceInterface(TestCluster cluster) throws Exception {
     addInterface();
     Node first = cluster.start(onGroup(new InetSocketAddress("192.0.2.1", 7800)));
-    Jvm.run("ip", "link", "del", "near");
+    ChildProcess.command("ip", "link", "del", "near").run();
     addInterface();
 
     awaitView(first, cluster.start(onGroup(new InetSocketAddress("192.0.2.2", 7800))));
   }
 
-  private static void addInterface() throws Exception {
-    Jvm.run("ip", "link", "add", "near", "type", "veth", "peer", "name", "far");
-    Jvm.run("ip", "address", "add", "192.0.2.1/24", "dev", "near");
-    Jvm.run("ip", "address", "add", "192.0.2.2/24", "dev", "near");
-    Jvm.run("ip", "link", "set", "far", "up");
-    Jvm.run("ip", "link", "set", "near", "up");
+  private static void addInterface() {
+    ChildProcess.command("ip", "link", "add", "near", "type", "veth", "peer", "name", "far").run();
+    ChildProcess.command("ip", "address", "add", "192.0.2.1/24", "dev", "near").run();
+    ChildProcess.command("ip", "address", "add", "192.0.2.2/24", "dev", "near").run();
+    ChildProcess.command("ip", "link", "set", "far", "up").run();
+    ChildProcess.command("ip", "link", "set", "near", "up").run();
   }
 
   private static long warningsAbout(TestCluster cluster, int host) {
@@ -141,15 +146,15 @@ class NamespaceTest {
     awaitView(nodes);
 
     // The rule for local addresses comes first, unless it is moved.
-    Jvm.run("ip", "rule", "add", "pref", "100", "lookup", "local");
-    Jvm.run("ip", "rule", "del", "pref", "0");
-    Jvm.run("ip", "rule", "add", "pref", "1", "from", "127.0.0.4", "blackhole");
-    Jvm.run("ip", "rule", "add", "pref", "2", "to", "127.0.0.4", "blackhole");
+    ChildProcess.command("ip", "rule", "add", "pref", "100", "lookup", "local").run();
+    ChildProcess.command("ip", "rule", "del", "pref", "0").run();
+    ChildProcess.command("ip", "rule", "add", "pref", "1", "from", "127.0.0.4", "blackhole").run();
+    ChildProcess.command("ip", "rule", "add", "pref", "2", "to", "127.0.0.4", "blackhole").run();
     awaitView(nodes[0], nodes[1]);
     awaitView(nodes[2]);
 
-    Jvm.run("ip", "rule", "del", "pref", "1");
-    Jvm.run("ip", "rule", "del", "pref", "2");
+    ChildProcess.command("ip", "rule", "del", "pref", "1").run();
+    ChildProcess.command("ip", "rule", "del", "pref", "2").run();
     awaitView(nodes);
     assertThat(cluster.logged(Level.WARNING)).isEmpty();
   }

@@ -6,14 +6,12 @@ import static org.awaitility.Awaitility.await;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
-import java.net.ServerSocket;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.logging.Handler;
 import java.util.logging.Level;
 import java.util.logging.LogRecord;
@@ -27,10 +25,6 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 final class TestCluster extends Handler implements BeforeEachCallback, AfterEachCallback {
   static final String SECRET = "a-secret-for-tests-only-0123456789";
   static final String NAME = "test";
-
-  /** Below the ephemeral range, so that no client socket takes a port before its node does. */
-  private static final AtomicInteger NEXT_PORT =
-      new AtomicInteger(10_000 + 4000 * (Integer.getInteger("fork", 0) % 4));
 
   private final List<AutoCloseable> resources = new CopyOnWriteArrayList<>();
   private final List<LogRecord> records = new CopyOnWriteArrayList<>();
@@ -51,25 +45,6 @@ final class TestCluster extends Handler implements BeforeEachCallback, AfterEach
       eventually()
           .untilAsserted(
               () -> assertThat(node.view()).containsExactlyInAnyOrderElementsOf(expected));
-    }
-  }
-
-  /** A free loopback port, with room for a range of 32 after it. */
-  static InetSocketAddress freeAddress() {
-    while (true) {
-      var address = new InetSocketAddress("127.0.0.1", NEXT_PORT.getAndAdd(40));
-      if (isFree(address)) {
-        return address;
-      }
-    }
-  }
-
-  static boolean isFree(InetSocketAddress address) {
-    try (var probe = new ServerSocket()) {
-      probe.bind(address);
-      return true;
-    } catch (IOException e) {
-      return false;
     }
   }
 

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
 import dev.baton.core.SessionStore;
+import dev.baton.testing.ChildProcess;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -24,24 +25,18 @@ class DiskFailureTest {
   private SessionStore store;
 
   @BeforeEach
-  void mount() throws Exception {
+  void mount() {
     store = new EmbeddedStore(disk, "shop");
-    run("mount", "-t", "tmpfs", "-o", "size=4m", "tmpfs", disk.toString());
+    ChildProcess.command("mount", "-t", "tmpfs", "-o", "size=4m", "tmpfs", disk).run();
   }
 
   @AfterEach
-  void unmount() throws Exception {
+  void unmount() throws IOException {
     try {
       store.close();
     } finally {
-      run("umount", disk.toString());
+      ChildProcess.command("umount", disk).run();
     }
-  }
-
-  private static void run(String... command) throws Exception {
-    Process process = new ProcessBuilder(command).redirectErrorStream(true).start();
-    String output = new String(process.getInputStream().readAllBytes());
-    assertThat(process.waitFor()).as(output).isZero();
   }
 
   private Path fillDisk() {
@@ -76,16 +71,16 @@ class DiskFailureTest {
   }
 
   @Test
-  void aReadOnlyDirectoryIsReportedUntilItIsWritable() throws Exception {
+  void aReadOnlyDirectoryIsReportedUntilItIsWritable() throws IOException {
     put(store, "key", "old");
     store.close();
     store = new EmbeddedStore(disk, "shop");
-    run("mount", "-o", "remount,ro", disk.toString());
+    ChildProcess.command("mount", "-o", "remount,ro", disk).run();
 
     assertThatIOException()
         .isThrownBy(() -> put(store, "key", "new"))
         .withMessageContainingAll(store.toString(), "Read-only");
-    run("mount", "-o", "remount,rw", disk.toString());
+    ChildProcess.command("mount", "-o", "remount,rw", disk).run();
     put(store, "other", "new");
     assertThat(all(store)).isEqualTo(Map.of("key", "old", "other", "new"));
   }

@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatIOException;
 
 import dev.baton.core.SessionStore;
 import dev.baton.store.internal.StoreContract;
+import dev.baton.testing.ChildProcess;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -76,7 +77,7 @@ class EmbeddedStoreTest extends StoreContract {
   }
 
   @Test
-  void theStoreIsLockedUntilItIsClosed() throws Exception {
+  void theStoreIsLockedUntilItIsClosed() throws IOException {
     put(store, "key", "text");
     SessionStore second = open(application);
     assertThatIOException()
@@ -85,32 +86,27 @@ class EmbeddedStoreTest extends StoreContract {
             store.toString(), "another manager", "separate directory on each node");
 
     // The failed attempt above must not have released the first store's lock.
-    Process other = WriterProcess.start(directory(), application);
-    try {
-      assertThat(other.inputReader().readLine()).contains("in use by another process");
-    } finally {
-      other.destroyForcibly().waitFor();
+    try (ChildProcess other = WriterProcess.start(directory(), application)) {
+      assertThat(other.reader().readLine()).contains("in use by another process");
     }
     store.close();
     assertThat(get(second, "key")).isEqualTo("text");
   }
 
   @Test
-  void aKillDuringAWriteLosesNoConfirmedUpdate() throws Exception {
+  void aKillDuringAWriteLosesNoConfirmedUpdate() throws IOException {
     Random random = new Random(1);
     for (int kill = 0; kill < 6; kill++) {
-      Process writer = WriterProcess.start(directory(), application);
       int confirmed = 0;
-      try (BufferedReader rounds = writer.inputReader()) {
+      try (ChildProcess writer = WriterProcess.start(directory(), application);
+          BufferedReader rounds = writer.reader()) {
         for (int i = 1 + random.nextInt(40); i > 0; i--) {
           confirmed = Integer.parseInt(rounds.readLine());
         }
-        writer.toHandle().destroyForcibly();
+        writer.kill();
         for (String line = rounds.readLine(); line != null; line = rounds.readLine()) {
           confirmed = Integer.parseInt(line);
         }
-      } finally {
-        writer.destroyForcibly().waitFor();
       }
       try (SessionStore survivor = open(application)) {
         assertThat(all(survivor))

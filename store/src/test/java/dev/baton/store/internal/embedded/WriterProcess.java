@@ -2,6 +2,7 @@ package dev.baton.store.internal.embedded;
 
 import dev.baton.core.SessionStore;
 import dev.baton.store.internal.TestRecords;
+import dev.baton.testing.ChildProcess;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -14,17 +15,8 @@ final class WriterProcess {
 
   private WriterProcess() {}
 
-  static Process start(Path directory, String application) throws IOException {
-    return new ProcessBuilder(
-            Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-            "-XX:TieredStopAtLevel=1",
-            "-cp",
-            System.getProperty("java.class.path"),
-            WriterProcess.class.getName(),
-            directory.toString(),
-            application)
-        .redirectErrorStream(true)
-        .start();
+  static ChildProcess start(Path directory, String application) {
+    return ChildProcess.mainClass(WriterProcess.class, directory.toString(), application).start();
   }
 
   /** What the store holds after a round. */

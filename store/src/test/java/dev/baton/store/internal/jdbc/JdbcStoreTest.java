@@ -10,6 +10,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.baton.core.SessionStore;
 import dev.baton.store.internal.StoreContract;
+import dev.baton.testing.TcpProxy;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
 import java.sql.Connection;
@@ -76,7 +77,7 @@ class JdbcStoreTest extends StoreContract {
     return open(application);
   }
 
-  private SessionStore withShortTimeouts(Proxy proxy) {
+  private SessionStore withShortTimeouts(TcpProxy proxy) {
     Duration limit = Duration.ofSeconds(2);
     return new JdbcStore(new UrlConnector(url(proxy.port()), LOADER), application, limit, limit);
   }
@@ -200,28 +201,28 @@ class JdbcStoreTest extends StoreContract {
 
   @Test
   void theStoreRecoversFromADatabaseOutage() throws IOException {
-    try (Proxy proxy = new Proxy(postgres.getPort());
+    try (TcpProxy proxy = TcpProxy.to(postgres.getPort());
         SessionStore node = withShortTimeouts(proxy)) {
       put(node, "key", "old");
-      proxy.cut();
+      proxy.resetConnections();
       assertThat(get(node, "key")).as("after the idle connection broke").isEqualTo("old");
 
-      proxy.down = true;
-      proxy.cut();
+      proxy.rejectConnections();
+      proxy.resetConnections();
       assertThatIOException()
           .isThrownBy(() -> put(node, "key", "new"))
           .withMessageContaining("no connection");
-      proxy.down = false;
+      proxy.acceptConnections();
       assertThat(get(node, "key")).isEqualTo("old");
     }
   }
 
   @Test
   void aFrozenDatabaseBlocksOneReaderAtATime() throws Exception {
-    try (Proxy proxy = new Proxy(postgres.getPort());
+    try (TcpProxy proxy = TcpProxy.to(postgres.getPort());
         SessionStore node = withShortTimeouts(proxy)) {
       put(node, "key", "old");
-      proxy.frozen = true;
+      proxy.freeze();
       assertThatIOException()
           .isThrownBy(() -> node.read("key"))
           .withMessageContaining("not answered within 2 s");
@@ -231,14 +232,14 @@ class JdbcStoreTest extends StoreContract {
       prober.start();
       await().until(() -> prober.getState() == Thread.State.TIMED_WAITING);
       assertThatIOException().isThrownBy(() -> node.read("key"));
-      proxy.frozen = false;
+      proxy.thaw();
       assertThat(probe.get()).as("the reader that still waited").isEqualTo("old");
     }
   }
 
   @Test
   void aFreezeDuringAWriteTimesOutAndLeaksNoThread() throws IOException {
-    try (Proxy proxy = new Proxy(postgres.getPort())) {
+    try (TcpProxy proxy = TcpProxy.to(postgres.getPort())) {
       try (SessionStore node = withShortTimeouts(proxy)) {
         assertThatIOException()
             .isThrownBy(
@@ -246,7 +247,7 @@ class JdbcStoreTest extends StoreContract {
                     node.update(
                         Set.of("key"),
                         (key, stored) -> {
-                          proxy.frozen = true;
+                          proxy.freeze();
                           return new byte[1];
                         }))
             .withMessageContaining("not answered");
