@@ -24,13 +24,6 @@
     </dependency>
     <dependency>
       <groupId>dev.baton</groupId>
-      <artifactId>baton-peer-replication</artifactId>
-      <version>${project.version}</version>
-      <type>test-jar</type>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>dev.baton</groupId>
       <artifactId>baton-test-support</artifactId>
       <type>test-jar</type>
     </dependency>

@@ -41,15 +41,15 @@
     </dependency>
     <dependency>
       <groupId>dev.baton</groupId>
-      <artifactId>baton-peer-replication</artifactId>
-      <version>${project.version}</version>
+      <artifactId>baton-test-support</artifactId>
       <type>test-jar</type>
-      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>dev.baton</groupId>
-      <artifactId>baton-test-support</artifactId>
+      <artifactId>baton-runtime</artifactId>
+      <version>${project.version}</version>
       <type>test-jar</type>
+      <scope>test</scope>
     </dependency>
   </dependencies>
 

@@ -1,7 +1,8 @@
 package dev.baton.spring;
 
+import dev.baton.runtime.internal.node.Application;
 import dev.baton.tomcat.BatonManager;
-import dev.baton.tomcat.internal.manager.RunningApplication;
+import dev.baton.tomcat.internal.manager.RunningManager;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -15,21 +16,22 @@ import org.springframework.context.annotation.Configuration;
 /** The health indicator and the meters, where the application has the libraries for them. */
 @Configuration(proxyBeanMethods = false)
 class ActuatorConfiguration {
-  /** Being alone, or a broken store, leaves a node up: it serves, and a restart would not help. */
+  /** A node without peers or with a failed store is up: it serves, and a restart would not help. */
   private static String status(BatonManager manager) {
     return manager.isReady() ? "UP" : "OUT_OF_SERVICE";
   }
 
   private static Map<String, Object> details(BatonManager manager) {
     Map<String, Object> details = new LinkedHashMap<>();
-    RunningApplication application = manager.running();
-    if (application != null) {
-      details.put("members", 1 + application.node().peers().size());
-      details.put("copies", application.deployment().channel().copies());
-      details.put("inStep", application.deployment().channel().isInSync());
+    RunningManager running = manager.delegate().running();
+    if (running != null) {
+      Application application = running.application;
+      details.put("members", 1 + running.node.peers().size());
+      details.put("copies", application.replication().copies());
+      details.put("inStep", application.replication().isInSync());
       details.put("safeToStop", application.isSafeToStop());
-      details.put("sessions", application.core().active());
-      details.put("storeWorking", application.core().persistence().isHealthy());
+      details.put("sessions", application.sessions().active());
+      details.put("storeWorking", application.sessions().persistence().isHealthy());
     }
     return details;
   }
@@ -64,7 +66,7 @@ class ActuatorConfiguration {
   static class Micrometer {
     @Bean
     MeterBinder batonMeters(BatonManager manager) {
-      return new Meters(manager);
+      return new BatonMeterBinder(manager);
     }
   }
 }

@@ -16,12 +16,12 @@ import org.springframework.context.annotation.Import;
 import org.springframework.util.ClassUtils;
 
 /**
- * Has Baton manage the sessions of a servlet application on embedded Tomcat, as the {@code baton.*}
- * properties say. Only the name of this class is offered, for excluding it.
+ * Makes Baton manage the sessions of a servlet application on embedded Tomcat, configured by the
+ * {@code baton.*} properties. Only this class's name is public API, so that it can be excluded.
  */
 @AutoConfiguration(before = ApplicationAvailabilityAutoConfiguration.class)
 @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
-@Conditional(UnlessSwitchedOff.class)
+@Conditional(OnBatonEnabledCondition.class)
 @Import(EmbeddedTomcatConfiguration.class)
 public final class BatonAutoConfiguration {
   private static final Log LOG = LogFactory.getLog(BatonAutoConfiguration.class);
@@ -57,7 +57,7 @@ public final class BatonAutoConfiguration {
             "This application runs as a war, where the container chooses the session manager and"
                 + " the baton.* properties have no effect. Put Baton's drop-in jar into Tomcat's lib"
                 + " and its <Manager> into context.xml. Then baton.enabled=false in"
-                + " application.properties ends this warning.");
+                + " application.properties turns this warning off.");
       }
     };
   }

@@ -13,7 +13,7 @@ import org.apache.naming.NamingContext;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 
-/** Hands the DataSource that {@code bean:NAME} means to the manager, as a global resource. */
+/** Passes the DataSource that {@code bean:NAME} names to the manager, as a global JNDI resource. */
 final class DataSourceBeans {
   static final String MIGRATED = "batonMigratedDatabase";
   private static final String PREFIX = "bean:";
@@ -25,19 +25,19 @@ final class DataSourceBeans {
     this.beans = beans;
   }
 
-  static boolean isMeantBy(String value) {
+  static boolean isBeanReference(String value) {
     return value.regionMatches(true, 0, PREFIX, 0, PREFIX.length());
   }
 
   /**
-   * Returns the value for the manager. The bean is made now, since the store's threads could not
-   * ask for it while the application context is starting.
+   * Returns the value for the manager. The bean is created now, because the store's threads could
+   * not ask for it while the application context is starting.
    */
   String resolve(Property property, String value) {
     String name = value.substring(PREFIX.length()).strip();
     if (!beans.containsBean(name) || !beans.isTypeMatch(name, DataSource.class)) {
       throw new SetupException(
-          "%s: %s is no DataSource bean. The application has %s."
+          "%s: %s is not a DataSource bean. The application has %s."
               .formatted(
                   property.name(),
                   name.contains(":") ? "that" : Printable.quote(name),
@@ -45,8 +45,8 @@ final class DataSourceBeans {
     }
     beans.getBean(MIGRATED);
     resources.put("bean/" + name, beans.getBean(name, DataSource.class));
-    // So that it is closed after the last save, even where the start fails.
-    beans.registerDependentBean(name, Installation.BEAN);
+    // So that it is closed after the last save, even if the start fails.
+    beans.registerDependentBean(name, ManagerInstaller.BEAN);
     return "jndi:bean/" + name;
   }
 

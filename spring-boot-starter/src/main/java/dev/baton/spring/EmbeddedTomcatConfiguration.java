@@ -15,8 +15,8 @@ import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.Lazy;
 
 /**
- * The manager, and its way into Tomcat. That is a customizer of the server's factory and not a
- * {@code TomcatContextCustomizer} bean, which the management port's Tomcat would apply too.
+ * Creates the manager and installs it in Tomcat. It customizes the server's factory, because the
+ * management port's Tomcat would apply a {@code TomcatContextCustomizer} bean too.
  */
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnClass(name = "org.apache.catalina.startup.Tomcat")
@@ -28,12 +28,13 @@ class EmbeddedTomcatConfiguration {
     return new BatonManager();
   }
 
-  @Bean(Installation.BEAN)
-  Installation batonInstallation(BatonManager manager, ConfigurableApplicationContext spring) {
-    return new Installation(manager, spring);
+  @Bean(ManagerInstaller.BEAN)
+  ManagerInstaller batonManagerInstaller(
+      BatonManager manager, ConfigurableApplicationContext spring) {
+    return new ManagerInstaller(manager, spring);
   }
 
-  /** Asking for this runs the migrations. Flyway refuses a schema that has a table before it. */
+  /** Getting this bean runs the migrations. Flyway rejects a schema that already has a table. */
   @Bean(DataSourceBeans.MIGRATED)
   @Lazy
   @DependsOnDatabaseInitialization
@@ -43,8 +44,8 @@ class EmbeddedTomcatConfiguration {
 
   @Bean
   @ConditionalOnMissingBean(ApplicationAvailability.class)
-  Availability applicationAvailability(BatonManager manager) {
-    return new Availability(manager::isReady);
+  ReadinessGate applicationAvailability(BatonManager manager) {
+    return new ReadinessGate(manager::isReady);
   }
 
   @Configuration(proxyBeanMethods = false)
@@ -52,8 +53,8 @@ class EmbeddedTomcatConfiguration {
   static class Boot3 {
     @Bean
     WebServerFactoryCustomizer<ConfigurableTomcatWebServerFactory> batonTomcatCustomizer(
-        Installation installation) {
-      return factory -> factory.addContextCustomizers(installation::into);
+        ManagerInstaller installer) {
+      return factory -> factory.addContextCustomizers(installer::install);
     }
   }
 
@@ -62,8 +63,8 @@ class EmbeddedTomcatConfiguration {
   static class Boot4 {
     @Bean
     WebServerFactoryCustomizer<org.springframework.boot.tomcat.ConfigurableTomcatWebServerFactory>
-        batonTomcatCustomizer(Installation installation) {
-      return factory -> factory.addContextCustomizers(installation::into);
+        batonTomcatCustomizer(ManagerInstaller installer) {
+      return factory -> factory.addContextCustomizers(installer::install);
     }
   }
 }

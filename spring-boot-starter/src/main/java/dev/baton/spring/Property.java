@@ -7,7 +7,7 @@ import java.util.Locale;
 import java.util.stream.Stream;
 
 /**
- * One {@code baton.*} property. It has no default here: what is not set is not passed on.
+ * One {@code baton.*} property. It has no default here: only values that are set are passed on.
  *
  * @param name as in {@code baton.bind-address}
  * @param key the manager's name for it, as in {@code bindAddress}
@@ -18,7 +18,7 @@ record Property(String name, String key, Form form) {
     TEXT,
     LIST,
     SECONDS,
-    /** Checked here, where Tomcat would take any slip for false or the manager's name differs. */
+    /** Validated here: Tomcat would read any typo as false, or the manager's name differs. */
     FLAG
   }
 
@@ -26,7 +26,7 @@ record Property(String name, String key, Form form) {
   static final Property JVM_ROUTE = of("jvmRoute", Form.TEXT);
 
   /** Baton's settings, and then the attributes that every Tomcat manager has. */
-  static final List<Property> OF_THE_MANAGER =
+  static final List<Property> OF_MANAGER =
       Stream.concat(
               Arrays.stream(Setting.values()).map(Property::of),
               Stream.of(
@@ -45,15 +45,16 @@ record Property(String name, String key, Form form) {
           .toList();
 
   static final List<Property> ALL =
-      Stream.concat(Stream.of(ENABLED, JVM_ROUTE), OF_THE_MANAGER.stream()).toList();
+      Stream.concat(Stream.of(ENABLED, JVM_ROUTE), OF_MANAGER.stream()).toList();
 
   static Property of(Setting setting) {
-    return switch (setting) {
-      // Its own name is taken by the switch that every starter has.
-      case ENABLED -> new Property("baton.route-takeover", setting.key(), Form.FLAG);
-      case PEERS -> of(setting.key(), Form.LIST);
-      case MAX_IDLE_BACKUP, MAX_IDLE_SWAP, MIN_IDLE_SWAP, STATE_TRANSFER_TIMEOUT ->
-          of(setting.key(), Form.SECONDS);
+    if (setting == Setting.ENABLED) {
+      // baton.enabled is the switch that every starter has.
+      return new Property("baton.route-takeover", setting.key(), Form.FLAG);
+    }
+    return switch (setting.type) {
+      case LIST -> of(setting.key(), Form.LIST);
+      case SECONDS -> of(setting.key(), Form.SECONDS);
       default -> of(setting.key(), Form.TEXT);
     };
   }
@@ -61,10 +62,5 @@ record Property(String name, String key, Form form) {
   private static Property of(String key, Form form) {
     return new Property(
         "baton." + key.replaceAll("[A-Z]", "-$0").toLowerCase(Locale.ROOT), key, form);
-  }
-
-  /** What all spellings of a name have in common. */
-  static String plain(String name) {
-    return name.toLowerCase(Locale.ROOT).replaceAll("[-_.]", "");
   }
 }

@@ -2,10 +2,10 @@ package dev.baton.spring;
 
 import dev.baton.core.internal.text.Printable;
 import dev.baton.membership.internal.TypedText;
-import dev.baton.runtime.internal.settings.Parser;
+import dev.baton.runtime.internal.settings.NameSuggestions;
 import dev.baton.runtime.internal.settings.Setting;
-import dev.baton.runtime.internal.settings.Sources;
-import dev.baton.runtime.internal.settings.Spelling;
+import dev.baton.runtime.internal.settings.SettingParser;
+import dev.baton.runtime.internal.settings.SettingSources;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -50,8 +50,8 @@ final class PropertyReader {
     return new PropertyReader(environment).readAll();
   }
 
-  /** Reads the switch alone, so that no other property's slip matters while Baton is off. */
-  static boolean isSwitchedOff(Environment environment) {
+  /** Reads only the switch, so that a mistake in another property is harmless if Baton is off. */
+  static boolean isDisabled(Environment environment) {
     PropertyReader reader = new PropertyReader(environment);
     ConfigurationPropertySources.get(environment).forEach(reader.sources::add);
     return reader.text(Property.ENABLED, reader.sources).equalsIgnoreCase("false");
@@ -95,18 +95,18 @@ final class PropertyReader {
         name.toString().equals(Property.of(Setting.PORT).name())
             ? source.getConfigurationProperty(name)
             : null;
-    return found != null && Sources.isServiceLink("BATON_PORT", found.getValue().toString());
+    return found != null && SettingSources.isServiceLink("BATON_PORT", found.getValue().toString());
   }
 
-  /** Only a warning, as with Boot's own checks: the environment is not the application's alone. */
+  /** Only warns, as Boot's own checks do, because other programs share the environment. */
   private static void checkVariable(String name, String value) {
-    String plain = Property.plain(name.replaceFirst("(?<=PEERS)_\\d+_?$", ""));
+    String plain = NameSuggestions.normalize(name.replaceFirst("(?<=PEERS)_\\d+_?$", ""));
     if (name.startsWith("BATON_")
-        && !Sources.isServiceLink(name, value)
-        && NAMES.stream().map(Property::plain).noneMatch(plain::equals)) {
+        && !SettingSources.isServiceLink(name, value)
+        && NAMES.stream().map(NameSuggestions::normalize).noneMatch(plain::equals)) {
       LOG.warn(
-          "The variable %s is no property of Baton's, and is ignored. %s"
-              .formatted(Printable.quote(name), Spelling.advice(name, NAMES)));
+          "The variable %s is not a Baton property, and is ignored. %s"
+              .formatted(Printable.quote(name), NameSuggestions.advice(name, NAMES)));
     }
   }
 
@@ -117,11 +117,11 @@ final class PropertyReader {
     if (!peer && NAMES.stream().map(ConfigurationPropertyName::of).noneMatch(name::equals)) {
       ConfigurationProperty found = source.getConfigurationProperty(name);
       problems.add(
-          "%s is no property of Baton's%s. %s"
+          "%s is not a Baton property%s. %s"
               .formatted(
                   Printable.quote(name.toString()),
                   found == null || found.getOrigin() == null ? "" : " (" + found.getOrigin() + ")",
-                  Spelling.advice(name.toString(), NAMES)));
+                  NameSuggestions.advice(name.toString(), NAMES)));
     }
   }
 
@@ -147,26 +147,26 @@ final class PropertyReader {
   private static String convert(String text, Property.Form form) {
     return switch (form) {
       case TEXT, LIST -> text;
-      case FLAG -> Boolean.toString(Parser.flag(text));
+      case FLAG -> Boolean.toString(SettingParser.flag(text));
       case SECONDS -> text.matches("-?\\d+") ? text : seconds(text);
     };
   }
 
   private static String seconds(String text) {
-    String mend = "use whole seconds, such as 90, 90s or 10m";
+    String advice = "use whole seconds, such as 90, 90s or 10m";
     Duration time;
     try {
       time = DurationStyle.detectAndParse(text);
     } catch (IllegalArgumentException e) {
-      throw new IllegalArgumentException(mend, e);
+      throw new IllegalArgumentException(advice, e);
     }
     if (time.getNano() != 0) {
-      throw new IllegalArgumentException(mend);
+      throw new IllegalArgumentException(advice);
     }
     return Long.toString(time.getSeconds());
   }
 
-  /** The secret and its file are one choice, which the first source that has either makes. */
+  /** The secret and its file are alternatives: the first source that has either one decides. */
   private void chooseSecret(Map<Property, String> values) {
     List<Property> both = List.of(Property.of(Setting.SECRET), Property.of(Setting.SECRET_FILE));
     if (!values.keySet().containsAll(both)) {

@@ -1,5 +1,6 @@
 package dev.baton.spring;
 
+import dev.baton.runtime.internal.settings.NameSuggestions;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
@@ -12,21 +13,21 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.core.env.Environment;
 
 /**
- * Keeps the secret, and database URLs with their passwords, out of Actuator even where it is told
- * to show values. This holds with {@code baton.enabled=false} too: other nodes use the secret.
+ * Keeps the secret, and database URLs with their passwords, out of Actuator even if it is set to
+ * show values. This applies with {@code baton.enabled=false} too: other nodes use the secret.
  */
 @AutoConfiguration
 @ConditionalOnClass(SanitizingFunction.class)
 final class SecretsAutoConfiguration {
   private static final String SECRET = "baton.secret";
-  private static final List<String> PLACES = List.of("baton.store", "baton.import-from");
+  private static final List<String> LOCATIONS = List.of("baton.store", "baton.import-from");
 
   @Bean
   SanitizingFunction batonSanitizingFunction(Environment environment) {
     Binder binder = Binder.get(environment);
     // They also turn up in the command line, in JAVA_TOOL_OPTIONS, or in a placeholder's variable.
     List<String> inUse =
-        Stream.concat(Stream.of(SECRET), PLACES.stream())
+        Stream.concat(Stream.of(SECRET), LOCATIONS.stream())
             .flatMap(
                 name ->
                     Stream.of(binder.bind(name, String.class).orElse("").strip())
@@ -41,9 +42,9 @@ final class SecretsAutoConfiguration {
   }
 
   private static boolean isConfidential(String name, String value) {
-    String plain = Property.plain(name);
-    return plain.equals(Property.plain(SECRET))
-        || (PLACES.stream().map(Property::plain).anyMatch(plain::equals)
+    String plain = NameSuggestions.normalize(name);
+    return plain.equals(NameSuggestions.normalize(SECRET))
+        || (LOCATIONS.stream().map(NameSuggestions::normalize).anyMatch(plain::equals)
             && value.matches("(?is)\\W*jdbc:.*"));
   }
 }

@@ -3,7 +3,7 @@ package dev.baton.spring;
 import org.springframework.boot.diagnostics.AbstractFailureAnalyzer;
 import org.springframework.boot.diagnostics.FailureAnalysis;
 
-/** Stops the application's start. The message names the cause and its mend. */
+/** Stops the application's start. The message names the cause and says how to fix it. */
 final class SetupException extends RuntimeException {
   private static final long serialVersionUID = 1L;
 
@@ -11,17 +11,17 @@ final class SetupException extends RuntimeException {
     super("Baton cannot start. " + problem);
   }
 
-  /** For the manager's own refusal, whose message is complete. */
-  SetupException(IllegalArgumentException refusal) {
-    super(refusal.getMessage());
+  /** For the manager's own validation error, whose message is complete. */
+  SetupException(IllegalArgumentException invalid) {
+    super(invalid.getMessage());
   }
 
-  /** Has Boot print the message instead of a stack trace. */
+  /** Makes Boot print the message instead of a stack trace. */
   static final class Analyzer extends AbstractFailureAnalyzer<SetupException> {
     @Override
     protected FailureAnalysis analyze(Throwable failure, SetupException cause) {
       return new FailureAnalysis(
-          cause.getMessage(), "Mend that, or set baton.enabled=false to run without Baton.", cause);
+          cause.getMessage(), "Fix that, or set baton.enabled=false to run without Baton.", cause);
     }
   }
 }

@@ -4,8 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.baton.runtime.ReferencePage;
+import dev.baton.runtime.internal.metrics.Metric;
+import dev.baton.runtime.internal.metrics.Metrics;
 import dev.baton.tomcat.BatonManager;
-import dev.baton.tomcat.internal.status.Metrics;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
@@ -13,6 +15,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Base64;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
 import javax.management.JMException;
 import javax.management.ObjectName;
 import org.apache.catalina.LifecycleException;
@@ -24,11 +28,12 @@ import org.junit.jupiter.api.Test;
 import org.springframework.boot.SpringBootVersion;
 import org.springframework.boot.availability.AvailabilityChangeEvent;
 import org.springframework.boot.availability.ReadinessState;
+import org.springframework.boot.json.JsonParserFactory;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.context.ConfigurableApplicationContext;
 
 @Tag("slow")
-class ActuatorTest extends WithApplications {
+class ActuatorTest extends ApplicationTestBase {
   private int statusOf(String path) {
     return send(serverPort, "/actuator/health" + path).statusCode();
   }
@@ -47,6 +52,19 @@ class ActuatorTest extends WithApplications {
     assertThat(statusOf("/baton")).isEqualTo(503);
     assertThat(statusOf("/readiness")).isEqualTo(503);
     assertThat(statusOf("/liveness")).isEqualTo(200);
+  }
+
+  @Test
+  void theManualListsEveryHealthDetailAndNoOther() throws IOException {
+    Object details =
+        JsonParserFactory.getJsonParser()
+            .parseMap(get(start(), "/actuator/health/baton"))
+            .get("details");
+
+    assertThat(ReferencePage.read("spring-boot.md").names("Detail"))
+        .as("the health details in docs/spring-boot.md")
+        .containsExactlyInAnyOrderElementsOf(
+            ((Map<?, ?>) details).keySet().stream().map(String::valueOf).toList());
   }
 
   @Test
@@ -70,7 +88,9 @@ class ActuatorTest extends WithApplications {
         .map(meter -> meter.getId().getName())
         .filteredOn(name -> name.startsWith("baton."))
         .containsExactlyInAnyOrderElementsOf(
-            Metrics.all().stream().map(Metrics.Metric::name).toList());
+            Stream.concat(Metrics.OF_NODE.stream(), Metrics.OF_APPLICATION.stream())
+                .map(Metric::name)
+                .toList());
     assertThat(meters.get("baton.sessions").tag("manager", "shop").gauge().value()).isOne();
     assertThat(meters.get("baton.stored.sessions").functionCounter().count()).isPositive();
     assertThat(meters.get("baton.members").gauge().value())

@@ -4,30 +4,33 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.baton.runtime.internal.settings.Settings;
-import dev.baton.runtime.internal.settings.Sources;
+import dev.baton.runtime.ReferencePage;
+import dev.baton.runtime.internal.settings.Setting;
 import dev.baton.tomcat.BatonManager;
 import java.beans.IntrospectionException;
 import java.beans.Introspector;
 import java.beans.PropertyDescriptor;
 import java.io.IOException;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.apache.catalina.session.ManagerBase;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.beans.BeanWrapperImpl;
 import org.springframework.boot.json.JsonParserFactory;
-import org.springframework.test.util.ReflectionTestUtils;
 
-/** Holds what an IDE shows against what the manager does. */
+/** Compares the metadata that an IDE shows, and the manual, with the declared settings. */
 class MetadataTest {
   private static final Path FILE =
       Path.of("src/main/resources/META-INF/spring-configuration-metadata.json");
@@ -52,6 +55,59 @@ class MetadataTest {
         .allSatisfy(entry -> assertThat(entry).containsKeys("type", "description"));
   }
 
+  /** The description may go on to say what differs in Spring Boot. */
+  @ParameterizedTest
+  @EnumSource(Setting.class)
+  void aSettingIsDescribedAsItIsDeclared(Setting setting) throws IOException {
+    String name = Property.of(setting).name();
+    String type =
+        switch (setting.type) {
+          case FLAG -> "java.lang.Boolean";
+          case NUMBER -> "java.lang.Integer";
+          case SECONDS -> "java.time.Duration";
+          case LIST -> "java.util.List<java.lang.String>";
+          case TEXT, PASSWORD, URI -> "java.lang.String";
+        };
+    // The starter chooses the default store itself.
+    String defaultValue = setting == Setting.STORE ? null : setting.defaultValue;
+    String expected =
+        "%s needs the entry %s, of type %s, with the default %s and the description \"%s\""
+            .formatted(FILE, name, type, defaultValue, setting.description);
+
+    Map<String, Object> entry = section("properties").get(name);
+
+    assertThat(entry).as(expected).containsEntry("type", type);
+    assertThat(Objects.toString(entry.get("defaultValue"), null))
+        .as(expected)
+        .isEqualTo(defaultValue);
+    assertThat((String) entry.get("description")).as(expected).startsWith(setting.description);
+  }
+
+  @Test
+  void theManualListsThePropertiesThatDifferFromTheirSettings() throws IOException {
+    Map<String, Map<String, Object>> described = section("properties");
+    List<String> listed = new ArrayList<>();
+    for (ReferencePage.Row row : ReferencePage.read("spring-boot.md").rows("Property")) {
+      row.names().forEach(name -> listed.add(name.startsWith("baton.") ? name : "baton." + name));
+      if (row.text(1).matches("\\S+")) {
+        assertThat(described.get(row.names().get(0)).get("defaultValue")).hasToString(row.text(1));
+      }
+    }
+    List<String> different = new ArrayList<>(List.of("baton.enabled", "baton.jvm-route"));
+    for (Setting setting : Setting.values()) {
+      Property property = Property.of(setting);
+      if (property.form() != Property.Form.TEXT
+          || setting.type == Setting.Type.URI
+          || setting == Setting.NAME) {
+        different.add(property.name());
+      }
+    }
+
+    assertThat(listed)
+        .as("the properties in docs/spring-boot.md")
+        .containsExactlyInAnyOrderElementsOf(different);
+  }
+
   @Test
   void everyAttributeOfTomcatsManagersIsAProperty() throws IntrospectionException {
     // Figures, and what has no meaning for a manager that always keeps logins.
@@ -69,14 +125,14 @@ class MetadataTest {
             .toList();
 
     assertThat(attributes).contains("maxActiveSessions");
-    assertThat(Property.OF_THE_MANAGER).map(Property::key).containsAll(attributes);
+    assertThat(Property.OF_MANAGER).map(Property::key).containsAll(attributes);
   }
 
   @Test
   void givingAStatedDefaultChangesNothing() throws IOException {
     Map<String, Map<String, Object>> described = section("properties");
     Map<String, String> defaults = new HashMap<>(SECRET);
-    for (Property property : Property.OF_THE_MANAGER) {
+    for (Property property : Property.OF_MANAGER) {
       Object stated = described.get(property.name()).get("defaultValue");
       if (stated != null) {
         defaults.put(property.key(), stated.toString());
@@ -84,24 +140,19 @@ class MetadataTest {
     }
 
     assertThat(defaults).containsKeys("port", "maxIdleSwap", "processExpiresFrequency");
-    assertThat(effectOf(defaults)).usingRecursiveComparison().isEqualTo(effectOf(SECRET));
+    assertThat(effectOf(defaults))
+        .usingRecursiveComparison()
+        .ignoringFieldsMatchingRegexes(".*parse")
+        .isEqualTo(effectOf(SECRET));
   }
 
   private static Map<String, Object> effectOf(Map<String, String> given) {
     BatonManager manager = new BatonManager();
-    manager.takeResolvedSettings(given);
-    Settings settings = Settings.read(Sources.only(given), parser -> {});
     Map<String, Object> effect = new HashMap<>();
-    effect.put("node", settings.node().toString());
-    effect.put("policy", settings.policy());
-    effect.put("detectMutations", settings.detectMutations());
-    effect.put("serialization", settings.serialization());
-    effect.put("options", manager.options());
-    effect.put("storage", manager.storagePolicy());
-    effect.put("signIn", ReflectionTestUtils.getField(manager, "signIn"));
-    effect.put("status", ReflectionTestUtils.getField(manager, "status"));
+    effect.put("settings", manager.delegate().configuration().setResolved(given).toString());
+    effect.put("mutable", manager.delegate().settings());
     BeanWrapperImpl attributes = new BeanWrapperImpl(manager);
-    Property.OF_THE_MANAGER.stream()
+    Property.OF_MANAGER.stream()
         .map(Property::key)
         .filter(attributes::isReadableProperty)
         .forEach(key -> effect.put(key, attributes.getPropertyValue(key)));
@@ -118,7 +169,7 @@ class MetadataTest {
     wrong.put(key, "?");
 
     String message =
-        assertThatThrownBy(() -> new BatonManager().takeResolvedSettings(wrong))
+        assertThatThrownBy(() -> new BatonManager().delegate().configuration().setResolved(wrong))
             .actual()
             .getMessage();
 

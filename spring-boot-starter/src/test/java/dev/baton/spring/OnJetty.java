@@ -7,12 +7,12 @@ import org.junit.jupiter.api.Test;
 import org.springframework.util.ClassUtils;
 
 /** The POM runs this by name, with Jetty and no Tomcat on the class path. */
-class OnJetty extends WithApplications {
+class OnJetty extends ApplicationTestBase {
   @Test
   void theStartFailsAndSaysWhy() {
     assertThat(ClassUtils.isPresent("org.apache.catalina.Context", null)).isFalse();
 
-    assertThat(refusal(List.of())).contains("needs Tomcat", "JettyServletWebServerFactory");
+    assertThat(startFailure(List.of())).contains("needs Tomcat", "JettyServletWebServerFactory");
   }
 
   @Test

@@ -47,7 +47,7 @@ class PropertyReaderTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"BATON_BIND_ADDRESS", "BATON_BINDADDRESS"})
-  void soMayAVariable(String name, CapturedOutput log) throws IOException {
+  void aVariableMayBeSpeltInAnyOfBootsWays(String name, CapturedOutput log) throws IOException {
     assertThat(read(Map.of(name, "127.0.0.5"), "baton.bind-address: 127.0.0.6"))
         .isEqualTo(Map.of("bindAddress", "127.0.0.5"));
     assertThat(log).doesNotContain("is ignored");
@@ -95,7 +95,7 @@ class PropertyReaderTest {
 
     assertThatThrownBy(() -> read(Map.of(), yaml))
         .hasMessageContainingAll(
-            "\"baton.secrett\" is no property",
+            "\"baton.secrett\" is not a Baton property",
             "2:12",
             "Did you mean baton.secret?",
             "Did you mean baton.bind-address?",
@@ -134,7 +134,7 @@ class PropertyReaderTest {
   }
 
   @Test
-  void aSecretFileOverridesASecretFromALesserSource() throws IOException {
+  void aSecretFileOverridesASecretFromAWeakerSource() throws IOException {
     assertThat(read(Map.of("BATON_SECRET_FILE", "/s"), "baton.secret: for-development"))
         .isEqualTo(Map.of("secretFile", "/s"));
     assertThat(read(Map.of(), "baton: {secret: one, secret-file: /s}"))

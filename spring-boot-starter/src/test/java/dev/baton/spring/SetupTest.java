@@ -23,7 +23,7 @@ import org.springframework.session.MapSessionRepository;
 import org.springframework.session.config.annotation.web.http.EnableSpringHttpSession;
 
 @Tag("slow")
-class SetupTest extends WithApplications {
+class SetupTest extends ApplicationTestBase {
   @Test
   void theManagerTakesItsPropertiesAndBoots(CapturedOutput log) {
     System.setProperty("baton.max-active-sessions", "7");
@@ -50,8 +50,8 @@ class SetupTest extends WithApplications {
     assertThat(get(application, "/eu/timeout")).isEqualTo("300");
     assertThat(manager.getName()).isEqualTo("shop/eu");
     assertThat(manager.getMaxActiveSessions()).isEqualTo(7);
-    assertThat(manager.options().routeTakeover).isFalse();
-    assertThat(manager.storagePolicy().maxIdleSwap).isEqualTo(600);
+    assertThat(manager.delegate().settings().routeTakeover.get()).isFalse();
+    assertThat(manager.delegate().settings().persistence.maxIdleSwap).isEqualTo(600);
     assertThat(log).contains("shop/eu shares its sessions").doesNotContain("is ignored", secret);
   }
 
@@ -98,7 +98,7 @@ class SetupTest extends WithApplications {
   @Test
   void wrongValuesAreReportedTogetherWithoutTheSecretOrATrace(CapturedOutput log) {
     assertThat(
-            refusal(
+            startFailure(
                 List.of(),
                 "--baton.secret=too-short",
                 "--baton.min-copies=0",
@@ -111,8 +111,8 @@ class SetupTest extends WithApplications {
   }
 
   @Test
-  void aSlipInTheSwitchDoesNotTurnBatonOff() {
-    assertThat(refusal(List.of(), "--baton.enabled=ture")).contains("baton.enabled=\"ture\"");
+  void aTypoInTheSwitchDoesNotTurnBatonOff() {
+    assertThat(startFailure(List.of(), "--baton.enabled=ture")).contains("baton.enabled=\"ture\"");
   }
 
   @ParameterizedTest
@@ -125,8 +125,8 @@ class SetupTest extends WithApplications {
   }
 
   @Test
-  void aRouteThatWouldSpoilTheCookieIsRefused() {
-    assertThat(refusal(List.of(), "--baton.jvm-route=a;b")).contains("baton.jvm-route");
+  void aRouteThatWouldBreakTheCookieIsRejected() {
+    assertThat(startFailure(List.of(), "--baton.jvm-route=a;b")).contains("baton.jvm-route");
   }
 
   @EnableSpringHttpSession
@@ -138,8 +138,8 @@ class SetupTest extends WithApplications {
   }
 
   @Test
-  void springSessionInUseIsRefused() {
-    assertThat(refusal(List.of(SpringSession.class))).contains("Spring Session");
+  void springSessionInUseIsRejected() {
+    assertThat(startFailure(List.of(SpringSession.class))).contains("Spring Session");
   }
 
   /** Lets a test change the manager before the starter installs it. */
@@ -161,7 +161,7 @@ class SetupTest extends WithApplications {
   }
 
   @Test
-  void aSecondManagerIsRefused() {
+  void aSecondManagerIsRejected() {
     BatonManager manager = start().getBean(BatonManager.class);
 
     assertThatThrownBy(() -> manager.getContext().setManager(new StandardManager()))

@@ -17,7 +17,7 @@ import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.jdbc.core.JdbcTemplate;
 
 @Tag("slow")
-class StoreTest extends WithApplications {
+class StoreTest extends ApplicationTestBase {
   private final String database =
       "--spring.datasource.url=jdbc:h2:mem:" + UUID.randomUUID() + ";DB_CLOSE_DELAY=-1";
 
@@ -133,8 +133,8 @@ class StoreTest extends WithApplications {
   }
 
   @Test
-  void aWrongBeanNameIsRefusedWithTheRightOnes() {
-    assertThat(refusal(List.of(), "--baton.store=bean:sessions"))
-        .contains("baton.store", "\"sessions\" is no DataSource bean", "[dataSource]");
+  void aWrongBeanNameIsRejectedWithTheRightOnes() {
+    assertThat(startFailure(List.of(), "--baton.store=bean:sessions"))
+        .contains("baton.store", "\"sessions\" is not a DataSource bean", "[dataSource]");
   }
 }

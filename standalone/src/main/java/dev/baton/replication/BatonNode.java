@@ -4,13 +4,17 @@ import dev.baton.core.DeltaManager;
 import dev.baton.core.internal.api.EmbeddedManager;
 import dev.baton.core.internal.session.ApplicationConfig;
 import dev.baton.core.internal.session.SessionObserver;
+import dev.baton.core.internal.storage.PersistencePolicy;
 import dev.baton.core.internal.text.Printable;
-import dev.baton.core.internal.time.Ticker;
-import dev.baton.runtime.internal.node.Deployment;
+import dev.baton.runtime.internal.metrics.PrometheusText;
+import dev.baton.runtime.internal.node.Application;
 import dev.baton.runtime.internal.node.Node;
+import dev.baton.runtime.internal.settings.MutableSettings;
+import dev.baton.runtime.internal.settings.SettingSources;
 import dev.baton.runtime.internal.settings.Settings;
-import dev.baton.runtime.internal.settings.Sources;
+import dev.baton.runtime.internal.store.StoreFactory;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -35,16 +39,18 @@ public final class BatonNode implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(BatonNode.class);
   private static final Duration SWEEP_PERIOD = Duration.ofSeconds(5);
 
-  private record Opened(DeltaManager manager, Deployment deployment) {}
+  private record Opened(DeltaManager manager, Application application) {}
 
   private final Settings settings;
+  private final PersistencePolicy persistence;
   private final Node node;
   private final Map<String, Opened> opened = new ConcurrentHashMap<>();
 
   /** Written under this object's monitor. */
   private volatile boolean closed;
 
-  private BatonNode(Settings settings, Node node) {
+  private BatonNode(Settings settings, PersistencePolicy persistence, Node node) {
+    this.persistence = persistence;
     this.settings = settings;
     this.node = node;
   }
@@ -52,24 +58,31 @@ public final class BatonNode implements AutoCloseable {
   /**
    * Starts a node and joins its cluster.
    *
+   * <p>The node has no store unless {@code settings} has the key {@code store}. A relative
+   * directory starts at the working directory. The other persistence settings are then read from
+   * this map too, and never from system properties or the environment.
+   *
    * @param settings by name, as in docs/configuration.md; others come from system properties, the
    *     environment or their defaults
-   * @throws IllegalArgumentException if a setting is wrong
+   * @throws IllegalArgumentException if a setting is invalid
    * @throws IOException if an address cannot be bound
    */
   public static BatonNode start(Map<String, String> settings) throws IOException {
-    Settings checked = Settings.read(Sources.of(settings), none -> {});
+    MutableSettings mutable = new MutableSettings();
+    Settings checked = Settings.read(SettingSources.standalone(settings), mutable);
     checked.warnings().forEach(LOG::warn);
-    Node node = Node.start(checked.node(), Ticker.SYSTEM);
+    Node node = Node.start(checked.node());
     LOG.info("Started {}", node);
-    return new BatonNode(checked, node);
+    return new BatonNode(checked, mutable.persistence, node);
   }
 
   /**
-   * Opens an application's sessions. They can be used at once, while they are still being copied.
+   * Opens an application's sessions, and loads them from the store if there is one. They can be
+   * used at once, even during state transfer.
    *
    * @param application the name under which nodes share these sessions
    * @param loader finds the classes of the attributes
+   * @throws IllegalArgumentException if the name or a custom store's class cannot be used
    * @throws IllegalStateException if the application is open on this node, or the node is closed
    */
   public synchronized DeltaManager openManager(String application, ClassLoader loader) {
@@ -82,35 +95,45 @@ public final class BatonNode implements AutoCloseable {
       throw new IllegalStateException(
           closed ? "The node is closed" : application + " is open already");
     }
-    Deployment deployment =
-        node.deploy(
-            new ApplicationConfig(
-                application,
-                settings.codec(loader, Set.of()),
-                settings.detectMutations(),
-                (name, value) -> true,
-                SessionObserver.NONE),
-            settings.policy(),
-            null,
-            loader);
-    deployment.every(SWEEP_PERIOD, () -> deployment.sweep(false));
-    DeltaManager manager =
-        new EmbeddedManager(deployment.sessions(), () -> close(application, deployment));
-    opened.put(application, new Opened(manager, deployment));
+    ApplicationConfig config =
+        new ApplicationConfig(
+            application,
+            settings.codec(loader, Set.of()),
+            settings.detectMutations(),
+            (name, value) -> true,
+            SessionObserver.NONE);
+    StoreFactory stores = new StoreFactory(() -> Path.of(""), loader, () -> null);
+    Application deployed = node.deploy(config, settings, persistence, stores, loader);
+    deployed.replication().every(SWEEP_PERIOD, () -> deployed.sweep(false));
+    DeltaManager manager = new EmbeddedManager(deployed.sessions(), () -> undeploy(deployed));
+    opened.put(application, new Opened(manager, deployed));
     return manager;
   }
 
   /** Whether every open manager has copied the sessions that the other nodes held at its start. */
   public boolean isReady() {
-    return !closed && opened.values().stream().allMatch(app -> app.deployment.channel().isReady());
+    return !closed && opened.values().stream().allMatch(app -> app.application.isReady());
   }
 
   /** Whether other nodes hold all of this node's sessions, with {@code minCopies} copies left. */
   public boolean isSafeToStop() {
-    return opened.values().stream().allMatch(app -> app.deployment.channel().isSafeToStop());
+    return opened.values().stream().allMatch(app -> app.application.isSafeToStop());
   }
 
-  /** Closes all managers, which hand their sessions over, and leaves the cluster. */
+  /**
+   * Returns the metrics of this node and of its open managers, in Prometheus' text format 0.0.4.
+   *
+   * @throws IllegalStateException if the node is closed
+   * @throws dev.baton.core.SessionUnavailableException if its network thread does not respond
+   */
+  public String prometheusMetrics() {
+    if (closed) {
+      throw new IllegalStateException("The node is closed");
+    }
+    return PrometheusText.of(node, node.applications());
+  }
+
+  /** Closes all managers, which save and hand over their sessions, and leaves the cluster. */
   @Override
   public synchronized void close() {
     if (!closed) {
@@ -123,11 +146,11 @@ public final class BatonNode implements AutoCloseable {
     }
   }
 
-  private synchronized void close(String application, Deployment deployment) {
+  private synchronized void undeploy(Application application) {
     try {
-      deployment.close();
+      node.undeploy(application);
     } finally {
-      opened.remove(application);
+      opened.remove(application.name());
     }
   }
 }

@@ -1,4 +1,4 @@
-/** The offered API for running a node without Tomcat: {@link BatonNode}. */
+/** The public API for running a node without Tomcat: {@link BatonNode}. */
 @NullMarked
 package dev.baton.replication;
 

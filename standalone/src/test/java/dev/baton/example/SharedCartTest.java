@@ -2,7 +2,7 @@ package dev.baton.example;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.replication.FreePorts;
+import dev.baton.testing.FreePorts;
 import org.junit.jupiter.api.Test;
 
 class SharedCartTest {

@@ -8,6 +8,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import dev.baton.core.DeltaManager;
 import dev.baton.core.DeltaSession;
 import dev.baton.core.SessionUnavailableException;
+import dev.baton.testing.FreePorts;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.NetworkInterface;
@@ -62,7 +63,7 @@ class BatonNodeTest {
   }
 
   @Test
-  void everyNodeSeesEachConfirmedWrite() throws IOException {
+  void everyNodeSeesEachAcknowledgedWrite() throws IOException {
     List<DeltaManager> managers = List.of(start(), start(), start());
     String id = create(managers.get(0), 0);
 
@@ -99,7 +100,7 @@ class BatonNodeTest {
   }
 
   @Test
-  void aJoinerServesAtOnceAndKeepsEverythingWhenItsDonorStops() throws IOException {
+  void aJoinerServesAtOnceAndKeepsEverythingWhenItsPeerStops() throws IOException {
     DeltaManager first = start();
     List<String> ids = IntStream.range(0, 20_000).mapToObj(i -> create(first, i)).toList();
     assertThat(nodes.get(0).isSafeToStop()).isFalse();
@@ -124,7 +125,7 @@ class BatonNodeTest {
   }
 
   @Test
-  void changesAreRefusedUntilEnoughNodesCanHoldThem() throws IOException {
+  void changesAreRejectedUntilEnoughNodesCanHoldThem() throws IOException {
     settings.put("minCopies", "2");
     DeltaManager first = start();
     assertThatThrownBy(() -> create(first, 1)).isInstanceOf(SessionUnavailableException.class);

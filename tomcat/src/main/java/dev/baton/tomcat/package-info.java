@@ -1,4 +1,4 @@
-/** The offered API for Tomcat: {@link BatonManager}. */
+/** The public API for Tomcat: {@link BatonManager}. */
 @NullMarked
 package dev.baton.tomcat;
 

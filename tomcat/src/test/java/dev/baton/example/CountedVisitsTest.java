@@ -2,7 +2,7 @@ package dev.baton.example;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.replication.FreePorts;
+import dev.baton.testing.FreePorts;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;

@@ -1,65 +1,112 @@
 package dev.baton.core.internal.stats;
 
-/** Everything that is counted. Each application has one set, and the node has another. */
+import static dev.baton.core.internal.stats.Counter.Scope.APPLICATION;
+import static dev.baton.core.internal.stats.Counter.Scope.NODE;
+
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Declares every counter. A new constant appears in JMX, in Prometheus' text and in Micrometer with
+ * no further code, and tests say where the manual has to list it.
+ */
 public enum Counter {
-  SENT_CREATED,
-  SENT_DELTA,
-  SENT_ACCESSED,
-  SENT_ENDED,
-  SENT_RENAMED,
-  RECEIVED_CREATED,
-  RECEIVED_DELTA,
-  RECEIVED_ACCESSED,
-  RECEIVED_ENDED,
-  RECEIVED_RENAMED,
+  BYTES_SENT(NODE, "bytesSent", "sent.bytes", "Bytes sent on the data port."),
+  BYTES_RECEIVED(NODE, "bytesReceived", "received.bytes", "Bytes received on the data port."),
+  PATCHES_SENT(NODE, "patchesSent", "sent.patches", "Values sent as patches, for each peer."),
+  PATCHES_REFUSED(NODE, "patchesRefused", "refused.patches", "Patches a peer could not apply."),
+  DROPPED_QUEUES(NODE, "droppedQueues", "dropped.queues", "Overflows of a peer's send queue."),
+  REFUSED_CONNECTIONS(
+      NODE,
+      "refusedConnections",
+      "refused.connections",
+      "Connections closed for a failed handshake, a bad frame or a limit."),
+  ACKNOWLEDGEMENTS(NODE, "acknowledgements", "acknowledgements", "Acknowledged changes."),
+  ACKNOWLEDGEMENT_MICROS(
+      NODE, "acknowledgementTotalMicros", "acknowledgement.seconds", "Total acknowledgement time."),
 
-  /** Values that could not be encoded, and so stayed on their node. */
-  ENCODING_FAILURES,
-  /** Values that could not be decoded, and so read as absent. */
-  DECODING_FAILURES,
-  /** Writes that lost to one made in ignorance of them. A lower bound. */
-  CONFLICTS,
-  /** Requests that were refused because the answer was unknown or copies were short. */
-  UNAVAILABLE,
-  /** Events that the application's listeners were too slow to be told. */
-  DROPPED_EVENTS,
+  FETCHES(APPLICATION, "fetches", "fetches", "Times that sessions were fetched from the peers."),
+  REPAIRS_FINISHED(APPLICATION, "repairs", "repairs", "Completed repair rounds."),
+  REPAIRED_SESSIONS(
+      APPLICATION, "repairedSessions", "repaired.sessions", "Sessions added or updated by repair."),
+  CONFLICTS(APPLICATION, "conflicts", "conflicts", "Writes lost to a concurrent one, at least."),
+  ENCODING_FAILURES(
+      APPLICATION, "encodingFailures", "encoding.failures", "Values that could not be encoded."),
+  DECODING_FAILURES(
+      APPLICATION, "decodingFailures", "decoding.failures", "Values that could not be decoded."),
+  UNAVAILABLE(
+      APPLICATION,
+      "unavailableRequests",
+      "unavailable.requests",
+      "Requests rejected because a session's state was unknown or it had too few copies."),
+  DROPPED_EVENTS(
+      APPLICATION, "droppedEvents", "dropped.events", "Events dropped because of slow listeners."),
+  STORED_SESSIONS(
+      APPLICATION,
+      "storedSessions",
+      "stored.sessions",
+      "Sessions written to the store, or found current."),
+  SWAPPED_OUT(APPLICATION, "swapOuts", "swap.outs", "Times that a session was swapped out."),
+  SWAPPED_IN(APPLICATION, "swapIns", "swap.ins", "Times that a session was swapped in."),
+  STORE_FAILURES(APPLICATION, "storeFailures", "store.failures", "Failed calls to the store."),
+  UNREADABLE_RECORDS(
+      APPLICATION,
+      "unreadableRecords",
+      "unreadable.records",
+      "Corrupt, missing or too new records."),
 
-  /** Times that the peers were asked for sessions. */
-  FETCHES,
-  REPAIRS_ASKED,
-  REPAIRS_FINISHED,
-  REPAIRS_SERVED,
-  /** Rounds of repair with a peer that does not serve the application. */
-  REPAIRS_WITHOUT_APPLICATION,
-  /** Starts that stopped waiting for their sessions. */
-  LATE_STARTS,
-  REPAIRS_SERVED_FULLY,
-  REPAIR_CHUNKS_SENT,
-  REPAIR_CHUNKS_RECEIVED,
-  /** Sessions that repair brought or brought up to date. */
-  REPAIRED_SESSIONS,
+  SENT_CREATED("counterSend_EVT_SESSION_CREATED", "New sessions sent."),
+  SENT_DELTA("counterSend_EVT_SESSION_DELTA", "Deltas sent."),
+  SENT_ACCESSED("counterSend_EVT_SESSION_ACCESSED", "Session accesses sent."),
+  SENT_ENDED("counterSend_EVT_SESSION_EXPIRED", "Logouts and timeouts sent."),
+  SENT_RENAMED("counterSend_EVT_CHANGE_SESSION_ID", "Id changes sent."),
+  REPAIRS_ASKED("counterSend_EVT_GET_ALL_SESSIONS", "Repair rounds started by this node."),
+  REPAIR_CHUNKS_SENT("counterSend_EVT_ALL_SESSION_DATA", "Repair batches sent."),
+  REPAIRS_SERVED_FULLY("counterSend_EVT_ALL_SESSION_TRANSFERCOMPLETE", "Peers' rounds completed."),
+  RECEIVED_CREATED("counterReceive_EVT_SESSION_CREATED", "New sessions received."),
+  RECEIVED_DELTA("counterReceive_EVT_SESSION_DELTA", "Deltas received."),
+  RECEIVED_ACCESSED("counterReceive_EVT_SESSION_ACCESSED", "Session accesses received."),
+  RECEIVED_ENDED("counterReceive_EVT_SESSION_EXPIRED", "Logouts and timeouts received."),
+  RECEIVED_RENAMED("counterReceive_EVT_CHANGE_SESSION_ID", "Id changes received."),
+  REPAIRS_SERVED("counterReceive_EVT_GET_ALL_SESSIONS", "Repair rounds started by peers."),
+  REPAIR_CHUNKS_RECEIVED("counterReceive_EVT_ALL_SESSION_DATA", "Repair batches received."),
+  REPAIRS_WITHOUT_APPLICATION(
+      "counterReceive_EVT_ALL_SESSION_NOCONTEXTMANAGER",
+      "Rounds with a peer without the application."),
+  LATE_STARTS("counterNoStateTransferred", "Starts that stopped waiting for state transfer.");
 
-  /** Sessions that were written to the store, or found to be there. */
-  STORED_SESSIONS,
-  SWAPPED_OUT,
-  SWAPPED_IN,
+  /** Which {@link Counters} to increment, and where the count is shown. */
+  public enum Scope {
+    NODE,
+    /** Counted for each application. The node's MBean shows the sum. */
+    APPLICATION,
+    /** Counted for each application, and shown only under a JMX name of Tomcat's DeltaManager. */
+    DELTA_MANAGER
+  }
 
-  /** Calls of the store that failed. */
-  STORE_FAILURES,
+  public final Scope scope;
 
-  /** Records that were damaged, missing, or of a newer release. */
-  UNREADABLE_RECORDS,
+  /** The name in JMX. */
+  public final String attribute;
 
-  BYTES_SENT,
-  BYTES_RECEIVED,
-  /** Values that left as patches, counted for each peer. */
-  PATCHES_SENT,
-  /** Times that a peer could not apply a patch, and asked for whole values. */
-  PATCHES_REFUSED,
-  /** Times that a peer's queue was full and was dropped. */
-  DROPPED_QUEUES,
-  /** Connections closed for a failed handshake, a bad frame or a limit. */
-  REFUSED_CONNECTIONS,
-  ACKNOWLEDGEMENTS,
-  ACKNOWLEDGEMENT_MICROS
+  /** The metric's name, after {@code baton.}. */
+  public final @Nullable String metric;
+
+  public final String description;
+
+  Counter(String attribute, String description) {
+    this(Scope.DELTA_MANAGER, attribute, null, description);
+  }
+
+  Counter(Scope scope, String attribute, @Nullable String metric, String description) {
+    this.scope = scope;
+    this.attribute = attribute;
+    this.metric = metric;
+    this.description = description;
+  }
+
+  public static List<Counter> in(Scope scope) {
+    return Arrays.stream(values()).filter(counter -> counter.scope == scope).toList();
+  }
 }

@@ -1,4 +1,4 @@
-/** What Baton counts. */
+/** The counters of a node and of its applications. */
 @NullMarked
 package dev.baton.core.internal.stats;
 

@@ -14,14 +14,14 @@ import org.slf4j.LoggerFactory;
 /** One background thread of an application. It starts with its first task. */
 final class Worker implements Executor {
   private static final Logger LOG = LoggerFactory.getLogger(Worker.class);
-  private static final Duration STOP_LIMIT = Duration.ofSeconds(5);
+  private static final Duration STOP_TIMEOUT = Duration.ofSeconds(5);
 
   private final String name;
   private final ScheduledThreadPoolExecutor executor;
   private volatile @Nullable Thread thread;
 
   Worker(String name, ClassLoader loader) {
-    ThreadFactory threads = Daemons.factory(name, loader);
+    ThreadFactory threads = DaemonThreads.factory(name, loader);
     this.name = name;
     this.executor = new ScheduledThreadPoolExecutor(1, task -> thread = threads.newThread(task));
   }
@@ -41,20 +41,20 @@ final class Worker implements Executor {
     try {
       task.run();
     } catch (SessionUnavailableException e) {
-      LOG.debug("Work of {} waits for its next turn", name, e);
+      LOG.debug("A task of {} is postponed until its next run", name, e);
     } catch (RuntimeException | Error e) {
-      // Whatever escapes would go unseen, and cancel a periodic task for good.
-      LOG.error("Work of {} failed", name, e);
+      // An exception that escaped would not be logged, and would cancel a periodic task.
+      LOG.error("A task of {} failed", name, e);
     }
   }
 
-  /** Lets the queued tasks run. The thread itself must be gone, or Tomcat takes it for a leak. */
+  /** Runs the queued tasks, and waits for the thread to end: Tomcat would report it as a leak. */
   void stop() {
     executor.shutdown();
     Thread worker = thread;
     try {
       if (worker != null && worker != Thread.currentThread()) {
-        worker.join(STOP_LIMIT.toMillis());
+        worker.join(STOP_TIMEOUT.toMillis());
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();

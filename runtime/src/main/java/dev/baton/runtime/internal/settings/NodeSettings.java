@@ -13,45 +13,45 @@ import org.jspecify.annotations.Nullable;
 /**
  * The settings that all applications of a node share.
  *
- * @param advertiseDataPort what peers should dial, if that is not the port that is bound
+ * @param advertiseDataPort the port that peers connect to, if it is not the bound one
  */
 public record NodeSettings(
     MembershipConfig membership, int dataPort, @Nullable Integer advertiseDataPort, String secret) {
-  private static final int DEFAULT_PORT = 7800;
-  private static final int DATA_PORT_DISTANCE = 100;
+
+  private static final int DATA_PORT_OFFSET = 100;
   private static final int MULTICAST_PORT = 47800;
   private static final String MULTICAST_GROUP = "239.255.78.0";
   private static final String MULTICAST_GROUP_V6 = "ff15::7800";
 
-  static NodeSettings read(Parser parser, Machine machine, List<String> warnings) {
+  static NodeSettings read(SettingParser parser, LocalHost host, List<String> warnings) {
     Discovery discovery =
-        parser.get(Setting.DISCOVERY, Discovery.LOCAL, text -> Parser.oneOf(text, Discovery.class));
-    boolean guessing = !parser.problems.isEmpty();
-    int port = parser.get(Setting.PORT, DEFAULT_PORT, Parser::port);
-    int dataPort = parser.get(Setting.DATA_PORT, port + DATA_PORT_DISTANCE, Parser::port);
+        parser.get(Setting.DISCOVERY, text -> SettingParser.oneOf(text, Discovery.class));
+    boolean discoveryIsInvalid = !parser.problems.isEmpty();
+    int port = parser.get(Setting.PORT, SettingParser::port);
+    int dataPort = parser.get(Setting.DATA_PORT, port + DATA_PORT_OFFSET, SettingParser::port);
     if (dataPort == port || dataPort > 0xFFFF) {
       parser.reject(Setting.DATA_PORT, "set it to a port from 1 to 65535 that differs from port");
     }
-    InetAddress bind = bindAddress(parser, discovery, machine, guessing);
+    InetAddress bind = bindAddress(parser, discovery, host, discoveryIsInvalid);
     MembershipConfig membership =
         new MembershipConfig(
-            parser.get(Setting.CLUSTER_NAME, "baton", NodeSettings::clusterName),
+            parser.get(Setting.CLUSTER_NAME, NodeSettings::clusterName),
             discovery,
             peers(parser, discovery, port),
             new InetSocketAddress(bind, port),
             new InetSocketAddress(
-                advertiseAddress(parser, bind, machine),
-                parser.get(Setting.ADVERTISE_PORT, port, Parser::port)),
+                advertiseAddress(parser, bind, host),
+                parser.get(Setting.ADVERTISE_PORT, port, SettingParser::port)),
             multicastGroup(parser, bind));
-    Integer advertiseDataPort = parser.optional(Setting.ADVERTISE_DATA_PORT, Parser::port);
-    if (!guessing) {
-      warnOfUnused(parser, discovery, warnings);
+    Integer advertiseDataPort = parser.optional(Setting.ADVERTISE_DATA_PORT, SettingParser::port);
+    if (!discoveryIsInvalid) {
+      warnAboutUnused(parser, discovery, warnings);
     }
     if (parser.problems.isEmpty()) {
-      warnOfUnreachable(membership.peers(), bind, warnings);
+      warnAboutUnreachable(membership.peers(), bind, warnings);
     }
     return new NodeSettings(
-        membership, dataPort, advertiseDataPort, SecretSetting.read(parser, discovery, machine));
+        membership, dataPort, advertiseDataPort, SecretSetting.read(parser, discovery, host));
   }
 
   private static String clusterName(String text) {
@@ -62,13 +62,13 @@ public record NodeSettings(
   }
 
   private static InetAddress bindAddress(
-      Parser parser, Discovery discovery, Machine machine, boolean guessing) {
+      SettingParser parser, Discovery discovery, LocalHost host, boolean discoveryIsInvalid) {
     InetAddress loopback = InetAddress.getLoopbackAddress();
     if (discovery != Discovery.LOCAL && !parser.isSet(Setting.BIND_ADDRESS)) {
-      return siteLocal(parser, Setting.BIND_ADDRESS, machine);
+      return siteLocal(parser, Setting.BIND_ADDRESS, host);
     }
-    InetAddress address = parser.get(Setting.BIND_ADDRESS, loopback, Hosts::address);
-    if (discovery == Discovery.LOCAL && !address.isLoopbackAddress() && !guessing) {
+    InetAddress address = parser.get(Setting.BIND_ADDRESS, loopback, AddressParser::address);
+    if (discovery == Discovery.LOCAL && !address.isLoopbackAddress() && !discoveryIsInvalid) {
       parser.reject(
           Setting.BIND_ADDRESS,
           "local discovery stays on loopback; to span machines, set discovery to multicast, static or dns");
@@ -77,19 +77,21 @@ public record NodeSettings(
     return address;
   }
 
-  private static InetAddress advertiseAddress(Parser parser, InetAddress bind, Machine machine) {
+  private static InetAddress advertiseAddress(
+      SettingParser parser, InetAddress bind, LocalHost host) {
     if (bind.isAnyLocalAddress() && !parser.isSet(Setting.ADVERTISE_ADDRESS)) {
-      return siteLocal(parser, Setting.ADVERTISE_ADDRESS, machine);
+      return siteLocal(parser, Setting.ADVERTISE_ADDRESS, host);
     }
-    InetAddress address = parser.get(Setting.ADVERTISE_ADDRESS, bind, Hosts::address);
+    InetAddress address = parser.get(Setting.ADVERTISE_ADDRESS, bind, AddressParser::address);
     if (address.isAnyLocalAddress()) {
-      parser.reject(Setting.ADVERTISE_ADDRESS, "use an address that the other nodes can dial");
+      parser.reject(
+          Setting.ADVERTISE_ADDRESS, "use an address that the other nodes can connect to");
     }
     return address;
   }
 
-  private static InetAddress siteLocal(Parser parser, Setting setting, Machine machine) {
-    List<InetAddress> addresses = machine.siteLocalAddresses().get();
+  private static InetAddress siteLocal(SettingParser parser, Setting setting, LocalHost host) {
+    List<InetAddress> addresses = host.siteLocalAddresses().get();
     if (addresses.size() == 1) {
       return addresses.get(0);
     }
@@ -102,10 +104,11 @@ public record NodeSettings(
     return InetAddress.getLoopbackAddress();
   }
 
-  private static List<InetSocketAddress> peers(Parser parser, Discovery discovery, int port) {
+  private static List<InetSocketAddress> peers(
+      SettingParser parser, Discovery discovery, int port) {
     int before = parser.problems.size();
     List<InetSocketAddress> peers =
-        parser.get(Setting.PEERS, List.of(), text -> Hosts.endpoints(text, port));
+        parser.get(Setting.PEERS, List.of(), text -> AddressParser.endpoints(text, port));
     if (parser.problems.size() > before) {
       return peers;
     }
@@ -115,12 +118,12 @@ public record NodeSettings(
     } else if (discovery == Discovery.DNS && peers.size() != 1) {
       parser.reject(Setting.PEERS, "dns discovery needs the one name that resolves to all nodes");
     } else if (!peers.isEmpty() && !parser.isSet(Setting.DISCOVERY)) {
-      parser.reject(Setting.PEERS, "set discovery to static or dns, or no peer is looked for");
+      parser.reject(Setting.PEERS, "set discovery to static or dns, or this list is not used");
     }
     return discovery == Discovery.STATIC || discovery == Discovery.DNS ? peers : List.of();
   }
 
-  private static InetSocketAddress multicastGroup(Parser parser, InetAddress bind) {
+  private static InetSocketAddress multicastGroup(SettingParser parser, InetAddress bind) {
     boolean v6 = bind.getAddress().length > 4 && !bind.isAnyLocalAddress();
     InetSocketAddress fallback =
         new InetSocketAddress(v6 ? MULTICAST_GROUP_V6 : MULTICAST_GROUP, MULTICAST_PORT);
@@ -128,17 +131,18 @@ public record NodeSettings(
         Setting.MULTICAST_ADDRESS,
         fallback,
         text -> {
-          InetSocketAddress typed = Hosts.endpoint(text, MULTICAST_PORT);
-          InetAddress group = Hosts.address(typed.getHostString());
+          InetSocketAddress given = AddressParser.endpoint(text, MULTICAST_PORT);
+          InetAddress group = AddressParser.address(given.getHostString());
           if (!group.isMulticastAddress()) {
             throw new IllegalArgumentException(
                 "use a multicast group, such as " + MULTICAST_GROUP + ":" + MULTICAST_PORT);
           }
-          return new InetSocketAddress(group, typed.getPort());
+          return new InetSocketAddress(group, given.getPort());
         });
   }
 
-  private static void warnOfUnused(Parser parser, Discovery discovery, List<String> warnings) {
+  private static void warnAboutUnused(
+      SettingParser parser, Discovery discovery, List<String> warnings) {
     List<Setting> unused = new ArrayList<>();
     if (discovery == Discovery.LOCAL) {
       unused.addAll(
@@ -160,10 +164,10 @@ public record NodeSettings(
                         + " has no effect with this kind of discovery. Remove it, or check discovery."));
   }
 
-  private static void warnOfUnreachable(
+  private static void warnAboutUnreachable(
       List<InetSocketAddress> peers, InetAddress bind, List<String> warnings) {
     for (InetSocketAddress peer : peers) {
-      if (!bind.isAnyLocalAddress() && Hosts.differInVersion(peer, bind)) {
+      if (!bind.isAnyLocalAddress() && AddressParser.differInVersion(peer, bind)) {
         warnings.add(
             "The peer %s cannot be reached from %s, which is of the other IP version. Check peers and bindAddress."
                 .formatted(Addresses.text(peer), bind.getHostAddress()));

@@ -15,7 +15,7 @@ final class SecretSetting {
 
   private SecretSetting() {}
 
-  static String read(Parser parser, Discovery discovery, Machine machine) {
+  static String read(SettingParser parser, Discovery discovery, LocalHost host) {
     if (parser.isSet(Setting.SECRET) && parser.isSet(Setting.SECRET_FILE)) {
       parser.reject(Setting.SECRET, "secretFile is set too; keep one of them");
     } else if (parser.isSet(Setting.SECRET)) {
@@ -26,7 +26,7 @@ final class SecretSetting {
       parser.reject(
           Setting.SECRET, "it is missing. Set secret or secretFile, and " + MAKE_A_SECRET);
     } else if (parser.problems.isEmpty()) {
-      Path file = machine.home().resolve(".baton").resolve("secret");
+      Path file = host.home().resolve(".baton").resolve("secret");
       try {
         return checkSecret(Secrets.local(file));
       } catch (IOException | IllegalArgumentException e) {
@@ -34,7 +34,7 @@ final class SecretSetting {
             Setting.SECRET,
             "it is not set, and "
                 + file
-                + " cannot serve: "
+                + " cannot be used: "
                 + sentence(e)
                 + ". Set secret or secretFile");
       }
@@ -56,7 +56,7 @@ final class SecretSetting {
 
   private static String checkSecret(String secret) {
     if (secret.startsWith("${") && secret.endsWith("}")) {
-      throw new IllegalArgumentException("it is a ${...} placeholder that nothing has filled in");
+      throw new IllegalArgumentException("it is a ${...} placeholder that was not resolved");
     }
     String flaw = Secrets.flawOf(secret);
     if (flaw != null) {

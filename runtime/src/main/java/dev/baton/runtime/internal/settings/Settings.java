@@ -1,20 +1,23 @@
 package dev.baton.runtime.internal.settings;
 
+import static dev.baton.runtime.internal.settings.SettingParser.oneOf;
+
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.Serialization;
 import dev.baton.membership.internal.TypedText;
 import dev.baton.replication.internal.sync.ReplicationPolicy;
+import dev.baton.runtime.internal.store.StoreUri;
 import java.io.ObjectInputFilter;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All settings of one application, checked.
+ * The validated settings of one application, except for those in {@link MutableSettings}.
  *
- * @param warnings what is suspect but does not stop the start, for the log
+ * @param name null unless it overrides the name that the container derives
+ * @param warnings for the log: what looks wrong, but does not prevent the start
  */
 public record Settings(
     NodeSettings node,
@@ -22,41 +25,47 @@ public record Settings(
     boolean detectMutations,
     Serialization serialization,
     @Nullable ObjectInputFilter serialFilter,
+    @Nullable String name,
+    SignInSettings signIn,
+    StatusSettings status,
+    StoreUri store,
+    @Nullable ImportSettings importing,
     List<String> warnings) {
   private static final int MAX_COPIES = 100;
 
   /**
-   * Checks all settings in one step.
+   * Validates all settings in one step, and applies the mutable ones to {@code mutable}.
    *
-   * @param container reads the settings that only a container has
-   * @throws IllegalArgumentException that names each wrong setting and its mend
+   * @throws IllegalArgumentException that names each invalid setting and says how to fix it
    */
-  public static Settings read(Sources sources, Consumer<Parser> container) {
-    return read(sources, container, Machine.current());
+  public static Settings read(SettingSources sources, MutableSettings mutable) {
+    return read(sources, mutable, LocalHost.current());
   }
 
-  static Settings read(Sources sources, Consumer<Parser> container, Machine machine) {
-    Parser parser = new Parser(sources);
+  static Settings read(SettingSources sources, MutableSettings mutable, LocalHost host) {
+    SettingParser parser = new SettingParser(sources);
     List<String> warnings = new ArrayList<>(sources.warnings());
+    NodeSettings node = NodeSettings.read(parser, host, warnings);
+    StoreUri store = parser.get(Setting.STORE, StoreUri::parseStore);
     Settings settings =
         new Settings(
-            NodeSettings.read(parser, machine, warnings),
+            node,
             new ReplicationPolicy(
                 parser.get(
-                    Setting.REPLICATION,
-                    true,
-                    text -> Parser.oneOf(text, "sync", "async").equals("sync")),
-                parser.get(Setting.MIN_COPIES, 1, text -> Parser.number(text, 1, MAX_COPIES))),
-            parser.get(Setting.DETECT_MUTATIONS, true, Parser::flag),
-            parser.get(
-                Setting.SERIALIZATION,
-                Serialization.AUTO,
-                text -> Parser.oneOf(text, Serialization.class)),
+                    Setting.REPLICATION, text -> oneOf(text, "sync", "async").equals("sync")),
+                parser.get(Setting.MIN_COPIES, text -> SettingParser.number(text, 1, MAX_COPIES))),
+            parser.get(Setting.DETECT_MUTATIONS, SettingParser::flag),
+            parser.get(Setting.SERIALIZATION, text -> oneOf(text, Serialization.class)),
             parser.optional(Setting.SERIAL_FILTER, Settings::filter),
+            parser.optional(Setting.NAME, SettingParser::name),
+            SignInSettings.read(parser),
+            StatusSettings.read(parser),
+            store,
+            ImportSettings.read(parser, store),
             warnings);
-    container.accept(parser);
+    mutable.read(parser, store);
     if (!parser.problems.isEmpty()) {
-      // A misspelt name is often the reason why another setting is missing.
+      // A misspelled name is often the reason why another setting is missing.
       parser.problems.addAll(warnings);
       throw new IllegalArgumentException(
           "Baton cannot start. " + String.join(" ", parser.problems));
@@ -67,8 +76,7 @@ public record Settings(
   /**
    * Returns the application's codec.
    *
-   * @param containerClasses names of classes that the container itself stores, which pass the
-   *     filter
+   * @param containerClasses the classes that the container itself stores, which always pass
    */
   public AttributeCodec codec(ClassLoader loader, Set<String> containerClasses) {
     ObjectInputFilter own = serialFilter;
@@ -86,17 +94,17 @@ public record Settings(
   }
 
   private static ObjectInputFilter filter(String pattern) {
-    // To the JDK a blank is part of a class's name, so "a; !b" would quietly let b through.
+    // The JDK treats a space as part of a class name, so "a; !b" would silently allow b.
     String compact = pattern.replaceAll(TypedText.BLANK, "");
-    String mend = "use a JDK filter pattern, such as com.example.**;java.**;!*";
+    String advice = "use a JDK filter pattern, such as com.example.**;java.**;!*";
     ObjectInputFilter filter;
     try {
       filter = ObjectInputFilter.Config.createFilter(compact);
     } catch (IllegalArgumentException e) {
-      throw new IllegalArgumentException(mend, e);
+      throw new IllegalArgumentException(advice, e);
     }
     if (filter == null || compact.contains(",")) {
-      throw new IllegalArgumentException(mend);
+      throw new IllegalArgumentException(advice);
     }
     return filter;
   }

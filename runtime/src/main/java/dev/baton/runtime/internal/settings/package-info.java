@@ -1,4 +1,7 @@
-/** Every setting: its name, where it comes from, and its check. */
+/**
+ * Declares the settings in {@link Setting}, reads them from their sources, and validates them into
+ * {@link Settings}.
+ */
 @NullMarked
 package dev.baton.runtime.internal.settings;
 

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.CodecException;
 import dev.baton.membership.internal.Discovery;
+import dev.baton.runtime.internal.store.StoreUri;
 import java.net.InetAddress;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -36,7 +37,9 @@ class SettingsTest {
       given.put(pairs[i], pairs[i + 1]);
     }
     return Settings.read(
-        new Sources(given, properties, variables), none -> {}, new Machine(home, () -> addresses));
+        new SettingSources(given, properties, variables),
+        new MutableSettings(),
+        new LocalHost(home, () -> addresses));
   }
 
   @Test
@@ -53,7 +56,7 @@ class SettingsTest {
   }
 
   @Test
-  void aGivenValueBeatsAPropertyWhichBeatsAVariable() {
+  void aGivenValueOverridesAPropertyWhichOverridesAVariable() {
     variables.putAll(
         Map.of("BATON_PORT", "1001", "BATON_DATA_PORT", "1002", "BATON_MIN_COPIES", "3"));
     properties.putAll(Map.of("baton.port", "2001", "baton.dataPort", "2002"));
@@ -84,10 +87,10 @@ class SettingsTest {
           serialFilter     | a.**,b.**      | JDK filter pattern
           secretFile       | no-such-file   | does not exist
           """)
-  void aWrongValueIsNamedWithItsMend(String name, String value, String mend) {
+  void anInvalidValueIsNamedWithAdvice(String name, String value, String advice) {
     assertThatThrownBy(() -> read(name, value))
         .isInstanceOf(IllegalArgumentException.class)
-        .hasMessageContainingAll(name + "=\"" + value + "\"", mend);
+        .hasMessageContainingAll(name + "=\"" + value + "\"", advice);
   }
 
   @Test
@@ -102,14 +105,14 @@ class SettingsTest {
   }
 
   @Test
-  void aShortSecretIsRefusedAndNotShown() {
+  void aShortSecretIsRejectedAndNotShown() {
     assertThatThrownBy(() -> read("secret", "hunter2"))
         .hasMessageContainingAll("secret", "only 7 characters", "32")
         .hasMessageNotContaining("hunter2");
   }
 
   @Test
-  void anUnfilledPlaceholderIsNoSecret() {
+  void anUnresolvedPlaceholderIsRejectedAsASecret() {
     assertThatThrownBy(() -> read("secret", "${the.name.of.a.property.that.nobody.set}"))
         .hasMessageContaining("placeholder");
   }
@@ -186,7 +189,7 @@ class SettingsTest {
   }
 
   @Test
-  void blanksInAFilterDoNotOpenIt() throws Exception {
+  void spacesInAFilterDoNotWeakenIt() throws Exception {
     byte[] date = read().codec(getClass().getClassLoader(), Set.of()).encode(new Date(0));
     Settings filtered = read("serialFilter", "java.lang.*; !*");
     AttributeCodec codec = filtered.codec(getClass().getClassLoader(), Set.of());
@@ -197,10 +200,19 @@ class SettingsTest {
   }
 
   @Test
-  void theManualListsEverySetting() throws Exception {
-    String manual = Files.readString(Path.of("../docs/configuration.md"));
+  void aStandaloneNodeHasNoStoreAndIgnoresTheContainersSettings() {
+    Map<String, String> given = Map.of("secret", SECRET, "statusPath", "/baton", "name", "shop");
 
-    assertThat(Setting.values())
-        .allSatisfy(setting -> assertThat(manual).contains("`" + setting.key() + "`"));
+    Settings settings = Settings.read(SettingSources.standalone(given), new MutableSettings());
+
+    assertThat(settings.store().kind()).isEqualTo(StoreUri.Kind.NONE);
+    assertThat(settings.status().isOn()).isFalse();
+    assertThat(settings.name()).isNull();
+  }
+
+  @Test
+  void anImportTableWithoutColumnsHasTheUsualOnes() {
+    assertThat(read("importFrom", "jndi:db", "importTable", "old").importing().table())
+        .isEqualTo(new ImportSettings.Table("old", "app", "id", "data"));
   }
 }

@@ -20,7 +20,7 @@ import java.util.zip.CheckedOutputStream;
  *
  * @param intoSharedStore whether other nodes may import other files of the same path into the store
  */
-record FileSource(Path path, boolean intoSharedStore) implements Source {
+record FileSource(Path path, boolean intoSharedStore) implements ImportSource {
   @Override
   public String identity() throws IOException {
     CRC32C content = new CRC32C();
@@ -37,11 +37,11 @@ record FileSource(Path path, boolean intoSharedStore) implements Source {
   }
 
   @Override
-  public void forEach(Consumer<Part> reader) throws IOException {
+  public void forEach(Consumer<ObjectStream> reader) throws IOException {
     boolean single = !Files.isDirectory(path);
     for (Path file : single ? List.of(path) : files()) {
       Bytes bytes = () -> new BufferedInputStream(Files.newInputStream(file));
-      reader.accept(new Part(bytes, file.toFile().length(), single));
+      reader.accept(new ObjectStream(bytes, file.toFile().length(), single));
     }
   }
 

@@ -72,7 +72,7 @@ final class SavedSession {
     return expect(in, Integer.class);
   }
 
-  boolean isLive(long nowMillis) {
+  boolean isValid(long nowMillis) {
     return valid
         && SessionIds.isWellFormed(id)
         && (timeoutMillis <= 0 || nowMillis - accessedMillis < timeoutMillis);

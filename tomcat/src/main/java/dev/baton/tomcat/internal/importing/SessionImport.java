@@ -3,12 +3,13 @@ package dev.baton.tomcat.internal.importing;
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.session.PersistenceManager;
 import dev.baton.core.internal.text.Printable;
-import dev.baton.runtime.internal.settings.Parser;
+import dev.baton.runtime.internal.node.Application;
+import dev.baton.runtime.internal.settings.ImportSettings;
 import dev.baton.runtime.internal.settings.Setting;
+import dev.baton.runtime.internal.store.StoreFactory;
+import dev.baton.runtime.internal.store.StoreUri;
 import dev.baton.store.internal.StoredName;
-import dev.baton.tomcat.internal.importing.TableSource.Table;
-import dev.baton.tomcat.internal.options.Place;
-import dev.baton.tomcat.internal.options.StoreLocation;
+import dev.baton.store.internal.jdbc.Connector;
 import jakarta.servlet.ServletContext;
 import java.io.File;
 import java.io.IOException;
@@ -24,45 +25,18 @@ import org.apache.catalina.Store;
 import org.apache.catalina.session.DataSourceStore;
 import org.apache.catalina.session.FileStore;
 import org.apache.catalina.session.ManagerBase;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The settings {@code importFrom} and {@code importTable}, and the import that they ask for. */
+/** Runs the import that {@code importFrom} or a leftover {@code Store} element asks for. */
 public final class SessionImport {
   private static final Logger LOG = LoggerFactory.getLogger(SessionImport.class);
-  private static final String MEND =
-      "use StandardManager's file, FileStore's directory, a jdbc: URL or jndi:NAME";
 
-  private final Place place;
-  private final Table table;
-  private final boolean intoSharedStore;
+  private SessionImport() {}
 
-  private SessionImport(Place place, Table table, boolean intoSharedStore) {
-    this.place = place;
-    this.table = table;
-    this.intoSharedStore = intoSharedStore;
-  }
-
-  /** Returns null if nothing is to be imported. */
-  public static @Nullable SessionImport read(Parser parser, StoreLocation store) {
-    Table table = parser.get(Setting.IMPORT_TABLE, Table.DEFAULT, Table::parse);
-    return parser.optional(
-        Setting.IMPORT_FROM,
-        text -> {
-          Place place = Place.parse(text, MEND);
-          if (place.kind() == Place.Kind.CLASS) {
-            throw new IllegalArgumentException(MEND);
-          }
-          if (store.isNone()) {
-            throw new IllegalArgumentException(
-                "an import needs a store, in which to note that it is done");
-          }
-          return new SessionImport(place, table, store.isShared());
-        });
-  }
-
-  /** Returns the settings that import from a {@code Store} element, or none if it is of no use. */
+  /**
+   * Returns the settings that import from a {@code Store} element, or none if it is unsupported.
+   */
   public static Map<String, String> settingsFor(Store store) {
     Map<String, String> settings = new HashMap<>();
     if (store instanceof FileStore files && files.getDirectory() != null) {
@@ -81,10 +55,19 @@ public final class SessionImport {
     return settings;
   }
 
-  /** Imports, unless that has been done. A failure is logged, and the next start tries again. */
-  public void run(ManagerBase manager, AttributeCodec codec, PersistenceManager storage) {
-    String name = manager.getName();
-    Source source = source(manager.getContext());
+  /** Imports at most once. A failure is logged, and the next start tries again. */
+  public static void run(
+      ManagerBase manager, Application application, AttributeCodec codec, StoreFactory stores) {
+    ImportSettings settings = application.settings().importing();
+    if (settings == null) {
+      return;
+    }
+    String name = application.name();
+    PersistenceManager storage = application.sessions().persistence();
+    ImportSource source =
+        settings.source().isDatabase()
+            ? table(manager.getContext(), stores.connector(settings.source()), settings.table())
+            : files(manager.getContext(), settings.source(), application.settings().store());
     try {
       String mark = "import-" + StoredName.of(source.identity());
       if (storage.hasMark(mark)) {
@@ -92,10 +75,10 @@ public final class SessionImport {
             "{}: {} was imported earlier. Remove importFrom or the Store element", name, source);
         return;
       }
-      PartReader reader =
-          new PartReader(
+      SessionReader reader =
+          new SessionReader(
               codec,
-              admitted(manager),
+              allowedClasses(manager),
               saved ->
                   storage.importSession(
                       saved.id,
@@ -104,7 +87,7 @@ public final class SessionImport {
                       saved.timeoutMillis,
                       saved.values));
       source.forEach(reader::read);
-      // With nothing taken, nothing can come twice, and a mended setting gets another chance.
+      // If nothing was imported, nothing can be duplicated, and a corrected setting can try again.
       if (reader.imported > 0) {
         storage.mark(mark);
       }
@@ -113,7 +96,7 @@ public final class SessionImport {
       LOG.warn("{}: there is nothing to import, since {} does not exist", name, source);
     } catch (IOException e) {
       LOG.error(
-          "{}: the import from {} has failed, and is tried again at the next start: {}",
+          "{}: the import from {} failed, and will be tried again at the next start: {}",
           name,
           source,
           Printable.escape(
@@ -121,29 +104,31 @@ public final class SessionImport {
     }
   }
 
-  private Source source(Context context) {
-    if (place.isDatabase()) {
-      Container host = context.getParent();
-      String path = context.getName().startsWith("/") ? context.getName() : "/" + context.getName();
-      String application = "/" + host.getParent().getName() + "/" + host.getName() + path;
-      return new TableSource(place.connector(context), table, application);
-    }
-    // As in Tomcat, which lets one relative path serve every application.
+  private static ImportSource table(
+      Context context, Connector database, ImportSettings.Table table) {
+    Container host = context.getParent();
+    String path = context.getName().startsWith("/") ? context.getName() : "/" + context.getName();
+    return new TableSource(
+        database, table, "/" + host.getParent().getName() + "/" + host.getName() + path);
+  }
+
+  /** As in Tomcat, a relative path starts at the application's work directory. */
+  private static ImportSource files(Context context, StoreUri source, StoreUri target) {
     File work = (File) context.getServletContext().getAttribute(ServletContext.TEMPDIR);
-    return new FileSource(work.toPath().resolve(place.name()).normalize(), intoSharedStore);
+    return new FileSource(work.toPath().resolve(source.name()).normalize(), target.isShared());
   }
 
   /** Tomcat applies this filter to every class in a saved session. */
-  private static Predicate<String> admitted(ManagerBase manager) {
+  private static Predicate<String> allowedClasses(ManagerBase manager) {
     String filter = manager.getSessionAttributeValueClassNameFilter();
     return filter == null ? name -> true : Pattern.compile(filter).asMatchPredicate();
   }
 
-  private static void report(String name, Source source, PartReader reader) {
+  private static void report(String name, ImportSource source, SessionReader reader) {
     String counts =
-        "%s: imported %s session(s) from %s. Left out: %s expired or invalid, %s unreadable, and %s value(s)"
+        "%s: imported %s session(s) from %s. Skipped: %s expired or invalid, %s unreadable, and %s value(s)"
             .formatted(
-                name, reader.imported, source, reader.ended, reader.unreadable, reader.valuesLost);
+                name, reader.imported, source, reader.ended, reader.unreadable, reader.lostValues);
     if (reader.reasons.isEmpty() && reader.imported + reader.ended == 0) {
       LOG.warn("{}: there is nothing to import, since {} holds no session", name, source);
     } else if (reader.reasons.isEmpty()) {

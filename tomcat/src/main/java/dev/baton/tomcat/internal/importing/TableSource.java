@@ -1,5 +1,6 @@
 package dev.baton.tomcat.internal.importing;
 
+import dev.baton.runtime.internal.settings.ImportSettings.Table;
 import dev.baton.store.internal.jdbc.Connector;
 import dev.baton.store.internal.jdbc.Database;
 import java.io.ByteArrayInputStream;
@@ -14,72 +15,49 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /**
  * DataSourceStore's rows of one application.
  *
  * @param application as DataSourceStore names it
  */
-record TableSource(Connector connector, Table table, String application) implements Source {
-  private static final Duration LIMIT = Duration.ofSeconds(30);
+record TableSource(Connector connector, Table table, String application) implements ImportSource {
+  private static final Duration TIMEOUT = Duration.ofSeconds(30);
   private static final int BATCH = 100;
-
-  /** Names that go into SQL as they are. */
-  record Table(String name, String applicationColumn, String idColumn, String dataColumn) {
-    static final Table DEFAULT = new Table("tomcat$sessions", "app", "id", "data");
-
-    private static final Pattern FORM =
-        Pattern.compile("%1$s(?:\\(%1$s,%1$s,%1$s\\))?".formatted("\\s*([\\w$.\"`]+)\\s*"));
-
-    static Table parse(String text) {
-      Matcher parts = FORM.matcher(text);
-      if (!parts.matches()) {
-        throw new IllegalArgumentException(
-            "give a table's name, and its columns if they differ, as in sessions(app,id,data)");
-      }
-      return new Table(
-          parts.group(1),
-          Objects.requireNonNullElse(parts.group(2), DEFAULT.applicationColumn),
-          Objects.requireNonNullElse(parts.group(3), DEFAULT.idColumn),
-          Objects.requireNonNullElse(parts.group(4), DEFAULT.dataColumn));
-    }
-  }
 
   private interface Column<T> {
     T read(ResultSet row) throws SQLException;
   }
 
-  /** Leaves the database out, so that a new host name or DataSource brings no second import. */
+  /** Leaves the database out, so that a new host name or DataSource causes no second import. */
   @Override
   public String identity() {
     return "table " + table.name();
   }
 
   @Override
-  public void forEach(Consumer<Part> reader) throws IOException {
+  public void forEach(Consumer<ObjectStream> reader) throws IOException {
     try (Database database = new Database(connector)) {
       List<String> ids =
           database.run(
-              LIMIT,
+              TIMEOUT,
               connection ->
                   select(connection, table.idColumn(), List.of(), row -> row.getString(1)));
       for (int from = 0; from < ids.size(); from += BATCH) {
         List<String> batch = ids.subList(from, Math.min(ids.size(), from + BATCH));
         database
-            .run(LIMIT, connection -> select(connection, table.dataColumn(), batch, this::part))
+            .run(TIMEOUT, connection -> select(connection, table.dataColumn(), batch, this::stream))
             .forEach(reader);
       }
     }
   }
 
-  private Part part(ResultSet row) throws SQLException {
+  private ObjectStream stream(ResultSet row) throws SQLException {
     byte[] data = Objects.requireNonNullElse(row.getBytes(1), new byte[0]);
-    return new Part(() -> new ByteArrayInputStream(data), data.length, false);
+    return new ObjectStream(() -> new ByteArrayInputStream(data), data.length, false);
   }
 
-  /** Reads a column of the rows with these ids; with none, of all. */
+  /** Reads one column of the rows with these ids, or of all rows if there are no ids. */
   private <T> List<T> select(Connection connection, String name, List<String> ids, Column<T> column)
       throws SQLException {
     String sql =

@@ -1,4 +1,4 @@
-/** Takes in the sessions that Tomcat's own managers have saved. */
+/** Imports the sessions that Tomcat's own managers have saved. */
 @NullMarked
 package dev.baton.tomcat.internal.importing;
 

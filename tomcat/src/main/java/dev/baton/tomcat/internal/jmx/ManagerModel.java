@@ -1,6 +1,7 @@
 package dev.baton.tomcat.internal.jmx;
 
-import dev.baton.tomcat.internal.manager.ConfiguredManager;
+import dev.baton.runtime.internal.jmx.SimpleMBean;
+import dev.baton.tomcat.BatonManager;
 import java.util.Objects;
 import javax.management.Attribute;
 import javax.management.AttributeList;
@@ -13,24 +14,24 @@ import javax.management.ReflectionException;
 import org.apache.tomcat.util.modeler.BaseModelMBean;
 import org.jspecify.annotations.Nullable;
 
-/** What Tomcat registers for the manager, as mbeans-descriptors.xml tells it to: our own table. */
+/** The MBean that Tomcat registers for the manager, because mbeans-descriptors.xml names it. */
 public final class ManagerModel extends BaseModelMBean {
-  private @Nullable Bean bean;
+  private @Nullable SimpleMBean bean;
 
   @Override
   public void setManagedResource(Object resource, String type)
       throws InstanceNotFoundException, MBeanException {
     super.setManagedResource(resource, type);
-    ConfiguredManager manager = (ConfiguredManager) resource;
-    Bean table = new Bean(manager.getClassName());
-    StandardNames.addTo(table, manager);
-    DeltaNames.addTo(table, manager);
-    StorageNames.addTo(table, manager);
-    BatonNames.addTo(table, manager);
+    BatonManager manager = (BatonManager) resource;
+    SimpleMBean table = new SimpleMBean(manager.getClassName());
+    StandardManagerAttributes.addTo(table, manager);
+    DeltaManagerAttributes.addTo(table, manager);
+    PersistentManagerAttributes.addTo(table, manager);
+    BatonAttributes.addTo(table, manager);
     bean = table;
   }
 
-  private Bean bean() {
+  private SimpleMBean bean() {
     return Objects.requireNonNull(bean);
   }
 

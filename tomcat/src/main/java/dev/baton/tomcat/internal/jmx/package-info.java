@@ -1,4 +1,4 @@
-/** The MBeans, each declared as one table. */
+/** The manager's MBean, which keeps the attributes and operations of Tomcat's own managers. */
 @NullMarked
 package dev.baton.tomcat.internal.jmx;
 

@@ -7,7 +7,8 @@ import dev.baton.core.internal.concurrent.Futures;
 import dev.baton.core.internal.session.CommitScope;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.text.Printable;
-import dev.baton.tomcat.internal.options.SignInOptions;
+import dev.baton.runtime.internal.settings.SignInSettings;
+import dev.baton.runtime.internal.signin.SignInTokens;
 import dev.baton.tomcat.internal.session.BatonSession;
 import dev.baton.tomcat.internal.session.LoginListener;
 import dev.baton.tomcat.internal.session.RequestScope;
@@ -25,35 +26,34 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/**
- * Gives a cookie at login, signs its bearer in again when the session is gone, and takes it back.
- */
+/** Issues a token at login, restores the login when the session is gone, and revokes the token. */
 public final class StaySignedIn implements LoginListener {
   private static final Logger LOG = LoggerFactory.getLogger(StaySignedIn.class);
 
-  /** The hash of the token that belongs to a session, for a logout that has no request at hand. */
+  /** The hash of the session's token, for a logout that happens outside a request. */
   private static final Field TOKEN = Field.note("token");
 
   private final Context context;
-  private final SignInOptions options;
-  private final Tokens tokens;
+  private final SignInSettings options;
+  private final SignInTokens tokens;
   private final TokenCookie cookie;
-  private final Grants grants;
+  private final TokenPrincipals principals;
   private final AtomicBoolean warned = new AtomicBoolean();
 
   /** Creates the listener; {@code codec} is the application's, for principals of its classes. */
-  public StaySignedIn(Context context, SignInOptions options, Tokens tokens, AttributeCodec codec) {
+  public StaySignedIn(
+      Context context, SignInSettings options, SignInTokens tokens, AttributeCodec codec) {
     this.context = context;
     this.options = options;
     this.tokens = tokens;
     this.cookie = new TokenCookie(context, options.cookie());
-    this.grants = new Grants(context, codec);
+    this.principals = new TokenPrincipals(context, codec);
   }
 
   @Override
   public void requestBegan(Request request) {
     String token = cookie.read(request);
-    // Whoever sends the login form means to be the user named in it.
+    // A submitted login form takes precedence over the token.
     if (token == null || request.getDecodedRequestURI().endsWith(Constants.FORM_ACTION)) {
       return;
     }
@@ -62,30 +62,30 @@ public final class StaySignedIn implements LoginListener {
     try {
       Session session = request.getSessionInternal(false);
       if (session == null || session.getPrincipal() == null) {
-        signIn(request, Tokens.hashOf(token));
+        signIn(request, SignInTokens.hashOf(token));
       }
     } catch (TooManyActiveSessionsException e) {
-      LOG.debug("A token is not used, so that pages which need no session still work", e);
+      LOG.debug("The token is ignored, so that pages which need no session still work", e);
     } finally {
       context.unbind(false, outer);
     }
   }
 
   private void signIn(Request request, @Nullable String hash) {
-    Tokens.Grant grant = hash == null ? null : tokens.find(hash);
-    if (hash == null || grant == null) {
+    SignInTokens.Login login = hash == null ? null : tokens.find(hash);
+    if (hash == null || login == null) {
       cookie.clear(request);
       return;
     }
-    Principal principal = grants.principal(grant);
+    Principal principal = principals.principal(login);
     // The realm's database may just be down, so the token is kept.
     if (principal == null) {
       return;
     }
     BatonSession session = sessionWithFreshId(request);
     session.live().put(TOKEN, hash);
-    session.restoreLogin(principal, grant.authType());
-    // Any file may be the first that is asked for, and no shared cache may keep this cookie.
+    session.restoreLogin(principal, login.authType());
+    // This request may be for a static file, and a shared cache must not store the cookie.
     request.getResponse().setHeader("Cache-Control", "private");
     // Ending a user's sessions revokes tokens and then looks for sessions. This is the reverse
     // order, so one of the two sees the other.
@@ -96,7 +96,7 @@ public final class StaySignedIn implements LoginListener {
     }
   }
 
-  /** As at any login, whoever knew the id before must not gain by it. */
+  /** Changes the id, as any login does, to prevent session fixation. */
   private static BatonSession sessionWithFreshId(Request request) {
     String requested = request.getRequestedSessionId();
     BatonSession session = (BatonSession) request.getSessionInternal(true);
@@ -115,21 +115,21 @@ public final class StaySignedIn implements LoginListener {
   @Override
   public void loggedIn(BatonSession session, Principal principal) {
     Request request = requestOf(session);
-    forget(session, request);
+    revokeTokens(session, request);
     if (request == null || !isWanted(request)) {
       return;
     }
     try {
-      String token = tokens.issue(grants.of(principal, session.getAuthType()));
-      session.live().put(TOKEN, Tokens.hash(token));
+      String token = tokens.issue(principals.of(principal, session.getAuthType()));
+      session.live().put(TOKEN, SignInTokens.hash(token));
       cookie.set(request, token, options.lifetime());
     } catch (SessionUnavailableException e) {
-      LOG.debug("A login gets no token: {}", e.getMessage());
+      LOG.debug("No token was issued for a login: {}", e.getMessage());
     } catch (CodecException e) {
       if (!warned.getAndSet(true)) {
         LOG.warn(
-            "Users of {} cannot stay signed in: the realm does not look them up by name, and their"
-                + " principal cannot be kept. Make it Serializable. Cause: {}",
+            "Users of {} cannot stay signed in: the realm cannot look them up by name, and their"
+                + " principal cannot be stored. Make it Serializable. Cause: {}",
             context.getName(),
             Printable.escape(String.valueOf(e.getMessage())));
       }
@@ -137,42 +137,42 @@ public final class StaySignedIn implements LoginListener {
   }
 
   private boolean isWanted(Request request) {
-    if (options.parameter().equalsIgnoreCase(SignInOptions.ALWAYS)) {
+    if (options.parameter().equalsIgnoreCase(SignInSettings.ALWAYS)) {
       return true;
     }
-    // Only what has been parsed already: the body of any other request is the application's.
+    // Do not trigger parsing, which would consume a body that the application may want to read.
     String value = request.isParametersParsed() ? request.getParameter(options.parameter()) : null;
     return value != null && value.toLowerCase(Locale.ROOT).matches("on|true|yes|1");
   }
 
   @Override
   public void loggedOut(BatonSession session) {
-    forget(session, requestOf(session));
+    revokeTokens(session, requestOf(session));
   }
 
-  /** Revokes the session's token and the browser's, which are as a rule the same. */
-  private void forget(BatonSession session, @Nullable Request request) {
+  /** Revokes the session's token and the browser's, which are usually the same. */
+  private void revokeTokens(BatonSession session, @Nullable Request request) {
     String token = request == null ? null : cookie.read(request);
-    String presented = token == null ? null : Tokens.hashOf(token);
+    String presented = token == null ? null : SignInTokens.hashOf(token);
     String own = (String) session.live().peek(TOKEN);
     if (request != null && (token != null || own != null)) {
       cookie.clear(request);
     }
     if (presented != null && !presented.equals(own)) {
-      despiteShortfall(() -> Futures.await(tokens.revoke(presented)));
+      ignoringUnavailable(() -> Futures.await(tokens.revoke(presented)));
     }
     if (own != null) {
-      despiteShortfall(() -> Futures.await(tokens.revoke(own)));
-      despiteShortfall(() -> session.live().put(TOKEN, null));
+      ignoringUnavailable(() -> Futures.await(tokens.revoke(own)));
+      ignoringUnavailable(() -> session.live().put(TOKEN, null));
     }
   }
 
-  /** The logout itself must go ahead, and its own commit reports the shortfall. */
-  private static void despiteShortfall(Runnable step) {
+  /** The logout must go ahead. If there are too few copies, its own commit reports that. */
+  private static void ignoringUnavailable(Runnable step) {
     try {
       step.run();
     } catch (SessionUnavailableException e) {
-      LOG.debug("The end of a token is unconfirmed: {}", e.getMessage());
+      LOG.debug("A token's revocation was not acknowledged: {}", e.getMessage());
     }
   }
 

@@ -57,7 +57,7 @@ final class TokenCookie {
     request.getResponse().addSessionCookieInternal(cookie);
   }
 
-  /** Takes the cookie out of a request that is about to be stored in the cluster. */
+  /** Removes the cookie from a request that is about to be stored in the cluster. */
   void removeFrom(SavedRequest saved) {
     for (Iterator<Cookie> cookies = saved.getCookies(); cookies.hasNext(); ) {
       if (cookies.next().getName().equals(name)) {

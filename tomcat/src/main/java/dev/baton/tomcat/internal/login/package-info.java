@@ -1,4 +1,4 @@
-/** Container logins beyond one session: staying signed in, and all sessions of a user. */
+/** Container logins that span sessions: staying signed in, and finding a user's sessions. */
 @NullMarked
 package dev.baton.tomcat.internal.login;
 

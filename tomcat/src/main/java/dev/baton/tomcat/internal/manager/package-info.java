@@ -1,4 +1,4 @@
-/** The manager's settings, and its start and stop. */
+/** What {@code BatonManager} delegates to: its configuration, its life cycle and its node. */
 @NullMarked
 package dev.baton.tomcat.internal.manager;
 

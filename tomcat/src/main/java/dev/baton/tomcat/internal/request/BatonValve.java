@@ -58,8 +58,8 @@ public final class BatonValve extends ValveBase {
   public void invoke(Request request, Response response) throws IOException, ServletException {
     Context context = request.getContext();
     RequestHooks hooks = context == null ? null : applications.get(context);
-    Front front = hooks == null ? null : hooks.front;
-    if (front != null && !request.isAsync() && front.answers(request, response)) {
+    RequestInterceptor interceptor = hooks == null ? null : hooks.interceptor;
+    if (interceptor != null && !request.isAsync() && interceptor.intercept(request, response)) {
       return;
     }
     // An asynchronous dispatch or a rewrite brings a request through here again.

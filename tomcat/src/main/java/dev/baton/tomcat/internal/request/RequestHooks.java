@@ -4,7 +4,7 @@ import dev.baton.core.internal.concurrent.Futures;
 import dev.baton.core.internal.session.CommitScope;
 import dev.baton.core.internal.session.LiveSession;
 import dev.baton.core.internal.session.SessionManager;
-import dev.baton.tomcat.internal.options.Options;
+import dev.baton.runtime.internal.settings.MutableSettings;
 import dev.baton.tomcat.internal.session.RoutedId;
 import dev.baton.tomcat.internal.session.TomcatSessions;
 import jakarta.servlet.DispatcherType;
@@ -23,17 +23,20 @@ import org.jspecify.annotations.Nullable;
 public final class RequestHooks {
   private static final String FILTER = "Baton";
 
-  final @Nullable Front front;
+  final @Nullable RequestInterceptor interceptor;
   private final Context context;
   private final TomcatSessions sessions;
-  private final Options options;
+  private final MutableSettings options;
   private final RouteTakeover takeover;
   private final RequestStatistics statistics = new RequestStatistics();
   private final StaticFiles staticFiles;
 
   private RequestHooks(
-      Context context, TomcatSessions sessions, Options options, @Nullable Front front) {
-    this.front = front;
+      Context context,
+      TomcatSessions sessions,
+      MutableSettings options,
+      @Nullable RequestInterceptor interceptor) {
+    this.interceptor = interceptor;
     this.context = context;
     this.sessions = sessions;
     this.options = options;
@@ -43,8 +46,11 @@ public final class RequestHooks {
 
   /** To be called as the manager starts: after the context's listeners, before its filters. */
   public static RequestHooks install(
-      Context context, TomcatSessions sessions, Options options, @Nullable Front front) {
-    RequestHooks hooks = new RequestHooks(context, sessions, options, front);
+      Context context,
+      TomcatSessions sessions,
+      MutableSettings options,
+      @Nullable RequestInterceptor interceptor) {
+    RequestHooks hooks = new RequestHooks(context, sessions, options, interceptor);
     hooks.installFilter();
     List<Object> listeners = hooks.otherListeners();
     listeners.add(0, new AsyncEnd());
@@ -102,7 +108,7 @@ public final class RequestHooks {
     Request request = exchange.request;
     Pattern filter = options.filter;
     exchange.filtered = filter != null && filter.matcher(request.getDecodedRequestURI()).matches();
-    if (options.requestStatistics) {
+    if (options.requestStatistics.get()) {
       exchange.measureInto(statistics);
     }
     HttpServletResponse response = exchange.response.getResponse();
@@ -130,10 +136,10 @@ public final class RequestHooks {
       core.find(requested.key(), answer);
     }
     takeover.apply(exchange.request, requested);
-    if (options.primaryIndicator) {
+    if (options.primaryIndicator.get()) {
       LiveSession session = core.find(requested.key(), answer);
       if (session != null) {
-        exchange.request.setAttribute(options.primaryIndicatorName, session.isPrimary());
+        exchange.request.setAttribute(options.primaryIndicatorName.get(), session.isPrimary());
       }
     }
   }

@@ -1,6 +1,6 @@
 package dev.baton.tomcat.internal.request;
 
-import dev.baton.tomcat.internal.options.Options;
+import dev.baton.runtime.internal.settings.MutableSettings;
 import dev.baton.tomcat.internal.session.BatonSession;
 import dev.baton.tomcat.internal.session.RoutedId;
 import dev.baton.tomcat.internal.session.TomcatSessions;
@@ -14,10 +14,10 @@ import org.apache.catalina.connector.Request;
  */
 final class RouteTakeover {
   private final TomcatSessions sessions;
-  private final Options options;
+  private final MutableSettings options;
   final LongAdder moved = new LongAdder();
 
-  RouteTakeover(TomcatSessions sessions, Options options) {
+  RouteTakeover(TomcatSessions sessions, MutableSettings options) {
     this.sessions = sessions;
     this.options = options;
   }
@@ -34,13 +34,13 @@ final class RouteTakeover {
       return;
     }
     boolean moves =
-        foreign && ((options.routeTakeover && !own.isEmpty()) || !requested.hasPlainSuffix());
+        foreign && ((options.routeTakeover.get() && !own.isEmpty()) || !requested.hasPlainSuffix());
     // Either way, the id that the application sees agrees with the cookie.
     session.setSuffix(moves ? own : requested.suffix());
     if (moves) {
       request.changeSessionId(requested.key() + own);
-      if (!options.sessionIdAttribute.isEmpty()) {
-        request.setAttribute(options.sessionIdAttribute, id);
+      if (!options.sessionIdAttribute.get().isEmpty()) {
+        request.setAttribute(options.sessionIdAttribute.get(), id);
       }
       moved.increment();
     }

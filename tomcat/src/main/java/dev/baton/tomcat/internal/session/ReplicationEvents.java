@@ -6,7 +6,7 @@ import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.Register.Cause;
 import dev.baton.core.internal.state.SessionState;
-import dev.baton.tomcat.internal.options.Options;
+import dev.baton.runtime.internal.settings.MutableSettings;
 import jakarta.servlet.http.HttpSession;
 import jakarta.servlet.http.HttpSessionActivationListener;
 import jakarta.servlet.http.HttpSessionAttributeListener;
@@ -25,14 +25,14 @@ public final class ReplicationEvents implements SessionObserver {
   private static final String WEBSOCKET_PACKAGE = "org.apache.tomcat.websocket.";
 
   private final TomcatSessions sessions;
-  private final Options options;
+  private final MutableSettings options;
   private final Context context;
   private final boolean hasCreationListeners;
   private final boolean hasEndListeners;
   private final List<HttpSessionAttributeListener> attributeListeners;
 
   /** Tomcat starts the manager after the application's listeners, so they are all known. */
-  public ReplicationEvents(TomcatSessions sessions, Options options) {
+  public ReplicationEvents(TomcatSessions sessions, MutableSettings options) {
     this.sessions = sessions;
     this.options = options;
     this.context = sessions.manager().getContext();
@@ -66,12 +66,12 @@ public final class ReplicationEvents implements SessionObserver {
 
   @Override
   public boolean wantsCreations() {
-    return hasCreationListeners && options.notifySessionListeners;
+    return hasCreationListeners && options.notifySessionListeners.get();
   }
 
   @Override
   public boolean wantsChanges() {
-    return !attributeListeners.isEmpty() && options.notifyListeners;
+    return !attributeListeners.isEmpty() && options.notifyListeners.get();
   }
 
   @Override
@@ -106,7 +106,7 @@ public final class ReplicationEvents implements SessionObserver {
 
   @Override
   public void changed(LiveSession live, SessionState before, SessionState after) {
-    if (!options.notifyListeners) {
+    if (!options.notifyListeners.get()) {
       return;
     }
     for (Register register : after.registers()) {
@@ -166,13 +166,13 @@ public final class ReplicationEvents implements SessionObserver {
     session.tellChangedSessionId(
         session.routed(newId),
         session.routed(oldId),
-        options.notifySessionListeners,
-        options.notifyContainerListeners);
+        options.notifySessionListeners.get(),
+        options.notifyContainerListeners.get());
   }
 
   @Override
   public void ended(LiveSession live, boolean decidedHere) {
-    sessions.facade(live).expire(decidedHere || options.notifySessionListeners);
+    sessions.facade(live).expire(decidedHere || options.notifySessionListeners.get());
   }
 
   @Override

@@ -4,6 +4,7 @@ import static jakarta.servlet.http.HttpServletResponse.SC_FORBIDDEN;
 import static jakarta.servlet.http.HttpServletResponse.SC_UNAUTHORIZED;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.baton.runtime.internal.status.Reply;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.security.Principal;
@@ -13,7 +14,7 @@ import org.apache.catalina.Session;
 import org.apache.catalina.connector.Request;
 import org.jspecify.annotations.Nullable;
 
-/** Admits the users who have a role in the application's realm, wherever they call from. */
+/** Allows the users who have a role in the application's realm, from any address. */
 record RoleCheck(Context context, String role) {
   private static final String SCHEME = "Basic ";
 
@@ -22,20 +23,20 @@ record RoleCheck(Context context, String role) {
    *
    * @throws dev.baton.core.SessionUnavailableException if the request names an unknown session
    */
-  @Nullable Reply refusal(Request request) {
-    // The realm and the principal may be of the application's classes.
+  @Nullable Reply rejection(Request request) {
+    // The realm and the principal may be classes of the application.
     ClassLoader outer = context.bind(false, null);
     try {
-      // The password comes last: a stale one, sent with each poll, would get its user locked out.
+      // Check the password last: an outdated one, sent with each poll, would lock its user out.
       if (hasRole(request.getPrincipal())
           || hasRole(fromSession(request.getRequestedSessionId()))
           || hasRole(fromPassword(request.getHeader("Authorization")))) {
         return null;
       }
-      // The page's script says who it is, so that a login which ends brings up no prompt.
-      // A right password without the role reads as a wrong one, so that none can be tried here.
+      // The page's script identifies itself, so that an expired login opens no password prompt.
+      // A correct password without the role gets the same reply as a wrong one, to stop guessing.
       return request.getHeader("X-Requested-With") != null
-          ? Reply.text(SC_FORBIDDEN, "This takes the role that statusRole names.")
+          ? Reply.text(SC_FORBIDDEN, "This requires the role that statusRole names.")
           : Reply.text(SC_UNAUTHORIZED, "Log in as a user with the role that statusRole names.")
               .with("WWW-Authenticate", "Basic realm=\"Baton status\", charset=\"UTF-8\"");
     } finally {
@@ -61,7 +62,7 @@ record RoleCheck(Context context, String role) {
     return pair.length == 2 ? context.getRealm().authenticate(pair[0], pair[1]) : null;
   }
 
-  /** Through the manager, which counts no access: an open page must not keep a login alive. */
+  /** Asks the manager, which records no access: an open page must not keep a login alive. */
   private @Nullable Principal fromSession(@Nullable String id) {
     try {
       Session session = id == null ? null : context.getManager().findSession(id);

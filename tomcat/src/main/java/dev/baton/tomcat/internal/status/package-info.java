@@ -1,4 +1,4 @@
-/** What a node tells about itself over HTTP: the status page, JSON, metrics and probes. */
+/** Serves the status routes from Tomcat, and decides who may see them. */
 @NullMarked
 package dev.baton.tomcat.internal.status;
 

@@ -1,5 +1,0 @@
-/** The settings that only Tomcat has. */
-@NullMarked
-package dev.baton.tomcat.internal.options;
-
-import org.jspecify.annotations.NullMarked;
