@@ -39,8 +39,8 @@ class AdmissionTest {
     String seedText = "127.0.0.1:" + seed.getPort();
     assertThat(warnings("still alone")).allMatch(line -> line.contains(seedText));
     assertThat(warnings("Not joining the node at " + seedText)).hasSize(2);
-    assertThat(warnings("Refused a connection from 127.0.0.2:")).hasSize(1);
-    assertThat(warnings("Refused a connection from 127.0.0.3:")).hasSize(1);
+    assertThat(warnings("Rejected a connection from 127.0.0.2:")).hasSize(1);
+    assertThat(warnings("Rejected a connection from 127.0.0.3:")).hasSize(1);
     assertThat(warnings("another secret or clusterName")).hasSize(4);
     assertThat(cluster.logged(Level.WARNING)).hasSize(6).noneMatch(line -> line.contains(SECRET));
     for (Node node : List.of(member, otherSecret.join(), otherName.join())) {

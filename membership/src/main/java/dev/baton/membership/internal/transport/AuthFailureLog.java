@@ -43,7 +43,7 @@ public final class AuthFailureLog {
   }
 
   synchronized void incomingFailed(InetSocketAddress peer) {
-    report(peer, "Refused a connection from");
+    report(peer, "Rejected a connection from");
   }
 
   public synchronized void datagramFailed(InetSocketAddress sender) {

@@ -35,10 +35,11 @@ public final class TlsSocketFactory extends DefaultSocketFactory implements Auto
   private volatile @Nullable TlsServerSocket listener;
   private volatile boolean closed;
 
-  public TlsSocketFactory(SSLContext context, MembershipThreads threads, AuthFailureLog strangers) {
+  public TlsSocketFactory(
+      SSLContext context, MembershipThreads threads, AuthFailureLog authFailures) {
     this.sslSockets = context.getSocketFactory();
     this.threads = threads;
-    this.authFailures = strangers;
+    this.authFailures = authFailures;
     this.deadlines = new ScheduledThreadPoolExecutor(1, task -> threads.newThread(task, "timeout"));
     deadlines.setRemoveOnCancelPolicy(true);
   }
