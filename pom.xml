@@ -30,6 +30,7 @@
     <module>examples</module>
     <module>demo</module>
     <module>cluster-test</module>
+    <module>benchmark</module>
   </modules>
 
   <properties>

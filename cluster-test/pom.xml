@@ -9,10 +9,9 @@
   </parent>
 
   <artifactId>baton-cluster-test</artifactId>
-  <description>Failover suites on real Tomcat processes, and the benchmark.</description>
+  <description>Failover and compatibility suites on real Tomcat processes.</description>
 
   <properties>
-    <jmh.version>1.37</jmh.version>
     <chromium.required>false</chromium.required>
   </properties>
 
@@ -27,6 +26,11 @@
       <artifactId>baton-replication</artifactId>
       <version>${project.version}</version>
       <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.baton</groupId>
+      <artifactId>baton-test-support</artifactId>
+      <type>test-jar</type>
     </dependency>
     <dependency>
       <groupId>org.apache.tomcat.embed</groupId>
@@ -120,34 +124,10 @@
       <groupId>org.postgresql</groupId>
       <artifactId>postgresql</artifactId>
     </dependency>
-    <dependency>
-      <groupId>org.openjdk.jmh</groupId>
-      <artifactId>jmh-core</artifactId>
-      <version>${jmh.version}</version>
-      <scope>test</scope>
-    </dependency>
   </dependencies>
 
   <build>
     <plugins>
-      <plugin>
-        <artifactId>maven-compiler-plugin</artifactId>
-        <executions>
-          <execution>
-            <id>default-testCompile</id>
-            <configuration>
-              <annotationProcessorPaths>
-                <path>
-                  <groupId>org.openjdk.jmh</groupId>
-                  <artifactId>jmh-generator-annprocess</artifactId>
-                  <version>${jmh.version}</version>
-                </path>
-              </annotationProcessorPaths>
-            </configuration>
-          </execution>
-        </executions>
-      </plugin>
-
       <plugin>
         <artifactId>maven-enforcer-plugin</artifactId>
         <executions>
@@ -299,94 +279,6 @@
       <properties>
         <chromium.required>true</chromium.required>
       </properties>
-    </profile>
-
-    <!-- Runs the microbenchmarks. The property holds JMH's arguments: -Djmh=Benchmark runs all. -->
-    <profile>
-      <id>jmh</id>
-      <activation>
-        <property>
-          <name>jmh</name>
-        </property>
-      </activation>
-      <build>
-        <plugins>
-          <plugin>
-            <groupId>org.codehaus.mojo</groupId>
-            <artifactId>exec-maven-plugin</artifactId>
-            <version>3.6.4</version>
-            <executions>
-              <execution>
-                <phase>package</phase>
-                <goals>
-                  <goal>exec</goal>
-                </goals>
-                <configuration>
-                  <executable>${java.home}/bin/java</executable>
-                  <classpathScope>test</classpathScope>
-                  <commandlineArgs>-cp %classpath org.openjdk.jmh.Main -foe true ${jmh}</commandlineArgs>
-                </configuration>
-              </execution>
-            </executions>
-          </plugin>
-        </plugins>
-      </build>
-    </profile>
-
-    <!-- What bin/benchmark needs: its class path, and Spring Session for one of its applications. -->
-    <profile>
-      <id>benchmark</id>
-      <dependencies>
-        <dependency>
-          <groupId>org.springframework.session</groupId>
-          <artifactId>spring-session-data-redis</artifactId>
-          <version>4.2.0</version>
-          <scope>test</scope>
-        </dependency>
-        <dependency>
-          <groupId>org.springframework</groupId>
-          <artifactId>spring-web</artifactId>
-          <version>7.1.0</version>
-          <scope>test</scope>
-        </dependency>
-        <dependency>
-          <groupId>io.lettuce</groupId>
-          <artifactId>lettuce-core</artifactId>
-          <version>7.9.0.RELEASE</version>
-          <scope>test</scope>
-        </dependency>
-      </dependencies>
-      <build>
-        <plugins>
-          <plugin>
-            <artifactId>maven-dependency-plugin</artifactId>
-            <executions>
-              <execution>
-                <id>benchmark-libraries</id>
-                <phase>pre-integration-test</phase>
-                <goals>
-                  <goal>copy-dependencies</goal>
-                </goals>
-                <configuration>
-                  <outputDirectory>${project.build.directory}/benchmark-libraries/driver</outputDirectory>
-                  <includeGroupIds>org.assertj,org.awaitility,org.hamcrest,org.junit,org.opentest4j,net.bytebuddy,org.apache.tomcat</includeGroupIds>
-                </configuration>
-              </execution>
-              <execution>
-                <id>spring-session</id>
-                <phase>pre-integration-test</phase>
-                <goals>
-                  <goal>copy-dependencies</goal>
-                </goals>
-                <configuration>
-                  <outputDirectory>${project.build.directory}/benchmark-libraries/spring</outputDirectory>
-                  <includeGroupIds>org.springframework,io.lettuce,io.netty,io.projectreactor,org.reactivestreams,io.micrometer,commons-logging,redis.clients,org.slf4j,org.jspecify</includeGroupIds>
-                </configuration>
-              </execution>
-            </executions>
-          </plugin>
-        </plugins>
-      </build>
     </profile>
   </profiles>
 </project>

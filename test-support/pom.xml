@@ -11,6 +11,15 @@
   <artifactId>baton-test-support</artifactId>
   <description>What the tests of several modules share. It depends on no other module.</description>
 
+  <dependencies>
+    <!-- The Servlet API, for the web applications that the cluster harness deploys. -->
+    <dependency>
+      <groupId>org.apache.tomcat.embed</groupId>
+      <artifactId>tomcat-embed-core</artifactId>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
+
   <build>
     <plugins>
       <plugin>

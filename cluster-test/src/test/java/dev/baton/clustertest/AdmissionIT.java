@@ -1,20 +1,19 @@
 package dev.baton.clustertest;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
+import static dev.baton.testing.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Load;
-import dev.baton.clustertest.harness.Network.Damage;
-import dev.baton.clustertest.harness.Network.Port;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Route;
-import dev.baton.clustertest.harness.Tomcat;
-import dev.baton.clustertest.harness.Waits;
 import dev.baton.membership.internal.ClusterIdentity;
 import dev.baton.replication.internal.wire.Wire;
+import dev.baton.testing.Browser;
+import dev.baton.testing.NetworkPath.Corruption;
+import dev.baton.testing.Waits;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.ProxiedNetwork.Port;
+import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WriteLoad;
 import java.io.DataInputStream;
 import java.io.IOException;
 import java.net.Socket;
@@ -40,8 +39,8 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /**
- * Who gets into a cluster. Two members stand behind a port mapping. They share one static list of
- * seeds with two strangers and a node that is down.
+ * Which nodes may join a cluster. Two members are behind a port mapping. They share one static list
+ * of seeds with two outsiders and a node that is down.
  */
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class AdmissionIT {
@@ -89,7 +88,7 @@ class AdmissionIT {
     user.run(a, "set x " + PRIVATE);
 
     assertThat(user.run(b, "get x")).isEqualTo(PRIVATE);
-    assertThat(cluster.network().route(a, b).overheard())
+    assertThat(cluster.network().path(a, b).recorded())
         .as("what the proxy passed on")
         .isNotEmpty()
         .doesNotContain(PRIVATE, user.sessionId());
@@ -105,27 +104,27 @@ class AdmissionIT {
     assertKeptOut(wrongName);
   }
 
-  private void assertKeptOut(Node stranger) {
+  private void assertKeptOut(Node outsider) {
     user.run(a, "set x " + PRIVATE);
     for (Node member : List.of(a, b)) {
-      member.log().await("WARNING", stranger.address(), "another secret or clusterName");
+      member.log().await("WARNING", outsider.address(), "another secret or clusterName");
     }
-    stranger.log().await("WARNING", "still alone");
+    outsider.log().await("WARNING", "still alone");
 
-    assertThat(user.run(stranger, "get x")).isEqualTo("none");
-    assertThat(stranger.members()).isEqualTo(1);
-    assertThat(stranger.manager().number("replicaCount")).isZero();
-    assertThat(stranger.baton().number("bytesReceived")).isZero();
+    assertThat(user.run(outsider, "get x")).isEqualTo("none");
+    assertThat(outsider.members()).isEqualTo(1);
+    assertThat(outsider.manager().number("replicaCount")).isZero();
+    assertThat(outsider.baton().number("bytesReceived")).isZero();
     assertThat(a.members()).isEqualTo(2);
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"port", "dataPort"})
-  void aCallerWithNoKeyIsToldNothing(String port) throws Exception {
+  void aClientWithNoKeyReceivesNothing(String port) throws Exception {
     SSLContext keyless = SSLContext.getInstance("TLSv1.3");
     keyless.init(null, new TrustManager[] {new TrustsTheTestsNode()}, null);
 
-    try (Socket socket = dial(keyless, port)) {
+    try (Socket socket = connect(keyless, port)) {
       assertThatIOException()
           .isThrownBy(() -> new DataInputStream(socket.getInputStream()).readByte())
           .isNotInstanceOf(SocketTimeoutException.class);
@@ -134,13 +133,13 @@ class AdmissionIT {
 
   @ParameterizedTest
   @EnumSource(Port.class)
-  void damagedBytesBetweenMembersHarmNoSession(Port port) {
-    Route route = cluster.network().route(a, b);
-    try (Load load = new Load().clients(2, Duration.ofMillis(10), a, b)) {
-      for (Damage damage : Damage.values()) {
-        route.damage(port, damage);
+  void corruptBytesBetweenMembersHarmNoSession(Port port) {
+
+    try (WriteLoad load = new WriteLoad().clients(2, Duration.ofMillis(10), a, b)) {
+      for (Corruption corruption : Corruption.values()) {
+        cluster.network().corruptNext(a, b, port, corruption);
         load.awaitWrites(20);
-        Cluster.awaitInStep("/app", a, b);
+        Cluster.awaitInSync("/app", a, b);
       }
       load.stop();
 
@@ -150,10 +149,10 @@ class AdmissionIT {
     assertThat(b.manager().number("decodingFailures")).isZero();
   }
 
-  /** It calls again as a real peer does, since a node logs one refusal in ten seconds. */
+  /** It reconnects as a real peer does, since a node logs one rejection in ten seconds. */
   @Test
   @Order(1)
-  void aPeerOfAnotherWireVersionIsRefusedWithTheReason() {
+  void aPeerOfAnotherWireVersionIsRejectedWithTheReason() {
     int next = Wire.NEWEST_VERSION + 1;
     String versions = "wire versions %d to %d".formatted(next, next + 1);
 
@@ -161,41 +160,38 @@ class AdmissionIT {
         .pollInterval(Duration.ofSeconds(1))
         .until(
             () -> {
-              greetAsALaterRelease();
+              connectAsALaterRelease();
               return !a.log().entries("WARNING", versions, "Upgrade one release").isEmpty();
             });
   }
 
-  private static void greetAsALaterRelease() throws IOException {
-    try (Socket socket = dial(memberKey(), "dataPort")) {
+  private static void connectAsALaterRelease() throws IOException {
+    try (Socket socket = connect(memberKey(), "dataPort")) {
       DataInputStream in = new DataInputStream(socket.getInputStream());
-      // The node's own greeting, sent back with the two versions after its type and magic raised.
-      byte[] greeting = in.readNBytes(in.readInt());
-      greeting[9] = Wire.NEWEST_VERSION + 1;
-      greeting[10] = Wire.NEWEST_VERSION + 2;
+      // The node's own first frame, sent back with the two versions after its type and magic
+      // raised.
+      byte[] hello = in.readNBytes(in.readInt());
+      hello[9] = Wire.NEWEST_VERSION + 1;
+      hello[10] = Wire.NEWEST_VERSION + 2;
       socket
           .getOutputStream()
-          .write(
-              ByteBuffer.allocate(4 + greeting.length)
-                  .putInt(greeting.length)
-                  .put(greeting)
-                  .array());
+          .write(ByteBuffer.allocate(4 + hello.length).putInt(hello.length).put(hello).array());
 
-      assertThat(in.read()).as("the node hangs up").isEqualTo(-1);
+      assertThat(in.read()).as("the node closes the connection").isEqualTo(-1);
     }
   }
 
   @Test
   void aFrameAboveTheLimitEndsItsConnection() throws IOException {
     long refused = a.baton().number("refusedConnections");
-    try (Socket socket = dial(memberKey(), "dataPort")) {
+    try (Socket socket = connect(memberKey(), "dataPort")) {
       DataInputStream in = new DataInputStream(socket.getInputStream());
       in.skipNBytes(in.readInt());
       socket
           .getOutputStream()
           .write(ByteBuffer.allocate(4).putInt(Wire.MAX_FRAME_BYTES + 1).array());
 
-      assertThat(in.read()).as("the node hangs up").isEqualTo(-1);
+      assertThat(in.read()).as("the node closes the connection").isEqualTo(-1);
     }
     assertThat(a.baton().number("refusedConnections")).isGreaterThan(refused);
   }
@@ -207,7 +203,7 @@ class AdmissionIT {
     Cluster.awaitAgreement("/app", a, b, late);
     late.kill();
 
-    // No seed list has these ports, so it is reached only at what it says of itself.
+    // No seed list has these ports, so it is reached only at the ports that it advertises.
     late.config().set("port", cluster.freePort()).set("dataPort", cluster.freePort());
     late.config().unset("advertisePort").unset("advertiseDataPort");
     late.start();
@@ -221,7 +217,7 @@ class AdmissionIT {
     return ClusterIdentity.derive(a.config().get("secret"), "baton").sslContext();
   }
 
-  private static Socket dial(SSLContext key, String portSetting) throws IOException {
+  private static Socket connect(SSLContext key, String portSetting) throws IOException {
     Socket socket =
         key.getSocketFactory()
             .createSocket(a.address(), Integer.parseInt(a.config().get(portSetting)));
@@ -229,7 +225,7 @@ class AdmissionIT {
     return socket;
   }
 
-  /** Goes on with the handshake, so that any refusal is the node's. */
+  /** Accepts any certificate, so that any rejection is the node's. */
   private static final class TrustsTheTestsNode implements X509TrustManager {
     @Override
     public void checkClientTrusted(X509Certificate[] chain, String type) {}

@@ -1,16 +1,16 @@
 package dev.baton.clustertest;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
-import static dev.baton.clustertest.harness.Waits.meanwhile;
-import static dev.baton.clustertest.harness.Waits.throughout;
-import static dev.baton.clustertest.harness.WallClock.skew;
+import static dev.baton.testing.Waits.eventually;
+import static dev.baton.testing.Waits.inBackground;
+import static dev.baton.testing.Waits.throughout;
+import static dev.baton.testing.cluster.WallClock.skew;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Config;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Tomcat;
+import dev.baton.testing.Browser;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.NodeConfig;
+import dev.baton.testing.cluster.Tomcat;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -22,16 +22,16 @@ import org.junit.jupiter.api.Test;
 @Tag("slow")
 class ExpiryIT {
   @Test
-  void aSessionInUseOnOneNodeIsNotEndedByAnIdleCopy() {
+  void aSessionInUseOnOneNodeIsNotEndedByAnIdleReplica() {
     try (Cluster cluster = Cluster.named("expiry-in-use")) {
       Node a = cluster.add("a", Tomcat.V11);
       Node b = cluster.add("b", Tomcat.V10);
-      cluster.configure(Config::sweepEverySecond).start();
+      cluster.configure(NodeConfig::sweepEverySecond).start();
       Browser reader = new Browser();
       Browser waiter = new Browser();
       reader.run(b, "set x 1", "timeout 5");
       waiter.run(b, "set x 2", "timeout 5");
-      var longRequest = meanwhile(() -> waiter.run(a, "keep", "hold long", "get x"));
+      var longRequest = inBackground(() -> waiter.run(a, "keep", "hold long", "get x"));
 
       throughout(Duration.ofSeconds(20), () -> assertThat(reader.run(a, "get x")).isEqualTo("1"));
       a.run("release long");
@@ -51,7 +51,7 @@ class ExpiryIT {
       Node a = cluster.add("a", Tomcat.V11);
       Node b = cluster.add("b", Tomcat.V10);
       Node c = cluster.add("c", Tomcat.V11);
-      cluster.configure(Config::sweepEverySecond).start();
+      cluster.configure(NodeConfig::sweepEverySecond).start();
       IntStream.range(0, 100).forEach(i -> a.run("set tag orphan", "timeout 5"));
 
       a.kill();
@@ -70,7 +70,7 @@ class ExpiryIT {
       Node a = cluster.add("a", Tomcat.V11);
       Node ahead = skew(cluster.add("ahead", Tomcat.V10), "+10m");
       Node behind = skew(cluster.add("behind", Tomcat.V11), "-10m");
-      cluster.configure(Config::sweepEverySecond).start();
+      cluster.configure(NodeConfig::sweepEverySecond).start();
       Browser user = new Browser();
       user.run(behind, "timeout 60");
       List<Browser> idle = Stream.generate(Browser::new).limit(3).toList();

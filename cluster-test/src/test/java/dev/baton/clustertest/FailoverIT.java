@@ -2,12 +2,12 @@ package dev.baton.clustertest;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Load;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Tomcat;
-import dev.baton.clustertest.harness.WebApp;
+import dev.baton.testing.Browser;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WebApp;
+import dev.baton.testing.cluster.WriteLoad;
 import java.io.IOException;
 import java.net.Socket;
 import java.time.Duration;
@@ -73,10 +73,10 @@ class FailoverIT {
   @Order(1)
   void aNodeThatJoinsUnderLoadEndsWithTheSameState() {
     List<Node> others = cluster.serving();
-    try (Load load = new Load().clients(4, Duration.ofMillis(30), a, b)) {
+    try (WriteLoad load = new WriteLoad().clients(4, Duration.ofMillis(30), a, b)) {
       load.awaitWrites(250);
       Node joiner = addNode().start();
-      Cluster.awaitInStep("/app", cluster.serving().toArray(Node[]::new));
+      Cluster.awaitInSync("/app", cluster.serving().toArray(Node[]::new));
       load.awaitWrites(50);
       load.stop();
       cluster.awaitAgreement();
@@ -94,7 +94,7 @@ class FailoverIT {
   @Test
   @Order(2)
   void noConfirmedWriteOf32ClientsIsLostWithTheirNode() {
-    try (Load load = new Load().clients(32, Duration.ZERO, a)) {
+    try (WriteLoad load = new WriteLoad().clients(32, Duration.ZERO, a)) {
       load.awaitWrites(1000);
       a.kill();
       load.stop();

@@ -1,15 +1,15 @@
 package dev.baton.clustertest;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
-import static dev.baton.clustertest.harness.Waits.meanwhile;
+import static dev.baton.testing.Waits.eventually;
+import static dev.baton.testing.Waits.inBackground;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Disk;
-import dev.baton.clustertest.harness.Load;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Tomcat;
+import dev.baton.testing.Browser;
+import dev.baton.testing.TestFiles;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WriteLoad;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.Stream;
@@ -23,7 +23,7 @@ import org.junit.jupiter.api.Test;
 /** Long faults under load. After each, the replicas agree and hold every confirmed write. */
 @Tag("slow")
 class FaultsIT {
-  private static final Duration PACE = Duration.ofMillis(40);
+  private static final Duration PAUSE = Duration.ofMillis(40);
   private static final Duration FAULT = Duration.ofSeconds(20);
   private static final long QUEUE_LIMIT = 64L << 20;
 
@@ -32,7 +32,7 @@ class FaultsIT {
   private static Node b;
   private static Node c;
 
-  private final Load load = new Load();
+  private final WriteLoad load = new WriteLoad();
 
   @BeforeAll
   static void addNodes() {
@@ -61,24 +61,24 @@ class FaultsIT {
   }
 
   @Test
-  void usersGoOnThroughAKillAndTheNodeComesBack() {
-    load.clients(6, PACE, a, b, c).awaitWrites(300);
+  void usersContinueThroughAKillAndTheNodeRejoins() {
+    load.clients(6, PAUSE, a, b, c).awaitWrites(300);
     load.takeLongestDelay();
 
     a.kill();
-    Cluster.awaitInStep("/app", b, c);
+    Cluster.awaitInSync("/app", b, c);
     report("a kill", load.takeLongestDelay(b, c));
     a.start();
     load.awaitWrites(300);
 
-    assertWhole();
+    assertConvergedWithoutLoss();
   }
 
   @Test
   void aLongRequestHoldsUpNoOtherAndLeavesNoLockWhenItsNodeDies() {
     Browser user = new Browser();
     user.run(a, "put cart list");
-    var held = meanwhile(() -> user.run(a, "add cart unconfirmed", "hold forever"));
+    var held = inBackground(() -> user.run(a, "add cart unconfirmed", "hold forever"));
     a.awaitHeld("forever");
 
     for (int count = 1; count <= 20; count++) {
@@ -92,10 +92,10 @@ class FaultsIT {
   }
 
   @Test
-  void aNodeFrozenFor20SecondsWakesAndServesNothingStale() {
+  void aNodeFrozenFor20SecondsResumesAndServesNothingStale() {
     Browser user = new Browser();
     user.run(b, "set x old");
-    load.clients(3, PACE, a, b, c).clients(3, PACE, a, c).awaitWrites(300);
+    load.clients(3, PAUSE, a, b, c).clients(3, PAUSE, a, c).awaitWrites(300);
     load.takeLongestDelay();
 
     b.freeze();
@@ -103,21 +103,21 @@ class FaultsIT {
     report("a freeze", load.takeLongestDelay(a, c));
     user.run(a, "set x new");
     // The request waits in the kernel, and is the first thing that the node sees.
-    var atWaking = meanwhile(() -> user.run(b, "get x"));
+    var firstAfterThaw = inBackground(() -> user.run(b, "get x"));
     load.awaitWrites(10);
     b.thaw();
 
-    assertThat(atWaking.join()).isEqualTo("new");
-    Cluster.awaitInStep("/app", a, b, c);
+    assertThat(firstAfterThaw.join()).isEqualTo("new");
+    Cluster.awaitInSync("/app", a, b, c);
     report("a thaw", load.takeLongestDelay(a, c));
-    assertWhole();
-    assertThat(load.refused()).isZero();
+    assertConvergedWithoutLoss();
+    assertThat(load.rejected()).isZero();
   }
 
   @Test
-  void aPeerFrozenForAMinuteCostsBoundedMemoryShowsAsMissingAndCatchesUp() {
+  void aPeerFrozenForAMinuteCostsBoundedMemoryIsReportedAndIsRepaired() {
     Browser heavy = new Browser();
-    load.clients(4, PACE, a).awaitWrites(100);
+    load.clients(4, PAUSE, a).awaitWrites(100);
 
     b.freeze();
     long frozenAt = System.nanoTime();
@@ -125,7 +125,7 @@ class FaultsIT {
     eventually().until(() -> a.manager().number("copies") == 2);
     assertThat(a.baton().lines("peers")).anyMatch(peer -> peer.contains("state=SILENT"));
     for (int megabytes = 0; megabytes < 2 * (QUEUE_LIMIT >> 20); megabytes += 4) {
-      heavy.run(a, "put ballast bytes 4194304");
+      heavy.run(a, "put payload bytes 4194304");
       assertThat(a.baton().lines("peers")).allMatch(peer -> queuedBytes(peer) <= QUEUE_LIMIT);
     }
     load.runFor(Duration.ofMinutes(1).minusNanos(System.nanoTime() - frozenAt));
@@ -133,9 +133,9 @@ class FaultsIT {
     a.log().await("WARNING", b.address(), "out of reach");
     b.thaw();
 
-    assertWhole();
-    assertThat(heavy.run(b, "describe ballast")).isEqualTo(heavy.run(a, "describe ballast"));
-    assertThat(load.refused()).isZero();
+    assertConvergedWithoutLoss();
+    assertThat(heavy.run(b, "describe payload")).isEqualTo(heavy.run(a, "describe payload"));
+    assertThat(load.rejected()).isZero();
   }
 
   private static long queuedBytes(String peer) {
@@ -143,20 +143,20 @@ class FaultsIT {
   }
 
   @Test
-  void bothSidesOfA20SecondPartitionServeAndMergeUnaided() {
+  void bothSidesOfA20SecondPartitionServeAndMergeAutomatically() {
     Browser edited = new Browser();
     Browser loggedOut = new Browser();
     Browser renamed = new Browser();
     List.of(edited, loggedOut, renamed).forEach(user -> user.run(a, "set same before"));
     Browser oldId = renamed.copy();
     long conflicts = conflicts();
-    load.clients(3, PACE, a).clients(3, PACE, b, c).awaitWrites(300);
+    load.clients(3, PAUSE, a).clients(3, PAUSE, b, c).awaitWrites(300);
     load.takeLongestDelay();
 
     cluster.network().isolate(a);
     load.runFor(FAULT);
     report("a partition", load.takeLongestDelay(a, b, c));
-    Cluster.awaitInStep("/app", b, c);
+    Cluster.awaitInSync("/app", b, c);
     edited.run(a, "set left 1", "set same left");
     edited.run(b, "set right 1", "set same right");
     loggedOut.run(a, "logout");
@@ -168,8 +168,8 @@ class FaultsIT {
     load.stop();
     cluster.network().heal();
 
-    assertWhole();
-    assertThat(load.refused()).isZero();
+    assertConvergedWithoutLoss();
+    assertThat(load.rejected()).isZero();
     String winner = edited.run(a, "get same");
     assertThat(winner).isIn("left", "right");
     for (Node node : cluster.nodes()) {
@@ -189,7 +189,7 @@ class FaultsIT {
   @Test
   void aRollingRestartKeepsIdleSessionsAndBusyOnes() {
     List<Browser> idle = idleUsers(1000);
-    load.clients(4, PACE, a, b, c).awaitWrites(100);
+    load.clients(4, PAUSE, a, b, c).awaitWrites(100);
 
     for (Node node : cluster.nodes()) {
       eventually().until(() -> node.manager().is("safeToStop"));
@@ -197,12 +197,12 @@ class FaultsIT {
       replace(node);
     }
 
-    assertWhole();
+    assertConvergedWithoutLoss();
     assertThat(idle).allMatch(user -> user.run(a, "get x").equals("1"));
   }
 
   @Test
-  void copiesAreRebuiltWithoutTrafficSoOneKillCanFollowAnother() {
+  void replicasAreRebuiltWithoutTrafficSoOneKillCanFollowAnother() {
     List<Browser> idle = idleUsers(200);
 
     a.kill();
@@ -216,7 +216,7 @@ class FaultsIT {
 
   /** Starts the node with an empty disk, so that only its peers can give it sessions. */
   private static void replace(Node node) {
-    Disk.delete(node.base().resolve("baton"));
+    TestFiles.delete(node.base().resolve("baton"));
     node.start();
     eventually().until(() -> node.manager().is("ready"));
   }
@@ -227,7 +227,7 @@ class FaultsIT {
     return users;
   }
 
-  private void assertWhole() {
+  private void assertConvergedWithoutLoss() {
     load.stop();
     cluster.awaitAgreement();
     cluster.nodes().forEach(load::assertNothingLostOn);

@@ -1,15 +1,15 @@
 package dev.baton.clustertest;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
-import static dev.baton.clustertest.harness.Waits.meanwhile;
+import static dev.baton.testing.Waits.eventually;
+import static dev.baton.testing.Waits.inBackground;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Load;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Tomcat;
-import dev.baton.clustertest.harness.WebApp;
+import dev.baton.testing.Browser;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WebApp;
+import dev.baton.testing.cluster.WriteLoad;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -18,26 +18,26 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** Joins that are hard: all at once, from a donor that dies, and with little memory to spare. */
+/** Joins that are hard: all at once, from a peer that dies, and with little memory to spare. */
 @Tag("slow")
 class JoinIT {
-  private static final Duration PACE = Duration.ofMillis(40);
+  private static final Duration PAUSE = Duration.ofMillis(40);
 
   @Test
   void threeNodesThatStartAtOnceUnderLoadEndAsOneCluster() {
     try (Cluster cluster = Cluster.named("join-at-once");
-        Load load = new Load()) {
+        WriteLoad load = new WriteLoad()) {
       cluster.add("a", Tomcat.V11);
       cluster.add("b", Tomcat.V10);
       cluster.add("c", Tomcat.V11);
-      cluster.nodes().forEach(node -> load.clients(2, PACE, node));
+      cluster.nodes().forEach(node -> load.clients(2, PAUSE, node));
 
       cluster.nodes().forEach(Node::launch);
       cluster.nodes().stream()
-          .map(node -> meanwhile(() -> started(node)))
+          .map(node -> inBackground(() -> started(node)))
           .toList()
           .forEach(CompletableFuture::join);
-      Cluster.awaitInStep("/app", cluster.nodes().toArray(Node[]::new));
+      Cluster.awaitInSync("/app", cluster.nodes().toArray(Node[]::new));
       load.awaitWrites(200);
       load.stop();
 
@@ -52,38 +52,38 @@ class JoinIT {
   }
 
   @Test
-  void aJoinerServesAtOnceAndGoesOnWithAnotherDonorWhenItsOwnDies() {
-    try (Cluster cluster = Cluster.proxied("join-donor");
-        Load load = new Load()) {
+  void aJoinerServesAtOnceAndContinuesTheStateTransferFromAnotherPeerWhenItsSourceDies() {
+    try (Cluster cluster = Cluster.proxied("join-source");
+        WriteLoad load = new WriteLoad()) {
       Node a = cluster.add("a", Tomcat.V11);
       Node b = cluster.add("b", Tomcat.V10);
       cluster.start();
       List<Browser> users = Stream.generate(Browser::new).limit(1000).toList();
-      users.parallelStream().forEach(user -> user.run(a, "set x 1", "put ballast bytes 20000"));
-      load.clients(2, PACE, a, b);
+      users.parallelStream().forEach(user -> user.run(a, "set x 1", "put payload bytes 20000"));
+      load.clients(2, PAUSE, a, b);
       Node c = cluster.add("c", Tomcat.V11);
       // At 64 KiB a read, the 20 MB now take at least 15 seconds.
-      List.of(a, b).forEach(n -> cluster.network().route(n, c).delay(Duration.ofMillis(50)));
+      List.of(a, b).forEach(n -> cluster.network().path(n, c).delay(Duration.ofMillis(50)));
 
       c.start();
       eventually().until(() -> c.manager().number("replicaCount") >= 100);
-      Node donor = sentTo(c, a, cluster) > sentTo(c, b, cluster) ? a : b;
+      Node source = sentTo(c, a, cluster) > sentTo(c, b, cluster) ? a : b;
       assertThat(c.manager().is("ready")).as("the transfer is over").isFalse();
-      donor.kill();
+      source.kill();
       assertThat(users.subList(0, 10)).allMatch(user -> user.run(c, "get x").equals("1"));
       cluster.network().heal();
       load.awaitWrites(100);
       load.stop();
 
       cluster.awaitAgreement();
-      (donor == a ? b : a).kill();
+      (source == a ? b : a).kill();
       assertThat(users).allMatch(user -> user.run(c, "get x").equals("1"));
       load.assertNothingLostOn(c);
     }
   }
 
   private static int sentTo(Node receiver, Node sender, Cluster cluster) {
-    return cluster.network().route(sender, receiver).overheard().length();
+    return cluster.network().path(sender, receiver).recorded().length();
   }
 
   @Test
@@ -111,17 +111,17 @@ class JoinIT {
   void aJoinAndASweepFitIntoHeapsThatAreMostlyFull() {
     long heap = 160L << 20;
     try (Cluster cluster = Cluster.named("join-full");
-        Load load = new Load()) {
+        WriteLoad load = new WriteLoad()) {
       cluster.configure(config -> config.sweepEverySecond().jvm("-Xmx" + heap, "-Xmn16m"));
       Node a = cluster.add("a", Tomcat.V11);
       cluster.start();
       while (a.heapAfterGc() < heap * 6 / 10) {
-        IntStream.range(0, 100).forEach(i -> a.run("put ballast watched 40000"));
+        IntStream.range(0, 100).forEach(i -> a.run("put payload decode-counter 40000"));
       }
-      load.clients(2, PACE, a);
+      load.clients(2, PAUSE, a);
 
       Node b = cluster.add("b", Tomcat.V11).start();
-      Cluster.awaitInStep("/app", a, b);
+      Cluster.awaitInSync("/app", a, b);
       a.run("set tag swept", "timeout 1");
       eventually().until(() -> b.run("events destroyed:swept").equals("1"));
       load.stop();

@@ -2,11 +2,11 @@ package dev.baton.clustertest;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Tomcat;
-import dev.baton.clustertest.harness.WebApp;
+import dev.baton.testing.Browser;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WebApp;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
@@ -17,7 +17,7 @@ import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.EnumSource;
 
-/** A wrong setting stops the application or warns, with the setting's name and the mend. */
+/** A wrong setting stops the application or warns, with the setting's name and how to fix it. */
 @ParameterizedClass
 @EnumSource(Tomcat.class)
 class SettingsIT {

@@ -1,16 +1,16 @@
 package dev.baton.clustertest;
 
-import static dev.baton.clustertest.harness.Waits.meanwhile;
+import static dev.baton.testing.Waits.inBackground;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.app.Awkward;
-import dev.baton.clustertest.app.Values;
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Reply;
-import dev.baton.clustertest.harness.Tomcat;
-import dev.baton.clustertest.harness.WebApp;
+import dev.baton.testing.Browser;
+import dev.baton.testing.Response;
+import dev.baton.testing.app.EdgeCaseValues;
+import dev.baton.testing.app.Values;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WebApp;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.ObjectInputStream;
@@ -63,14 +63,14 @@ class SharingIT {
   @Test
   void twoThousandIncrementsRoundRobinSeeNoStaleRead() {
     for (int count = 1; count <= 2000; count++) {
-      Reply reply = user.attempt(cluster.nodes().get(count % 3), "increment n");
-      assertThat(reply.text()).isEqualTo(Integer.toString(count));
-      assertThat(reply.header("Content-Length")).isNotNull();
+      Response response = user.attempt(cluster.nodes().get(count % 3), "increment n");
+      assertThat(response.text()).isEqualTo(Integer.toString(count));
+      assertThat(response.header("Content-Length")).isNotNull();
     }
   }
 
   @Test
-  void aNodeDoesNotServeItsOldCopyWhenTheUserComesBack() {
+  void aNodeDoesNotServeAStaleReplicaWhenTheUserComesBack() {
     user.run(a, "set x 1");
     user.run(b, "set x 2");
 
@@ -91,7 +91,7 @@ class SharingIT {
   @Test
   void aSlowRequestDoesNotUndoAWriteMadeElsewhereMeanwhile() {
     user.run(a, "set x 1", "put cart list");
-    var slow = meanwhile(() -> user.run(a, "get x", "get cart", "hold slow", "set y 1"));
+    var slow = inBackground(() -> user.run(a, "get x", "get cart", "hold slow", "set y 1"));
     a.awaitHeld("slow");
     user.run(b, "set x 2", "add cart apple");
     a.run("release slow");
@@ -105,7 +105,7 @@ class SharingIT {
     user.run(a, "create");
     for (int round = 0; round < 20; round++) {
       String value = Integer.toString(round);
-      var onA = meanwhile(() -> user.run(a, "set x a" + value));
+      var onA = inBackground(() -> user.run(a, "set x a" + value));
       user.run(b, "set x b" + value);
       onA.join();
 
@@ -119,7 +119,8 @@ class SharingIT {
   void aLogoutHoldsAgainstARequestThatIsStillWriting() {
     user.run(a, "set name ann", "put cart list");
     var late =
-        meanwhile(() -> user.run(b, "keep", "set x 1", "add cart apple", "hold late", "late y 1"));
+        inBackground(
+            () -> user.run(b, "keep", "set x 1", "add cart apple", "hold late", "late y 1"));
     b.awaitHeld("late");
     user.run(a, "logout");
     b.run("release late");
@@ -161,16 +162,16 @@ class SharingIT {
       List<Browser> tabs = List.of(before.copy(), before.copy());
       String first = "first-" + other + round;
       String second = "second-" + other + round;
-      var one = meanwhile(() -> tabs.get(0).attempt(a, "keep", "hold " + first, "rename"));
-      var two = meanwhile(() -> tabs.get(1).attempt(other, "keep", "hold " + second, "rename"));
+      var one = inBackground(() -> tabs.get(0).attempt(a, "keep", "hold " + first, "rename"));
+      var two = inBackground(() -> tabs.get(1).attempt(other, "keep", "hold " + second, "rename"));
       a.awaitHeld(first);
       other.awaitHeld(second);
 
-      var released = meanwhile(() -> a.run("release " + first));
+      var released = inBackground(() -> a.run("release " + first));
       other.run("release " + second);
       released.join();
 
-      assertThat(List.of(one.join(), two.join())).extracting(Reply::status).containsOnly(200);
+      assertThat(List.of(one.join(), two.join())).extracting(Response::status).containsOnly(200);
       assertEverywhere(before, "none", "names");
       List<String> found = tabs.stream().map(tab -> tab.run(c, "get x")).toList();
       assertThat(found).contains("1").isSubsetOf("1", "none");
@@ -181,12 +182,12 @@ class SharingIT {
 
   @Test
   void valuesFollowTheRulesOfJavaSerialization() throws Exception {
-    assertArriveAsUnderJavaSerialization(Awkward.CONTRACTS.keySet());
+    assertArriveAsUnderJavaSerialization(EdgeCaseValues.CONTRACTS.keySet());
   }
 
   @Test
   void valuesFromClosedJdkModulesNeedNoFlags() throws Exception {
-    assertArriveAsUnderJavaSerialization(Awkward.CLOSED.keySet());
+    assertArriveAsUnderJavaSerialization(EdgeCaseValues.CLOSED.keySet());
   }
 
   private void assertArriveAsUnderJavaSerialization(Set<String> kinds) throws Exception {
@@ -205,7 +206,7 @@ class SharingIT {
   }
 
   @Test
-  void aValueThatIsNotSerializableIsRefused() {
+  void aValueThatIsNotSerializableIsRejected() {
     assertThat(user.run(a, "set x 1", "put plain unserializable"))
         .contains("IllegalArgumentException", "plain");
 
@@ -213,7 +214,7 @@ class SharingIT {
   }
 
   @Test
-  void aValueThatFailsDeeperStaysOnItsNodeAndSpoilsNothing() {
+  void aValueWithAnUnserializableFieldStaysOnItsNodeAndAffectsNoOther() {
     long failures = a.manager().number("encodingFailures");
     user.run(a, "set deep old");
 
@@ -241,7 +242,7 @@ class SharingIT {
   @Test
   void theNumberGuessOfTomcatsExamplesCanBeWonAcrossNodes() {
     String page = "/examples/jsp/num/numguess.jsp";
-    var compiled = meanwhile(() -> new Browser().get(b, page));
+    var compiled = inBackground(() -> new Browser().get(b, page));
     user.get(a, page).text();
     compiled.join();
 

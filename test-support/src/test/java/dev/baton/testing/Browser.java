@@ -114,8 +114,8 @@ public final class Browser {
   }
 
   /**
-   * Has the cluster tests' servlet at {@code /steps} run steps such as {@code set x 1} in one
-   * request. It is a POST, which the client never repeats by itself.
+   * Has {@code dev.baton.testing.app.StepServlet} run steps such as {@code set x 1} in one request.
+   * It is a POST, which the client never repeats by itself.
    */
   public Response attempt(HttpEndpoint server, String... steps) {
     return post(server, contextPath + "/steps", form("step", steps));

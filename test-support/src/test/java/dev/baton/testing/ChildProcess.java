@@ -94,6 +94,7 @@ public final class ChildProcess implements AutoCloseable {
   /** Describes a process. End with {@link #start}, {@link #run} or {@link #attempt}. */
   public static final class Builder {
     private final ProcessBuilder builder;
+    private Duration timeout = RUN_LIMIT;
 
     private Builder(List<String> words) {
       builder = new ProcessBuilder(new ArrayList<>(words)).redirectErrorStream(true);
@@ -134,6 +135,12 @@ public final class ChildProcess implements AutoCloseable {
       return this;
     }
 
+    /** Sets how long {@link #run} and {@link #attempt} wait. The default is ten minutes. */
+    public Builder timeout(Duration limit) {
+      timeout = limit;
+      return this;
+    }
+
     /** Starts the process and does not wait. Its standard input stays open. */
     public ChildProcess start() {
       return new ChildProcess(builder);
@@ -148,13 +155,13 @@ public final class ChildProcess implements AutoCloseable {
       return result.output;
     }
 
-    /** Runs the command to its end, whatever its status. Fails after ten minutes. */
+    /** Runs the command to its end, whatever its status. */
     public Result attempt() {
       Path output = unchecked(() -> Files.createTempFile("baton-test", ".out"));
       Path errors = unchecked(() -> Files.createTempFile("baton-test", ".err"));
       builder.redirectOutput(output.toFile()).redirectError(errors.toFile());
       try (ChildProcess child = start()) {
-        int status = child.awaitExit(RUN_LIMIT);
+        int status = child.awaitExit(timeout);
         return new Result(status, TestFiles.read(output), TestFiles.read(errors));
       } finally {
         List.of(output, errors).forEach(TestFiles::delete);

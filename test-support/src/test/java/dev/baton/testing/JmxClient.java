@@ -7,8 +7,11 @@ import java.io.IOException;
 import java.io.ObjectOutputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
+import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import javax.management.MBeanServerConnection;
+import javax.management.ObjectName;
 import javax.management.remote.JMXConnector;
 import javax.management.remote.JMXConnectorFactory;
 import javax.management.remote.JMXServiceURL;
@@ -63,6 +66,14 @@ public final class JmxClient {
 
   public MBean bean(String objectName) {
     return new MBean(this, objectName);
+  }
+
+  /**
+   * The MBeans whose names match a pattern such as {@code Baton:*}, under their canonical names.
+   */
+  public List<MBean> query(String pattern) {
+    Set<?> names = (Set<?>) execute(server -> server.queryNames(new ObjectName(pattern), null));
+    return names.stream().map(name -> bean(((ObjectName) name).getCanonicalName())).toList();
   }
 
   Object execute(Call call) {

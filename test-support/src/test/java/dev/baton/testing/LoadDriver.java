@@ -44,11 +44,16 @@ public final class LoadDriver implements AutoCloseable {
   }
 
   private void repeat(Duration pause, Client client) {
-    while (!unchecked(() -> stop.await(pause.toNanos(), TimeUnit.NANOSECONDS))) {
+    while (pause(pause)) {
       if (client.step()) {
         confirmed.incrementAndGet();
       }
     }
+  }
+
+  /** Lets a client wait. Returns false as soon as the clients are told to stop. */
+  public boolean pause(Duration time) {
+    return !unchecked(() -> stop.await(time.toNanos(), TimeUnit.NANOSECONDS));
   }
 
   /** How many writes have been confirmed so far. */
@@ -61,23 +66,24 @@ public final class LoadDriver implements AutoCloseable {
     int goal = confirmed() + count;
     eventually()
         .alias(count + " more confirmed writes")
-        .failFast(this::throwFailure)
+        .failFast(this::assertNoFailure)
         .until(this::confirmed, done -> done >= goal);
   }
 
   /** Lets the clients run for a time. */
   public void runFor(Duration time) {
-    Waits.throughout(time, this::throwFailure);
+    Waits.throughout(time, this::assertNoFailure);
   }
 
   /** Stops the clients, waits for their last responses, and fails if one of them has failed. */
   public void stop() {
     stop.countDown();
     eventually().atMost(STOP_LIMIT).until(() -> running.stream().allMatch(each -> each.isDone()));
-    throwFailure();
+    assertNoFailure();
   }
 
-  private void throwFailure() {
+  /** Fails if a client has failed so far. */
+  public void assertNoFailure() {
     running.forEach(client -> client.getNow(null));
   }
 

@@ -10,5 +10,7 @@
  *   <li>{@link dev.baton.testing.JmxClient} reads the MBeans of another JVM.
  *   <li>{@link dev.baton.testing.Waits} waits for a condition.
  * </ul>
+ *
+ * <p>{@link dev.baton.testing.cluster} builds on them to run real Tomcats as a cluster.
  */
 package dev.baton.testing;

@@ -1,16 +1,16 @@
 package dev.baton.clustertest.boot;
 
-import static dev.baton.clustertest.harness.Disk.unchecked;
-import static dev.baton.clustertest.harness.Waits.eventually;
+import static dev.baton.testing.Unchecked.unchecked;
+import static dev.baton.testing.Waits.eventually;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Config;
-import dev.baton.clustertest.harness.Disk;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Tomcat;
+import dev.baton.testing.Browser;
+import dev.baton.testing.TestFiles;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.NodeConfig;
+import dev.baton.testing.cluster.Tomcat;
 import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
 import java.nio.file.Path;
@@ -23,7 +23,7 @@ public enum Boot {
   V3("spring-boot-3"),
   V4("spring-boot-4");
 
-  /** Has Boot's log tell entries, errors and the start in the words that the harness knows. */
+  /** Formats Boot's log entries, errors and start message as the harness expects them. */
   private static final String AS_TOMCAT_LOGS =
       "%d{dd-MMM-yyyy HH:mm:ss.SSS} %replace(%p){'ERROR','SEVERE'} %c"
           + " %replace(%m){'^Started Shop in','Server startup in'}%n";
@@ -45,7 +45,7 @@ public enum Boot {
   }
 
   static Path example(String file) {
-    return Disk.fromBuild("cluster.examples").resolve(file);
+    return TestFiles.fromBuild("cluster.examples").resolve(file);
   }
 
   Path jar() {
@@ -57,7 +57,7 @@ public enum Boot {
     return unchecked(
         () -> {
           try (FileSystem jar = FileSystems.newFileSystem(jar())) {
-            Disk.copy(jar.getPath("/BOOT-INF"), directory);
+            TestFiles.copy(jar.getPath("/BOOT-INF"), directory);
             return directory;
           }
         });
@@ -76,7 +76,7 @@ public enum Boot {
    */
   public static Node add(Cluster cluster, String name, String... program) {
     Node node = cluster.add(name, Tomcat.V11);
-    Config config = node.config();
+    NodeConfig config = node.config();
     config
         .stockJvm()
         .jvm("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Xmn64m", "-Duser.language=en")
@@ -98,8 +98,11 @@ public enum Boot {
     return node;
   }
 
-  /** Waits until Actuator says on each node that it is ready, and keeps up with just these. */
-  static void awaitInStep(Node... nodes) {
+  /**
+   * Waits until Actuator says on each node that it is ready, and is in sync with exactly these
+   * nodes.
+   */
+  static void awaitInSync(Node... nodes) {
     for (Node node : nodes) {
       eventually()
           .untilAsserted(

@@ -2,14 +2,14 @@ package dev.baton.clustertest.boot;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.boot.app.OwnLibraries;
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Disk;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Tomcat;
-import dev.baton.clustertest.harness.WebApp;
-import dev.baton.clustertest.probe.Probe;
+import dev.baton.clustertest.boot.app.OwnLibrariesServlet;
+import dev.baton.testing.Browser;
+import dev.baton.testing.TestFiles;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WebApp;
+import dev.baton.testing.probe.ProbeServlet;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -33,13 +33,14 @@ class OwnLibrariesIT {
       """;
 
   private static Stream<Path> libraries() {
-    return Disk.tree(Disk.fromBuild("cluster.libraries")).stream().filter(Files::isRegularFile);
+    return TestFiles.tree(TestFiles.fromBuild("cluster.libraries")).stream()
+        .filter(Files::isRegularFile);
   }
 
   @Test
   void inAWarBesideTheDropInJar() {
     try (Cluster cluster = Cluster.named("own-libraries-war")) {
-      WebApp app = WebApp.empty("app").servlet("/own", OwnLibraries.class);
+      WebApp app = WebApp.empty("app").servlet("/own", OwnLibrariesServlet.class);
       libraries().forEach(app::library);
       Node a = cluster.add("a", Tomcat.V11);
       Node b = cluster.add("b", Tomcat.V10);
@@ -54,7 +55,7 @@ class OwnLibrariesIT {
   void inAnExecutableJar() {
     try (Cluster cluster = Cluster.named("own-libraries-boot")) {
       Path beans =
-          Disk.write(
+          TestFiles.write(
               cluster.directory().resolve("beans.xml"),
               """
               <beans xmlns="http://www.springframework.org/schema/beans"
@@ -63,11 +64,13 @@ class OwnLibrariesIT {
                       https://www.springframework.org/schema/beans/spring-beans.xsd">%s%s</beans>
               """
                   .formatted(
-                      SERVLET.formatted(OwnLibraries.class.getName(), "/own"),
-                      SERVLET.formatted(Probe.class.getName(), "/probe/*")));
+                      SERVLET.formatted(OwnLibrariesServlet.class.getName(), "/own"),
+                      SERVLET.formatted(ProbeServlet.class.getName(), "/probe/*")));
       // Boot brings its own SLF4J.
       String added =
-          Stream.concat(libraries(), Stream.of(Disk.origin(OwnLibraries.class)))
+          Stream.concat(
+                  libraries(),
+                  Stream.of(OwnLibrariesServlet.class, ProbeServlet.class).map(TestFiles::origin))
               .filter(path -> !path.getFileName().toString().startsWith("slf4j"))
               .map(Path::toString)
               .collect(Collectors.joining(","));
@@ -82,7 +85,7 @@ class OwnLibrariesIT {
       Node a = Boot.add(cluster, "a", program);
       Node b = Boot.add(cluster, "b", program);
       Cluster.launch(a, b);
-      Boot.awaitInStep(a, b);
+      Boot.awaitInSync(a, b);
 
       visitAcrossACrash(a, b, "/own", "ch.qos.logback.classic.LoggerContext");
 
@@ -110,7 +113,7 @@ class OwnLibrariesIT {
   @EnumSource
   void theStarterAddsNoLibraryThatCouldClash(Boot boot, @TempDir Path directory) {
     List<String> jars =
-        Disk.tree(boot.unpack(directory)).stream()
+        TestFiles.tree(boot.unpack(directory)).stream()
             .map(path -> path.getFileName().toString())
             .filter(name -> name.endsWith(".jar"))
             .toList();

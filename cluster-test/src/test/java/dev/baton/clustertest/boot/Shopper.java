@@ -1,11 +1,11 @@
 package dev.baton.clustertest.boot;
 
-import static dev.baton.clustertest.harness.Browser.form;
+import static dev.baton.testing.Browser.form;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Reply;
+import dev.baton.testing.Browser;
+import dev.baton.testing.Response;
+import dev.baton.testing.cluster.Node;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -38,7 +38,7 @@ final class Shopper {
     return page;
   }
 
-  Reply submit(Node node, String path, String fields) {
+  Response submit(Node node, String path, String fields) {
     return browser.post(node, base + path, fields + "&" + form("_csrf", token));
   }
 
@@ -55,9 +55,9 @@ final class Shopper {
   }
 
   void add(Node node, String item) {
-    Reply reply = submit(node, "/cart", form("item", item));
-    assertThat(reply.status()).isEqualTo(302);
-    assertThat(reply.header("Location")).doesNotContain("login");
+    Response response = submit(node, "/cart", form("item", item));
+    assertThat(response.status()).isEqualTo(302);
+    assertThat(response.header("Location")).doesNotContain("login");
   }
 
   String cart(Node node) {

@@ -2,10 +2,10 @@ package dev.baton.clustertest.boot;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Disk;
-import dev.baton.clustertest.harness.Node;
+import dev.baton.testing.Browser;
+import dev.baton.testing.TestFiles;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -30,7 +30,7 @@ class SpringSecurityIT {
       a.config().environment("BATON_JVM_ROUTE", "a");
       b.config().environment("BATON_JVM_ROUTE", "b").environment("BATON_STATUS_PATH", "/baton");
       Cluster.launch(a, b);
-      Boot.awaitInStep(a, b);
+      Boot.awaitInSync(a, b);
       idsThatOneNodeEndsAreDeadOnTheOther(a, b);
       Shopper loggedIn = new Shopper().logIn(a);
       loggedIn.add(a, "apple");
@@ -57,7 +57,7 @@ class SpringSecurityIT {
       assertThat(beforeTheLogout.get(b, "/").header("Location")).contains("/login");
 
       assertThat(new Browser().get(b, "/baton/").text()).containsIgnoringCase("<html");
-      String loaded = Disk.read(Path.of("/proc/" + b.process().pid() + "/maps"));
+      String loaded = TestFiles.read(Path.of("/proc/" + b.process().pid() + "/maps"));
       assertThat(loaded.contains("baton_internal_shaded_netty_transport_native_epoll"))
           .as("epoll is loaded from the nested jar, unless this Java would warn of it")
           .isEqualTo(Runtime.version().feature() < 24);

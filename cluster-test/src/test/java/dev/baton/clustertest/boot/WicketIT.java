@@ -3,11 +3,11 @@ package dev.baton.clustertest.boot;
 import static dev.baton.clustertest.boot.Shopper.find;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Reply;
-import dev.baton.clustertest.harness.Tomcat;
+import dev.baton.testing.Browser;
+import dev.baton.testing.Response;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
 import java.net.URI;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -42,7 +42,7 @@ class WicketIT {
   }
 
   @Test
-  void withWicketsDiskStoreTheLoginSurvivesAndThePageBeginsAnew() {
+  void withWicketsDiskStoreTheLoginSurvivesAndThePageStartsOver() {
     String onDisk = "<Parameter name='pagesInSession' value='0' override='false'/>";
     try (Cluster cluster = start("wicket-disk", onDisk)) {
       Node a = cluster.nodes().get(0);
@@ -66,7 +66,7 @@ class WicketIT {
         "<Context path='/wicket' docBase='%s'>%s</Context>"
             .formatted(Boot.example("wicket/target/wicket.war"), parameters);
     cluster.configure(config -> config.hostXml(context)).start();
-    Cluster.awaitInStep("/wicket", a, b);
+    Cluster.awaitInSync("/wicket", a, b);
     return cluster;
   }
 
@@ -108,12 +108,12 @@ class WicketIT {
       return address.toString();
     }
 
-    private Tab follow(Node node, Reply first) {
-      Reply reply = first;
-      for (int hops = 0; hops < 5 && reply.status() == 302; hops++) {
-        reply = browser.get(node, goTo(reply.header("Location")));
+    private Tab follow(Node node, Response first) {
+      Response response = first;
+      for (int hops = 0; hops < 5 && response.status() == 302; hops++) {
+        response = browser.get(node, goTo(response.header("Location")));
       }
-      page = reply.text();
+      page = response.text();
       return this;
     }
   }

@@ -2,8 +2,8 @@ package dev.baton.clustertest.compatibility;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Disk;
-import dev.baton.clustertest.harness.Node;
+import dev.baton.testing.TestFiles;
+import dev.baton.testing.cluster.Node;
 import java.nio.file.Path;
 
 /**
@@ -15,9 +15,9 @@ record Build(String version, Path docs, Path dropInJar, Path starterJar) {
   static Build current() {
     return new Build(
         "current",
-        Disk.fromBuild("cluster.checkout").resolve("docs"),
-        Disk.fromBuild("cluster.jar"),
-        Disk.fromBuild("cluster.starter"));
+        TestFiles.fromBuild("cluster.checkout").resolve("docs"),
+        TestFiles.fromBuild("cluster.jar"),
+        TestFiles.fromBuild("cluster.starter"));
   }
 
   /** Starts the node on this build's drop-in jar. */

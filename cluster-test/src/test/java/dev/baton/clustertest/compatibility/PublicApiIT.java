@@ -2,9 +2,9 @@ package dev.baton.clustertest.compatibility;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Disk;
 import dev.baton.core.SessionStore;
 import dev.baton.replication.BatonNode;
+import dev.baton.testing.TestFiles;
 import dev.baton.tomcat.BatonManager;
 import japicmp.cmp.JApiCmpArchive;
 import japicmp.cmp.JarArchiveComparator;
@@ -45,7 +45,7 @@ class PublicApiIT {
     JApiCmpArchive after = publicApi(Build.current());
     JarArchiveComparatorOptions options = new JarArchiveComparatorOptions();
     options.setClassPathMode(JarArchiveComparatorOptions.ClassPathMode.TWO_SEPARATE_CLASSPATHS);
-    String tomcat = Disk.origin(ManagerBase.class).toString();
+    String tomcat = TestFiles.origin(ManagerBase.class).toString();
     options.setOldClassPath(List.of(jar(release).toString(), tomcat));
     options.setNewClassPath(List.of(jar(Build.current()).toString(), tomcat));
     options.setNoAnnotations(true);
@@ -63,10 +63,11 @@ class PublicApiIT {
 
   @Test
   void eachEntryPointIsInItsDocumentedArtifact() throws IOException {
-    assertThat(Disk.origin(SessionStore.class).getFileName().toString()).startsWith("baton-core-");
-    assertThat(Disk.origin(BatonNode.class).getFileName().toString())
+    assertThat(TestFiles.origin(SessionStore.class).getFileName().toString())
+        .startsWith("baton-core-");
+    assertThat(TestFiles.origin(BatonNode.class).getFileName().toString())
         .startsWith("baton-replication-");
-    assertThat(Disk.origin(BatonManager.class).getFileName().toString())
+    assertThat(TestFiles.origin(BatonManager.class).getFileName().toString())
         .startsWith("baton-tomcat-");
     // Only this class's name is public, so that applications can exclude it.
     assertThat(classNames(Build.current().starterJar()))

@@ -1,20 +1,21 @@
 package dev.baton.clustertest.compatibility;
 
-import static dev.baton.clustertest.harness.Disk.unchecked;
-import static dev.baton.clustertest.harness.Waits.eventually;
+import static dev.baton.testing.Unchecked.unchecked;
+import static dev.baton.testing.Waits.eventually;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.baton.clustertest.boot.Boot;
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Config;
-import dev.baton.clustertest.harness.Disk;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Reply;
-import dev.baton.clustertest.harness.Tomcat;
+import dev.baton.testing.Browser;
+import dev.baton.testing.MBean;
+import dev.baton.testing.Response;
+import dev.baton.testing.TestFiles;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.NodeConfig;
+import dev.baton.testing.cluster.Tomcat;
 import java.io.File;
 import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
@@ -29,6 +30,12 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import javax.management.MBeanAttributeInfo;
+import javax.management.MBeanInfo;
+import javax.management.MBeanOperationInfo;
+import javax.management.MBeanParameterInfo;
+import javax.management.openmbean.CompositeType;
+import javax.management.openmbean.TabularData;
 import org.apache.catalina.session.ManagerBase;
 
 /**
@@ -113,7 +120,7 @@ final class PublishedNames {
         unchecked(
             () -> {
               try (FileSystem jar = FileSystems.newFileSystem(build.starterJar())) {
-                return Disk.read(jar.getPath("META-INF/spring-configuration-metadata.json"));
+                return TestFiles.read(jar.getPath("META-INF/spring-configuration-metadata.json"));
               }
             });
     List<String> properties = new ArrayList<>();
@@ -158,7 +165,7 @@ final class PublishedNames {
             "variable BATON_" + words.replace('-', '_').toUpperCase(Locale.ROOT));
   }
 
-  private static void offer(Config config, String source, String name) {
+  private static void offer(NodeConfig config, String source, String name) {
     switch (source) {
       case "property" -> config.jvm("-D" + name + "=");
       case "variable" -> config.environment(name, "");
@@ -175,31 +182,56 @@ final class PublishedNames {
   private void readRoutes(Node node) {
     Set<String> paths = new TreeSet<>(List.of("", "/"));
     Kind.ROUTES.pins().forEach(line -> paths.add(line.split(" ")[0].substring(STATUS.length())));
-    for (Path page : Disk.tree(build.docs())) {
+    for (Path page : TestFiles.tree(build.docs())) {
       if (page.toString().endsWith(".md")) {
-        paths.addAll(find("`(/[\\w.-]+)`", Disk.read(page)));
+        paths.addAll(find("`(/[\\w.-]+)`", TestFiles.read(page)));
       }
     }
     for (String path : paths) {
-      Reply reply = new Browser().get(node, STATUS + path);
-      if (reply.status() != 404) {
-        String type = String.valueOf(reply.header("Content-Type")).replace(" ", "");
-        String word = reply.body().strip().matches("\\w+") ? " " + reply.body().strip() : "";
-        add(Kind.ROUTES, STATUS + path, "" + reply.status(), type + word);
+      Response response = new Browser().get(node, STATUS + path);
+      if (response.status() != 404) {
+        String type = String.valueOf(response.header("Content-Type")).replace(" ", "");
+        String word = response.body().strip().matches("\\w+") ? " " + response.body().strip() : "";
+        add(Kind.ROUTES, STATUS + path, "" + response.status(), type + word);
       }
     }
   }
 
   private void readMBeans(Node node) {
     MBEANS.stream()
-        .flatMap(pattern -> node.bean(pattern).describe().stream())
-        .filter(line -> !line.contains("name=StandardEngineValve"))
-        .forEach(line -> add(Kind.JMX, line));
-    for (String field : find("(\\w+)=", node.manager().invoke("findSessions"))) {
+        .flatMap(pattern -> node.jmx().query(pattern).stream())
+        .filter(bean -> !bean.name().contains("name=StandardEngineValve"))
+        .forEach(this::readMBean);
+    for (String field : find("(\\w+)=", node.manager().invokeForText("findSessions"))) {
       add(
           Kind.JMX,
           "Catalina:context=/app,host=localhost,type=Manager operation findSessions() field",
           field);
+    }
+  }
+
+  private void readMBean(MBean bean) {
+    MBeanInfo info = bean.info();
+    for (MBeanAttributeInfo attribute : info.getAttributes()) {
+      String line = bean.name() + " attribute " + attribute.getName();
+      add(Kind.JMX, line, attribute.getType());
+      if (attribute.isWritable()) {
+        add(Kind.JMX, line, "writable");
+      }
+      if (bean.get(attribute.getName()) instanceof TabularData table) {
+        CompositeType row = table.getTabularType().getRowType();
+        for (String column : row.keySet()) {
+          add(Kind.JMX, line, "column", column, row.getType(column).getClassName());
+        }
+      }
+    }
+    for (MBeanOperationInfo operation : info.getOperations()) {
+      String parameters =
+          Arrays.stream(operation.getSignature())
+              .map(MBeanParameterInfo::getType)
+              .collect(joining(","));
+      String signature = operation.getName() + "(" + parameters + ")";
+      add(Kind.JMX, bean.name(), "operation", signature, operation.getReturnType());
     }
   }
 
@@ -241,9 +273,9 @@ final class PublishedNames {
   private void readFromBoot(List<String> bootProperties) {
     try (Cluster cluster = Cluster.named("compatibility-names-boot-" + build)) {
       Path shop = Boot.V4.unpack(cluster.directory().resolve("shop"));
-      Disk.tree(shop.resolve("lib")).stream()
+      TestFiles.tree(shop.resolve("lib")).stream()
           .filter(jar -> jar.getFileName().toString().startsWith("baton-"))
-          .forEach(Disk::delete);
+          .forEach(TestFiles::delete);
       String classPath =
           Stream.of(
                   shop.resolve("classes"),
@@ -255,7 +287,7 @@ final class PublishedNames {
       Node node = Boot.add(cluster, "a", "-cp", classPath, "dev.baton.example.shop.Shop");
       // The starter does not start with a property that it does not know.
       Path properties =
-          Disk.write(
+          TestFiles.write(
               cluster.directory().resolve("all.properties"),
               bootProperties.stream().map(name -> name + "=\n").collect(joining()));
       node.config().environment("SPRING_CONFIG_ADDITIONALLOCATION", "file:" + properties);

@@ -2,13 +2,13 @@ package dev.baton.clustertest.compatibility;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.app.Awkward;
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Tomcat;
 import dev.baton.clustertest.login.Logins;
 import dev.baton.clustertest.store.Postgres;
+import dev.baton.testing.Browser;
+import dev.baton.testing.app.EdgeCaseValues;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -116,14 +116,15 @@ class ReleasedStoresIT {
     }
 
     private static List<String> kinds() {
-      List<String> kinds = new ArrayList<>(Awkward.CLOSED.keySet());
+      List<String> kinds = new ArrayList<>(EdgeCaseValues.CLOSED.keySet());
       kinds.addAll(List.of("bytes 100000", "new shop.Cart", "chain 5", "externalizable"));
       kinds.addAll(List.of("list-subclass", "unmodifiable-set", "locale", "timestamp"));
       return kinds;
     }
 
     private String creationTime(Node node) {
-      return node.manager(path).invoke("getCreationTimestamp", signedIn.browser().sessionId());
+      return node.manager(path)
+          .invokeForText("getCreationTimestamp", signedIn.browser().sessionId());
     }
 
     void assertWholeOn(Node node) {

@@ -2,8 +2,8 @@ package dev.baton.clustertest.compatibility;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Child;
-import dev.baton.clustertest.harness.Disk;
+import dev.baton.testing.ChildProcess;
+import dev.baton.testing.TestFiles;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -37,7 +37,7 @@ final class Releases {
 
   /** The lines of a list, without comments and blank lines. */
   static List<String> lines(Path file) {
-    return Disk.read(file)
+    return TestFiles.read(file)
         .lines()
         .map(String::strip)
         .filter(line -> !line.isEmpty() && !line.startsWith("#"))
@@ -48,7 +48,7 @@ final class Releases {
     assertThat(line).as("a line of releases.txt: VERSION COMMIT").matches("\\S+ +[0-9a-f]{7,64}");
     String version = line.split(" +")[0];
     String commit = line.split(" +")[1];
-    Path directory = Disk.fromBuild("cluster.releases").resolve(commit);
+    Path directory = TestFiles.fromBuild("cluster.releases").resolve(commit);
     Build build =
         new Build(
             version,
@@ -57,9 +57,9 @@ final class Releases {
             directory.resolve("baton-spring-boot-starter-" + version + ".jar"));
     Path finished = directory.resolve("finished-" + version);
     if (!Files.exists(finished)) {
-      Disk.delete(directory);
+      TestFiles.delete(directory);
       Path source = directory.resolve("source");
-      Path log = Disk.write(directory.resolve("build.log"), "");
+      Path log = TestFiles.write(directory.resolve("build.log"), "");
       extract(version, commit, source, log);
       run(
           log,
@@ -68,18 +68,18 @@ final class Releases {
           "--batch-mode",
           "--no-transfer-progress",
           "--file=" + source.resolve("pom.xml"),
-          "-Dmaven.repo.local=" + Disk.fromBuild("cluster.repository"),
+          "-Dmaven.repo.local=" + TestFiles.fromBuild("cluster.repository"),
           "-DskipTests",
           "--projects=:baton-spring-boot-starter",
           "--also-make",
           "package");
-      Disk.copy(source.resolve("docs"), build.docs());
+      TestFiles.copy(source.resolve("docs"), build.docs());
       for (Path jar : List.of(build.dropInJar(), build.starterJar())) {
-        Disk.copy(jar(source, jar.getFileName().toString()), jar);
+        TestFiles.copy(jar(source, jar.getFileName().toString()), jar);
       }
       // A second copy of the source would turn up in every search of the checkout.
-      Disk.delete(source);
-      Disk.write(finished, "");
+      TestFiles.delete(source);
+      TestFiles.write(finished, "");
     }
     return build;
   }
@@ -93,18 +93,23 @@ final class Releases {
             .formatted(version, commit),
         "git",
         "-C",
-        Disk.fromBuild("cluster.checkout").toString(),
+        TestFiles.fromBuild("cluster.checkout").toString(),
         "archive",
         "--prefix=" + source.getFileName() + "/",
         "--output=" + archive,
         commit);
     run(log, "Cannot unpack " + archive + ".", "tar", "-xf", archive.toString());
-    Disk.delete(archive);
+    TestFiles.delete(archive);
   }
 
   private static void run(Path log, String failure, String... command) {
     Map<String, String> environment = Map.of("JAVA_HOME", System.getProperty("java.home"));
-    try (Child child = new Child(List.of(command), environment, log)) {
+    try (ChildProcess child =
+        ChildProcess.command(List.of(command))
+            .environment(environment)
+            .directory(log.getParent())
+            .logTo(log)
+            .start()) {
       if (child.awaitExit(BUILD_LIMIT) != 0) {
         throw new IllegalStateException(failure + " The output is in " + log);
       }
@@ -112,7 +117,7 @@ final class Releases {
   }
 
   private static Path jar(Path source, String name) {
-    return Disk.tree(source).stream()
+    return TestFiles.tree(source).stream()
         .filter(file -> file.endsWith("target/" + name))
         .findAny()
         .orElseThrow(

@@ -1,14 +1,14 @@
 package dev.baton.clustertest.compatibility;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
+import static dev.baton.testing.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Load;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Tomcat;
 import dev.baton.clustertest.login.Logins;
+import dev.baton.testing.Browser;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WriteLoad;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -38,7 +38,7 @@ class RollingUpgradeIT {
   void anUpgradeAndARollbackFailNoRequestAndLoseNoWrite() {
     Build release = Releases.latest();
     try (Cluster cluster = Cluster.named("compatibility-rolling");
-        Load load = new Load()) {
+        WriteLoad load = new WriteLoad()) {
       Logins.addRealm(cluster);
       cluster.configure(config -> config.set("staySignedIn", "30d").deploy(Logins.app("app")));
       nodes =
@@ -63,28 +63,28 @@ class RollingUpgradeIT {
       }
 
       load.stop();
-      assertThat(load.refused()).as("requests that got a 503").isZero();
+      assertThat(load.rejected()).as("requests that got a 503").isZero();
       assertThat(load.unanswered()).as("requests that got no reply").isZero();
     }
   }
 
   /** The steps of a rolling upgrade in docs/operations.md. */
-  private void replace(Node node, Build target, Load load) {
+  private void replace(Node node, Build target, WriteLoad load) {
     load.drain(node);
     eventually().alias(node + " is safe to stop").until(() -> node.baton().is("safeToStop"));
     node.stop();
     target.start(node);
-    Cluster.awaitInStep("/app", nodes);
+    Cluster.awaitInSync("/app", nodes);
     load.resume();
   }
 
-  private void runAndCheck(Load load) {
+  private void runAndCheck(WriteLoad load) {
     Arrays.stream(nodes).forEach(node -> users.add(SignedInUser.logIn(node, "/app")));
     assertPatchesApply(load);
     load.awaitWrites(WRITES_PER_STEP);
 
     load.drain(nodes);
-    load.assertNoWrongReply();
+    load.assertNoWrongResponse();
     Cluster.awaitAgreement("/app", nodes);
     for (Node node : nodes) {
       load.assertNothingLostOn(node);
@@ -105,14 +105,14 @@ class RollingUpgradeIT {
    * A peer that cannot apply a patch is sent the whole value, so only the counters show a changed
    * patch format. A few rejections are normal, because a slow peer may lack a patch's base.
    */
-  private void assertPatchesApply(Load load) {
+  private void assertPatchesApply(WriteLoad load) {
     Arrays.stream(nodes).forEach(node -> node.baton().invoke("resetStatistics"));
     for (Node node : nodes) {
       eventually()
           .alias("patches from " + node)
           .until(
               () -> {
-                load.assertNoWrongReply();
+                load.assertNoWrongResponse();
                 return node.baton().number("patchesSent") >= PATCHES_PER_STEP;
               });
       assertThat(node.baton().number("patchesRefused"))

@@ -2,9 +2,9 @@ package dev.baton.clustertest.compatibility;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Node;
 import dev.baton.clustertest.login.Logins;
+import dev.baton.testing.Browser;
+import dev.baton.testing.cluster.Node;
 
 /** A container login with a "stay signed in" token, in the application at the given path. */
 record SignedInUser(String path, Browser browser, String token) {

@@ -1,15 +1,15 @@
 package dev.baton.clustertest.compose;
 
-import static dev.baton.clustertest.compose.Jmx.MANAGER;
-import static dev.baton.clustertest.compose.Stack.NODES;
-import static dev.baton.clustertest.compose.Stack.SERVICES;
+import static dev.baton.clustertest.compose.ComposeStack.NODES;
+import static dev.baton.clustertest.compose.ComposeStack.SERVICES;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.baton.clustertest.harness.Waits;
+import dev.baton.testing.Browser;
+import dev.baton.testing.JmxClient;
+import dev.baton.testing.Waits;
 import java.io.UncheckedIOException;
-import java.net.http.HttpRequest;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Base64;
@@ -36,23 +36,25 @@ import org.junit.jupiter.api.TestMethodOrder;
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class ComposeSuite {
+  private static final String MANAGER = "Catalina:type=Manager,host=localhost,context=/";
+  private static final String NODE = "Baton:type=Node";
   private static final int ITEMS = 200;
   private static final String HEALTH = "{{.State.Health.Status}}";
   private static final List<String> SECRETS =
       List.of("cluster-secret", "jmx-password", "status-password");
 
   private final Collection<Shopper> everyone = new ConcurrentLinkedQueue<>();
-  private Stack stack;
+  private ComposeStack stack;
   private String jmxPassword;
 
   @BeforeAll
   void up() {
-    stack = new Stack();
+    stack = new ComposeStack();
     stack.up(Map.of());
     jmxPassword = stack.secret("node1", "jmx-password");
     eventually().until(() -> stack.inspect("haproxy", HEALTH), "healthy"::equals);
     assertThat(new Shopper(stack.shop()).logIn()).as("a healthy stack takes changes").isTrue();
-    awaitWhole();
+    awaitAllInSync();
   }
 
   @AfterAll
@@ -64,7 +66,7 @@ class ComposeSuite {
 
   @AfterEach
   void everyNodeShowsEveryCart() {
-    awaitWhole();
+    awaitAllInSync();
     for (String node : NODES) {
       // HAProxy has checks of its own, and may be a moment behind.
       eventually().until(() -> new Shopper(stack.shop()).prefer(node), s -> isServedBy(s, node));
@@ -87,7 +89,7 @@ class ComposeSuite {
 
   @Test
   @Order(2)
-  void theNodesMeetByMulticastWithSecretsMadeAtTheFirstStart() {
+  void theNodesFindEachOtherByMulticastWithSecretsMadeAtTheFirstStart() {
     List<String> secrets = secretsOf("node1");
 
     assertThat(secrets).doesNotHaveDuplicates().allMatch(secret -> secret.matches("[0-9a-f]{64}"));
@@ -103,16 +105,16 @@ class ComposeSuite {
   void jmxCanBeReadFromOutsideWithThePasswordAlone() {
     shopperOn("node1");
 
-    assertThat(jmx("node1").number(MANAGER, "counterSend_EVT_SESSION_DELTA")).isPositive();
-    assertThat(jmx("node2").number(MANAGER, "counterReceive_EVT_SESSION_DELTA")).isPositive();
+    assertThat(jmx("node1").bean(MANAGER).number("counterSend_EVT_SESSION_DELTA")).isPositive();
+    assertThat(jmx("node2").bean(MANAGER).number("counterReceive_EVT_SESSION_DELTA")).isPositive();
     for (String node : NODES) {
-      assertThat(jmx(node).number(MANAGER, "activeSessions")).isPositive();
-      assertThat(jmx(node).get(Jmx.NODE, "safeToStop")).isEqualTo(true);
+      assertThat(jmx(node).bean(MANAGER).number("activeSessions")).isPositive();
+      assertThat(jmx(node).bean(NODE).get("safeToStop")).isEqualTo(true);
       for (String wrong : new String[] {"wrong", null}) {
-        assertThatThrownBy(() -> new Jmx(stack.jmxPort(node), wrong).get(Jmx.NODE, "ready"))
+        assertThatThrownBy(() -> jmx(node, wrong).bean(NODE).get("ready"))
             .isInstanceOf(SecurityException.class);
       }
-      assertThatThrownBy(() -> jmx(node).invoke(MANAGER, "expireAllLocalSessions"))
+      assertThatThrownBy(() -> jmx(node).bean(MANAGER).invoke("expireAllLocalSessions"))
           .isInstanceOf(SecurityException.class);
     }
   }
@@ -121,11 +123,10 @@ class ComposeSuite {
   @Order(4)
   void theStatusPageNeedsItsPassword() {
     String password = stack.secret("node1", "status-password");
-    for (String path : List.of("baton/", "baton/status.json", "baton/metrics")) {
-      HttpRequest.Builder request = HttpRequest.newBuilder(stack.shop().resolve(path));
-      assertThat(Shopper.exchange(request).statusCode()).isEqualTo(401);
-      assertThat(statusWith(request, "wrong")).isEqualTo(401);
-      assertThat(statusWith(request, password)).isEqualTo(200);
+    for (String path : List.of("/baton/", "/baton/status.json", "/baton/metrics")) {
+      assertThat(new Browser().get(stack.shop(), path).status()).isEqualTo(401);
+      assertThat(statusWith(path, "wrong")).isEqualTo(401);
+      assertThat(statusWith(path, password)).isEqualTo(200);
     }
   }
 
@@ -144,22 +145,22 @@ class ComposeSuite {
 
   @Test
   @Order(7)
-  void aNodeThatOnlyHaproxyReachesRefusesChangesAndLosesNoCart() {
+  void aNodeThatOnlyHaproxyReachesRejectsChangesAndLosesNoCart() {
     Shopper shopper = shopperOn("node3");
-    try (Crowd crowd = crowd()) {
+    try (ShopperLoad load = startLoad()) {
       Runnable connect = stack.disconnect("node3", "replication", "nodes", "node3-replication");
       try {
-        eventually().until(() -> jmx("node3").number(MANAGER, "copies") == 1);
+        eventually().until(() -> jmx("node3").bean(MANAGER).number("copies") == 1);
         assertThat(shopper.add()).as("the change is confirmed").isFalse();
         eventually().until(shopper::add);
         awaitDropped("node3");
-        crowd.awaitItems(ITEMS);
-        assertThat(jmx("node3").number(MANAGER, "unavailableRequests")).isPositive();
+        load.awaitItems(ITEMS);
+        assertThat(jmx("node3").bean(MANAGER).number("unavailableRequests")).isPositive();
       } finally {
         connect.run();
       }
-      awaitWhole();
-      crowd.awaitItems(ITEMS);
+      awaitAllInSync();
+      load.awaitItems(ITEMS);
     }
   }
 
@@ -180,11 +181,11 @@ class ComposeSuite {
   @Order(9)
   void downAndUpWithDnsLosesNoCart() {
     List<String> secrets = secretsOf("node1");
-    try (Crowd crowd = crowd()) {
+    try (ShopperLoad load = startLoad()) {
       stack.down();
       stack.up(Map.of("BATON_DISCOVERY", "dns"));
-      awaitWhole();
-      crowd.awaitItems(ITEMS);
+      awaitAllInSync();
+      load.awaitItems(ITEMS);
     }
 
     assertThat(secretsOf("node1")).isEqualTo(secrets);
@@ -195,32 +196,32 @@ class ComposeSuite {
     }
   }
 
-  /** A user of the node goes on elsewhere without an error, and so does the crowd. */
-  private void underLoad(String node, Runnable fault, Runnable mend) {
+  /** A user of the node continues elsewhere without an error, and so does the load. */
+  private void underLoad(String node, Runnable fault, Runnable recover) {
     Shopper shopper = shopperOn(node);
-    try (Crowd crowd = crowd()) {
+    try (ShopperLoad load = startLoad()) {
       fault.run();
       try {
-        assertThat(shopper.look()).as("the next page is served").isTrue();
+        assertThat(shopper.loadPage()).as("the next page is served").isTrue();
         assertThat(shopper.node()).isNotEqualTo(node);
         assertThat(shopper.add()).as("the next item is confirmed").isTrue();
         awaitDropped(node);
-        crowd.awaitItems(ITEMS);
+        load.awaitItems(ITEMS);
       } finally {
-        mend.run();
+        recover.run();
       }
-      awaitWhole();
-      crowd.awaitItems(ITEMS);
+      awaitAllInSync();
+      load.awaitItems(ITEMS);
     }
   }
 
-  private Crowd crowd() {
-    Crowd crowd = new Crowd(stack.shop(), everyone);
+  private ShopperLoad startLoad() {
+    ShopperLoad load = new ShopperLoad(stack.shop(), everyone);
     try {
-      crowd.awaitItems(ITEMS);
-      return crowd;
+      load.awaitItems(ITEMS);
+      return load;
     } catch (RuntimeException e) {
-      crowd.close();
+      load.close();
       throw e;
     }
   }
@@ -233,7 +234,7 @@ class ComposeSuite {
   }
 
   private static boolean isServedBy(Shopper shopper, String node) {
-    return shopper.look() && shopper.node().equals(node);
+    return shopper.loadPage() && shopper.node().equals(node);
   }
 
   private void awaitDropped(String gone) {
@@ -243,21 +244,21 @@ class ComposeSuite {
   }
 
   private int peersOf(String node) {
-    return ((TabularData) jmx(node).get(Jmx.NODE, "peers")).size();
+    return ((TabularData) jmx(node).bean(NODE).get("peers")).size();
   }
 
-  private void awaitWhole() {
+  private void awaitAllInSync() {
     for (String service : SERVICES) {
       eventually().alias(service).until(() -> stack.inspect(service, HEALTH), "healthy"::equals);
     }
     for (String node : NODES) {
       eventually()
-          .alias(node + " is in step with both peers")
+          .alias(node + " is in sync with both peers")
           .ignoreException(UncheckedIOException.class)
           .until(
               () ->
-                  jmx(node).number(MANAGER, "copies") == NODES.size()
-                      && jmx(node).get(MANAGER, "inStep").equals(true));
+                  jmx(node).bean(MANAGER).number("copies") == NODES.size()
+                      && jmx(node).bean(MANAGER).get("inStep").equals(true));
     }
   }
 
@@ -265,13 +266,19 @@ class ComposeSuite {
     return SECRETS.stream().map(name -> stack.secret(node, name)).toList();
   }
 
-  private static int statusWith(HttpRequest.Builder request, String password) {
+  private int statusWith(String path, String password) {
     String login = Base64.getEncoder().encodeToString(("status:" + password).getBytes(UTF_8));
-    return Shopper.exchange(request.copy().header("Authorization", "Basic " + login)).statusCode();
+    return new Browser().get(stack.shop(), path, "Authorization", "Basic " + login).status();
   }
 
-  private Jmx jmx(String node) {
-    return new Jmx(stack.jmxPort(node), jmxPassword);
+  private JmxClient jmx(String node) {
+    return jmx(node, jmxPassword);
+  }
+
+  /** With a null password, it sends no credentials. */
+  private JmxClient jmx(String node, String password) {
+    String url = "service:jmx:rmi:///jndi/rmi://127.0.0.1:" + stack.jmxPort(node) + "/jmxrmi";
+    return password == null ? JmxClient.remote(url) : JmxClient.remote(url, "monitor", password);
   }
 
   /** Each poll costs a process or a connection. */

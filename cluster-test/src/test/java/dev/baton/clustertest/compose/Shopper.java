@@ -1,20 +1,14 @@
 package dev.baton.clustertest.compose;
 
-import static dev.baton.clustertest.harness.Disk.unchecked;
-import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.baton.testing.Browser;
+import dev.baton.testing.HttpEndpoint;
+import dev.baton.testing.Response;
 import java.io.UncheckedIOException;
-import java.net.URI;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.time.Duration;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
+import java.util.function.Supplier;
 
 /**
  * One user of the shop, who counts what the shop has confirmed. A method returns false if the shop
@@ -27,46 +21,40 @@ final class Shopper {
   private static final String STICKY_COOKIE = "NODE";
 
   /** Longer than HAProxy waits, so that a shopper never has two forms under way. */
-  private static final Duration PATIENCE = Duration.ofSeconds(90);
+  private static final Duration TIMEOUT = Duration.ofSeconds(90);
 
-  private static final HttpClient CLIENT =
-      HttpClient.newBuilder()
-          .version(HttpClient.Version.HTTP_1_1)
-          .proxy(HttpClient.Builder.NO_PROXY)
-          .build();
-
-  private final URI shop;
-  private final Map<String, String> cookies = new HashMap<>();
+  private final HttpEndpoint shop;
+  private final Browser browser = new Browser().timeout(TIMEOUT);
   private final int[] confirmed = new int[PRODUCTS.size()];
   private final int[] unconfirmed = new int[PRODUCTS.size()];
   private int turn;
   private boolean loggedIn;
-  private String page = "";
+  private Response page;
 
-  Shopper(URI shop) {
+  Shopper(HttpEndpoint shop) {
     this.shop = shop;
   }
 
   /** Asks HAProxy for this node from now on. */
   Shopper prefer(String node) {
-    cookies.put(STICKY_COOKIE, node);
+    browser.setCookie(STICKY_COOKIE, node);
     return this;
   }
 
   boolean logIn() {
-    loggedIn = look() && submit("login", "name=Ada");
+    loggedIn = loadPage() && submit("login", "name=Ada");
     return loggedIn;
   }
 
   /** Loads the page, whose cart must hold each confirmed item, and none twice. */
-  boolean look() {
-    if (!send(HttpRequest.newBuilder(shop), 200)) {
+  boolean loadPage() {
+    if (!send(() -> browser.get(shop, "/"), 200)) {
       return false;
     }
     if (loggedIn) {
-      assertThat(text("shopper")).as("the login on %s", node()).isEqualTo("Ada");
+      assertThat(page.elementText("shopper")).as("the login on %s", node()).isEqualTo("Ada");
       for (int i = 0; i < PRODUCTS.size(); i++) {
-        assertThat(Integer.parseInt("0" + text("quantity-" + PRODUCTS.get(i))))
+        assertThat(Integer.parseInt("0" + page.elementText("quantity-" + PRODUCTS.get(i))))
             .as("the quantity of %s on %s", PRODUCTS.get(i), node())
             .isBetween(confirmed[i], confirmed[i] + unconfirmed[i]);
       }
@@ -94,51 +82,25 @@ final class Shopper {
 
   /** The node that the open page came from. */
   String node() {
-    return text("node");
+    return page.elementText("node");
   }
 
   private boolean submit(String action, String field) {
-    String form = "token=" + find("name=\"token\" value=\"([^\"]+)") + "&" + field;
-    return send(
-        HttpRequest.newBuilder(shop.resolve(action))
-            .header("Content-Type", "application/x-www-form-urlencoded")
-            .POST(HttpRequest.BodyPublishers.ofString(form)),
-        303);
+    String form = "token=" + page.fieldValue("token") + "&" + field;
+    return send(() -> browser.post(shop, "/" + action, form), 303);
   }
 
-  private boolean send(HttpRequest.Builder request, int success) {
-    if (!cookies.isEmpty()) {
-      request.header(
-          "Cookie", cookies.entrySet().stream().map(Object::toString).collect(joining("; ")));
-    }
-    HttpResponse<String> response;
+  private boolean send(Supplier<Response> request, int success) {
+    Response response;
     try {
-      response = exchange(request);
+      response = request.get();
     } catch (UncheckedIOException e) {
       return false;
     }
-    for (String header : response.headers().allValues("Set-Cookie")) {
-      String[] cookie = header.split(";", 2)[0].split("=", 2);
-      cookies.compute(cookie[0], (name, old) -> cookie[1].isEmpty() ? null : cookie[1]);
+    assertThat(response.status()).as(response.body()).isIn(success, 502, 503, 504);
+    if (response.status() == 200) {
+      page = response;
     }
-    assertThat(response.statusCode()).as(response.body()).isIn(success, 502, 503, 504);
-    if (response.statusCode() == 200) {
-      page = response.body();
-    }
-    return response.statusCode() == success;
-  }
-
-  static HttpResponse<String> exchange(HttpRequest.Builder request) {
-    return unchecked(
-        () -> CLIENT.send(request.timeout(PATIENCE).build(), HttpResponse.BodyHandlers.ofString()));
-  }
-
-  private String text(String id) {
-    return find("id=\"" + id + "\">([^<]*)");
-  }
-
-  private String find(String regex) {
-    Matcher matcher = Pattern.compile(regex).matcher(page);
-    return matcher.find() ? matcher.group(1) : "";
+    return response.status() == success;
   }
 }

@@ -6,11 +6,11 @@ import static dev.baton.clustertest.login.Logins.loggedIn;
 import static dev.baton.clustertest.login.Logins.who;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Reply;
-import dev.baton.clustertest.harness.Tomcat;
+import dev.baton.testing.Browser;
+import dev.baton.testing.Response;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
@@ -94,7 +94,7 @@ class LoginIT {
     Browser bob = new Browser();
     bob.setCookie("theme", "dark");
     bob.post(first, "/strict/private/order", "name=tea").text();
-    Reply redirect = bob.post(second, "/strict/j_security_check", credentials("bob"));
+    Response redirect = bob.post(second, "/strict/j_security_check", credentials("bob"));
 
     assertThat(bob.get(second, redirect.header("Location")).text())
         .isEqualTo("POST tea by bob FORM user");
@@ -103,8 +103,9 @@ class LoginIT {
 
   @Test
   void withoutTheSettingATickedBoxGivesNoCookie() {
-    Reply reply = logIn(new Browser(), a, "/app", credentials("bob") + "&j_stay_signed_in=on");
-    assertThat(reply.headers().allValues("Set-Cookie"))
+    Response response =
+        logIn(new Browser(), a, "/app", credentials("bob") + "&j_stay_signed_in=on");
+    assertThat(response.headers().allValues("Set-Cookie"))
         .singleElement()
         .asString()
         .startsWith("JSESSIONID=");
@@ -129,9 +130,9 @@ class LoginIT {
   @Test
   void aUserWhoHasLoggedOutIsNotFound() {
     Browser eve = loggedIn(a, "eve");
-    assertThat(b.manager().invoke("findUserSessions", "eve")).isEqualTo(eve.sessionId());
+    assertThat(b.manager().invokeForText("findUserSessions", "eve")).isEqualTo(eve.sessionId());
     eve.get(a, "/app/public/logout").text();
-    assertThat(b.manager().invoke("findUserSessions", "eve")).isEmpty();
+    assertThat(b.manager().invokeForText("findUserSessions", "eve")).isEmpty();
   }
 
   @Test
@@ -142,7 +143,7 @@ class LoginIT {
     assertThat(ada.post(a, "/app/private/order", "name=tea").text()).isEqualTo("form");
     a.kill();
 
-    Reply redirect = ada.post(b, "/app/j_security_check", credentials("ada"));
+    Response redirect = ada.post(b, "/app/j_security_check", credentials("ada"));
     assertThat(redirect.status()).isEqualTo(303);
     assertThat(ada.get(c, redirect.header("Location")).text())
         .isEqualTo("POST tea by ada FORM user,admin");

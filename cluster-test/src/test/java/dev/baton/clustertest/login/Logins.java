@@ -2,14 +2,14 @@ package dev.baton.clustertest.login;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Bean;
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Disk;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Reply;
-import dev.baton.clustertest.harness.WebApp;
-import dev.baton.clustertest.login.app.Account;
+import dev.baton.clustertest.login.app.AccountServlet;
+import dev.baton.testing.Browser;
+import dev.baton.testing.MBean;
+import dev.baton.testing.Response;
+import dev.baton.testing.TestFiles;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.WebApp;
 import java.nio.file.Path;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -50,17 +50,19 @@ public final class Logins {
 
   private Logins() {}
 
-  /** The standard application, with {@link Account} at {@code /public} and {@code /private}. */
+  /**
+   * The standard application, with {@link AccountServlet} at {@code /public} and {@code /private}.
+   */
   public static WebApp app(String name) {
     return WebApp.standard(name)
-        .servlet("/public/*", Account.class)
-        .servlet("/private/*", Account.class)
+        .servlet("/public/*", AccountServlet.class)
+        .servlet("/private/*", AccountServlet.class)
         .webXml(SECURITY);
   }
 
   /**
    * Gives every node Tomcat's usual realm, in which each password is the user's name, and a second
-   * realm with a namesake of the administrator {@code ada}, whose password is {@code other}.
+   * realm with another user named {@code ada}, whose password is {@code other}.
    */
   public static void addRealm(Cluster cluster) {
     String plain =
@@ -81,7 +83,7 @@ public final class Logins {
   }
 
   private static Path users(Cluster cluster, String file, String users) {
-    return Disk.write(
+    return TestFiles.write(
         cluster.directory().resolve(file), "<tomcat-users>" + users + "</tomcat-users>");
   }
 
@@ -90,12 +92,12 @@ public final class Logins {
   }
 
   /** Fetches the form, sends it and follows the redirect. Returns the reply to the form. */
-  public static Reply logIn(Browser browser, Node node, String app, String form) {
+  public static Response logIn(Browser browser, Node node, String app, String form) {
     assertThat(browser.get(node, app + "/private/who").text()).isEqualTo("form");
-    Reply reply = browser.post(node, app + "/j_security_check", form);
-    assertThat(reply.status()).as(reply.body()).isEqualTo(303);
-    assertThat(browser.get(node, reply.header("Location")).text()).contains(" FORM ");
-    return reply;
+    Response response = browser.post(node, app + "/j_security_check", form);
+    assertThat(response.status()).as(response.body()).isEqualTo(303);
+    assertThat(browser.get(node, response.header("Location")).text()).contains(" FORM ");
+    return response;
   }
 
   /** Returns a browser in which the user has logged in to {@code /app}. */
@@ -111,7 +113,7 @@ public final class Logins {
   }
 
   /** Tomcat's MBean of an application. */
-  public static Bean context(Node node, String name) {
+  public static MBean context(Node node, String name) {
     return node.bean(
         "Catalina:j2eeType=WebModule,name=//localhost%s,J2EEApplication=none,J2EEServer=none"
             .formatted(name));

@@ -1,18 +1,18 @@
 package dev.baton.clustertest.login;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
 import static dev.baton.clustertest.login.Logins.control;
 import static dev.baton.clustertest.login.Logins.credentials;
 import static dev.baton.clustertest.login.Logins.logIn;
 import static dev.baton.clustertest.login.Logins.who;
+import static dev.baton.testing.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Reply;
-import dev.baton.clustertest.harness.Tomcat;
-import dev.baton.clustertest.harness.WebApp;
+import dev.baton.testing.Browser;
+import dev.baton.testing.Response;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WebApp;
 import java.net.http.HttpRequest;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -100,8 +100,8 @@ class StaySignedInIT {
     cluster.serving().forEach(node -> assertThat(who(reopened(bearer), node)).isEqualTo("nobody"));
   }
 
-  private static List<String> tokenCookie(Reply reply) {
-    return reply.headers().allValues("Set-Cookie").stream()
+  private static List<String> tokenCookie(Response response) {
+    return response.headers().allValues("Set-Cookie").stream()
         .filter(header -> header.startsWith(COOKIE + "="))
         .flatMap(header -> Stream.of(header.split("; ")))
         .toList();
@@ -140,9 +140,9 @@ class StaySignedInIT {
   }
 
   @Test
-  void aReplyThatSignsInIsKeptFromSharedCaches() {
-    Reply reply = reopened(remembered(a, "bob")).get(b, "/app/public/who");
-    assertThat(reply.header("Cache-Control")).isEqualTo("private");
+  void aResponseThatSignsInIsKeptFromSharedCaches() {
+    Response response = reopened(remembered(a, "bob")).get(b, "/app/public/who");
+    assertThat(response.header("Cache-Control")).isEqualTo("private");
   }
 
   @Test
@@ -166,7 +166,7 @@ class StaySignedInIT {
     bob.setCookie("theme", "dark");
     bob.setCookie(COOKIE, "x".repeat(43));
     bob.get(first, "/app/private/cookies").text();
-    Reply redirect = bob.post(second, "/app/j_security_check", credentials("bob"));
+    Response redirect = bob.post(second, "/app/j_security_check", credentials("bob"));
 
     assertThat(bob.get(second, redirect.header("Location")).text())
         .isEqualTo("theme=dark | [theme]");
@@ -176,7 +176,7 @@ class StaySignedInIT {
   void theUserStaysSignedInWhenTheSessionTimesOut() {
     Browser bob = remembered(a, "bob");
     String id = bob.run(a, "timeout 1", "id");
-    eventually().until(() -> !b.manager().invoke("listSessionIds").contains(id));
+    eventually().until(() -> !b.manager().invokeForText("listSessionIds").contains(id));
 
     assertThat(who(bob, b)).isEqualTo("bob FORM user");
     assertThat(bob.sessionId()).isNotEqualTo(id);
@@ -220,7 +220,7 @@ class StaySignedInIT {
     Browser browser = new Browser();
     browser.get(b, "/app/private/who").text();
     browser.setCookie(COOKIE, old.cookie(COOKIE));
-    Reply redirect =
+    Response redirect =
         browser.post(b, "/app/j_security_check", credentials(user) + (ticked ? TICKED : ""));
 
     assertThat(browser.get(a, redirect.header("Location")).text()).startsWith(user + " ");
@@ -275,7 +275,7 @@ class StaySignedInIT {
   }
 
   @Test
-  void rolesComeFromTheRealmAfreshAndARemovedUserStaysOut() {
+  void rolesAreReadFromTheRealmAgainAndARemovedUserStaysOut() {
     Browser cleo = remembered(a, "cleo");
     b.bean("Users:type=User,username=\"cleo\",database=UserDatabase").invoke("addRole", "admin");
     assertThat(who(reopened(cleo), b)).isEqualTo("cleo FORM user,admin");
@@ -286,7 +286,7 @@ class StaySignedInIT {
 
   @ParameterizedTest
   @MethodSource("directions")
-  void aUserDoesNotGainTheRolesOfANamesakeInAnotherRealm(Node first, Node second) {
+  void aUserDoesNotGainTheRolesOfAUserWithTheSameNameInAnotherRealm(Node first, Node second) {
     Browser namesake = new Browser();
     logIn(namesake, first, "/app", "j_username=ada&j_password=other" + TICKED);
     assertThat(who(reopened(namesake), second)).isEqualTo("ada FORM user");
@@ -297,7 +297,7 @@ class StaySignedInIT {
     List<Browser> dans = List.of(remembered(a, "dan"), remembered(b, "dan"));
     Browser eve = remembered(a, "eve");
 
-    assertThat(b.manager().invoke("endUserSessions", "dan")).isEqualTo("2");
+    assertThat(b.manager().invokeForText("endUserSessions", "dan")).isEqualTo("2");
 
     dans.forEach(StaySignedInIT::assertDead);
     dans.forEach(dan -> assertThat(who(dan, a)).isEqualTo("nobody"));
@@ -315,8 +315,8 @@ class StaySignedInIT {
 
     Browser later = reopened(fay, "BATON_SIGN_IN_shop");
     assertThat(later.get(a, "/shop/public/who").text()).isEqualTo("fay FORM user");
-    assertThat(a.manager("/shop##2").invoke("listSessionIds")).contains(later.sessionId());
-    assertThat(b.manager("/shop##2").invoke("endUserSessions", "fay")).isEqualTo("2");
+    assertThat(a.manager("/shop##2").invokeForText("listSessionIds")).contains(later.sessionId());
+    assertThat(b.manager("/shop##2").invokeForText("endUserSessions", "fay")).isEqualTo("2");
     assertThat(fay.get(a, "/shop/public/who").text()).isEqualTo("nobody");
 
     control(a, "/shop##1", "stop");

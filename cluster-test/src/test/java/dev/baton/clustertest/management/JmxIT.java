@@ -1,20 +1,20 @@
 package dev.baton.clustertest.management;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
-import static dev.baton.clustertest.management.Remote.MANAGER;
-import static dev.baton.clustertest.management.Remote.NODE;
-import static dev.baton.clustertest.management.Remote.REPLICATION;
-import static dev.baton.clustertest.management.Remote.ROUTES;
+import static dev.baton.clustertest.management.RemoteNode.MANAGER;
+import static dev.baton.clustertest.management.RemoteNode.NODE;
+import static dev.baton.clustertest.management.RemoteNode.REPLICATION;
+import static dev.baton.clustertest.management.RemoteNode.ROUTES;
+import static dev.baton.testing.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Tomcat;
-import dev.baton.clustertest.harness.Waits;
-import dev.baton.clustertest.harness.WebApp;
 import dev.baton.clustertest.login.Logins;
+import dev.baton.testing.Browser;
+import dev.baton.testing.Waits;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WebApp;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -48,47 +48,42 @@ class JmxIT {
   private static final List<String> BEANS = List.of(MANAGER, NODE, ROUTES, REPLICATION);
 
   private static Cluster cluster;
-  private static Remote a;
-  private static Remote b;
-  private static Remote c;
+  private static RemoteNode a;
+  private static RemoteNode b;
+  private static RemoteNode c;
 
   @BeforeAll
-  static void startNodes() throws IOException {
+  static void startNodes() {
     cluster = Cluster.proxied("jmx").withoutStores();
     cluster.add("a", Tomcat.V11);
     cluster.add("b", Tomcat.V10);
     cluster.add("c", Tomcat.V11).config().deploy(WebApp.standard("lonely"));
     for (Node node : cluster.nodes()) {
       node.config().jvmRoute(node.toString());
-      Remote.allow(node);
+      RemoteNode.allow(node);
     }
     cluster.start();
-    a = new Remote(cluster.nodes().get(0));
-    b = new Remote(cluster.nodes().get(1));
-    c = new Remote(cluster.nodes().get(2));
+    a = new RemoteNode(cluster.nodes().get(0));
+    b = new RemoteNode(cluster.nodes().get(1));
+    c = new RemoteNode(cluster.nodes().get(2));
   }
 
   @AfterAll
-  static void stopNodes() throws IOException {
-    try {
-      for (Remote remote : List.of(a, b, c)) {
-        remote.close();
-      }
-    } finally {
-      cluster.close();
-    }
+  static void stopNodes() {
+    cluster.close();
   }
 
   @BeforeEach
   void beginWithoutSessionsOrCounts() {
-    for (String id : ((String) a.invoke(MANAGER, "listSessionIds")).split(" ", -1)) {
+    for (String id : ((String) a.bean(MANAGER).invoke("listSessionIds")).split(" ", -1)) {
       if (!id.isEmpty()) {
-        a.invoke(MANAGER, "expireSession", id);
+        a.bean(MANAGER).invoke("expireSession", id);
       }
     }
     cluster.awaitAgreement();
-    for (Remote remote : List.of(a, b, c)) {
-      List.of(MANAGER, NODE, REPLICATION).forEach(bean -> remote.invoke(bean, "resetStatistics"));
+    for (RemoteNode remote : List.of(a, b, c)) {
+      List.of(MANAGER, NODE, REPLICATION)
+          .forEach(bean -> remote.bean(bean).invoke("resetStatistics"));
     }
   }
 
@@ -98,7 +93,7 @@ class JmxIT {
 
   @ParameterizedTest
   @MethodSource("directions")
-  void everyNameOfTomcatsManagersAndValvesIsThereWithItsType(Remote remote) throws Exception {
+  void everyNameOfTomcatsManagersAndValvesIsThereWithItsType(RemoteNode remote) throws Exception {
     assertOffers(remote, MANAGER, "ha.session.DeltaManager");
     assertOffers(remote, MANAGER, "session.StandardManager");
     assertOffers(remote, MANAGER, "session.PersistentManager");
@@ -106,8 +101,9 @@ class JmxIT {
     assertOffers(remote, REPLICATION, "ha.tcp.ReplicationValve");
   }
 
-  private static void assertOffers(Remote remote, String bean, String className) throws Exception {
-    Descriptor stock = Descriptor.stock(remote.node.tomcat(), className);
+  private static void assertOffers(RemoteNode remote, String bean, String className)
+      throws Exception {
+    MBeanDescription stock = MBeanDescription.stock(remote.node.tomcat(), className);
     // The file that StandardManager saves to.
     stock.attributes().remove("pathname");
     stock.writable().remove("pathname");
@@ -126,7 +122,7 @@ class JmxIT {
             (name, type) ->
                 type.replace("org.apache.catalina.Session", CompositeData.class.getName()));
 
-    Descriptor ours = Descriptor.of(remote.info(bean));
+    MBeanDescription ours = MBeanDescription.of(remote.bean(bean).info());
     assertThat(ours.attributes()).containsAllEntriesOf(stock.attributes());
     assertThat(ours.writable()).containsAll(stock.writable());
     assertThat(ours.operations()).containsAllEntriesOf(stock.operations());
@@ -134,17 +130,17 @@ class JmxIT {
 
   @ParameterizedTest
   @MethodSource("directions")
-  void everyAttributeCanBeReadAndWrittenAsDeclared(Remote remote) {
+  void everyAttributeCanBeReadAndWrittenAsDeclared(RemoteNode remote) {
     new Browser().run(remote.node, "set x 1");
     for (String bean : BEANS) {
-      for (MBeanAttributeInfo attribute : remote.info(bean).getAttributes()) {
+      for (MBeanAttributeInfo attribute : remote.bean(bean).info().getAttributes()) {
         String name = attribute.getName();
-        Object value = remote.get(bean, name);
+        Object value = remote.bean(bean).get(name);
         if (attribute.isWritable()) {
-          remote.set(bean, name, other(value));
-          assertThat(remote.get(bean, name)).as(name).isEqualTo(other(value));
-          remote.set(bean, name, value);
-          assertThat(remote.get(bean, name)).as(name).isEqualTo(value);
+          remote.bean(bean).set(name, other(value));
+          assertThat(remote.bean(bean).get(name)).as(name).isEqualTo(other(value));
+          remote.bean(bean).set(name, value);
+          assertThat(remote.bean(bean).get(name)).as(name).isEqualTo(value);
         } else {
           assertThat(value).as(name).isNotNull();
         }
@@ -165,7 +161,7 @@ class JmxIT {
   void theManualNamesEveryAttributeAndOperation() throws IOException {
     String manual = Files.readString(Path.of("../docs/monitoring.md"));
     for (String bean : BEANS) {
-      MBeanInfo info = a.info(bean);
+      MBeanInfo info = a.bean(bean).info();
       assertThat(Stream.concat(Stream.of(info.getAttributes()), Stream.of(info.getOperations())))
           .map(feature -> feature.getName().replaceFirst("counter\\w+_EVT_", ""))
           .allMatch(name -> manual.contains("`" + name + "`") || manual.contains("`" + name + "("));
@@ -174,63 +170,65 @@ class JmxIT {
 
   @ParameterizedTest
   @MethodSource("directions")
-  void everyOperationCanBeCalledAndNoneLogsAWholeId(Remote remote) {
+  void everyOperationCanBeCalledAndNoneLogsAWholeId(RemoteNode remote) {
     String unknown = "0123456789ABCDEF0123456789ABCDEF";
     for (String bean : BEANS) {
-      for (MBeanOperationInfo operation : remote.info(bean).getOperations()) {
+      for (MBeanOperationInfo operation : remote.bean(bean).info().getOperations()) {
         String[] arguments = new String[operation.getSignature().length];
         Arrays.fill(arguments, unknown);
-        remote.invoke(bean, operation.getName(), arguments);
+        remote.bean(bean).invoke(operation.getName(), arguments);
       }
     }
-    remote.invoke(ROUTES, "start");
+    remote.bean(ROUTES).invoke("start");
     assertThat(remote.node.log().text())
         .contains("has no session 012345...")
         .doesNotContain(unknown);
   }
 
   @Test
-  void aWrongValueIsRefusedByName() {
-    assertThatThrownBy(() -> a.set(REPLICATION, "filter", "(")).hasMessageContaining("filter: use");
-    assertThatThrownBy(() -> a.set(MANAGER, "sessionAttributeNameFilter", "("))
+  void aWrongValueIsRejectedWithTheAttributesName() {
+    assertThatThrownBy(() -> a.bean(REPLICATION).set("filter", "("))
+        .hasMessageContaining("filter: use");
+    assertThatThrownBy(() -> a.bean(MANAGER).set("sessionAttributeNameFilter", "("))
         .hasMessageContaining("sessionAttributeNameFilter: ");
-    assertThatThrownBy(() -> a.set(MANAGER, "enabled", "no"))
+    assertThatThrownBy(() -> a.bean(MANAGER).set("enabled", "no"))
         .hasMessageContaining("enabled takes a boolean");
-    assertThatThrownBy(() -> a.set(MANAGER, "copies", 1)).hasMessageContaining("read-only");
+    assertThatThrownBy(() -> a.bean(MANAGER).set("copies", 1)).hasMessageContaining("read-only");
   }
 
   @ParameterizedTest
   @MethodSource("directions")
-  void operationsShowASessionOfAnotherNode(Remote maker, Remote asked) {
+  void operationsShowASessionOfAnotherNode(RemoteNode creator, RemoteNode asked) {
     long before = System.currentTimeMillis();
-    String id = new Browser().run(maker.node, "set x 1", "timeout 600", "id");
-    String here = id.replace("." + maker.node, "." + asked.node);
+    String id = new Browser().run(creator.node, "set x 1", "timeout 600", "id");
+    String here = id.replace("." + creator.node, "." + asked.node);
 
-    assertThat(asked.invoke(MANAGER, "getSessionAttribute", id, "x")).isEqualTo("1");
-    assertThat(asked.invoke(MANAGER, "listSessionIds")).isEqualTo(here + " ");
-    assertThat(asked.get(MANAGER, "sessionIdsFull")).isEqualTo(Set.of(here));
-    long created = (Long) asked.invoke(MANAGER, "getCreationTimestamp", id);
+    assertThat(asked.bean(MANAGER).invoke("getSessionAttribute", id, "x")).isEqualTo("1");
+    assertThat(asked.bean(MANAGER).invoke("listSessionIds")).isEqualTo(here + " ");
+    assertThat(asked.bean(MANAGER).get("sessionIdsFull")).isEqualTo(Set.of(here));
+    long created = (Long) asked.bean(MANAGER).invoke("getCreationTimestamp", id);
     assertThat(created).isBetween(before, System.currentTimeMillis());
-    assertThat((Long) asked.invoke(MANAGER, "getLastAccessedTimestamp", id)).isPositive();
+    assertThat((Long) asked.bean(MANAGER).invoke("getLastAccessedTimestamp", id)).isPositive();
     for (String time : List.of("getCreationTime", "getLastAccessedTime", "getThisAccessedTime")) {
-      assertThat((String) asked.invoke(MANAGER, time, id))
+      assertThat((String) asked.bean(MANAGER).invoke(time, id))
           .matches("\\w{3} \\w{3} \\d\\d .* \\d{4}");
     }
-    CompositeData session = (CompositeData) asked.invoke(MANAGER, "findSession", id);
+    CompositeData session = (CompositeData) asked.bean(MANAGER).invoke("findSession", id);
     assertThat(session.getAll(new String[] {"id", "creationTime", "maxInactiveInterval"}))
         .containsExactly(here, created, 600);
-    assertThat((CompositeData[]) asked.invoke(MANAGER, "findSessions")).hasSize(1);
+    assertThat((CompositeData[]) asked.bean(MANAGER).invoke("findSessions")).hasSize(1);
   }
 
   @ParameterizedTest
   @MethodSource("directions")
-  void theEventCountersFollowASessionsLife(Remote sender, Remote receiver) {
+  void theEventCountersFollowASessionsLife(RemoteNode sender, RemoteNode receiver) {
     Browser user = new Browser();
     user.run(sender.node, "set x 1");
     user.run(sender.node, "set x 2");
     user.run(sender.node, "set x 3");
     user.run(sender.node, "get x");
-    eventually().until(() -> receiver.number(MANAGER, "counterReceive_EVT_SESSION_ACCESSED") > 0);
+    eventually()
+        .until(() -> receiver.bean(MANAGER).number("counterReceive_EVT_SESSION_ACCESSED") > 0);
     String id = user.run(sender.node, "rename", "id");
     user.run(sender.node, "logout");
 
@@ -245,64 +243,69 @@ class JmxIT {
             1L)
         .forEach(
             (event, count) -> {
-              assertThat(sender.get(MANAGER, "counterSend_EVT_" + event))
+              assertThat(sender.bean(MANAGER).get("counterSend_EVT_" + event))
                   .as(event)
                   .isEqualTo(count);
-              assertThat(sender.number(MANAGER, "counterReceive_EVT_" + event)).as(event).isZero();
+              assertThat(sender.bean(MANAGER).number("counterReceive_EVT_" + event))
+                  .as(event)
+                  .isZero();
               eventually()
-                  .until(() -> receiver.get(MANAGER, "counterReceive_EVT_" + event), count::equals);
+                  .until(
+                      () -> receiver.bean(MANAGER).get("counterReceive_EVT_" + event),
+                      count::equals);
             });
-    assertThat(sender.number(MANAGER, "counterSend_EVT_SESSION_ACCESSED")).isPositive();
-    assertThat((String[]) receiver.get(MANAGER, "invalidatedSessions"))
+    assertThat(sender.bean(MANAGER).number("counterSend_EVT_SESSION_ACCESSED")).isPositive();
+    assertThat((String[]) receiver.bean(MANAGER).get("invalidatedSessions"))
         .contains(id.substring(0, id.indexOf('.')));
-    assertThat(sender.number(NODE, "bytesSent")).isPositive();
-    assertThat(receiver.number(NODE, "bytesReceived")).isPositive();
-    assertThat(sender.number(NODE, "acknowledgements")).isGreaterThanOrEqualTo(5);
-    assertThat(sender.number(NODE, "acknowledgementMeanMicros")).isPositive();
+    assertThat(sender.bean(NODE).number("bytesSent")).isPositive();
+    assertThat(receiver.bean(NODE).number("bytesReceived")).isPositive();
+    assertThat(sender.bean(NODE).number("acknowledgements")).isGreaterThanOrEqualTo(5);
+    assertThat(sender.bean(NODE).number("acknowledgementMeanMicros")).isPositive();
 
-    sender.invoke(MANAGER, "resetStatistics");
-    assertThat(sender.number(MANAGER, "counterSend_EVT_SESSION_DELTA")).isZero();
+    sender.bean(MANAGER).invoke("resetStatistics");
+    assertThat(sender.bean(MANAGER).number("counterSend_EVT_SESSION_DELTA")).isZero();
   }
 
   @Test
   void theTransferCountersFollowARestartedApplication() {
     new Browser().run(a.node, "set x 1");
     Logins.control(b.node, "/app", "stop");
-    assertThat(b.get(MANAGER, "stateTransferred")).isEqualTo(false);
-    assertThatThrownBy(() -> b.invoke(MANAGER, "findUserSessions", "ada"))
+    assertThat(b.bean(MANAGER).get("stateTransferred")).isEqualTo(false);
+    assertThatThrownBy(() -> b.bean(MANAGER).invoke("findUserSessions", "ada"))
         .hasMessageContaining("is not running");
     Logins.control(b.node, "/app", "start");
-    b.invoke(MANAGER, "getAllClusterSessions");
+    b.bean(MANAGER).invoke("getAllClusterSessions");
 
-    assertThat(b.get(MANAGER, "stateTransferred")).isEqualTo(true);
-    assertThat(b.number(MANAGER, "activeSessions")).isOne();
+    assertThat(b.bean(MANAGER).get("stateTransferred")).isEqualTo(true);
+    assertThat(b.bean(MANAGER).number("activeSessions")).isOne();
     // The sessions that earlier tests have ended are copied too.
-    assertThat(b.number(MANAGER, "sessionReplaceCounter"))
-        .isEqualTo(b.number(MANAGER, "replicaCount"));
-    assertThat(b.number(NODE, "repairs")).isPositive();
-    assertThat(b.number(MANAGER, "counterSend_EVT_GET_ALL_SESSIONS")).isPositive();
+    assertThat(b.bean(MANAGER).number("sessionReplaceCounter"))
+        .isEqualTo(b.bean(MANAGER).number("replicaCount"));
+    assertThat(b.bean(NODE).number("repairs")).isPositive();
+    assertThat(b.bean(MANAGER).number("counterSend_EVT_GET_ALL_SESSIONS")).isPositive();
     for (String event : List.of("ALL_SESSION_DATA", "ALL_SESSION_TRANSFERCOMPLETE")) {
-      assertThat(b.number(MANAGER, "counterReceive_EVT_" + event)).as(event).isPositive();
+      assertThat(b.bean(MANAGER).number("counterReceive_EVT_" + event)).as(event).isPositive();
       String sent = "counterSend_EVT_" + event;
-      eventually().until(() -> a.number(MANAGER, sent) + c.number(MANAGER, sent) > 0);
+      eventually().until(() -> a.bean(MANAGER).number(sent) + c.bean(MANAGER).number(sent) > 0);
     }
-    assertThat(a.number(MANAGER, "counterReceive_EVT_GET_ALL_SESSIONS")).isPositive();
+    assertThat(a.bean(MANAGER).number("counterReceive_EVT_GET_ALL_SESSIONS")).isPositive();
   }
 
   @Test
   void anApplicationThatThePeersLackSaysSo() {
     String lonely = MANAGER.replace("/app", "/lonely");
-    c.invoke(lonely, "getAllClusterSessions");
-    assertThat(c.get(lonely, "noContextManagerReceived")).isEqualTo(true);
-    assertThat(c.number(lonely, "counterReceive_EVT_ALL_SESSION_NOCONTEXTMANAGER")).isPositive();
-    assertThat(c.number(lonely, "copies")).isOne();
+    c.bean(lonely).invoke("getAllClusterSessions");
+    assertThat(c.bean(lonely).get("noContextManagerReceived")).isEqualTo(true);
+    assertThat(c.bean(lonely).number("counterReceive_EVT_ALL_SESSION_NOCONTEXTMANAGER"))
+        .isPositive();
+    assertThat(c.bean(lonely).number("copies")).isOne();
   }
 
   @Test
   void ownedAndBackupCountsAreDistinctAndAnExpiryIsGlobal() {
     Browser first = new Browser();
     first.run(a.node, "create");
-    Map<Remote, Integer> owned = Map.of(a, 5, b, 10, c, 15);
+    Map<RemoteNode, Integer> owned = Map.of(a, 5, b, 10, c, 15);
     owned.forEach(
         (remote, count) ->
             IntStream.range(remote == a ? 1 : 0, count)
@@ -310,16 +313,18 @@ class JmxIT {
 
     owned.forEach(
         (remote, count) -> {
-          assertThat(remote.get(MANAGER, "primarySessions")).isEqualTo(count);
-          assertThat(remote.get(MANAGER, "backupSessions")).isEqualTo(30 - count);
-          assertThat(remote.get(MANAGER, "activeSessions")).isEqualTo(30);
-          assertThat(remote.get(MANAGER, "activeSessionsFull")).isEqualTo(30);
+          assertThat(remote.bean(MANAGER).get("primarySessions")).isEqualTo(count);
+          assertThat(remote.bean(MANAGER).get("backupSessions")).isEqualTo(30 - count);
+          assertThat(remote.bean(MANAGER).get("activeSessions")).isEqualTo(30);
+          assertThat(remote.bean(MANAGER).get("activeSessionsFull")).isEqualTo(30);
         });
 
-    c.invoke(MANAGER, "expireSession", first.sessionId());
+    c.bean(MANAGER).invoke("expireSession", first.sessionId());
     cluster.nodes().forEach(node -> assertThat(first.run(node, "id")).isEqualTo("none"));
-    b.invoke(MANAGER, "expireAllLocalSessions");
-    owned.keySet().forEach(each -> assertThat(each.get(MANAGER, "activeSessions")).isEqualTo(19));
+    b.bean(MANAGER).invoke("expireAllLocalSessions");
+    owned
+        .keySet()
+        .forEach(each -> assertThat(each.bean(MANAGER).get("activeSessions")).isEqualTo(19));
   }
 
   @Test
@@ -328,9 +333,9 @@ class JmxIT {
     eventually()
         .untilAsserted(
             () -> {
-              b.invoke(MANAGER, "processExpires");
-              assertThat(a.number(MANAGER, "activeSessions")).isZero();
-              assertThat(b.number(MANAGER, "expiredSessions")).isPositive();
+              b.bean(MANAGER).invoke("processExpires");
+              assertThat(a.bean(MANAGER).number("activeSessions")).isZero();
+              assertThat(b.bean(MANAGER).number("expiredSessions")).isPositive();
             });
   }
 
@@ -340,34 +345,34 @@ class JmxIT {
     user.run(a.node, "put photo bytes 50000", "set x 1", "put out unwritable", "put in unreadable");
     user.run(b.node, "get in");
 
-    assertThat(a.number(NODE, "encodingFailures")).isPositive();
-    assertThat(b.number(NODE, "decodingFailures")).isPositive();
-    assertThat(c.rows(NODE, "largestAttributes").get(0))
+    assertThat(a.bean(NODE).number("encodingFailures")).isPositive();
+    assertThat(b.bean(NODE).number("decodingFailures")).isPositive();
+    assertThat(c.bean(NODE).rows("largestAttributes").get(0))
         .satisfies(row -> assertThat(row.get("name")).isEqualTo("photo"))
         .satisfies(row -> assertThat((Long) row.get("largestBytes")).isBetween(50_000L, 50_100L));
   }
 
   @ParameterizedTest
   @MethodSource("directions")
-  void theValvesSettingsActAndTheirFiguresCount(Remote remote, Remote other) {
+  void theValvesSettingsTakeEffectAndTheirCountersCount(RemoteNode remote, RemoteNode other) {
     Browser user = new Browser();
     user.run(other.node, "create");
-    remote.set(REPLICATION, "doProcessingStats", true);
-    remote.set(REPLICATION, "filter", ".*\\.png");
-    remote.set(ROUTES, "enabled", false);
+    remote.bean(REPLICATION).set("doProcessingStats", true);
+    remote.bean(REPLICATION).set("filter", ".*\\.png");
+    remote.bean(ROUTES).set("enabled", false);
     try {
       assertThat(user.run(remote.node, "set x 1", "id")).endsWith("." + other.node);
       user.get(remote.node, "/app/logo.png");
       remote.node.run("get x");
 
-      eventually().until(() -> remote.number(REPLICATION, "nrOfRequests") == 3);
-      eventually().until(() -> remote.number(REPLICATION, "nrOfFilterRequests") == 1);
-      assertThat(remote.number(REPLICATION, "nrOfSendRequests")).isOne();
-      assertThat(remote.number(REPLICATION, "lastSendTime")).isPositive();
+      eventually().until(() -> remote.bean(REPLICATION).number("nrOfRequests") == 3);
+      eventually().until(() -> remote.bean(REPLICATION).number("nrOfFilterRequests") == 1);
+      assertThat(remote.bean(REPLICATION).number("nrOfSendRequests")).isOne();
+      assertThat(remote.bean(REPLICATION).number("lastSendTime")).isPositive();
     } finally {
-      remote.set(REPLICATION, "doProcessingStats", false);
-      remote.set(REPLICATION, "filter", null);
-      remote.set(ROUTES, "enabled", true);
+      remote.bean(REPLICATION).set("doProcessingStats", false);
+      remote.bean(REPLICATION).set("filter", null);
+      remote.bean(ROUTES).set("enabled", true);
     }
     assertThat(user.run(remote.node, "id")).endsWith("." + remote.node);
   }
@@ -375,15 +380,15 @@ class JmxIT {
   @Test
   @Order(Integer.MAX_VALUE)
   void aSlowPeerShowsItsStateLagAndQueueAndConflictsAreCounted() {
-    assertThat((String[]) a.get(NODE, "members"))
+    assertThat((String[]) a.bean(NODE).get("members"))
         .hasSize(3)
-        .contains((String) b.get(NODE, "address"));
+        .contains((String) b.bean(NODE).get("address"));
     eventually().until(() -> peer(a, b).get("state"), "IN_STEP"::equals);
     Browser user = new Browser();
     user.run(a.node, "set x 0");
     cluster.network().isolate(b.node);
 
-    CompletableFuture<String> write = Waits.meanwhile(() -> user.copy().run(a.node, "set x a"));
+    CompletableFuture<String> write = Waits.inBackground(() -> user.copy().run(a.node, "set x a"));
     eventually()
         .untilAsserted(
             () -> {
@@ -393,17 +398,17 @@ class JmxIT {
               assertThat(peer.get("state")).isEqualTo("SILENT");
             });
     write.join();
-    eventually().until(() -> a.number(MANAGER, "copies") == 2);
+    eventually().until(() -> a.bean(MANAGER).number("copies") == 2);
     user.run(b.node, "set x b");
     cluster.network().heal();
     cluster.awaitAgreement();
-    assertThat(Stream.of(a, b, c).mapToLong(each -> each.number(NODE, "conflicts")).sum())
+    assertThat(Stream.of(a, b, c).mapToLong(each -> each.bean(NODE).number("conflicts")).sum())
         .isPositive();
   }
 
-  private static CompositeData peer(Remote asked, Remote about) {
-    Object address = about.get(NODE, "address");
-    return asked.rows(NODE, "peers").stream()
+  private static CompositeData peer(RemoteNode asked, RemoteNode about) {
+    Object address = about.bean(NODE).get("address");
+    return asked.bean(NODE).rows("peers").stream()
         .filter(row -> row.get("address").equals(address))
         .findAny()
         .orElseThrow();

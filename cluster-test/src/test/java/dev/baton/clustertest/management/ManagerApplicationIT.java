@@ -2,12 +2,12 @@ package dev.baton.clustertest.management;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Tomcat;
-import dev.baton.clustertest.harness.WebApp;
 import dev.baton.clustertest.login.Logins;
+import dev.baton.testing.Browser;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WebApp;
 import java.net.http.HttpRequest;
 import java.nio.charset.StandardCharsets;
 import java.util.Base64;
@@ -67,24 +67,24 @@ class ManagerApplicationIT {
 
   @ParameterizedTest
   @MethodSource("directions")
-  void theTextInterfaceCountsAndExpiresSessions(Node maker, Node asked) {
+  void theTextInterfaceCountsAndExpiresSessions(Node creator, Node asked) {
     Browser user = new Browser();
-    user.run(maker, "create");
-    new Browser().run(maker, "create");
+    user.run(creator, "create");
+    new Browser().run(creator, "create");
 
     assertThat(open(asked, "/text/list")).contains("/app:running:2:app");
     assertThat(open(asked, "/text/sessions?path=/app")).contains("[<1] minutes: [2] sessions");
     assertThat(open(asked, "/status/all")).contains("Active sessions: 2");
     assertThat(open(asked, "/text/expire?path=/app&idle=0")).contains("[2] sessions were expired");
-    assertThat(user.run(maker, "id")).isEqualTo("none");
+    assertThat(user.run(creator, "id")).isEqualTo("none");
   }
 
   @ParameterizedTest
   @MethodSource("directions")
-  void theHtmlInterfaceListsInspectsAndInvalidatesASession(Node maker, Node asked) {
+  void theHtmlInterfaceListsInspectsAndInvalidatesASession(Node creator, Node asked) {
     Browser user = new Browser();
     String id =
-        user.run(maker, "set drink oolong", "set x 1", "id").replace("." + maker, "." + asked);
+        user.run(creator, "set drink oolong", "set x 1", "id").replace("." + creator, "." + asked);
 
     String page = sessions(asked, open(asked, "/html/"), "");
     assertThat(page).contains(id, "1 active Sessions");
@@ -92,9 +92,9 @@ class ManagerApplicationIT {
     assertThat(page).contains("drink", "oolong");
 
     page = sessions(asked, page, "&action=removeSessionAttribute&attributeName=x&sessionId=" + id);
-    assertThat(user.run(maker, "names")).isEqualTo("drink");
+    assertThat(user.run(creator, "names")).isEqualTo("drink");
     page = sessions(asked, page, "&action=invalidateSessions&sessionIds=" + id);
     assertThat(page).contains("1 sessions invalidated");
-    assertThat(user.run(maker, "id")).isEqualTo("none");
+    assertThat(user.run(creator, "id")).isEqualTo("none");
   }
 }

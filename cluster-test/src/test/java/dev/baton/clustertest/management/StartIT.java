@@ -1,16 +1,16 @@
 package dev.baton.clustertest.management;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
 import static dev.baton.clustertest.login.Logins.control;
+import static dev.baton.testing.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.app.Steps;
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Tomcat;
-import dev.baton.clustertest.harness.WebApp;
 import dev.baton.clustertest.login.Logins;
+import dev.baton.testing.Browser;
+import dev.baton.testing.app.StepServlet;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WebApp;
 import dev.baton.tomcat.BatonManager;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -111,9 +111,9 @@ class StartIT {
         """;
     // Tomcat merges fragments only if web.xml is not declared complete, and the jar is scanned.
     return WebApp.empty("fragmented")
-        .classes(Steps.class)
+        .classes(StepServlet.class)
         .library(jar)
-        .file("WEB-INF/web.xml", webXml.formatted(Steps.class.getName()))
+        .file("WEB-INF/web.xml", webXml.formatted(StepServlet.class.getName()))
         .contextXml("<JarScanner><JarScanFilter pluggabilityScan='plain.jar'/></JarScanner>");
   }
 
@@ -155,7 +155,7 @@ class StartIT {
 
   @ParameterizedTest
   @MethodSource("directions")
-  void aMisspeltSettingIsNamedWithItsMend(Node node) {
+  void aMisspeltSettingIsReportedWithHowToFixIt(Node node) {
     assertThat(node.log().entries("WARNING", "stateTransferTimout"))
         .singleElement()
         .asString()
@@ -229,7 +229,7 @@ class StartIT {
   void withAStateTransferTimeoutTheStartWaitsForTheSessions() {
     control(b, "/patient", "stop");
     IntStream.range(0, 20).forEach(i -> new Browser("/patient").run(a, "create"));
-    cluster.network().route(a, b).delay(Duration.ofMillis(300));
+    cluster.network().path(a, b).delay(Duration.ofMillis(300));
     try {
       control(b, "/patient", "start");
       assertThat(b.manager("/patient").number("activeSessions")).isEqualTo(20);

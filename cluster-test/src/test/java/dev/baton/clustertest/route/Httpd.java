@@ -1,21 +1,20 @@
 package dev.baton.clustertest.route;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
+import static dev.baton.testing.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Child;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Disk;
+import dev.baton.testing.ChildProcess;
+import dev.baton.testing.HttpEndpoint;
+import dev.baton.testing.TestFiles;
+import dev.baton.testing.cluster.Cluster;
 import java.net.ConnectException;
 import java.net.Socket;
 import java.net.URI;
-import java.net.http.HttpRequest;
+import java.net.http.HttpClient;
 import java.nio.file.Path;
-import java.util.List;
-import java.util.Map;
 
 /** Debian's Apache httpd with mod_jk, as a sticky balancer in front of a cluster's AJP ports. */
-final class Httpd implements AutoCloseable {
+final class Httpd implements HttpEndpoint, AutoCloseable {
   private static final Path BINARY = Path.of("/usr/sbin/apache2");
   private static final Path MODULES = Path.of("/usr/lib/apache2/modules");
 
@@ -55,7 +54,8 @@ final class Httpd implements AutoCloseable {
       """;
 
   private final String authority;
-  private final Child process;
+  private final ChildProcess process;
+  private final HttpClient client = HttpEndpoint.newClient();
 
   Httpd(Cluster cluster, int ajpPort) {
     assertThat(MODULES.resolve("mod_jk.so"))
@@ -67,18 +67,27 @@ final class Httpd implements AutoCloseable {
     Path directory = cluster.directory().resolve("httpd");
     StringBuilder text = new StringBuilder(CONFIGURATION.formatted(directory, authority, MODULES));
     cluster.nodes().forEach(node -> text.append(WORKER.formatted(node, node.address(), ajpPort)));
-    Path file = Disk.write(directory.resolve("httpd.conf"), text.toString());
+    Path file = TestFiles.write(directory.resolve("httpd.conf"), text.toString());
     // With -X it stays one process, so that killing it leaves no child behind.
-    List<String> command = List.of(BINARY.toString(), "-X", "-f", file.toString());
-    process = new Child(command, Map.of(), directory.resolve("console.log"));
+    process =
+        ChildProcess.command(BINARY, "-X", "-f", file)
+            .directory(directory)
+            .logTo(directory.resolve("console.log"))
+            .start();
     eventually()
         .alias("the start of httpd in " + directory)
         .ignoreException(ConnectException.class)
         .untilAsserted(() -> new Socket(address, port).close());
   }
 
-  HttpRequest.Builder request(String path) {
-    return HttpRequest.newBuilder(URI.create("http://" + authority).resolve(path));
+  @Override
+  public URI uri(String path) {
+    return URI.create("http://" + authority).resolve(path);
+  }
+
+  @Override
+  public HttpClient client() {
+    return client;
   }
 
   @Override

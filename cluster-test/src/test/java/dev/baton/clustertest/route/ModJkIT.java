@@ -1,15 +1,14 @@
 package dev.baton.clustertest.route;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
+import static dev.baton.testing.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Reply;
-import dev.baton.clustertest.harness.Tomcat;
 import dev.baton.clustertest.login.Logins;
-import java.net.http.HttpRequest;
+import dev.baton.testing.Browser;
+import dev.baton.testing.Response;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
@@ -60,22 +59,8 @@ class ModJkIT {
         Arguments.of(nodes.get(0), nodes.get(1)), Arguments.of(nodes.get(1), nodes.get(0)));
   }
 
-  private static Reply send(Browser user, HttpRequest.Builder request) {
-    // The node only lends its HTTP client.
-    return user.send(cluster.nodes().get(0), request);
-  }
-
   private static String get(Browser user, String path) {
-    return send(user, httpd.request(path)).text();
-  }
-
-  private static Reply post(Browser user, String path, String form) {
-    return send(
-        user,
-        httpd
-            .request(path)
-            .header("Content-Type", "application/x-www-form-urlencoded")
-            .POST(HttpRequest.BodyPublishers.ofString(form)));
+    return user.get(httpd, path).text();
   }
 
   /** Returns a new user, as soon as the balancer gives one to this node. */
@@ -97,16 +82,16 @@ class ModJkIT {
 
   @ParameterizedTest
   @MethodSource("directions")
-  void usersOfALostNodeGoOnAndDoNotFallBackWhenItReturns(Node lost, Node other) {
+  void usersOfALostNodeContinueAndDoNotFallBackWhenItReturns(Node lost, Node other) {
     Browser user = userOn(lost);
     Browser oldCookie = user.copy();
     Browser loggingIn = userOn(lost);
-    assertThat(post(loggingIn, "/app/private/order", "name=tea").text()).isEqualTo("form");
+    assertThat(loggingIn.post(httpd, "/app/private/order", "name=tea").text()).isEqualTo("form");
     lost.kill();
 
     assertThat(get(user, "/app/steps?step=get+x")).isEqualTo("1");
     assertThat(user.sessionId()).endsWith("." + other);
-    Reply redirect = post(loggingIn, "/app/j_security_check", Logins.credentials("bob"));
+    Response redirect = loggingIn.post(httpd, "/app/j_security_check", Logins.credentials("bob"));
     assertThat(get(loggingIn, redirect.header("Location"))).isEqualTo("POST tea by bob FORM user");
 
     cluster.start();
@@ -117,7 +102,7 @@ class ModJkIT {
 
   @ParameterizedTest
   @MethodSource("directions")
-  void stoppingAWorkerDrainsItsNodeForGood(Node drained, Node other) {
+  void stoppingAWorkerDrainsItsNodePermanently(Node drained, Node other) {
     Browser user = userOn(drained);
     activate(drained, "stopped");
     try {

@@ -1,16 +1,16 @@
 package dev.baton.clustertest.route;
 
-import static dev.baton.clustertest.harness.Waits.meanwhile;
 import static dev.baton.clustertest.login.Logins.credentials;
+import static dev.baton.testing.Waits.inBackground;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Reply;
-import dev.baton.clustertest.harness.Tomcat;
-import dev.baton.clustertest.harness.Waits;
 import dev.baton.clustertest.login.Logins;
+import dev.baton.testing.Browser;
+import dev.baton.testing.Response;
+import dev.baton.testing.Waits;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -124,7 +124,7 @@ class RouteTakeoverIT {
     assertThat(user.sessionId()).isEqualTo(key + ".a");
 
     user.get(a, "/off/private/who").text();
-    Reply redirect = user.post(b, "/off/j_security_check", credentials("bob"));
+    Response redirect = user.post(b, "/off/j_security_check", credentials("bob"));
     assertThat(user.get(c, redirect.header("Location")).text()).isEqualTo("bob FORM user");
   }
 
@@ -133,7 +133,7 @@ class RouteTakeoverIT {
   void aFormLoginMatchesItsExpectedIdAfterEachMove(Node first, Node second) {
     Browser user = new Browser();
     user.post(first, "/app/private/order", "name=tea").text();
-    Reply redirect = user.post(second, "/app/j_security_check", credentials("bob"));
+    Response redirect = user.post(second, "/app/j_security_check", credentials("bob"));
     assertThat(redirect.status()).isEqualTo(303);
     assertThat(user.sessionId()).endsWith("." + second);
 
@@ -151,9 +151,9 @@ class RouteTakeoverIT {
 
   @Test
   void anUnknownIdWithAnotherRouteGetsNoCookie() {
-    Reply reply = new Browser().withSessionId("0123456789ABCDEF.a").attempt(b, "id");
-    assertThat(reply.text()).isEqualTo("none");
-    assertThat(reply.header("Set-Cookie")).isNull();
+    Response response = new Browser().withSessionId("0123456789ABCDEF.a").attempt(b, "id");
+    assertThat(response.text()).isEqualTo("none");
+    assertThat(response.header("Set-Cookie")).isNull();
   }
 
   @Test
@@ -170,7 +170,7 @@ class RouteTakeoverIT {
       String step = "set k" + i + " 1";
       Browser tab = user.copy();
       requests.add(
-          meanwhile(() -> tab.run(node, "hold all", step, "id"))
+          inBackground(() -> tab.run(node, "hold all", step, "id"))
               .thenAccept(
                   id -> assertThat(id).isEqualTo(key + "." + node).isEqualTo(tab.sessionId())));
     }

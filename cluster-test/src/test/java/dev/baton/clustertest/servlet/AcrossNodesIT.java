@@ -1,6 +1,6 @@
 package dev.baton.clustertest.servlet;
 
-import dev.baton.clustertest.harness.Tomcat;
+import dev.baton.testing.cluster.Tomcat;
 import java.util.List;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.AfterAll;
@@ -13,26 +13,26 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestClassOrder;
 
-/** Servlet behaviour in a cluster. Its parts share three nodes, because starts are costly. */
+/** Servlet behaviour in a cluster. Its parts share three nodes, because starts are expensive. */
 @TestClassOrder(ClassOrderer.OrderAnnotation.class)
 @Tag("slow")
 class AcrossNodesIT {
-  private static Trio trio;
+  private static ThreeNodeCluster nodes;
 
   @BeforeAll
   static void start() {
-    trio = new Trio();
-    trio.start();
+    nodes = new ThreeNodeCluster();
+    nodes.start();
   }
 
   @AfterAll
   static void stop() {
-    trio.close();
+    nodes.close();
   }
 
   @AfterEach
   void checkLogs() {
-    trio.cluster.checkLogs();
+    nodes.cluster.checkLogs();
   }
 
   /** With each request on another node, the replies are still those of one StandardManager. */
@@ -40,12 +40,15 @@ class AcrossNodesIT {
   class RoundRobin extends Scenarios {
     @Override
     Tomcat firstTomcat() {
-      return trio.a.tomcat();
+      return nodes.a.tomcat();
     }
 
     @Override
-    void compare(Consumer<Visit> scenario) {
-      Visit.compare(scenario, new Visit("/standard", List.of(trio.a)), new Visit("/app", trio.all));
+    void compare(Consumer<ScenarioRun> scenario) {
+      ScenarioRun.compare(
+          scenario,
+          new ScenarioRun("/standard", List.of(nodes.a)),
+          new ScenarioRun("/app", nodes.all));
     }
 
     @Test
@@ -64,36 +67,36 @@ class AcrossNodesIT {
   @Nested
   class Listeners extends ListenerCases {
     Listeners() {
-      super(trio);
+      super(nodes);
     }
   }
 
   @Nested
   class Values extends ValueCases {
     Values() {
-      super(trio);
+      super(nodes);
     }
   }
 
   @Nested
-  class Sockets extends SocketCases {
-    Sockets() {
-      super(trio);
+  class WebSockets extends WebSocketCases {
+    WebSockets() {
+      super(nodes);
     }
   }
 
   @Nested
   class Applications extends ApplicationCases {
     Applications() {
-      super(trio);
+      super(nodes);
     }
   }
 
   @Nested
   @Order(Integer.MAX_VALUE)
-  class Losses extends LossCases {
-    Losses() {
-      super(trio);
+  class NodeLoss extends NodeLossCases {
+    NodeLoss() {
+      super(nodes);
     }
   }
 }

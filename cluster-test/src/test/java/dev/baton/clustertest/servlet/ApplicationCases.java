@@ -1,21 +1,21 @@
 package dev.baton.clustertest.servlet;
 
-import static dev.baton.clustertest.harness.Waits.meanwhile;
+import static dev.baton.testing.Waits.inBackground;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Node;
+import dev.baton.testing.cluster.Node;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 
 /** Applications that call each other, and that come and go while their nodes run. */
-abstract class ApplicationCases extends OnTrio {
-  ApplicationCases(Trio trio) {
-    super(trio);
+abstract class ApplicationCases extends ThreeNodeCases {
+  ApplicationCases(ThreeNodeCluster nodes) {
+    super(nodes);
   }
 
   @Test
-  void applicationsThatShareAnIdEndTheirSessionsApart() {
+  void applicationsThatShareAnIdEndTheirSessionsIndependently() {
     User shop = new User("/shop");
     User forum = shop.in("/forum");
     String id = shop.call(b, "create", "set x shop", "id");
@@ -49,7 +49,7 @@ abstract class ApplicationCases extends OnTrio {
       shop.call(node, "create");
       forum.call(node, "create");
       CompletableFuture<String> request =
-          meanwhile(() -> shop.call(node, "forward /forum afterwards late timeout 1"));
+          inBackground(() -> shop.call(node, "forward /forum afterwards late timeout 1"));
       forum.awaitHeld(node, "late");
       forum.release(node, "late");
       request.join();
@@ -59,17 +59,17 @@ abstract class ApplicationCases extends OnTrio {
   }
 
   @Test
-  void aNodeThatLacksAnApplicationHoldsNobodyUpAndIsFilledWhenItGetsIt() {
+  void aNodeThatLacksAnApplicationDelaysNoPeerAndReceivesItsSessionsOnDeployment() {
     User user = new User("/late");
     a.deploy(Apps.full("late"));
-    Trio.awaitInStep(List.of(a), "/late");
+    ThreeNodeCluster.awaitInSync(List.of(a), "/late");
     user.call(a, "create", "set x 1");
     assertThat(user.get(b, User.path("get x")).status()).isEqualTo(404);
 
     b.deploy(Apps.full("late"));
     assertThat(user.call(b, "get x")).isEqualTo("1");
     user.awaitEvents(b, "created", "added x=1");
-    Trio.awaitInStep(List.of(a, b), "/late");
+    ThreeNodeCluster.awaitInSync(List.of(a, b), "/late");
   }
 
   @Test
@@ -77,13 +77,13 @@ abstract class ApplicationCases extends OnTrio {
     User user = new User("/passing");
     List<Node> pair = List.of(a, b);
     pair.forEach(node -> node.deploy(Apps.full("passing")));
-    Trio.awaitInStep(pair, "/passing");
-    user.call(a, "create", "bind w v", "inert y kept", "list cart");
+    ThreeNodeCluster.awaitInSync(pair, "/passing");
+    user.call(a, "create", "bind w v", "plain y kept", "list cart");
     for (Node node : pair) {
-      user.call(node, "poke w", "add cart " + node);
-      Leaks.reload(node, "/passing");
-      assertThat(user.call(node, "get y", "poke w")).isEqualTo("kept");
-      Trio.awaitInStep(pair, "/passing");
+      user.call(node, "modify w", "add cart " + node);
+      LeakChecks.reload(node, "/passing");
+      assertThat(user.call(node, "get y", "modify w")).isEqualTo("kept");
+      ThreeNodeCluster.awaitInSync(pair, "/passing");
     }
     a.undeploy("passing");
     assertThat(a.manager("/passing").exists()).isFalse();
@@ -92,7 +92,7 @@ abstract class ApplicationCases extends OnTrio {
 
     for (Node node : pair) {
       assertThat(node.log().entries("Destroyed " + user.id())).isEmpty();
-      Leaks.assertNone(node);
+      LeakChecks.assertNone(node);
     }
   }
 }

@@ -1,14 +1,14 @@
 package dev.baton.clustertest.servlet;
 
-import dev.baton.clustertest.harness.Config;
-import dev.baton.clustertest.harness.Disk;
-import dev.baton.clustertest.harness.WebApp;
-import dev.baton.clustertest.servlet.webapp.AttributeEars;
-import dev.baton.clustertest.servlet.webapp.Calls;
-import dev.baton.clustertest.servlet.webapp.Download;
-import dev.baton.clustertest.servlet.webapp.SessionEars;
-import dev.baton.clustertest.servlet.webapp.Sevens;
-import dev.baton.clustertest.servlet.webapp.Talk;
+import dev.baton.clustertest.servlet.webapp.AttributeRecorder;
+import dev.baton.clustertest.servlet.webapp.CallEndpoint;
+import dev.baton.clustertest.servlet.webapp.CallServlet;
+import dev.baton.clustertest.servlet.webapp.DownloadServlet;
+import dev.baton.clustertest.servlet.webapp.PrefixedRandom;
+import dev.baton.clustertest.servlet.webapp.SessionRecorder;
+import dev.baton.testing.TestFiles;
+import dev.baton.testing.cluster.NodeConfig;
+import dev.baton.testing.cluster.WebApp;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -26,7 +26,7 @@ final class Apps {
   private static final Map<String, String> TUNING =
       Map.of(
           "maxActiveSessions", "2",
-          "secureRandomClass", Sevens.class.getName(),
+          "secureRandomClass", PrefixedRandom.class.getName(),
           "notifyAttributeListenerOnUnchangedValue", "false",
           "notifyBindingListenerOnUnchangedValue", "true");
 
@@ -42,10 +42,10 @@ final class Apps {
   /** With no listener for attributes. */
   static WebApp bare(String name) {
     return WebApp.standard(name)
-        .servlet("/calls/*", Calls.class)
-        .servlet("/download", Download.class)
-        .listener(SessionEars.class)
-        .listener(Talk.class)
+        .servlet("/calls/*", CallServlet.class)
+        .servlet("/download", DownloadServlet.class)
+        .listener(SessionRecorder.class)
+        .listener(CallEndpoint.class)
         .webXml("<session-config><session-timeout>7</session-timeout></session-config>")
         .file("page.jsp", PAGE)
         .file("large.txt", "x".repeat(FILE_BYTES))
@@ -55,7 +55,7 @@ final class Apps {
   }
 
   static WebApp full(String name) {
-    return bare(name).listener(AttributeEars.class);
+    return bare(name).listener(AttributeRecorder.class);
   }
 
   /** With a user who can log in. */
@@ -67,8 +67,8 @@ final class Apps {
   }
 
   /** Deploys what the {@link Scenarios} need under Baton. */
-  static void deployClustered(Config config, Path directory) {
-    config.library(jar(directory, Sevens.class)).sweepEverySecond();
+  static void deployClustered(NodeConfig config, Path directory) {
+    config.library(jar(directory, PrefixedRandom.class)).sweepEverySecond();
     config.connectorXml("<UpgradeProtocol className='org.apache.coyote.http2.Http2Protocol'/>");
     config.deploy(withRealm("app"));
     WebApp tuned = full("app-tuned").managerXml("<SessionIdGenerator sessionIdLength='24'/>");
@@ -77,7 +77,7 @@ final class Apps {
   }
 
   /** Deploys the same under {@code StandardManager}. */
-  static void deployStandard(Config config) {
+  static void deployStandard(NodeConfig config) {
     String manager =
         "<Manager className='org.apache.catalina.session.StandardManager'"
             + " processExpiresFrequency='1' %s>%s</Manager>";
@@ -94,10 +94,10 @@ final class Apps {
   /** Packs a class that Tomcat itself must be able to load. */
   static Path jar(Path directory, Class<?> type) {
     String entry = type.getName().replace('.', '/') + ".class";
-    Path jar = Disk.write(directory.resolve(type.getSimpleName() + ".jar"), "");
+    Path jar = TestFiles.write(directory.resolve(type.getSimpleName() + ".jar"), "");
     try (JarOutputStream out = new JarOutputStream(Files.newOutputStream(jar))) {
       out.putNextEntry(new JarEntry(entry));
-      Files.copy(Disk.origin(type).resolve(entry), out);
+      Files.copy(TestFiles.origin(type).resolve(entry), out);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

@@ -1,40 +1,40 @@
 package dev.baton.clustertest.servlet;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
-import static dev.baton.clustertest.harness.Waits.meanwhile;
-import static dev.baton.clustertest.harness.Waits.throughout;
+import static dev.baton.testing.Waits.eventually;
+import static dev.baton.testing.Waits.inBackground;
+import static dev.baton.testing.Waits.throughout;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Node;
+import dev.baton.testing.cluster.Node;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
-/** What the listeners of each node hear. */
-abstract class ListenerCases extends OnTrio {
-  ListenerCases(Trio trio) {
-    super(trio);
+/** The events that the listeners of each node receive. */
+abstract class ListenerCases extends ThreeNodeCases {
+  ListenerCases(ThreeNodeCluster nodes) {
+    super(nodes);
   }
 
   @Test
-  void passivationAndActivationSurroundAMoveAndEachNodeUnbindsOnceAtTheEnd() {
-    // No listener for attributes: the value's own wish must be enough.
+  void passivationAndActivationSurroundReplicationAndEachNodeUnbindsOnceAtTheEnd() {
+    // No listener for attributes: the value's own listener interfaces must be enough.
     User user = new User("/pair");
     user.call(a, "create", "bind w v");
-    assertThat(user.journal(a))
+    assertThat(user.eventLog(a))
         .containsExactly("created", "bound v", "passivated v", "activated v");
     user.awaitEvents(b, "created", "bound v");
-    assertThat(user.journal(b)).containsExactly("created", "activated v", "bound v");
+    assertThat(user.eventLog(b)).containsExactly("created", "activated v", "bound v");
 
     user.call(a, "setAgain w");
     assertThat(user.call(b, "get w")).isEqualTo("v/0/open");
-    List<String> before = user.journal(b);
+    List<String> before = user.eventLog(b);
     assertThat(before).endsWith("bound v", "activated v");
     assertThat(user.call(b, "get w", "set x 1", "timeout 1")).isEqualTo("v/0/open");
-    assertThat(user.journal(b))
-        .as("a read moves nothing")
+    assertThat(user.eventLog(b))
+        .as("a read passivates nothing")
         .startsWith(before.toArray(String[]::new))
         .doesNotContain("passivated v");
 
@@ -44,9 +44,9 @@ abstract class ListenerCases extends OnTrio {
   }
 
   @Test
-  void aValueThatNobodyListensToIsNeverDecodedOnACopy() {
+  void aValueThatNobodyListensToIsNeverDecodedOnAPeer() {
     User user = new User("/pair");
-    user.call(a, "create", "inert y unread", "bind w v");
+    user.call(a, "create", "plain y unread", "bind w v");
     user.call(b, "set z 1");
     user.call(a, "invalidate");
     user.awaitEvents(b, "created", "bound v", "destroyed x=null", "unbound v");
@@ -54,8 +54,8 @@ abstract class ListenerCases extends OnTrio {
   }
 
   @Test
-  void whatAListenerWritesForAnotherNodesEventGoesNowhere() {
-    User user = new User("/meddling");
+  void whatAListenerWritesForAnotherNodesEventIsNotReplicated() {
+    User user = new User("/writing");
     String token = user.call(a, "create", "remove welcome", "set item1 v", "get token");
     user.call(b, "set item2 v");
     user.call(a, "set item3 v");
@@ -68,12 +68,12 @@ abstract class ListenerCases extends OnTrio {
   }
 
   @Test
-  void aNodeWhoseListenersAreBehindStillHearsASessionsEventsInOrder() {
-    User slow = new User("/meddling");
+  void aNodeWhoseListenersAreBehindStillDeliversASessionsEventsInOrder() {
+    User slow = new User("/writing");
     slow.call(a, "create", "set stall behind");
     slow.awaitHeld(b, "behind");
     try {
-      User user = new User("/meddling");
+      User user = new User("/writing");
       user.call(a, "create", "set x 1");
       user.call(b, "set x 2", "invalidate");
       assertThat(user.events(b))
@@ -96,7 +96,7 @@ abstract class ListenerCases extends OnTrio {
   }
 
   @Test
-  void withoutNotifyContainerListenersOnReplicationOnlyTheApplicationHearsOfAnIdChange() {
+  void withoutNotifyContainerListenersOnReplicationOnlyTheApplicationIsNotifiedOfAnIdChange() {
     User user = new User("/no-container-events");
     user.call(a, "create");
     user.call(a, "rename", "set x 1");
@@ -105,7 +105,8 @@ abstract class ListenerCases extends OnTrio {
   }
 
   @Test
-  void withoutNotifySessionListenersOnReplicationOnlyTheRenamingNodesApplicationHearsOfIt() {
+  void
+      withoutNotifySessionListenersOnReplicationOnlyTheNodeThatChangesAnIdNotifiesItsApplication() {
     User user = new User("/no-session-events");
     user.call(a, "create");
     user.call(b, "rename");
@@ -115,25 +116,25 @@ abstract class ListenerCases extends OnTrio {
   }
 
   @Test
-  void withoutNotifySessionListenersOnReplicationOneNodeHearsOfEachExpiry() {
+  void withoutNotifySessionListenersOnReplicationOneNodeIsNotifiedOfEachExpiry() {
     List<User> users =
         IntStream.range(0, 12).mapToObj(i -> new User("/no-session-events")).toList();
     for (int i = 0; i < users.size(); i++) {
       users.get(i).call(all.get(i % all.size()), "create", "set x " + i, "timeout 1");
     }
     for (User user : users) {
-      eventually().until(() -> heardAnywhere(user).size() > 1);
+      eventually().until(() -> eventsOnAllNodes(user).size() > 1);
     }
     for (Node node : all) {
       users.forEach(user -> user.awaitEnd(node));
     }
     for (int i = 0; i < users.size(); i++) {
-      assertThat(heardAnywhere(users.get(i)))
+      assertThat(eventsOnAllNodes(users.get(i)))
           .containsExactlyInAnyOrder("created", "destroyed x=" + i);
     }
   }
 
-  private List<String> heardAnywhere(User user) {
+  private List<String> eventsOnAllNodes(User user) {
     return all.stream().flatMap(node -> user.events(node).stream()).toList();
   }
 
@@ -142,12 +143,12 @@ abstract class ListenerCases extends OnTrio {
     User user = new User("/app");
     user.call(b, "create");
     CompletableFuture<String> request =
-        meanwhile(() -> user.call(a, "set x 1", "hold long", "get x"));
+        inBackground(() -> user.call(a, "set x 1", "hold long", "get x"));
     user.awaitHeld(a, "long");
     user.call(b, "timeout 1");
     throughout(
         Duration.ofMillis(2500),
-        () -> assertThat(heardAnywhere(user)).noneMatch(event -> event.startsWith("destroyed")));
+        () -> assertThat(eventsOnAllNodes(user)).noneMatch(event -> event.startsWith("destroyed")));
     user.release(a, "long");
     assertThat(request.join()).isEqualTo("1");
     all.forEach(

@@ -1,14 +1,14 @@
 package dev.baton.clustertest.servlet;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
+import static dev.baton.testing.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Tomcat;
-import dev.baton.clustertest.harness.WebApp;
-import dev.baton.clustertest.servlet.webapp.DottedIds;
-import dev.baton.clustertest.servlet.webapp.Framing;
+import dev.baton.clustertest.servlet.webapp.DecoratingFilter;
+import dev.baton.clustertest.servlet.webapp.DottedIdGenerator;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WebApp;
 import java.nio.file.Files;
 import java.util.List;
 import java.util.function.Consumer;
@@ -20,7 +20,7 @@ import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.EnumSource;
 
-/** On a lone node, an application cannot tell Baton from StandardManager. */
+/** On a single node, an application cannot tell Baton from StandardManager. */
 @ParameterizedClass
 @EnumSource(Tomcat.class)
 class OneNodeIT extends Scenarios {
@@ -50,11 +50,12 @@ class OneNodeIT extends Scenarios {
     Apps.deployStandard(node.config());
     WebApp dotted =
         Apps.bare("dotted")
-            .managerXml("<SessionIdGenerator className='" + DottedIds.class.getName() + "'/>");
+            .managerXml(
+                "<SessionIdGenerator className='" + DottedIdGenerator.class.getName() + "'/>");
     node.config()
         .hostXml(ACCESS_LOG)
         .deploy(Apps.bare("excluded").webXml(FILTER_ON_ALL).set("filter", ".*\\.txt"))
-        .library(Apps.jar(cluster.directory(), DottedIds.class))
+        .library(Apps.jar(cluster.directory(), DottedIdGenerator.class))
         .deploy(decorated("decorated"))
         .deploy(decorated("plain").unclustered())
         .deploy(dotted);
@@ -64,13 +65,13 @@ class OneNodeIT extends Scenarios {
   /** With a filter that holds a forwarded page back and frames it, as layout libraries do. */
   private static WebApp decorated(String name) {
     return Apps.bare(name)
-        .servlet("/forward", Framing.Forward.class)
+        .servlet("/forward", DecoratingFilter.Forward.class)
         .webXml(
             """
             <filter><filter-name>frame</filter-name><filter-class>%s</filter-class></filter>
             <filter-mapping><filter-name>frame</filter-name><url-pattern>/forward</url-pattern></filter-mapping>
             """
-                .formatted(Framing.class.getName()));
+                .formatted(DecoratingFilter.class.getName()));
   }
 
   @AfterParameterizedClassInvocation
@@ -89,9 +90,11 @@ class OneNodeIT extends Scenarios {
   }
 
   @Override
-  void compare(Consumer<Visit> scenario) {
-    Visit.compare(
-        scenario, new Visit("/standard", List.of(node)), new Visit("/app", List.of(node)));
+  void compare(Consumer<ScenarioRun> scenario) {
+    ScenarioRun.compare(
+        scenario,
+        new ScenarioRun("/standard", List.of(node)),
+        new ScenarioRun("/app", List.of(node)));
   }
 
   @Test
@@ -110,17 +113,17 @@ class OneNodeIT extends Scenarios {
   }
 
   @Test
-  void aFilterThatWritesAfterAForwardGetsTheSameReplyAsWithoutBaton() {
-    String reply = new User("/decorated").get(node, "/forward?from=a").text();
+  void aFilterThatWritesAfterAForwardGetsTheSameResponseAsWithoutBaton() {
+    String response = new User("/decorated").get(node, "/forward?from=a").text();
 
-    assertThat(reply).isEqualTo(new User("/plain").get(node, "/forward?from=a").text());
+    assertThat(response).isEqualTo(new User("/plain").get(node, "/forward?from=a").text());
     if (tomcat == Tomcat.V10) {
-      assertThat(reply).isEqualTo("<[a]true200>");
+      assertThat(response).isEqualTo("<[a]true200>");
     }
   }
 
   @Test
-  void aGeneratorWhoseIdsWouldAllNameOneSessionIsRefused() {
+  void aGeneratorWhoseIdsWouldAllNameOneSessionIsRejected() {
     User user = new User("/dotted");
     assertThat(user.call(node, "create", "id")).isEqualTo("IllegalStateException none");
     assertThat(node.manager("/dotted").number("activeSessions")).isZero();

@@ -1,15 +1,15 @@
 package dev.baton.clustertest.servlet;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
-import static dev.baton.clustertest.harness.Waits.meanwhile;
-import static dev.baton.clustertest.harness.Waits.throughout;
+import static dev.baton.testing.Waits.eventually;
+import static dev.baton.testing.Waits.inBackground;
+import static dev.baton.testing.Waits.throughout;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Reply;
-import dev.baton.clustertest.harness.Tomcat;
-import dev.baton.clustertest.harness.Waits;
+import dev.baton.testing.Response;
+import dev.baton.testing.Waits;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
@@ -22,10 +22,10 @@ import org.junit.jupiter.api.Test;
 
 /** What an application may expect of its sessions, under any manager and on any number of nodes. */
 abstract class Scenarios {
-  private static final String REFUSED = "IllegalStateException";
+  private static final String REJECTED = "IllegalStateException";
 
   /** Runs the scenario under StandardManager and under Baton, and compares the transcripts. */
-  abstract void compare(Consumer<Visit> scenario);
+  abstract void compare(Consumer<ScenarioRun> scenario);
 
   /** The release of the node that gets a scenario's first request. */
   abstract Tomcat firstTomcat();
@@ -33,15 +33,15 @@ abstract class Scenarios {
   @Test
   void aCookieTracksTheSessionWhichIsNewUntilTheClientJoinsIt() {
     compare(
-        visit -> {
-          assertThat(visit.call("id", "requested", "valid")).isEqualTo("none null false");
-          Reply first = visit.get(visit.user, User.path("create", "set x 1", "new"));
-          String id = visit.user.id();
+        run -> {
+          assertThat(run.call("id", "requested", "valid")).isEqualTo("none null false");
+          Response first = run.get(run.user, User.path("create", "set x 1", "new"));
+          String id = run.user.id();
           assertThat(first.text()).isEqualTo("true");
           assertThat(first.header("Set-Cookie"))
               .matches("JSESSIONID=[0-9A-F]{32}; Path=.*HttpOnly");
           for (int i = 0; i < 2; i++) {
-            assertThat(visit.call("get x", "new", "id", "valid", "fromCookie", "fromUrl", "link"))
+            assertThat(run.call("get x", "new", "id", "valid", "fromCookie", "fromUrl", "link"))
                 .isEqualTo("1 false %s true true false next", id);
           }
         });
@@ -50,25 +50,25 @@ abstract class Scenarios {
   @Test
   void aRewrittenUrlTracksTheSessionOfAClientWithoutCookies() {
     compare(
-        visit -> {
-          String link = visit.call("create", "set x 1", "link");
-          String parameter = ";jsessionid=" + visit.user.id();
+        run -> {
+          String link = run.call("create", "set x 1", "link");
+          String parameter = ";jsessionid=" + run.user.id();
           assertThat(link).isEqualTo("next" + parameter);
           String path = User.path("get x", "fromCookie", "fromUrl", "link");
-          Reply reply = visit.get(new User(visit.user.app), path.replace("?", parameter + "?"));
-          assertThat(reply.text()).isEqualTo("1 false true " + link);
+          Response response = run.get(new User(run.user.app), path.replace("?", parameter + "?"));
+          assertThat(response.text()).isEqualTo("1 false true " + link);
         });
   }
 
   @Test
   void anIdThatTheClientMadeUpIsNotAdopted() {
     compare(
-        visit -> {
+        run -> {
           for (String id : List.of("0123456789ABCDEF0123456789ABCDEF", "../x", ".", "a.b.c")) {
-            User stranger = visit.user.presenting(id);
-            assertThat(visit.call(stranger, "valid", "id", "create", "new", "valid"))
+            User client = run.user.withSessionId(id);
+            assertThat(run.call(client, "valid", "id", "create", "new", "valid"))
                 .isEqualTo("false none true false");
-            assertThat(stranger.id()).isNotEqualTo(id);
+            assertThat(client.id()).isNotEqualTo(id);
           }
         });
   }
@@ -76,39 +76,38 @@ abstract class Scenarios {
   @Test
   void theCreationTimeStaysAndTheLastAccessIsThatOfTheRequestBefore() {
     compare(
-        visit -> {
-          long[] first = visit.numbers("now", "create", "created", "accessed", "now");
+        run -> {
+          long[] first = run.numbers("now", "create", "created", "accessed", "now");
           assertThat(first[1]).isBetween(first[0], first[3]).isEqualTo(first[2]);
           for (int i = 0; i < 2; i++) {
-            long before = visit.numbers("set x " + i, "now")[0];
+            long before = run.numbers("set x " + i, "now")[0];
             long later = before + 300;
             eventually().until(() -> System.currentTimeMillis() > later);
-            long[] times = visit.numbers("now", "created", "accessed");
+            long[] times = run.numbers("now", "created", "accessed");
             assertThat(times[1]).isEqualTo(first[1]);
-            // Nodes pass on ages, which are rounded.
+            // Nodes exchange ages, which are rounded.
             assertThat(times[2]).isBetween(before - 25, times[0] - 1);
           }
-          assertThat(visit.call("get x", "new")).isEqualTo("1 false");
+          assertThat(run.call("get x", "new")).isEqualTo("1 false");
         });
   }
 
   @Test
   void everyTimeoutValueIsKeptAndOnlyAPositiveOneEndsTheSession() {
     compare(
-        visit -> {
-          assertThat(visit.call("create", "interval")).isEqualTo("420");
+        run -> {
+          assertThat(run.call("create", "interval")).isEqualTo("420");
           List<Integer> lasting = List.of(0, -1, Integer.MIN_VALUE, Integer.MAX_VALUE, 3600);
-          List<User> users = lasting.stream().map(unused -> new User(visit.user.app)).toList();
+          List<User> users = lasting.stream().map(unused -> new User(run.user.app)).toList();
           for (int i = 0; i < users.size(); i++) {
-            visit.call(users.get(i), "create", "timeout " + lasting.get(i));
+            run.call(users.get(i), "create", "timeout " + lasting.get(i));
           }
-          visit.call("set x 1", "timeout 1");
-          visit.heard("created", "added x=1", "destroyed x=1", "removed x=1");
-          assertThat(visit.call("valid", "id", "requested"))
-              .isEqualTo("false none " + visit.user.id());
-          assertThat(visit.call("create", "new", "get x", "valid")).isEqualTo("true null false");
+          run.call("set x 1", "timeout 1");
+          run.awaitEvents("created", "added x=1", "destroyed x=1", "removed x=1");
+          assertThat(run.call("valid", "id", "requested")).isEqualTo("false none " + run.user.id());
+          assertThat(run.call("create", "new", "get x", "valid")).isEqualTo("true null false");
           for (int i = 0; i < users.size(); i++) {
-            assertThat(visit.call(users.get(i), "interval")).isEqualTo(lasting.get(i).toString());
+            assertThat(run.call(users.get(i), "interval")).isEqualTo(lasting.get(i).toString());
           }
         });
   }
@@ -116,96 +115,95 @@ abstract class Scenarios {
   @Test
   void aChangedIdKeepsAttributesTimeoutAndCreationTimeAndTheOldIdIsDead() {
     compare(
-        visit -> {
-          assertThat(visit.call("rename")).isEqualTo(REFUSED);
-          visit.call("create", "set csrf t0k3n", "timeout 500");
-          long created = visit.numbers("created")[0];
-          String old = visit.user.id();
-          assertThat(visit.call("set a 1", "rename", "set b 2", "valid", "new", "id"))
-              .isEqualTo("true false " + visit.user.id())
+        run -> {
+          assertThat(run.call("rename")).isEqualTo(REJECTED);
+          run.call("create", "set csrf t0k3n", "timeout 500");
+          long created = run.numbers("created")[0];
+          String old = run.user.id();
+          assertThat(run.call("set a 1", "rename", "set b 2", "valid", "new", "id"))
+              .isEqualTo("true false " + run.user.id())
               .doesNotContain(old);
-          assertThat(visit.call("get csrf", "get a", "get b", "interval"))
-              .isEqualTo("t0k3n 1 2 500");
-          assertThat(visit.numbers("created")).containsExactly(created);
-          assertThat(visit.call(visit.user.presenting(old), "valid", "id")).isEqualTo("false none");
+          assertThat(run.call("get csrf", "get a", "get b", "interval")).isEqualTo("t0k3n 1 2 500");
+          assertThat(run.numbers("created")).containsExactly(created);
+          assertThat(run.call(run.user.withSessionId(old), "valid", "id")).isEqualTo("false none");
         });
   }
 
   @Test
   void attributesFollowTheSpecificationAtItsEdges() {
     compare(
-        visit -> {
-          assertThat(visit.call("create", "names", "get", "remove", "remove x", "set"))
+        run -> {
+          assertThat(run.call("create", "names", "get", "remove", "remove x", "set"))
               .isEqualTo("[] null IllegalArgumentException");
-          assertThat(visit.call("set x 1", "set y 2", "set é 3", "unserializable z", "names"))
+          assertThat(run.call("set x 1", "set y 2", "set é 3", "unserializable z", "names"))
               .isEqualTo("IllegalArgumentException [x, y, é]");
-          assertThat(visit.call("set x", "remove y", "names")).isEqualTo("[é]");
-          assertThat(visit.call("names", "get x", "get é")).isEqualTo("[é] null 3");
+          assertThat(run.call("set x", "remove y", "names")).isEqualTo("[é]");
+          assertThat(run.call("names", "get x", "get é")).isEqualTo("[é] null 3");
         });
   }
 
   @Test
-  void anInvalidatedSessionRefusesUseAndItsSuccessorStartsEmpty() {
+  void anInvalidatedSessionRejectsUseAndItsSuccessorStartsEmpty() {
     compare(
-        visit -> {
-          visit.call("create", "set x 1");
-          String id = visit.user.id();
+        run -> {
+          run.call("create", "set x 1");
+          String id = run.user.id();
           String[] calls =
               "keep,invalidate,get x,set x 2,remove x,names,new,created,accessed,invalidate,id,interval"
                   .split(",");
-          assertThat(visit.call(calls)).isEqualTo((REFUSED + " ").repeat(8) + id + " 420");
-          assertThat(visit.call("valid", "create", "set y 1", "invalidate", "create", "names"))
+          assertThat(run.call(calls)).isEqualTo((REJECTED + " ").repeat(8) + id + " 420");
+          assertThat(run.call("valid", "create", "set y 1", "invalidate", "create", "names"))
               .isEqualTo("false []");
-          assertThat(visit.call("valid", "names")).isEqualTo("true []");
+          assertThat(run.call("valid", "names")).isEqualTo("true []");
         });
   }
 
   @Test
-  void maxActiveSessionsRefusesAndCountsNewSessionsUntilThereIsRoom() {
+  void maxActiveSessionsRejectsAndCountsNewSessionsUntilThereIsRoom() {
     compare(
-        visit -> {
-          visit.tuned();
-          User second = new User(visit.user.app);
-          User third = new User(visit.user.app);
-          long before = rejected(visit);
-          visit.call("create");
-          visit.call(second, "create");
-          assertThat(visit.call(third, "create")).isEqualTo("TooManyActiveSessionsException");
-          assertThat(visit.note("rejected", rejected(visit) - before)).isOne();
-          assertThat(visit.call("rename", "set x 1", "get x")).isEqualTo("1");
-          visit.call(second, "invalidate");
-          assertThat(visit.call(third, "create", "new", "invalidate")).isEqualTo("true");
-          visit.call("invalidate");
+        run -> {
+          run.tuned();
+          User second = new User(run.user.app);
+          User third = new User(run.user.app);
+          long before = rejected(run);
+          run.call("create");
+          run.call(second, "create");
+          assertThat(run.call(third, "create")).isEqualTo("TooManyActiveSessionsException");
+          assertThat(run.note("rejected", rejected(run) - before)).isOne();
+          assertThat(run.call("rename", "set x 1", "get x")).isEqualTo("1");
+          run.call(second, "invalidate");
+          assertThat(run.call(third, "create", "new", "invalidate")).isEqualTo("true");
+          run.call("invalidate");
         });
   }
 
-  private static long rejected(Visit visit) {
-    return visit.nodes.stream()
-        .mapToLong(node -> node.manager(visit.user.app).number("rejectedSessions"))
+  private static long rejected(ScenarioRun run) {
+    return run.nodes.stream()
+        .mapToLong(node -> node.manager(run.user.app).number("rejectedSessions"))
         .sum();
   }
 
   @Test
   void idsComeFromTheConfiguredGenerator() {
     compare(
-        visit -> {
-          visit.tuned();
-          assertThat(visit.call("create", "id")).matches("77[0-9A-F]{46}");
-          assertThat(visit.call("rename", "id", "invalidate")).matches("77[0-9A-F]{46}");
+        run -> {
+          run.tuned();
+          assertThat(run.call("create", "id")).matches("77[0-9A-F]{46}");
+          assertThat(run.call("rename", "id", "invalidate")).matches("77[0-9A-F]{46}");
         });
   }
 
   @Test
-  void sessionIdAndAttributeListenersHearEachEventOnce() {
+  void sessionIdAndAttributeListenersReceiveEachEventOnce() {
     compare(
-        visit -> {
+        run -> {
           for (String call :
               "create,set x 1,set x 2,setAgain x,set y 3,remove y,remove y".split(",")) {
-            visit.call(call);
+            run.call(call);
           }
-          visit.call("rename");
-          visit.call("invalidate");
-          visit.heard(
+          run.call("rename");
+          run.call("invalidate");
+          run.awaitEvents(
               "created",
               "added x=1",
               "replaced x=1",
@@ -222,15 +220,15 @@ abstract class Scenarios {
   @Test
   void aValueIsBoundOnceAndUnboundOnceHoweverItIsUsed() {
     compare(
-        visit -> {
-          visit.call("create", "bind w first");
-          visit.call("setAgain w");
-          visit.call("poke w");
-          visit.call("poke w");
-          assertThat(visit.call("get w")).isEqualTo("first/2/open");
-          visit.call("bind w second");
-          visit.call("timeout 1");
-          visit.heard(
+        run -> {
+          run.call("create", "bind w first");
+          run.call("setAgain w");
+          run.call("modify w");
+          run.call("modify w");
+          assertThat(run.call("get w")).isEqualTo("first/2/open");
+          run.call("bind w second");
+          run.call("timeout 1");
+          run.awaitEvents(
               "created",
               "bound first",
               "added w",
@@ -247,13 +245,13 @@ abstract class Scenarios {
   @Test
   void theUnchangedValueSwitchesAreHonoured() {
     compare(
-        visit -> {
-          visit.tuned();
-          visit.call("create", "bind w same");
-          visit.call("setAgain w");
-          visit.call("poke w");
-          visit.call("invalidate");
-          visit.heard(
+        run -> {
+          run.tuned();
+          run.call("create", "bind w same");
+          run.call("setAgain w");
+          run.call("modify w");
+          run.call("invalidate");
+          run.awaitEvents(
               "created",
               "bound same",
               "added w",
@@ -268,24 +266,24 @@ abstract class Scenarios {
   @Test
   void parallelRequestsShareOneSessionObjectAndLoseNothing() {
     compare(
-        visit -> {
-          visit.call("create");
-          Node node = visit.next();
+        run -> {
+          run.call("create");
+          Node node = run.next();
           List<CompletableFuture<String>> clients =
               IntStream.range(0, 8)
                   .mapToObj(
                       client ->
-                          meanwhile(
+                          inBackground(
                               () -> {
                                 for (int i = 0; i < 15; i++) {
-                                  visit.user.call(node, "increment n");
+                                  run.user.call(node, "increment n");
                                 }
-                                Node any = visit.nodes.get(client % visit.nodes.size());
-                                return visit.user.call(any, "set k" + client + " v");
+                                Node any = run.nodes.get(client % run.nodes.size());
+                                return run.user.call(any, "set k" + client + " v");
                               }))
                   .toList();
           clients.forEach(CompletableFuture::join);
-          assertThat(visit.call("get n", "names"))
+          assertThat(run.call("get n", "names"))
               .isEqualTo("120 [k0, k1, k2, k3, k4, k5, k6, k7, n]");
         });
   }
@@ -293,18 +291,17 @@ abstract class Scenarios {
   @Test
   void aWebSocketUsesItsSessionAndIsClosedByTheLogout() {
     compare(
-        visit -> {
-          visit.call("create", "login", "set x 1", "list cart");
-          try (Socket socket = new Socket(visit.user, visit.next())) {
-            assertThat(visit.note("socket", socket.call("get x"))).isEqualTo("1");
+        run -> {
+          run.call("create", "login", "set x 1", "list cart");
+          try (WebSocketClient socket = new WebSocketClient(run.user, run.next())) {
+            assertThat(run.note("socket", socket.call("get x"))).isEqualTo("1");
             socket.call("set x 2");
             socket.call("add cart pear");
-            Node other = visit.next();
-            eventually()
-                .until(() -> visit.user.call(other, "get x", "get cart"), "2 [pear]"::equals);
-            visit.call("invalidate");
-            assertThat(visit.note("closed", socket.awaitClose()))
-                .isEqualTo(Socket.POLICY_VIOLATION);
+            Node other = run.next();
+            eventually().until(() -> run.user.call(other, "get x", "get cart"), "2 [pear]"::equals);
+            run.call("invalidate");
+            assertThat(run.note("closed", socket.awaitClose()))
+                .isEqualTo(WebSocketClient.POLICY_VIOLATION);
           }
         });
   }
@@ -313,16 +310,16 @@ abstract class Scenarios {
   void anAccessorKeepsTheSessionAliveAndFailsOnceItHasEnded() {
     assumeTrue(firstTomcat() == Tomcat.V11, "Servlet 6.0 has no accessor");
     compare(
-        visit -> {
-          Node node = visit.nodes.get(0);
-          visit.call("create");
-          try (Socket socket = new Socket(visit.user, node)) {
+        run -> {
+          Node node = run.nodes.get(0);
+          run.call("create");
+          try (WebSocketClient socket = new WebSocketClient(run.user, node)) {
             socket.call("accessor timeout 2");
             throughout(
                 Duration.ofSeconds(3),
                 () -> assertThat(socket.call("accessor set x touched")).isEqualTo("done"));
-            assertThat(visit.call("get x", "invalidate")).isEqualTo("touched");
-            assertThat(visit.note("socket", socket.call("accessor get x"))).isEqualTo(REFUSED);
+            assertThat(run.call("get x", "invalidate")).isEqualTo("touched");
+            assertThat(run.note("socket", socket.call("accessor get x"))).isEqualTo(REJECTED);
           }
         });
   }
@@ -330,12 +327,12 @@ abstract class Scenarios {
   @Test
   void changesMadeDuringANonBlockingWriteAreKept() {
     compare(
-        visit -> {
-          visit.call("create", "list downloads");
+        run -> {
+          run.call("create", "list downloads");
           for (String expected : List.of("[finished]", "[finished, finished]")) {
-            assertThat(visit.get(visit.user, "/download").text().length()).isEqualTo(4 << 20);
-            assertThat(visit.call("get downloads", "get progress")).isEqualTo(expected + " half");
-            visit.call("remove progress");
+            assertThat(run.get(run.user, "/download").text().length()).isEqualTo(4 << 20);
+            assertThat(run.call("get downloads", "get progress")).isEqualTo(expected + " half");
+            run.call("remove progress");
           }
         });
   }
@@ -343,39 +340,38 @@ abstract class Scenarios {
   @Test
   void aPageKeepsItsSessionBean() {
     compare(
-        visit -> {
-          assertThat(visit.get(visit.user, "/page.jsp?from=a").text()).isEqualTo("[a]true200");
-          visit.get(visit.user, "/page.jsp?from=b");
-          assertThat(visit.get(visit.user, "/page.jsp?from=c").text())
-              .isEqualTo("[a, b, c]false200");
+        run -> {
+          assertThat(run.get(run.user, "/page.jsp?from=a").text()).isEqualTo("[a]true200");
+          run.get(run.user, "/page.jsp?from=b");
+          assertThat(run.get(run.user, "/page.jsp?from=c").text()).isEqualTo("[a, b, c]false200");
         });
   }
 
   @Test
   void streamsOfOneHttp2ConnectionShareTheSession() {
     compare(
-        visit -> {
-          visit.call("create", "list downloads");
+        run -> {
+          run.call("create", "list downloads");
           HttpClient client = HttpClient.newBuilder().version(HttpClient.Version.HTTP_2).build();
-          Node node = visit.next();
-          assertThat(send(client, visit, node, User.path("protocol")).join()).isEqualTo("HTTP/2.0");
+          Node node = run.next();
+          assertThat(send(client, run, node, User.path("protocol")).join()).isEqualTo("HTTP/2.0");
           CompletableFuture<String> held =
-              send(client, visit, node, User.path("set a 1", "hold h2", "get b"));
-          visit.user.awaitHeld(node, "h2");
-          assertThat(send(client, visit, node, User.path("set b 2", "get a", "protocol")).join())
+              send(client, run, node, User.path("set a 1", "hold h2", "get b"));
+          run.user.awaitHeld(node, "h2");
+          assertThat(send(client, run, node, User.path("set b 2", "get a", "protocol")).join())
               .isEqualTo("1 HTTP/2.0");
-          visit.user.release(node, "h2");
+          run.user.release(node, "h2");
           assertThat(held.join()).isEqualTo("2");
-          assertThat(send(client, visit, node, "/download").join().length()).isEqualTo(4 << 20);
-          assertThat(visit.call("get a", "get b", "get downloads")).isEqualTo("1 2 [finished]");
+          assertThat(send(client, run, node, "/download").join().length()).isEqualTo(4 << 20);
+          assertThat(run.call("get a", "get b", "get downloads")).isEqualTo("1 2 [finished]");
         });
   }
 
   private static CompletableFuture<String> send(
-      HttpClient client, Visit visit, Node node, String path) {
+      HttpClient client, ScenarioRun run, Node node, String path) {
     HttpRequest request =
-        HttpRequest.newBuilder(node.uri(visit.user.app + path))
-            .header("Cookie", "JSESSIONID=" + visit.user.id())
+        HttpRequest.newBuilder(node.uri(run.user.app + path))
+            .header("Cookie", "JSESSIONID=" + run.user.id())
             .timeout(Waits.LIMIT)
             .build();
     return client

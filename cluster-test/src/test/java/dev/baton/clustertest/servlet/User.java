@@ -1,16 +1,16 @@
 package dev.baton.clustertest.servlet;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
+import static dev.baton.testing.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Reply;
+import dev.baton.testing.Browser;
+import dev.baton.testing.Response;
+import dev.baton.testing.cluster.Node;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 
-/** A browser that makes calls in one application, and can read what its sessions set off. */
+/** A browser that makes calls in one application, and can read the events of its sessions. */
 final class User {
   final String app;
   final Browser browser;
@@ -33,7 +33,7 @@ final class User {
   }
 
   /** Another browser, which presents the given id. */
-  User presenting(String id) {
+  User withSessionId(String id) {
     return new User(app, browser.withSessionId(id));
   }
 
@@ -49,34 +49,36 @@ final class User {
     return "/calls?" + Browser.form("call", calls);
   }
 
-  Reply get(Node node, String path) {
-    Reply reply = browser.get(node, app + path);
+  Response get(Node node, String path) {
+    Response response = browser.get(node, app + path);
     if (id() != null) {
       synchronized (ids) {
         ids.add(id());
       }
     }
-    return reply;
+    return response;
   }
 
-  /** All that a node's listeners have heard of this user's sessions. */
-  List<String> journal(Node node) {
+  /** All events that a node's listeners have received for this user's sessions. */
+  List<String> eventLog(Node node) {
     String all;
     synchronized (ids) {
       all = String.join(",", ids);
     }
-    return new User(app).call(node, "journal " + all).lines().toList();
+    return new User(app).call(node, "eventLog " + all).lines().toList();
   }
 
-  /** Waits until a node has heard just these events, leaving aside those of a value's travels. */
+  /**
+   * Waits until a node has received exactly these events, apart from passivation and activation.
+   */
   void awaitEvents(Node node, String... events) {
     eventually()
         .untilAsserted(
-            () -> assertThat(events(node)).as("heard on %s", node).containsExactly(events));
+            () -> assertThat(events(node)).as("events on %s", node).containsExactly(events));
   }
 
   List<String> events(Node node) {
-    return journal(node).stream()
+    return eventLog(node).stream()
         .filter(event -> !event.startsWith("passivated") && !event.startsWith("activated"))
         .toList();
   }

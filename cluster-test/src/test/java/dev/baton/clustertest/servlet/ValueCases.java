@@ -1,11 +1,11 @@
 package dev.baton.clustertest.servlet;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
-import static dev.baton.clustertest.harness.Waits.meanwhile;
+import static dev.baton.testing.Waits.eventually;
+import static dev.baton.testing.Waits.inBackground;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Reply;
+import dev.baton.testing.Response;
+import dev.baton.testing.cluster.Node;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
@@ -13,18 +13,18 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Which values travel, as what, and at what cost. */
-abstract class ValueCases extends OnTrio {
+/** Which values are replicated, in what form, and at what cost. */
+abstract class ValueCases extends ThreeNodeCases {
   private static final String PRIMARY = "attribute org.apache.catalina.ha.tcp.isPrimarySession";
 
-  ValueCases(Trio trio) {
-    super(trio);
+  ValueCases(ThreeNodeCluster nodes) {
+    super(nodes);
   }
 
   @Test
-  void aCycleSurvivesAndEachNodeKeepsItsInstanceButTwoNamesPartWays() {
+  void aCycleSurvivesAndEachNodeKeepsItsInstanceButTwoAttributesNoLongerShareOne() {
     User user = new User("/app");
-    String original = user.call(a, "create", "family", "instance parent");
+    String original = user.call(a, "create", "cyclic", "instance parent");
     String copy = user.call(b, "instance parent");
     user.call(c, "set x 1", "rename");
     assertThat(user.call(a, "instance parent", "cycle parent", "shared"))
@@ -34,13 +34,13 @@ abstract class ValueCases extends OnTrio {
   }
 
   @Test
-  void parallelRequestsThatAreTheFirstOnACopyLoseNoIncrement() {
+  void parallelRequestsThatAreTheFirstOnAPeerLoseNoIncrement() {
     for (int round = 0; round < 10; round++) {
       User user = new User("/no-session-events");
       user.call(a, "create");
       List<CompletableFuture<String>> requests =
           IntStream.range(0, 8)
-              .mapToObj(i -> meanwhile(() -> user.call(b, "increment n")))
+              .mapToObj(i -> inBackground(() -> user.call(b, "increment n")))
               .toList();
       assertThat(requests.stream().map(CompletableFuture::join)).doesNotHaveDuplicates();
       assertThat(user.call(c, "get n", "invalidate")).isEqualTo("8");
@@ -51,15 +51,15 @@ abstract class ValueCases extends OnTrio {
   void aFilteredAttributeStaysUsableOnItsNodeAndIsUnboundThereAtTheEnd() {
     User user = new User("/silent");
     user.call(a, "create", "set x 1", "set y old");
-    user.call(a, "bind local.w v", "inert y new");
+    user.call(a, "bind local.w v", "plain y new");
     assertThat(user.call(b, "names", "get local.w", "get y", "set x 2")).isEqualTo("[x] null null");
     assertThat(user.call(a, "get x", "get local.w", "get y")).isEqualTo("2 v/0/open new");
     a.log().await("WARNING", "[local.w]");
-    a.log().await("WARNING", "[y]", "Inert");
+    a.log().await("WARNING", "[y]", "PlainValue");
 
     user.call(b, "invalidate");
-    eventually().until(() -> user.journal(a).contains("unbound v"));
-    assertThat(user.journal(a)).doesNotContain("passivated v", "destroyed x=2");
+    eventually().until(() -> user.eventLog(a).contains("unbound v"));
+    assertThat(user.eventLog(a)).doesNotContain("passivated v", "destroyed x=2");
   }
 
   @ParameterizedTest
@@ -107,13 +107,13 @@ abstract class ValueCases extends OnTrio {
     assertThat(excluded(user, a, "create", "set x 1").text()).isEmpty();
     eventually().until(() -> user.call(b, "get x"), "1"::equals);
 
-    Reply reply = excluded(user, b, "create", "get x", "set x 2");
-    assertThat(reply.text()).isEqualTo("1");
-    assertThat(reply.header("Set-Cookie")).isNull();
+    Response response = excluded(user, b, "create", "get x", "set x 2");
+    assertThat(response.text()).isEqualTo("1");
+    assertThat(response.header("Set-Cookie")).isNull();
     eventually().until(() -> user.call(a, "get x"), "2"::equals);
   }
 
-  private static Reply excluded(User user, Node node, String... calls) {
+  private static Response excluded(User user, Node node, String... calls) {
     return user.get(node, User.path(calls).replace("?", "/excluded?"));
   }
 

@@ -1,14 +1,13 @@
 package dev.baton.clustertest.soak;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
-import static dev.baton.clustertest.harness.Waits.meanwhile;
-import static dev.baton.clustertest.harness.Waits.throughout;
+import static dev.baton.testing.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Config;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Tomcat;
+import dev.baton.testing.LoadDriver;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.NodeConfig;
+import dev.baton.testing.cluster.Tomcat;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -16,9 +15,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Random;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentSkipListMap;
-import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -33,8 +30,8 @@ class Soak {
   }
 
   private static final int CLIENTS = 4;
-  private static final Duration PACE = Duration.ofMillis(40);
-  private static final Duration CALM = Duration.ofSeconds(2);
+  private static final Duration PAUSE = Duration.ofMillis(40);
+  private static final Duration LEAD_IN = Duration.ofSeconds(2);
 
   /** What the sessions that happen to be alive, and the buffers, may add from sample to sample. */
   private static final long HEAP_NOISE = 3L << 20;
@@ -46,15 +43,15 @@ class Soak {
   private final List<Long> heaps = new ArrayList<>();
 
   @Test
-  void thePromisesHoldAndTheHeapStaysFlat() {
+  void theGuaranteesHoldAndTheHeapStaysFlat() {
     System.out.printf("soak: %d minutes, seed %d%n", minutes, seed);
     try (Cluster cluster = Cluster.proxied("soak")) {
-      Node anchor = cluster.add("a", Tomcat.V11);
+      Node longLived = cluster.add("a", Tomcat.V11);
       cluster.add("b", Tomcat.V10);
       cluster.add("c", Tomcat.V11);
-      cluster.configure(Config::sweepEverySecond).start();
-      List<Visitors> clients =
-          Stream.generate(() -> new Visitors(random.nextLong(), counts)).limit(CLIENTS).toList();
+      cluster.configure(NodeConfig::sweepEverySecond).start();
+      List<SoakClient> clients =
+          Stream.generate(() -> new SoakClient(random.nextLong(), counts)).limit(CLIENTS).toList();
 
       long start = System.nanoTime();
       while (System.nanoTime() - start < TimeUnit.MINUTES.toNanos(minutes)) {
@@ -62,26 +59,26 @@ class Soak {
         cluster.awaitAgreement();
         clients.parallelStream().forEach(client -> client.verify(cluster.nodes()));
         cluster.checkLogs();
-        heaps.add(anchor.heapAfterGc());
+        heaps.add(longLived.heapAfterGc());
         System.out.printf(
             "soak: %4d s  %-22s replicas agree; a holds %4d entries in %.1f MiB%n",
             TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - start),
             fault,
-            anchor.manager().number("replicaCount"),
+            longLived.manager().number("replicaCount"),
             mebibytes(heaps.get(heaps.size() - 1)));
       }
       awaitEmpty(cluster);
       System.out.printf(
           "soak: all entries have been collected; a holds %.1f MiB%n",
-          mebibytes(anchor.heapAfterGc()));
+          mebibytes(longLived.heapAfterGc()));
     } finally {
       counts.forEach((what, count) -> System.out.printf("soak: %7d %s%n", count, what));
     }
     assertFlat();
   }
 
-  /** Brings about one fault and its end under load, and returns its description. */
-  private String round(Cluster cluster, List<Visitors> clients) {
+  /** Injects one fault under load, recovers from it, and returns its description. */
+  private String round(Cluster cluster, List<SoakClient> clients) {
     Fault fault = Fault.values()[random.nextInt(Fault.values().length)];
     // The first node keeps its process, so that a leak has the whole run to show.
     boolean ends = fault == Fault.KILL || fault == Fault.RESTART;
@@ -91,44 +88,27 @@ class Soak {
     List<List<Node>> sides =
         fault == Fault.PARTITION ? List.of(List.of(victim), others) : List.of(cluster.nodes());
 
-    CountDownLatch stop = new CountDownLatch(1);
-    List<CompletableFuture<Visitors>> running =
-        clients.stream().map(client -> meanwhile(() -> work(client, sides, stop))).toList();
-    Runnable watch =
-        () -> running.stream().filter(CompletableFuture::isDone).forEach(CompletableFuture::join);
-    try {
-      throughout(CALM, watch);
+    try (LoadDriver load = new LoadDriver()) {
+      clients.forEach(client -> load.add(PAUSE, () -> client.act(sides)));
+      load.runFor(LEAD_IN);
       switch (fault) {
         case KILL -> victim.kill();
         case RESTART -> victim.stop();
         case FREEZE -> victim.freeze();
         case PARTITION -> cluster.network().isolate(victim);
       }
-      throughout(length, watch);
+      load.runFor(length);
       switch (fault) {
         case KILL, RESTART -> victim.start();
         case FREEZE -> victim.thaw();
         case PARTITION -> cluster.network().heal();
       }
-      Cluster.awaitInStep("/app", cluster.nodes().toArray(Node[]::new));
-    } finally {
-      stop.countDown();
+      Cluster.awaitInSync("/app", cluster.nodes().toArray(Node[]::new));
+      load.stop();
     }
-    running.forEach(CompletableFuture::join);
     String name = fault.name().toLowerCase(Locale.ROOT);
     counts.merge("faults: " + name, 1, Integer::sum);
     return "%s %s for %d s;".formatted(name, victim, length.toSeconds());
-  }
-
-  private static Visitors work(Visitors client, List<List<Node>> sides, CountDownLatch stop) {
-    try {
-      while (!stop.await(PACE.toMillis(), TimeUnit.MILLISECONDS)) {
-        client.act(sides);
-      }
-      return client;
-    } catch (InterruptedException e) {
-      throw new IllegalStateException(e);
-    }
   }
 
   /** With the load and the faults over, every session times out and every tombstone goes. */

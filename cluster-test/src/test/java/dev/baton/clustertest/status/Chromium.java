@@ -1,20 +1,19 @@
 package dev.baton.clustertest.status;
 
-import static dev.baton.clustertest.harness.Disk.unchecked;
-import static dev.baton.clustertest.harness.Waits.eventually;
+import static dev.baton.testing.Unchecked.unchecked;
+import static dev.baton.testing.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.sun.security.auth.module.UnixSystem;
-import dev.baton.clustertest.harness.Child;
-import dev.baton.clustertest.harness.Disk;
-import dev.baton.clustertest.harness.Waits;
+import dev.baton.testing.Browser;
+import dev.baton.testing.ChildProcess;
+import dev.baton.testing.HttpEndpoint;
+import dev.baton.testing.TestFiles;
 import java.io.File;
 import java.net.URI;
-import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -47,18 +46,18 @@ final class Chromium implements AutoCloseable {
           "--remote-debugging-pipe",
           "--hide-scrollbars");
 
-  private final Path directory = Disk.fromBuild("cluster.work").resolve("chromium");
-  private final Child server;
-  private final String address;
+  private final Path directory = TestFiles.fromBuild("cluster.work").resolve("chromium");
+  private final ChildProcess server;
+  private final HttpEndpoint endpoint;
   final RemoteWebDriver driver;
 
   Chromium() {
     Path browser = onPath("chromium", "chromium-browser");
-    List<String> command = List.of(onPath("chromedriver").toString(), "--port=0");
-    Path log = Disk.write(directory.resolve("chromedriver.log"), "");
-    server = new Child(command, Map.of(), log);
-    Matcher port = eventually().until(() -> PORT.matcher(Disk.read(log)), Matcher::find);
-    address = "http://127.0.0.1:" + port.group(1);
+    Path executable = onPath("chromedriver");
+    Path log = TestFiles.write(directory.resolve("chromedriver.log"), "");
+    server = ChildProcess.command(executable, "--port=0").directory(directory).logTo(log).start();
+    Matcher port = eventually().until(() -> PORT.matcher(server.output()), Matcher::find);
+    endpoint = HttpEndpoint.loopback(Integer.parseInt(port.group(1)));
     // Chromium refuses to use its sandbox as root.
     Stream<String> sandbox = Stream.of("--no-sandbox").filter(no -> new UnixSystem().getUid() == 0);
     List<String> flags = Stream.concat(FLAGS.stream(), sandbox).toList();
@@ -67,8 +66,8 @@ final class Chromium implements AutoCloseable {
             Map.of(
                 "goog:chromeOptions", Map.of("binary", browser.toString(), "args", flags),
                 "goog:loggingPrefs", Map.of("browser", "ALL")));
-    driver = unchecked(() -> new RemoteWebDriver(URI.create(address).toURL(), wanted, false));
-    look("light", 1200);
+    driver = unchecked(() -> new RemoteWebDriver(endpoint.uri("").toURL(), wanted, false));
+    emulate("light", 1200);
   }
 
   private static Path onPath(String... names) {
@@ -85,7 +84,7 @@ final class Chromium implements AutoCloseable {
 
   void open(URI page) {
     driver.get("about:blank");
-    complaints();
+    consoleMessages();
     driver.get(page.toString());
   }
 
@@ -117,13 +116,13 @@ final class Chromium implements AutoCloseable {
   }
 
   /** What the console has shown since the last call: errors, failed loads, policy violations. */
-  List<String> complaints() {
+  List<String> consoleMessages() {
     return driver.manage().logs().get("browser").getAll().stream()
         .map(LogEntry::getMessage)
         .toList();
   }
 
-  void look(String scheme, int width) {
+  void emulate(String scheme, int width) {
     devTools(
         "Emulation.setEmulatedMedia",
         Map.of("features", List.of(Map.of("name", "prefers-color-scheme", "value", scheme))));
@@ -149,17 +148,10 @@ final class Chromium implements AutoCloseable {
   private void devTools(String command, Map<String, Object> parameters) {
     String body =
         new ObjectMapper().valueToTree(Map.of("cmd", command, "params", parameters)).toString();
-    HttpRequest request =
-        HttpRequest.newBuilder(
-                URI.create(address + "/session/" + driver.getSessionId() + "/goog/cdp/execute"))
-            .version(HttpClient.Version.HTTP_1_1)
-            .timeout(Waits.LIMIT)
-            .POST(HttpRequest.BodyPublishers.ofString(body))
-            .build();
-    HttpResponse<String> reply =
-        unchecked(
-            () -> HttpClient.newHttpClient().send(request, HttpResponse.BodyHandlers.ofString()));
-    assertThat(reply.statusCode()).as(reply.body()).isEqualTo(200);
+    URI uri = endpoint.uri("/session/" + driver.getSessionId() + "/goog/cdp/execute");
+    new Browser()
+        .send(endpoint, HttpRequest.newBuilder(uri).POST(HttpRequest.BodyPublishers.ofString(body)))
+        .text();
   }
 
   @Override

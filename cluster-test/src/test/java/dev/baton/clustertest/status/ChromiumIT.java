@@ -1,16 +1,16 @@
 package dev.baton.clustertest.status;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
+import static dev.baton.testing.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Disk;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Reply;
-import dev.baton.clustertest.harness.Tomcat;
-import dev.baton.clustertest.harness.WebApp;
 import dev.baton.clustertest.login.Logins;
+import dev.baton.testing.Browser;
+import dev.baton.testing.Response;
+import dev.baton.testing.TestFiles;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WebApp;
 import java.net.URI;
 import java.time.Duration;
 import java.util.List;
@@ -46,7 +46,7 @@ class ChromiumIT {
       Node second = addShop(cluster, "node2", Tomcat.V10);
       Node third = addShop(cluster, "node3", Tomcat.V11);
       cluster.start();
-      Cluster.awaitInStep("/", first, second, third);
+      Cluster.awaitInSync("/", first, second, third);
 
       fillTheCart(first);
       chromium.click("#status");
@@ -56,7 +56,7 @@ class ChromiumIT {
       chromium.awaitText("#applications tr", "localhost/ In step Complete 1 1 1 3");
       plotsFollowTheLoad(cluster.nodes());
       looksRightInLightAndDarkAndOnAPhone();
-      assertThat(chromium.complaints()).isEmpty();
+      assertThat(chromium.consoleMessages()).isEmpty();
 
       second.freeze();
       chromium.awaitText("#members tr", second.address() + ":\\d+ Silent.*");
@@ -85,7 +85,7 @@ class ChromiumIT {
       chromium.click("button[value=lamp]");
       chromium.awaitText("#quantity-lamp", "1");
       chromium.screenshot("shop");
-      assertThat(chromium.complaints()).isEmpty();
+      assertThat(chromium.consoleMessages()).isEmpty();
     }
   }
 
@@ -95,7 +95,7 @@ class ChromiumIT {
         .jvmRoute(name)
         .jvm("-Dshop.node=" + name, "-Dbaton.statusPath=/baton")
         .jvm("-Dshop.links=node1=%1$d,node2=%1$d,node3=%1$d".formatted(node.http().getPort()))
-        .hostXml("<Context path='' docBase='%s'/>".formatted(Disk.fromBuild("cluster.shop")));
+        .hostXml("<Context path='' docBase='%s'/>".formatted(TestFiles.fromBuild("cluster.shop")));
     return node;
   }
 
@@ -138,13 +138,13 @@ class ChromiumIT {
     String background = "return getComputedStyle(document.body).backgroundColor";
     Object light = chromium.run(background);
     chromium.screenshot("status-light");
-    chromium.look("dark", 1200);
+    chromium.emulate("dark", 1200);
     assertThat(chromium.run(background)).isNotEqualTo(light);
     chromium.screenshot("status-dark");
-    chromium.look("light", 400);
+    chromium.emulate("light", 400);
     assertThat(chromium.run("return document.documentElement.scrollWidth")).isEqualTo(400L);
     chromium.screenshot("status-phone");
-    chromium.look("light", 1200);
+    chromium.emulate("light", 1200);
   }
 
   @Test
@@ -155,29 +155,29 @@ class ChromiumIT {
       WebApp app = Logins.app("app").set("name", markup);
       cluster.configure(
           config -> config.set("statusPath", "/baton").set("statusRole", "admin").deploy(app));
-      Node donor = cluster.add("donor", Tomcat.V11);
+      Node source = cluster.add("source", Tomcat.V11);
       Node joiner = cluster.add("joiner", Tomcat.V10);
-      donor.start();
+      source.start();
       for (int i = 0; i < 1000; i++) {
-        new Browser().run(donor, "put " + markup + " bytes 40000");
+        new Browser().run(source, "put " + markup + " bytes 40000");
       }
       // At most 64 KiB in each 50 ms: half a minute, unless the test heals it before.
-      cluster.network().route(donor, joiner).delay(Duration.ofMillis(50));
+      cluster.network().path(source, joiner).delay(Duration.ofMillis(50));
       joiner.start();
 
-      Browser stranger = new Browser().withSessionId("NOSUCHSESSION");
+      Browser unknownUser = new Browser().withSessionId("NOSUCHSESSION");
       long fetches = joiner.manager().number("fetches");
-      assertThat(probe(stranger, joiner, "live")).isEqualTo("200 live");
-      assertThat(probe(stranger, joiner, "ready")).isEqualTo("503 unready");
-      assertThat(probe(stranger, donor, "ready")).isEqualTo("200 ready");
-      assertThat(probe(stranger, donor, "safe-to-stop")).isEqualTo("503 unsafe");
+      assertThat(probe(unknownUser, joiner, "live")).isEqualTo("200 live");
+      assertThat(probe(unknownUser, joiner, "ready")).isEqualTo("503 unready");
+      assertThat(probe(unknownUser, source, "ready")).isEqualTo("200 ready");
+      assertThat(probe(unknownUser, source, "safe-to-stop")).isEqualTo("503 unsafe");
       assertThat(joiner.manager().number("fetches")).isEqualTo(fetches);
 
       chromium.open(URI.create(joiner.uri("/app/baton").toString().replace("//", "//ada:ada@")));
       chromium.awaitText("#verdict", "This node is copying the sessions");
       chromium.awaitText(
           "#applications tr", ".* Asking its peers [1-9]\\d%, [1-9]\\d* received .*");
-      joiner.log().await(" sessions received from node " + donor.address(), "% done");
+      joiner.log().await(" sessions received from node " + source.address(), "% done");
       chromium.screenshot("status-transfer");
 
       cluster.network().heal();
@@ -185,14 +185,14 @@ class ChromiumIT {
       chromium.awaitText("#attributes td", "1,000");
       assertThat(chromium.texts("#applications .name, #attributes .name"))
           .containsExactly(markup, markup);
-      assertThat(chromium.complaints()).isEmpty();
-      assertThat(probe(stranger, joiner, "ready")).isEqualTo("200 ready");
-      eventually().until(() -> probe(stranger, donor, "safe-to-stop"), "200 safe"::equals);
+      assertThat(chromium.consoleMessages()).isEmpty();
+      assertThat(probe(unknownUser, joiner, "ready")).isEqualTo("200 ready");
+      eventually().until(() -> probe(unknownUser, source, "safe-to-stop"), "200 safe"::equals);
 
-      Browser ada = Logins.loggedIn(donor, "ada");
-      chromium.setSession(donor.uri("/"), ada.sessionId());
-      chromium.open(donor.uri("/app/baton/"));
-      staysWithOneNodeBehindABalancer(donor);
+      Browser ada = Logins.loggedIn(source, "ada");
+      chromium.setSession(source.uri("/"), ada.sessionId());
+      chromium.open(source.uri("/app/baton/"));
+      staysWithOneNodeBehindABalancer(source);
       ada.run(joiner, "logout");
       chromium.awaitText("#pulse", "Not allowed");
     }
@@ -220,7 +220,7 @@ class ChromiumIT {
   }
 
   private static String probe(Browser browser, Node node, String name) {
-    Reply reply = browser.get(node, "/app/baton/" + name);
-    return reply.status() + " " + reply.body().strip();
+    Response response = browser.get(node, "/app/baton/" + name);
+    return response.status() + " " + response.body().strip();
   }
 }

@@ -1,20 +1,20 @@
 package dev.baton.clustertest.status;
 
-import static dev.baton.clustertest.harness.Disk.unchecked;
-import static dev.baton.clustertest.harness.Waits.eventually;
+import static dev.baton.testing.Unchecked.unchecked;
+import static dev.baton.testing.Waits.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Disk;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Reply;
-import dev.baton.clustertest.harness.Tomcat;
-import dev.baton.clustertest.harness.WebApp;
 import dev.baton.clustertest.login.Logins;
+import dev.baton.testing.Browser;
+import dev.baton.testing.Response;
+import dev.baton.testing.TestFiles;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WebApp;
 import java.net.Socket;
 import java.net.http.HttpRequest;
 import java.util.Base64;
@@ -51,7 +51,7 @@ class StatusIT {
                 .deploy(WebApp.standard("off").set("statusPath", "off").set("name", ODD_NAME)));
     cluster.start();
     Node[] both = nodes.toArray(Node[]::new);
-    Stream.of("/admin", "/off").forEach(context -> Cluster.awaitInStep(context, both));
+    Stream.of("/admin", "/off").forEach(context -> Cluster.awaitInSync(context, both));
   }
 
   @AfterAll
@@ -91,11 +91,11 @@ class StatusIT {
   void theMetricsCountWhatJmxCounts(Node node) {
     new Browser().run(node, "set x 1");
 
-    Reply reply = get(node, "/app/baton/metrics");
+    Response response = get(node, "/app/baton/metrics");
 
-    Disk.write(cluster.directory().resolve(node + ".prom"), reply.text());
-    assertThat(reply.header("Content-Type")).startsWith("text/plain;version=0.0.4");
-    assertThat(reply.text().lines())
+    TestFiles.write(cluster.directory().resolve(node + ".prom"), response.text());
+    assertThat(response.header("Content-Type")).startsWith("text/plain;version=0.0.4");
+    assertThat(response.text().lines())
         .contains(
             "# TYPE baton_sent_bytes_total counter",
             "baton_members 2",
@@ -107,11 +107,11 @@ class StatusIT {
 
   @ParameterizedTest
   @FieldSource("nodes")
-  void repliesAreReadOnlyAndNeverCachedSniffedOrFramed(Node node) {
+  void responsesAreReadOnlyAndNeverCachedSniffedOrFramed(Node node) {
     for (String route : Stream.concat(GUARDED.stream(), PROBES.stream()).toList()) {
       String path = "/app/baton" + route;
-      Reply head = new Browser().send(node, request(node, path).method("HEAD", noBody()));
-      Reply post = new Browser().post(node, path, "");
+      Response head = new Browser().send(node, request(node, path).method("HEAD", noBody()));
+      Response post = new Browser().post(node, path, "");
 
       assertThat(head.text()).isEmpty();
       assertThat(head.header("Content-Length")).isNotEqualTo("0");
@@ -164,7 +164,7 @@ class StatusIT {
     long sessions = node.manager("/admin").number("activeSessionsFull");
     for (String route : GUARDED) {
       String path = "/admin/baton" + route;
-      Reply proxied = get(node, path, "Authorization", basic("ada:ada"), "Via", "1.1 proxy");
+      Response proxied = get(node, path, "Authorization", basic("ada:ada"), "Via", "1.1 proxy");
 
       assertThat(proxied.status()).isEqualTo(200);
       assertThat(proxied.header("Set-Cookie")).isNull();
@@ -236,9 +236,9 @@ class StatusIT {
   }
 
   private static JsonNode json(Node node) {
-    Reply reply = get(node, "/app/baton/status.json");
-    assertThat(reply.header("Content-Type")).isEqualTo("application/json");
-    return unchecked(() -> new ObjectMapper().readTree(reply.text()));
+    Response response = get(node, "/app/baton/status.json");
+    assertThat(response.header("Content-Type")).isEqualTo("application/json");
+    return unchecked(() -> new ObjectMapper().readTree(response.text()));
   }
 
   private static HttpRequest.Builder request(Node node, String path) {
@@ -249,7 +249,7 @@ class StatusIT {
     return HttpRequest.BodyPublishers.noBody();
   }
 
-  private static Reply get(Node node, String path, String... headers) {
+  private static Response get(Node node, String path, String... headers) {
     HttpRequest.Builder request = request(node, path);
     return new Browser().send(node, headers.length == 0 ? request : request.headers(headers));
   }

@@ -2,15 +2,15 @@ package dev.baton.clustertest.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.app.Values;
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Disk;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Tomcat;
-import dev.baton.clustertest.harness.Waits;
-import dev.baton.clustertest.harness.WebApp;
 import dev.baton.clustertest.login.Logins;
+import dev.baton.testing.Browser;
+import dev.baton.testing.TestFiles;
+import dev.baton.testing.Waits;
+import dev.baton.testing.app.Values;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WebApp;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -45,7 +45,7 @@ class ImportIT {
 
   @ParameterizedTest
   @EnumSource(Tomcat.class)
-  void whatTomcatSavedMovesInOnceAndIsLeftAsItWas(Tomcat tomcat) throws Exception {
+  void whatTomcatSavedIsImportedOnceAndIsLeftAsItWas(Tomcat tomcat) throws Exception {
     try (Cluster cluster = Cluster.named("import-" + tomcat);
         Postgres database = new Postgres(cluster)) {
       Logins.addRealm(cluster);
@@ -156,7 +156,7 @@ class ImportIT {
   }
 
   private static List<Path> saved(Node node) {
-    return Disk.tree(node.base().resolve("work")).stream()
+    return TestFiles.tree(node.base().resolve("work")).stream()
         .filter(Files::isRegularFile)
         .sorted()
         .toList();

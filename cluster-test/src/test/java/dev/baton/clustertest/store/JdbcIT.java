@@ -1,13 +1,13 @@
 package dev.baton.clustertest.store;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
+import static dev.baton.testing.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Tomcat;
-import dev.baton.clustertest.harness.WebApp;
+import dev.baton.testing.Browser;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WebApp;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -95,7 +95,7 @@ class JdbcIT {
 
   @Test
   void backupsOutliveAKillOfAllNodes() {
-    Cluster.awaitInStep("/backed", a, b, c);
+    Cluster.awaitInSync("/backed", a, b, c);
     Browser user = new Browser("/backed");
     for (int i = 0; i < 30; i++) {
       user.run(cluster.nodes().get(i % 3), "increment n");
@@ -110,7 +110,7 @@ class JdbcIT {
 
   @Test
   void sessionsThatEveryNodeHasSwappedOutComeBack() {
-    Cluster.awaitInStep("/swapped", a, b, c);
+    Cluster.awaitInSync("/swapped", a, b, c);
     List<Browser> users = new ArrayList<>();
     for (int i = 0; i < 30; i++) {
       users.add(new Browser("/swapped"));
@@ -129,8 +129,8 @@ class JdbcIT {
   }
 
   @Test
-  void replicationGoesOnWithoutTheDatabaseWhichThenGetsWhatItMissed() throws IOException {
-    Cluster.awaitInStep("/backed", a, b, c);
+  void replicationContinuesWithoutTheDatabaseWhichThenGetsWhatItMissed() throws IOException {
+    Cluster.awaitInSync("/backed", a, b, c);
     Browser user = new Browser("/backed");
     user.run(a, "set x before.");
     awaitRow(user, "before");

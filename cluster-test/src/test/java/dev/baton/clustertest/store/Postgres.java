@@ -1,7 +1,7 @@
 package dev.baton.clustertest.store;
 
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Disk;
+import dev.baton.testing.TestFiles;
+import dev.baton.testing.cluster.Cluster;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -14,7 +14,7 @@ import java.sql.Statement;
 /** A real PostgreSQL on loopback, which keeps its data and its port over a restart. */
 public final class Postgres implements AutoCloseable {
   static final String PASSWORD = "a-password-for-tests";
-  public static final Path DRIVER = Disk.origin(org.postgresql.Driver.class);
+  public static final Path DRIVER = TestFiles.origin(org.postgresql.Driver.class);
 
   private final Path data;
   private EmbeddedPostgres server;

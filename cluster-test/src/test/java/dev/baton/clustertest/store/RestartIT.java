@@ -1,19 +1,19 @@
 package dev.baton.clustertest.store;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
 import static dev.baton.clustertest.login.Logins.credentials;
 import static dev.baton.clustertest.login.Logins.logIn;
 import static dev.baton.clustertest.login.Logins.who;
 import static dev.baton.clustertest.store.Users.awaitWritten;
+import static dev.baton.testing.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Disk;
-import dev.baton.clustertest.harness.Load;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Tomcat;
 import dev.baton.clustertest.login.Logins;
+import dev.baton.testing.Browser;
+import dev.baton.testing.TestFiles;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WriteLoad;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -54,17 +54,17 @@ class RestartIT {
         assertThat(gone.run(node, "get x")).isEqualTo("none");
         assertThat(who(ada, node)).isEqualTo("ada FORM user,admin");
       }
-      assertThat(b.run("events created")).as("loading is no creation").isEqualTo("0");
+      assertThat(b.run("events created")).as("loading does not call sessionCreated").isEqualTo("0");
       Browser reopened = new Browser();
       reopened.setCookie(TOKEN, ada.cookie(TOKEN));
       assertThat(who(reopened, b)).isEqualTo("ada FORM user,admin");
-      for (Path path : Disk.tree(a.base().resolve("baton"))) {
+      for (Path path : TestFiles.tree(a.base().resolve("baton"))) {
         assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(path)))
             .as("%s", path)
             .endsWith("------");
       }
 
-      // Both have loaded the session, and neither gets to stop in good order.
+      // Both have loaded the session, and neither gets to stop gracefully.
       early.get(0).copy().run(a, "logout");
       cluster.nodes().forEach(node -> awaitWritten(node, "/app"));
       cluster.nodes().forEach(Node::kill);
@@ -76,7 +76,8 @@ class RestartIT {
 
   @Test
   @Tag("slow")
-  void afterAKillInMidWriteTheNewestStateReturnsAndDamageStaysWithOneRecord() throws IOException {
+  void afterAKillInMidWriteTheNewestStateReturnsAndCorruptionAffectsOnlyOneRecord()
+      throws IOException {
     try (Cluster cluster = Cluster.named("crash")) {
       Node a = cluster.add("a", Tomcat.V10);
       Node b = cluster.add("b", Tomcat.V11);
@@ -98,7 +99,7 @@ class RestartIT {
       torn.run(b, "set x only-in-this-record");
       eventually().until(() -> b.run("events destroyed"), "2"::equals);
       awaitWritten(b, "/app");
-      try (Load load = new Load().clients(8, Duration.ZERO, b)) {
+      try (WriteLoad load = new WriteLoad().clients(8, Duration.ZERO, b)) {
         long written = b.manager().number("storedSessions");
         eventually().until(() -> b.manager().number("storedSessions"), now -> now > written + 30);
         b.kill();
@@ -109,7 +110,7 @@ class RestartIT {
       a.start();
       b.start();
       eventually().untilAsserted(() -> assertThat(changed.run(a, "get x")).isEqualTo("new"));
-      Cluster.awaitInStep("/app", a, b);
+      Cluster.awaitInSync("/app", a, b);
 
       for (Node node : cluster.nodes()) {
         users.assertKnownTo(node);
@@ -122,10 +123,10 @@ class RestartIT {
     }
   }
 
-  /** Damages each place in the node's files where this text is. */
+  /** Corrupts each place in the node's files where this text is. */
   private static void overwrite(Node node, String text) throws IOException {
     int found = 0;
-    for (Path file : Disk.tree(node.base().resolve("baton"))) {
+    for (Path file : TestFiles.tree(node.base().resolve("baton"))) {
       String bytes =
           Files.isRegularFile(file) ? Files.readString(file, StandardCharsets.ISO_8859_1) : "";
       if (bytes.contains(text)) {

@@ -5,13 +5,13 @@ import static dev.baton.clustertest.login.Logins.logIn;
 import static dev.baton.clustertest.login.Logins.who;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Disk;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Tomcat;
-import dev.baton.clustertest.harness.WallClock;
 import dev.baton.clustertest.login.Logins;
+import dev.baton.testing.Browser;
+import dev.baton.testing.TestFiles;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WallClock;
 import java.io.IOException;
 import java.io.Reader;
 import java.io.Writer;
@@ -75,7 +75,7 @@ class SamplesIT {
     Path sample = SAMPLES.resolve(version).resolve("embedded");
     try (Cluster cluster = Cluster.named("sample-embedded-" + version)) {
       Node node = node(cluster);
-      Disk.copy(sample.resolve("baton"), node.base().resolve("baton"));
+      TestFiles.copy(sample.resolve("baton"), node.base().resolve("baton"));
       assertWhole(node, sample);
     }
   }
@@ -129,12 +129,12 @@ class SamplesIT {
     try (Cluster cluster = Cluster.named("sample-writing")) {
       Node node = node(cluster);
       fill(node, version.resolve("embedded"));
-      Disk.copy(node.base().resolve("baton"), version.resolve("embedded/baton"));
+      TestFiles.copy(node.base().resolve("baton"), version.resolve("embedded/baton"));
     }
     try (Cluster cluster = Cluster.named("sample-writing-jdbc");
         Postgres database = new Postgres(cluster)) {
       fill(node(cluster, database), version.resolve("jdbc"));
-      Disk.write(version.resolve("jdbc").resolve(DUMP), database.dump("baton_sessions"));
+      TestFiles.write(version.resolve("jdbc").resolve(DUMP), database.dump("baton_sessions"));
     }
   }
 

@@ -1,15 +1,16 @@
 package dev.baton.clustertest.store;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
 import static dev.baton.clustertest.store.Users.awaitWritten;
+import static dev.baton.testing.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Disk;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Tomcat;
-import dev.baton.clustertest.harness.WebApp;
 import dev.baton.clustertest.login.Logins;
+import dev.baton.testing.ChildProcess;
+import dev.baton.testing.TestFiles;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WebApp;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -53,11 +54,9 @@ class StoreFaultsIT {
 
   private static void mount(String name, String options) throws Exception {
     Files.createDirectory(disks.resolve(name));
-    run("mount", "-t", "tmpfs", "-o", options + ",mode=700", "tmpfs", "" + disks.resolve(name));
-  }
-
-  private static void run(String... command) throws Exception {
-    assertThat(new ProcessBuilder(command).inheritIO().start().waitFor()).isZero();
+    ChildProcess.command(
+            "mount", "-t", "tmpfs", "-o", options + ",mode=700", "tmpfs", "" + disks.resolve(name))
+        .run();
   }
 
   @AfterAll
@@ -65,7 +64,8 @@ class StoreFaultsIT {
     try {
       cluster.close();
     } finally {
-      run("umount", "" + disks.resolve("full"), "" + disks.resolve("frozen"));
+      ChildProcess.command("umount", "" + disks.resolve("full"), "" + disks.resolve("frozen"))
+          .run();
     }
   }
 
@@ -83,21 +83,21 @@ class StoreFaultsIT {
     a.kill();
     a.start();
     users.assertKnownTo(a);
-    Cluster.awaitInStep("/app", a, b);
+    Cluster.awaitInSync("/app", a, b);
   }
 
   @Test
   void aFullDiskStopsNoRequestAndWhatWasMissedIsWrittenOnceThereIsRoom() throws Exception {
     Users users = Users.on(a, "/full", 30);
     awaitWritten(a, "/full");
-    users.all().forEach(user -> user.run(a, "put ballast bytes 100000"));
+    users.all().forEach(user -> user.run(a, "put payload bytes 100000"));
 
     assertReported(a, "/full", "No space left");
     users.assertKnownTo(b);
 
-    run("mount", "-o", "remount,size=64m", "" + disks.resolve("full"));
+    ChildProcess.command("mount", "-o", "remount,size=64m", "" + disks.resolve("full")).run();
     assertRecovers("/full", users);
-    assertThat(users.get(29).run(a, "describe ballast")).startsWith("100000 bytes");
+    assertThat(users.get(29).run(a, "describe payload")).startsWith("100000 bytes");
   }
 
   @Test
@@ -107,7 +107,7 @@ class StoreFaultsIT {
     assertReported(a, "/frozen", "Read-only");
     users.assertKnownTo(b);
 
-    run("mount", "-o", "remount,rw", "" + disks.resolve("frozen"));
+    ChildProcess.command("mount", "-o", "remount,rw", "" + disks.resolve("frozen")).run();
     assertRecovers("/frozen", users);
   }
 
@@ -116,7 +116,7 @@ class StoreFaultsIT {
     Users users = Users.on(a, "/garbled", 10);
     Logins.control(a, "/garbled", "stop");
     Path file =
-        Disk.tree(disks.resolve("garbled")).stream()
+        TestFiles.tree(disks.resolve("garbled")).stream()
             .filter(Files::isRegularFile)
             .max(Comparator.comparingLong(path -> path.toFile().length()))
             .orElseThrow();

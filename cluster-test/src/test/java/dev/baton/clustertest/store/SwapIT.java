@@ -1,16 +1,16 @@
 package dev.baton.clustertest.store;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
-import static dev.baton.clustertest.harness.Waits.meanwhile;
+import static dev.baton.testing.Waits.eventually;
+import static dev.baton.testing.Waits.inBackground;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Bean;
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Cluster;
-import dev.baton.clustertest.harness.Node;
-import dev.baton.clustertest.harness.Tomcat;
-import dev.baton.clustertest.harness.WebApp;
 import dev.baton.clustertest.login.Logins;
+import dev.baton.testing.Browser;
+import dev.baton.testing.MBean;
+import dev.baton.testing.cluster.Cluster;
+import dev.baton.testing.cluster.Node;
+import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WebApp;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AfterAll;
@@ -58,8 +58,8 @@ class SwapIT {
     cluster.close();
   }
 
-  private static boolean isLoaded(Bean manager, Browser user) {
-    return Boolean.parseBoolean(manager.invoke("isLoaded", user.sessionId()));
+  private static boolean isLoaded(MBean manager, Browser user) {
+    return Boolean.parseBoolean(manager.invokeForText("isLoaded", user.sessionId()));
   }
 
   private static void awaitInMemory(String app, int atMost) {
@@ -69,12 +69,14 @@ class SwapIT {
   }
 
   @Test
-  void aThousandSessionsShareAHundredPlacesAndAFullNodeTakesThemAllOver() {
-    Bean manager = a.manager("/limited");
+  void aThousandSessionsShareRoomForAHundredInMemoryAndAFullNodeTakesThemAllOver() {
+    MBean manager = a.manager("/limited");
     Users busy = Users.on(a, "/limited", 10);
     List<CompletableFuture<String>> held =
         busy.all().stream()
-            .map(user -> meanwhile(() -> user.run(a, "get x", "hold " + user.sessionId(), "get x")))
+            .map(
+                user ->
+                    inBackground(() -> user.run(a, "get x", "hold " + user.sessionId(), "get x")))
             .toList();
     busy.all()
         .forEach(
@@ -104,7 +106,7 @@ class SwapIT {
   }
 
   @Test
-  void withNoSessionIdleEnoughANewOneIsRefusedAndTheOldOnesAreServed() {
+  void withNoSessionIdleEnoughANewOneIsRejectedAndTheOldOnesAreServed() {
     Users users = Users.on(a, "/full", 5);
     a.log().expectError("TooManyActiveSessionsException");
 
@@ -126,7 +128,7 @@ class SwapIT {
     assertThat(ada.get(b, "/idle/private/who").text()).isEqualTo("ada FORM user,admin");
     awaitInMemory("/idle", 0);
 
-    assertThat(a.manager("/idle").invoke("endUserSessions", "ada")).isEqualTo("1");
+    assertThat(a.manager("/idle").invokeForText("endUserSessions", "ada")).isEqualTo("1");
 
     assertThat(ada.run(b, "get n")).isEqualTo("none");
   }
@@ -149,25 +151,25 @@ class SwapIT {
 
   @ParameterizedTest
   @EnumSource(Tomcat.class)
-  void theOperationsMoveSessionsAndTellTheirValues(Tomcat tomcat) {
+  void theOperationsSwapSessionsAndNotifyTheirValues(Tomcat tomcat) {
     Node node = tomcat == a.tomcat() ? a : b;
     String app = "/lone-" + tomcat;
-    Bean manager = node.manager(app);
+    MBean manager = node.manager(app);
     Browser user = new Browser(app);
-    user.run(node, "put x traveller");
+    user.run(node, "put x activation-counter");
 
     manager.invoke("unload");
     assertThat(isLoaded(manager, user)).isFalse();
-    assertThat(manager.invoke("listSessionIds")).isEmpty();
+    assertThat(manager.invokeForText("listSessionIds")).isEmpty();
     assertThat(manager.text("sessionIdsFull")).contains(user.sessionId());
     assertThat(user.run(node, "events passivated", "events activated")).isEqualTo("1 0");
 
     manager.invoke("load");
     assertThat(isLoaded(manager, user)).isTrue();
-    assertThat(user.run(node, "get x", "events activated")).isEqualTo("1 journeys 1");
+    assertThat(user.run(node, "get x", "events activated")).isEqualTo("1 passivations 1");
 
     Logins.control(node, app, "reload");
-    assertThat(user.run(node, "get x", "events created")).isEqualTo("2 journeys 0");
+    assertThat(user.run(node, "get x", "events created")).isEqualTo("2 passivations 0");
 
     manager.invoke("unload");
     manager.invoke("clearStore");

@@ -1,10 +1,10 @@
 package dev.baton.clustertest.store;
 
-import static dev.baton.clustertest.harness.Waits.eventually;
+import static dev.baton.testing.Waits.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.clustertest.harness.Browser;
-import dev.baton.clustertest.harness.Node;
+import dev.baton.testing.Browser;
+import dev.baton.testing.cluster.Node;
 import java.util.ArrayList;
 import java.util.List;
 

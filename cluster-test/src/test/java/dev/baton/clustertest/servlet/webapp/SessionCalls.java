@@ -25,16 +25,16 @@ final class SessionCalls {
       case "remove" -> session.removeAttribute(name);
       case "timeout" -> session.setMaxInactiveInterval(Integer.parseInt(name));
       case "invalidate" -> session.invalidate();
-      case "bind" -> session.setAttribute(name, new Witness(value));
-      case "poke" -> ((Witness) session.getAttribute(name)).poke();
-      case "inert" -> session.setAttribute(name, new Inert(value));
-      case "reluctant" -> session.setAttribute(name, new Reluctant(value));
+      case "bind" -> session.setAttribute(name, new ListeningValue(value));
+      case "modify" -> ((ListeningValue) session.getAttribute(name)).modify();
+      case "plain" -> session.setAttribute(name, new PlainValue(value));
+      case "blocking" -> session.setAttribute(name, new BlockingValue(value));
       case "unserializable" -> session.setAttribute(name, new Object());
       case "list" -> session.setAttribute(name, new ArrayList<>());
       case "add" -> list(session, name).add(value);
       case "megabyte" -> session.setAttribute(name, megabyte());
       case "bump" -> ((byte[]) session.getAttribute(name))[Integer.parseInt(value)]++;
-      case "family" -> family(session);
+      case "cyclic" -> setCyclicValue(session);
       default -> {
         return ask(session, words[0], name, call);
       }
@@ -72,7 +72,7 @@ final class SessionCalls {
   }
 
   /** A parent and a child that refer to each other, under two names. */
-  private static void family(HttpSession session) {
+  private static void setCyclicValue(HttpSession session) {
     List<Object> parent = new ArrayList<>();
     parent.add(new ArrayList<>(List.of(parent)));
     session.setAttribute("parent", parent);

@@ -1,7 +1,0 @@
-/**
- * Runs stock Tomcat distributions with the drop-in jar as separate processes. Start with {@link
- * dev.baton.clustertest.harness.Cluster}.
- *
- * <p>Each node's files and its {@code catalina.log} stay in {@code target/clusters/CLUSTER/NODE}.
- */
-package dev.baton.clustertest.harness;
