@@ -17,14 +17,14 @@ public interface DeltaManager extends AutoCloseable {
   /**
    * Starts a request on an existing session.
    *
-   * @param id what the client sent, be it malformed or null
+   * @param id what the client sent, even if malformed or null
    * @return the session, or null if there is none, in which case no request has started
    * @throws SessionUnavailableException if a node that may hold the session does not answer
    */
   @Nullable DeltaSession findSession(@Nullable String id);
 
   /**
-   * Ends a request, and returns once its changes are on every node that is in step. Reply to the
+   * Ends a request, and returns once its changes are on every node that is in sync. Reply to the
    * client after this call.
    *
    * @throws SessionUnavailableException if fewer nodes than {@code minCopies} hold the changes; the
@@ -32,7 +32,7 @@ public interface DeltaManager extends AutoCloseable {
    */
   void requestCompleted(DeltaSession session);
 
-  /** Returns the number of live sessions that this node holds, wherever they were made. */
+  /** Returns the number of live sessions that this node holds, wherever they were created. */
   int getActiveSessions();
 
   /** Hands the sessions over to the other nodes and stops serving them here. None of them ends. */

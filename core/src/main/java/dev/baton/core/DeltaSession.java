@@ -6,7 +6,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A session that records its changes, those made inside an attribute's value too.
+ * A session that records its changes, including those made inside an attribute's value.
  *
  * <p>Once the session has ended, on this node or another, all methods but {@link #getId} and {@link
  * #isValid} throw {@link IllegalStateException}. Baton implements this interface; programs only
@@ -36,13 +36,13 @@ public interface DeltaSession {
   /** Returns the attributes' names as they are now. */
   Set<String> getAttributeNames();
 
-  /** Returns when the session was made, by the clock of the node that made it. */
+  /** Returns when the session was created, by the clock of the node that created it. */
   Instant getCreationTime();
 
-  /** Returns how long the session may be idle on all nodes; zero or less means for ever. */
+  /** Returns how long the session may be idle on all nodes; zero or less means no limit. */
   Duration getTimeout();
 
-  /** Sets how long the session may be idle on all nodes; zero or less means for ever. */
+  /** Sets how long the session may be idle on all nodes; zero or less means no limit. */
   void setTimeout(Duration timeout);
 
   /**
@@ -53,6 +53,6 @@ public interface DeltaSession {
    */
   String changeId();
 
-  /** Ends the session on every node, for good. */
+  /** Ends the session on every node, permanently. */
   void invalidate();
 }

@@ -7,19 +7,19 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where one application's sessions rest: a durable map from keys to records. Baton gives the
- * records their meaning, version and checksum, and merges them; a store keeps bytes.
+ * Stores one application's sessions: a durable map from keys to records. Baton encodes, versions,
+ * checksums and merges the records, so a store only has to keep bytes.
  *
- * <p>A key is 1 to 256 printable ASCII characters, and case counts. It is often a session id, so it
- * must not appear in a log or an exception. A record that a store holds and finds to be damaged is
- * handed out as an empty array.
+ * <p>A key is 1 to 256 printable ASCII characters, and is case-sensitive. It is often a session id,
+ * so it must not appear in a log or an exception. If a store finds one of its records to be
+ * corrupt, it returns an empty array for it.
  *
  * <p>Several threads call a store at once, and may be interrupted. Each wait needs a time limit.
  * After an {@link IOException}, whose message is logged, Baton calls again later: a store connects
  * on demand, and recovers when the fault has gone.
  */
 public interface SessionStore extends Closeable {
-  /** Decides what one key is to hold. It is quick, and may be asked again after a conflict. */
+  /** Decides what one key is to hold. It is fast, and may be called again after a conflict. */
   @FunctionalInterface
   interface Change {
     /**
@@ -35,17 +35,17 @@ public interface SessionStore extends Closeable {
   byte @Nullable [] read(String key) throws IOException;
 
   /**
-   * Hands each key and its record to the visitor, without holding them all in memory. The key of a
-   * damaged record may be empty.
+   * Passes each key and its record to the visitor, without holding them all in memory. The key of a
+   * corrupt record may be empty.
    */
   void scan(BiConsumer<String, byte[]> visitor) throws IOException;
 
   /**
    * Changes the records of up to 1,000 keys, and returns once they would survive a crash.
    *
-   * <p>For each key, no other writer comes between the reading and the writing, be it on another
-   * node. That keeps an older state from replacing a newer one. After a failure, each key holds its
-   * old record or its new one, whole.
+   * <p>For each key, the read and the write are atomic, also against writers on other nodes. That
+   * keeps an older state from replacing a newer one. After a failure, each key holds its old record
+   * or its new one, whole.
    */
   void update(Set<String> keys, Change change) throws IOException;
 }

@@ -30,7 +30,7 @@ class ActuatorConfiguration {
       details.put("copies", application.replication().copies());
       details.put("inStep", application.replication().isInSync());
       details.put("safeToStop", application.isSafeToStop());
-      details.put("sessions", application.sessions().active());
+      details.put("sessions", application.sessions().getActiveSessions());
       details.put("storeWorking", application.sessions().persistence().isHealthy());
     }
     return details;

@@ -1,7 +1,7 @@
 package dev.baton.replication;
 
 import dev.baton.core.DeltaManager;
-import dev.baton.core.internal.api.EmbeddedManager;
+import dev.baton.core.internal.live.SessionObserver;
 import dev.baton.core.internal.session.ApplicationConfig;
 import dev.baton.core.internal.session.SessionObserver;
 import dev.baton.core.internal.storage.PersistencePolicy;
@@ -105,7 +105,8 @@ public final class BatonNode implements AutoCloseable {
     StoreFactory stores = new StoreFactory(() -> Path.of(""), loader, () -> null);
     Application deployed = node.deploy(config, settings, persistence, stores, loader);
     deployed.replication().every(SWEEP_PERIOD, () -> deployed.sweep(false));
-    DeltaManager manager = new EmbeddedManager(deployed.sessions(), () -> undeploy(deployed));
+    SessionManager manager = deployed.sessions();
+manager.onClose(() -> undeploy(deployed));
     opened.put(application, new Opened(manager, deployed));
     return manager;
   }

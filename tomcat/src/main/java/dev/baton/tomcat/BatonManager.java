@@ -207,7 +207,7 @@ public final class BatonManager extends ManagerBase implements DistributedManage
   /** Every node holds every session, so this node's count, with swapped ones, is the cluster's. */
   @Override
   public int getActiveSessionsFull() {
-    return delegate.query(0, app -> app.sessions().active());
+    return delegate.query(0, app -> app.sessions().getActiveSessions());
   }
 
   @Override

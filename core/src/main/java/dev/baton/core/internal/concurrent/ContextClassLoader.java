@@ -11,6 +11,15 @@ public final class ContextClassLoader {
 
   private ContextClassLoader() {}
 
+  public static void run(@Nullable ClassLoader loader, Runnable task) {
+    call(
+        loader,
+        () -> {
+          task.run();
+          return true;
+        });
+  }
+
   public static <T extends @Nullable Object, E extends Exception> T call(
       @Nullable ClassLoader loader, Task<T, E> task) throws E {
     Thread thread = Thread.currentThread();

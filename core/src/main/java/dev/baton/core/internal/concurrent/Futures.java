@@ -7,7 +7,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 
-/** The one place where a request's thread waits for the cluster. */
+/** The one place where a request thread waits for the cluster. */
 public final class Futures {
   /**
    * The protocol gives up on a peer within a second. This limit is for a network thread that has
@@ -27,7 +27,7 @@ public final class Futures {
   public static <T> T await(CompletableFuture<T> future) {
     boolean interrupted = false;
     try {
-      // In slices: a pause of any length uses up only one.
+      // The wait is sliced, so that a process pause of any length uses up only one slice.
       for (int left = SLICES; left > 0; ) {
         try {
           return future.get(LIMIT.toMillis() / SLICES, TimeUnit.MILLISECONDS);

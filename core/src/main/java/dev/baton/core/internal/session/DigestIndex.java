@@ -1,7 +1,11 @@
 package dev.baton.core.internal.session;
 
+import dev.baton.core.internal.persistence.PersistenceManager;
+import dev.baton.core.internal.replica.Replica;
+import dev.baton.core.internal.replica.ReplicaTable;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
+import dev.baton.core.internal.time.Ticker;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -9,10 +13,10 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** What this node holds of one application, in the forms that repair and fetching compare. */
+/** What this node holds of one application, as the digests that repair and fetches compare. */
 public final class DigestIndex {
-  /** Part of the wire format. A power of two. */
-  public static final int BUCKETS = 1024;
+
+  public static final int BUCKETS = ReplicaTable.BUCKETS;
 
   /**
    * What a peer lacks.
@@ -29,94 +33,90 @@ public final class DigestIndex {
    * Sessions from the store.
    *
    * @param rest the ids for which there was no room
-   * @param complete false if the store has failed; the other ids are then given up
+   * @param complete false if the store has failed, in which case the other ids are given up
    */
   public record StoreRead(List<Snapshot> sessions, List<String> rest, boolean complete) {}
 
-  private final SessionHost host;
+  private static final StoreRead FAILED = new StoreRead(List.of(), List.of(), false);
 
-  DigestIndex(SessionHost host) {
-    this.host = host;
+  private final Ticker ticker;
+  private final ReplicaTable table;
+  private final PersistenceManager persistence;
+
+  DigestIndex(Ticker ticker, ReplicaTable table, PersistenceManager persistence) {
+    this.ticker = ticker;
+    this.table = table;
+    this.persistence = persistence;
   }
 
   public long[] digests() {
     long[] digests = new long[BUCKETS];
-    Arrays.setAll(digests, host.table::digest);
+    Arrays.setAll(digests, table::digest);
     return digests;
   }
 
-  /** Returns one number for each session in a bucket, which stands for its id and state. */
+  /** Returns a hash of the id and state of each session in a bucket. */
   public long[] fingerprints(int bucket) {
-    return host.table.bucket(bucket).stream().mapToLong(Replica::fingerprint).toArray();
+    return table.bucket(bucket).stream().mapToLong(Replica::fingerprint).toArray();
   }
 
-  /** Returns the fingerprint of one session, or 0 if this node needs it whole. */
+  /** Returns the fingerprint of one session, or 0 if this node needs all of it. */
   public long fingerprint(String id) {
-    Replica replica = host.table.get(id);
-    Stub stub = replica == null ? null : replica.stub;
-    return replica == null || (stub != null && stub.stranded) ? 0 : replica.fingerprint();
+    Replica replica = table.get(id);
+    return replica == null || replica.hasReadFailed() ? 0 : replica.fingerprint();
   }
 
-  /** Returns what a peer with this fingerprint lacks: the state, or the access time alone. */
+  /** Returns what a peer with this fingerprint lacks: the state, or only the access time. */
   public Difference difference(String id, long theirFingerprint) {
-    Difference news = new Difference();
-    Replica replica = host.table.get(id);
-    if (replica != null) {
-      synchronized (replica) {
-        if (replica.id.equals(id)) {
-          add(news, replica, new long[] {theirFingerprint}, Long.MIN_VALUE);
-        }
-      }
-    }
-    return news;
+    Difference result = new Difference();
+    table.ifPresent(
+        id, replica -> add(result, replica, new long[] {theirFingerprint}, Long.MIN_VALUE));
+    return result;
   }
 
   /**
    * Returns what a peer lacks in one bucket.
    *
    * @param theirs the peer's fingerprints, sorted; null if the bucket is known to be equal
-   * @param accessedSinceMillis access times from then on are news even where the state is not
+   * @param sinceMillis access times from then on are included even where the state is equal
    */
-  public Difference difference(int bucket, long @Nullable [] theirs, long accessedSinceMillis) {
-    Difference news = new Difference();
-    for (Replica replica : host.table.bucket(bucket)) {
-      synchronized (replica) {
-        add(news, replica, theirs, accessedSinceMillis);
-      }
+  public Difference difference(int bucket, long @Nullable [] theirs, long sinceMillis) {
+    Difference result = new Difference();
+    for (Replica replica : table.bucket(bucket)) {
+      table.withLock(replica, () -> add(result, replica, theirs, sinceMillis));
     }
-    return news;
+    return result;
   }
 
-  private void add(
-      Difference news, Replica replica, long @Nullable [] theirs, long accessedSinceMillis) {
+  private void add(Difference result, Replica replica, long @Nullable [] theirs, long sinceMillis) {
     long fingerprint = replica.fingerprint();
     if (fingerprint == 0) {
       return;
     }
-    long now = host.now();
+    long now = ticker.millis();
     boolean differs = theirs != null && Arrays.binarySearch(theirs, fingerprint) < 0;
-    if (differs && replica.stub != null) {
-      news.swapped.add(replica.id);
-    } else if (differs || (replica.stub != null && !replica.state.isEmpty())) {
-      news.ready.add(replica.snapshot(replica.state, now));
-    } else if (replica.lastAccess(now) >= accessedSinceMillis) {
-      news.ready.add(replica.snapshot(SessionState.NONE, now));
+    boolean swapped = replica.swapped() != null;
+    if (differs && swapped) {
+      result.swapped.add(replica.id());
+    } else if (differs || (swapped && !replica.state().isEmpty())) {
+      result.ready.add(replica.snapshot(replica.state(), now));
+    } else if (replica.lastAccess(now) >= sinceMillis) {
+      result.ready.add(replica.snapshot(SessionState.NONE, now));
     }
   }
 
-  /** Reads swapped sessions on the store's thread, until they come to so many bytes. */
+  /** Reads swapped sessions on the store's reader thread, up to about this many bytes. */
   public CompletableFuture<StoreRead> read(List<String> ids, long maxBytes) {
     CompletableFuture<StoreRead> result = new CompletableFuture<>();
-    StoreRead failure = new StoreRead(List.of(), List.of(), false);
     Runnable task =
         () -> {
           try {
             result.complete(readNow(ids, maxBytes));
           } finally {
-            result.complete(failure);
+            result.complete(FAILED);
           }
         };
-    return host.storage.readLater(task) ? result : CompletableFuture.completedFuture(failure);
+    return persistence.readLater(task) ? result : CompletableFuture.completedFuture(FAILED);
   }
 
   private StoreRead readNow(List<String> ids, long maxBytes) {
@@ -125,25 +125,25 @@ public final class DigestIndex {
     int next = 0;
     try {
       for (; next < ids.size() && bytes < maxBytes; next++) {
-        Replica replica = host.table.get(ids.get(next));
-        Snapshot session = replica == null ? null : host.storage.swapIn().copy(replica);
+        Replica replica = table.get(ids.get(next));
+        Snapshot session = replica == null ? null : persistence.swapIn().copy(replica);
         if (session != null) {
           sessions.add(session);
           bytes += session.size();
         }
       }
-    } catch (IOException reported) {
+    } catch (IOException logged) {
       return new StoreRead(sessions, List.of(), false);
     }
     return new StoreRead(sessions, ids.subList(next, ids.size()), true);
   }
 
-  /** Counts all replicas: tombstones, fragments and expired ones too. */
+  /** Counts all replicas, including tombstones, fragments and expired ones. */
   public int size() {
-    return host.table.size();
+    return table.size();
   }
 
   public int size(int bucket) {
-    return host.table.bucket(bucket).size();
+    return table.bucket(bucket).size();
   }
 }

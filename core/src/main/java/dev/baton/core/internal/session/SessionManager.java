@@ -1,57 +1,138 @@
 package dev.baton.core.internal.session;
 
-import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.DeltaManager;
+import dev.baton.core.DeltaSession;
+import dev.baton.core.internal.attribute.ValueCoder;
 import dev.baton.core.internal.concurrent.Futures;
-import dev.baton.core.internal.session.Replica.Phase;
+import dev.baton.core.internal.live.BackgroundChangeDetector;
+import dev.baton.core.internal.live.EventDispatcher;
+import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.live.LiveSessions;
+import dev.baton.core.internal.live.SessionHandle;
+import dev.baton.core.internal.live.SessionObserver;
+import dev.baton.core.internal.live.SwappedSessionEnds;
+import dev.baton.core.internal.persistence.PersistenceManager;
+import dev.baton.core.internal.persistence.StoreWorker;
+import dev.baton.core.internal.replica.NodeEnvironment;
+import dev.baton.core.internal.replica.Replica;
+import dev.baton.core.internal.replica.ReplicaTable;
+import dev.baton.core.internal.replica.Replicator;
 import dev.baton.core.internal.state.ClusterMessage;
+import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.PatchedDelta;
 import dev.baton.core.internal.state.SessionIds;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.stats.Counters;
-import java.io.IOException;
+import dev.baton.core.internal.time.Ticker;
+import dev.baton.core.internal.update.AccessBatcher;
+import dev.baton.core.internal.update.Expiry;
+import dev.baton.core.internal.update.LocalWriter;
+import dev.baton.core.internal.update.Merger;
+import dev.baton.core.internal.update.TombstoneCollector;
+import java.time.Duration;
 import java.util.List;
-import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One application's sessions on this node: what stands behind a {@code DeltaManager} or Tomcat's
- * manager on one side, and what the protocol feeds on the other.
- *
- * <p>Whatever needs the peers comes in two steps, {@link #ask} and a second that takes its answer,
- * so that a simulation can drive it without blocking.
+ * One application's sessions on this node. It wires the parts of {@code core} together. Containers
+ * and programs use it as a {@link DeltaManager}, and the protocol passes it what peers send.
  */
-public final class SessionManager {
-  /**
-   * The outcome of asking the peers.
-   *
-   * @param askedMillis when they were asked: a session that was idle then has expired
-   * @param complete whether all that may know more have answered
-   */
-  public record Answer(long askedMillis, boolean complete) {}
+public final class SessionManager implements DeltaManager {
 
-  private final SessionHost host;
+  private static final Duration DEFAULT_TIMEOUT = Duration.ofMinutes(30);
+
+  private final String name;
+  private final NodeEnvironment environment;
+  private final Replicator replicator;
+  private final Counters counters = new Counters();
+  private final ReplicaTable table = new ReplicaTable();
+  private final ValueCoder coder;
+  private final LocalWriter writer;
+  private final AccessBatcher accesses;
+  private final EventDispatcher dispatcher;
+  private final BackgroundChangeDetector background;
+  private final LiveSessions liveSessions;
+  private final Merger merger;
+  private final Expiry expiry;
+  private final PersistenceManager persistence;
+  private final SessionFinder finder;
   private final DigestIndex digestIndex;
+  private final SessionQueries queries;
+  private final AtomicBoolean closed = new AtomicBoolean();
+  private volatile Runnable onClose = () -> {};
 
-  /** Creates the sessions; {@code events} must run its tasks one at a time and in order. */
+  /** {@code events} runs the listeners. It must run its tasks one at a time and in order. */
   public SessionManager(
       NodeEnvironment environment,
-      ApplicationConfig application,
-      Replicator peers,
+      ApplicationConfig config,
+      Replicator replicator,
       Executor events) {
-    this.host = new SessionHost(environment, application, peers, events);
-    this.digestIndex = new DigestIndex(host);
+    this.name = config.name();
+    this.environment = environment;
+    this.replicator = replicator;
+    Ticker ticker = environment.ticker();
+    SessionObserver observer = config.observer();
+    coder =
+        new ValueCoder(
+            name,
+            config.codec(),
+            config.detectMutations(),
+            config.replicates(),
+            observer,
+            counters);
+    writer = new LocalWriter(name, environment, table, replicator, counters);
+    accesses = new AccessBatcher(environment, table, replicator, counters);
+    dispatcher = new EventDispatcher(name, observer, events, counters);
+    background = new BackgroundChangeDetector(ticker);
+    SwappedSessionEnds swappedEnds = new SwappedSessionEnds(dispatcher);
+    liveSessions = new LiveSessions(this::newLiveSession, observer, dispatcher, swappedEnds);
+    TombstoneCollector collector = new TombstoneCollector(environment, table, replicator);
+    merger = new Merger(environment, table, replicator, collector, liveSessions, counters);
+    expiry =
+        new Expiry(environment, table, replicator, collector, accesses, liveSessions, counters);
+    persistence =
+        new PersistenceManager(
+            name,
+            ticker,
+            (store, flush) ->
+                new StoreWorker(
+                    name,
+                    store,
+                    flush,
+                    environment,
+                    table,
+                    replicator,
+                    merger,
+                    coder,
+                    observer,
+                    swappedEnds,
+                    counters));
+    finder =
+        new SessionFinder(
+            ticker, table, replicator, expiry, liveSessions, persistence, writer::unavailable);
+    digestIndex = new DigestIndex(ticker, table, persistence);
+    queries = new SessionQueries(name, table, coder, persistence);
+  }
+
+  private LiveSession newLiveSession(Replica replica) {
+    return new LiveSession(
+        replica, environment, coder, replicator, writer, merger, accesses, dispatcher, background);
   }
 
   public String name() {
-    return host.application.name();
+    return name;
   }
 
   public Counters counters() {
-    return host.counters;
+    return counters;
+  }
+
+  public SessionFinder finder() {
+    return finder;
   }
 
   public DigestIndex digestIndex() {
@@ -59,213 +140,179 @@ public final class SessionManager {
   }
 
   public SessionQueries queries() {
-    return new SessionQueries(host);
+    return queries;
   }
 
   public PersistenceManager persistence() {
-    return host.storage;
+    return persistence;
   }
 
-  /** Counts the live sessions that are in memory. */
-  public int resident() {
-    return host.table.resident();
-  }
+  // Requests.
 
-  /** Whether finding this session depends on a store that has failed. */
-  public boolean mayFailToFind(String id) {
-    Replica replica = host.table.get(id);
-    Stub stub = replica == null ? null : replica.stub;
-    return (stub != null && stub.stranded) || host.storage.mayHoldMore();
-  }
-
-  public boolean isResident(String id) {
-    Replica replica = host.table.get(id);
-    return replica != null && replica.isResident();
-  }
-
-  /** Counts the live sessions, also those that are swapped out. */
-  public int active() {
-    return host.table.active();
+  @Override
+  public DeltaSession createSession() {
+    checkOpen();
+    return create(newId(), DEFAULT_TIMEOUT.toMillis()).session();
   }
 
   public String newId() {
-    return SessionIds.random(host.environment.random());
-  }
-
-  /** Makes a session and begins a request on it. Peers hear of it at the first commit. */
-  public LiveSession create(String id, long timeoutMillis) {
-    return host.writer.create(id, timeoutMillis);
+    return SessionIds.random(environment.random());
   }
 
   /**
-   * Finds a session, asking the peers if this node's copy may be behind. It begins no request.
-   *
-   * @throws SessionUnavailableException if the answer is unknown
+   * Starts a request on a new session, or on the active one that has this id. Peers learn of a new
+   * session at its first commit.
    */
-  public @Nullable LiveSession find(String id) {
-    return find(id, Futures.await(askIfNeeded(id)));
+  public SessionHandle create(String id, long timeoutMillis) {
+    SessionIds.check(id);
+    return table.update(
+        id,
+        replica -> {
+          boolean created = writer.create(replica);
+          SessionHandle handle = liveSessions.get(replica).open();
+          if (created) {
+            handle.session().fields().put(Field.CREATED, environment.ticker().wallMillis());
+            handle.session().fields().put(Field.TIMEOUT, timeoutMillis);
+          }
+          return handle;
+        });
   }
 
-  /** The second step of {@link #find(String)}. It may run listeners. */
-  public @Nullable LiveSession find(String id, Answer answer) {
-    Replica replica = host.table.get(id);
-    boolean overdue = replica != null && replica.isOverdue(answer.askedMillis);
-    if (overdue && answer.complete) {
-      host.expiry.expire(List.of(id), answer.askedMillis);
+  @Override
+  public @Nullable DeltaSession findSession(@Nullable String id) {
+    checkOpen();
+    LiveSession session = id == null ? null : finder.find(id);
+    return session == null ? null : session.open().session();
+  }
+
+  @Override
+  public void requestCompleted(DeltaSession session) {
+    if (!(session instanceof LiveSession live) || !live.belongsTo(merger)) {
+      throw new IllegalArgumentException("The session belongs to another manager");
     }
-    LiveSession session = overdue && !answer.complete ? null : peek(id);
-    if (session != null || (replica != null && replica.state.isTombstone())) {
-      return session;
-    } else if (!answer.complete) {
-      throw unavailable("A node that may hold this session of " + name() + " does not answer");
-    } else if (host.storage.mayHoldMore() && SessionIds.isWellFormed(id)) {
-      throw unavailable("The store of " + name() + " has yet to be loaded");
-    }
-    return null;
-  }
-
-  private SessionUnavailableException unavailable(String cause) {
-    host.counters.increment(Counter.UNAVAILABLE);
-    return new SessionUnavailableException(cause);
-  }
-
-  /** The first step of {@link #find(String)}. It may read the store. */
-  public CompletableFuture<Answer> askIfNeeded(String id) {
-    // The time is read first: all that was confirmed by then is here if the node is in step now.
-    long now = host.now();
-    boolean inStep = host.peers.isInSync();
-    Replica replica = host.table.get(id);
-    // Swapping in may show that the peers must be asked.
-    boolean stranded = replica != null && replica.stub != null && !swapInIfLive(replica, now);
-    boolean sure;
-    if (replica == null) {
-      sure = inStep || !SessionIds.isWellFormed(id);
-    } else if (replica.phase == Phase.ACTIVE) {
-      sure = inStep && !stranded && replica.doubts == 0 && !replica.isOverdue(now);
-    } else {
-      sure = inStep && replica.phase == Phase.TOMBSTONE;
-    }
-    return sure ? CompletableFuture.completedFuture(new Answer(now, true)) : ask(List.of(id));
-  }
-
-  private boolean swapInIfLive(Replica replica, long now) {
-    try {
-      return !replica.isOverdue(now) && host.storage.swapIn().load(replica, Replica::isResident);
-    } catch (IOException reported) {
-      return false;
-    }
-  }
-
-  /** Merges what the peers hold of these sessions. */
-  public CompletableFuture<Answer> ask(List<String> ids) {
-    long now = host.now();
-    return host.peers.refresh(ids).thenApply(complete -> new Answer(now, complete));
-  }
-
-  /**
-   * Returns this node's copy of a session, asking nobody.
-   *
-   * @throws SessionUnavailableException if it is swapped out, and the store does not answer
-   */
-  public @Nullable LiveSession peek(String id) {
-    Replica replica = host.table.get(id);
-    if (replica == null) {
-      return null;
-    }
-    synchronized (replica) {
-      Stub stub = replica.stub;
-      if (!replica.id.equals(id)) {
-        return null;
-      } else if (stub == null || (replica.phase != Phase.ACTIVE && !stub.summoned)) {
-        return host.liveIfActive(replica);
+    try (SessionHandle handle = live.takeHandle()) {
+      if (handle == null) {
+        throw new IllegalStateException(
+            "No request is using the session: call requestCompleted once for each createSession or"
+                + " findSession");
       }
-    }
-    return swapIn(replica, id);
-  }
-
-  private @Nullable LiveSession swapIn(Replica replica, String id) {
-    try {
-      Optional<LiveSession> session =
-          host.storage
-              .swapIn()
-              .load(replica, loaded -> Optional.ofNullable(host.liveIfActive(loaded)));
-      if (replica.phase == Phase.FRAGMENT) {
-        throw unavailable("The store of " + name() + " has lost a session, which a peer may hold");
-      }
-      return session.filter(live -> live.id().equals(id)).orElse(null);
-    } catch (IOException e) {
-      throw unavailable("A session is swapped out, and the store of " + name() + " has failed");
+      Futures.await(handle.commitRemaining());
     }
   }
 
-  /** Returns the ids of all live sessions. */
-  public List<String> ids() {
-    return queries().live();
+  /** Counts the active sessions, including those that are swapped out. */
+  @Override
+  public int getActiveSessions() {
+    return table.active();
   }
+
+  /** Counts the active sessions that are in memory. */
+  public int resident() {
+    return table.resident();
+  }
+
+  /** Whether there is room for a new session, or swapping is about to make some. */
+  public boolean hasRoom(int maxActiveSessions) {
+    return resident() < maxActiveSessions
+        || persistence.isMakingRoom()
+        // Swapping may have finished between the two checks.
+        || resident() < maxActiveSessions;
+  }
+
+  /** Sets what {@link #close} does: the caller owns the threads and the replicator. */
+  public void onClose(Runnable action) {
+    onClose = action;
+  }
+
+  @Override
+  public void close() {
+    if (closed.compareAndSet(false, true)) {
+      onClose.run();
+    }
+  }
+
+  private void checkOpen() {
+    if (closed.get()) {
+      throw new IllegalStateException("The manager of " + name + " is closed");
+    }
+  }
+
+  // Background work.
 
   /**
    * Ends idle sessions, running their listeners on this thread, and collects ended ones.
    *
-   * @param ours which idle sessions this node is to decide on. It also takes those that no other
+   * @param ours which idle sessions this node is responsible for. It also takes those that no other
    *     node has ended in five minutes
    */
   public void sweep(Predicate<String> ours) {
     for (List<String> idle : scan()) {
-      List<String> batch = idle.stream().filter(ours.or(host.expiry::isNeglected)).toList();
+      List<String> batch = idle.stream().filter(ours.or(expiry::isLongOverdue)).toList();
       if (!batch.isEmpty()) {
-        expire(batch, Futures.await(ask(batch)));
+        expire(batch, Futures.await(finder.fetch(batch)));
       }
     }
   }
 
-  /** The first step of {@link #sweep}: collects garbage, and lists what to {@link #ask} about. */
+  /** The first step of {@link #sweep}: collects garbage, and lists the sessions to fetch. */
   public List<List<String>> scan() {
-    return host.expiry.scan();
+    return expiry.scan();
   }
 
   /** The last step of {@link #sweep}. */
-  public void expire(List<String> ids, Answer answer) {
-    if (answer.complete) {
-      host.expiry.expire(ids, answer.askedMillis);
+  public void expire(List<String> ids, SessionFinder.FetchResult fetch) {
+    if (fetch.complete()) {
+      expiry.expire(ids, fetch.startedMillis());
     }
   }
 
-  /** Sends changes made outside requests, if their check is due. It runs the application's code. */
+  /** Sends changes made outside requests, if their check is due. Runs application code. */
   public void checkBackgroundChanges() {
-    host.strays.check(false);
+    background.check(false);
   }
 
-  /** Sends all changes made outside requests. It runs the application's code. */
+  /** Sends all changes made outside requests. Runs application code. */
   public void flushBackgroundChanges() {
-    host.strays.check(true);
+    background.check(true);
   }
 
-  /** Sends the accesses since the last call. One thread alone may call it. */
+  /** Sends the access times since the last call. Only one thread may call it. */
   public void flushAccesses() {
-    host.accesses.flush();
+    accesses.flush();
   }
+
+  // What peers send.
 
   public void messageReceived(ClusterMessage message) {
-    host.merger.receive(message);
+    if (message instanceof ClusterMessage.Delta delta) {
+      merger.receive(delta);
+    } else if (message instanceof ClusterMessage.Renamed renamed) {
+      merger.receive(renamed);
+    } else if (message instanceof ClusterMessage.Accessed accessed) {
+      counters.add(Counter.RECEIVED_ACCESSED, accessed.sessions().size());
+      accessed.sessions().forEach(merger::merge);
+    } else if (message instanceof ClusterMessage.Expired expired) {
+      expiry.receive(expired);
+    }
   }
 
-  /** Returns the whole delta, or null if this node lacks what a patch builds on. */
+  /** Returns the whole delta, or null if this node lacks the base of one of its patches. */
   public ClusterMessage.@Nullable Delta resolve(PatchedDelta delta) {
-    Replica replica = host.table.get(delta.outline().id());
-    return replica == null ? null : delta.resolve(replica.state);
+    Replica replica = table.get(delta.outline().id());
+    return replica == null ? null : delta.resolve(replica.state());
   }
 
-  /** Merges what a fetch or repair brought, and returns whether it changed any state. */
+  /** Merges the result of a fetch or repair, and returns whether it changed any state. */
   public boolean merge(Snapshot snapshot) {
-    return host.merger.merge(snapshot);
+    return merger.merge(snapshot);
   }
 
   /** Whether the listeners or swapping are so far behind that repair should wait for them. */
   public boolean isOverloaded() {
-    return host.notifier.isBacklogged() || host.storage.isCrowded();
+    return dispatcher.isOverloaded() || persistence.isOverloaded();
   }
 
   public int queuedEvents() {
-    return host.notifier.queued();
+    return dispatcher.queued();
   }
 }

@@ -1,13 +1,17 @@
 package dev.baton.core.internal.session;
 
 import dev.baton.core.SessionUnavailableException;
-import dev.baton.core.internal.session.Replica.Phase;
+import dev.baton.core.internal.attribute.ValueCoder;
+import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.persistence.PersistenceManager;
+import dev.baton.core.internal.replica.Replica;
+import dev.baton.core.internal.replica.Replica.Phase;
+import dev.baton.core.internal.replica.ReplicaTable;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Hashes;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -15,9 +19,10 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 
-/** Questions about all sessions, for operators. Each walks the table, so none is for requests. */
+/** Queries over all sessions, for operators. Most walk the table, so they are not for requests. */
 public final class SessionQueries {
-  /** An application may make up attribute names without end. */
+
+  /** An application may use any number of attribute names. */
   private static final int MAX_NAMES = 10_000;
 
   /** The encoded sizes of one attribute over all sessions. */
@@ -30,68 +35,70 @@ public final class SessionQueries {
     }
   }
 
-  private final SessionHost host;
+  private final String application;
+  private final ReplicaTable table;
+  private final ValueCoder coder;
+  private final PersistenceManager persistence;
 
-  SessionQueries(SessionHost host) {
-    this.host = host;
+  SessionQueries(
+      String application, ReplicaTable table, ValueCoder coder, PersistenceManager persistence) {
+    this.application = application;
+    this.table = table;
+    this.coder = coder;
+    this.persistence = persistence;
   }
 
-  /** Equal on nodes that hold the same live sessions in the same state. */
+  /** Equal on nodes that hold the same active sessions in the same state. */
   public long digest() {
-    long[] sum = {0};
-    host.table.forEach(
-        replica -> sum[0] += replica.phase == Phase.ACTIVE ? replica.fingerprint() : 0);
-    return Hashes.combine(0, sum[0]);
+    List<Replica> active = table.select(replica -> replica.phase() == Phase.ACTIVE);
+    return Hashes.combine(0, active.stream().mapToLong(Replica::fingerprint).sum());
   }
 
-  List<String> live() {
-    return ids(replica -> replica.phase == Phase.ACTIVE);
+  /** Returns the ids of all active sessions. */
+  public List<String> active() {
+    return ids(replica -> replica.phase() == Phase.ACTIVE);
   }
 
-  /** Returns the ids of the live sessions that are in memory. */
+  /** Returns the ids of the active sessions that are in memory. */
   public List<String> resident() {
     return ids(Replica::isResident);
   }
 
-  /** Returns the ids of the live sessions whose last request was served here. */
-  public List<String> primaries() {
-    return ids(
-        replica -> {
-          LiveSession live = replica.live;
-          return live != null && live.isPrimary();
-        });
+  public boolean isResident(String id) {
+    Replica replica = table.get(id);
+    return replica != null && replica.isResident();
   }
 
-  /** Returns the ids that were ended by a logout or an id change, and are still remembered. */
+  /** Returns the ids of the active sessions whose last request was served here. */
+  public List<String> primaries() {
+    return ids(replica -> replica.attachment() instanceof LiveSession live && live.isPrimary());
+  }
+
+  /** Returns the ids that a logout or an id change has ended, and that are still remembered. */
   public List<String> tombstones() {
-    return ids(replica -> replica.phase == Phase.TOMBSTONE);
+    return ids(replica -> replica.phase() == Phase.TOMBSTONE);
   }
 
   /**
-   * Returns the ids of the live sessions in which a field has this value.
+   * Returns the ids of the active sessions in which a field has this value.
    *
    * @throws SessionUnavailableException if some are swapped out, and the store does not answer
    */
   public List<String> having(Field field, Object value) {
     Set<String> found = new LinkedHashSet<>();
     Map<String, SessionState> swapped = new HashMap<>();
-    host.table.forEach(
+    table.forEach(
         replica -> {
-          SessionState state = SessionState.NONE;
-          synchronized (replica) {
-            if (replica.isResident()) {
-              state = replica.state;
-            } else if (replica.phase == Phase.ACTIVE) {
-              swapped.put(replica.id, replica.state);
-            }
-          }
-          if (has(state, field, value)) {
-            found.add(replica.id);
+          Replica.View view = replica.view();
+          if (view.phase() == Phase.ACTIVE && view.swapped() != null) {
+            swapped.put(view.id(), view.state());
+          } else if (view.phase() == Phase.ACTIVE && has(view.state(), field, value)) {
+            found.add(replica.id());
           }
         });
     try {
       if (!swapped.isEmpty()) {
-        host.storage.scan(
+        persistence.scan(
             (id, stored) -> {
               SessionState since = swapped.get(id);
               if (since != null && has(stored.state().merge(since), field, value)) {
@@ -101,26 +108,26 @@ public final class SessionQueries {
       }
     } catch (IOException e) {
       throw new SessionUnavailableException(
-          "The store of " + host.application.name() + " cannot be searched: " + e.getMessage());
+          "The store of " + application + " cannot be searched: " + e.getMessage());
     }
     return List.copyOf(found);
   }
 
   private boolean has(SessionState state, Field field, Object value) {
     Register register = state.get(field);
-    return register != null && value.equals(host.coder.decode(register));
+    return register != null && value.equals(coder.decode(register));
   }
 
-  /** Of the sessions that are in memory. */
+  /** Returns the sizes by attribute name, for the sessions that are in memory. */
   public Map<String, Sizes> attributeSizes() {
     Map<String, Sizes> sizes = new HashMap<>();
-    host.table.forEach(
+    table.forEach(
         replica -> {
-          for (Register register : replica.state.registers()) {
+          for (Register register : replica.state().registers()) {
             byte[] value = register.value();
             String name = register.field().name();
             if (value != null
-                && replica.phase == Phase.ACTIVE
+                && replica.phase() == Phase.ACTIVE
                 && register.field().kind() == Field.Kind.ATTRIBUTE
                 && (sizes.size() < MAX_NAMES || sizes.containsKey(name))) {
               sizes.merge(name, new Sizes(1, value.length, value.length), Sizes::plus);
@@ -131,13 +138,6 @@ public final class SessionQueries {
   }
 
   private List<String> ids(Predicate<Replica> test) {
-    List<String> ids = new ArrayList<>();
-    host.table.forEach(
-        replica -> {
-          if (test.test(replica)) {
-            ids.add(replica.id);
-          }
-        });
-    return ids;
+    return table.select(test).stream().map(Replica::id).toList();
   }
 }

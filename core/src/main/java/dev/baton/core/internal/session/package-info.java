@@ -1,4 +1,4 @@
-/** One application's sessions on one node: its replicas, and the live objects on top of them. */
+/** The entry point to one application's sessions, and the wiring of the packages below it. */
 @NullMarked
 package dev.baton.core.internal.session;
 

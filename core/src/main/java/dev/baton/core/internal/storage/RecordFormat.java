@@ -14,8 +14,8 @@ import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The bytes of a record, as docs/persistence.md describes them. They are apart from the wire format
- * because they must be read for good, and not only by the next release.
+ * The bytes of a record, as docs/persistence.md describes them. They are separate from the wire
+ * format because every later release must read them, not only the next.
  */
 final class RecordFormat {
   static final int VERSION = 1;
@@ -66,14 +66,14 @@ final class RecordFormat {
     }
   }
 
-  /** Whether a record is sound, and only a later release can read it. */
+  /** Whether a record is intact, but only a later release can read it. */
   static boolean isNewer(String key, byte[] record) {
     return record.length >= FRAME_BYTES
         && (record[Integer.BYTES] & 0xFF) > VERSION
         && isSound(key, record);
   }
 
-  /** Returns null if the record is damaged or of another version. */
+  /** Returns null if the record is corrupt or of another version. */
   @Nullable StoredSession read(String key, byte[] record) {
     if (!isSound(key, record) || record[Integer.BYTES] != VERSION) {
       return null;
@@ -143,7 +143,7 @@ final class RecordFormat {
         && ByteBuffer.wrap(record).getInt() == checksum(key, record);
   }
 
-  /** It covers the key, so that a record which turns up under another is nobody's session. */
+  /** It covers the key, so that a record found under another key is rejected. */
   private static int checksum(String key, byte[] record) {
     CRC32C crc = new CRC32C();
     crc.update(key.getBytes(StandardCharsets.US_ASCII));

@@ -19,14 +19,14 @@ import java.util.function.BiPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A store, seen as sessions. A write is a merge, so an older state never replaces a newer one. Each
- * failure has been counted and logged by the time that it is thrown.
+ * Reads and writes sessions as the records of a {@link SessionStore}. A write is a merge, so an
+ * older state never replaces a newer one. Each failure is counted and logged before it is thrown.
  */
 public final class SessionRecordStore {
   /** The most keys in one write. */
   public static final int BATCH = 1000;
 
-  /** Begins the key of a mark. No session id has it. */
+  /** The key prefix of a marker, which records that a task is done. No session id contains it. */
   private static final String MARK = "#";
 
   private interface Call<T> {
@@ -35,34 +35,25 @@ public final class SessionRecordStore {
 
   private final SessionStore store;
   private final Counters counters;
-  private final StoreHealth faults;
+  private final StoreHealth health;
   private final RecordFormat format = new RecordFormat();
 
   public SessionRecordStore(
-      String application, StoreConfig persistence, Counters counters, Ticker ticker) {
-    this.store = persistence.store();
+      String application, StoreConfig config, Counters counters, Ticker ticker) {
+    this.store = config.store();
     this.counters = counters;
-    String subject = "The store of " + application + " (" + persistence.location() + ")";
-    this.faults = new StoreHealth(subject, counters, ticker);
+    String subject = "The store of " + application + " (" + config.location() + ")";
+    this.health = new StoreHealth(subject, counters, ticker);
   }
 
-  /** Cuts a list into parts that fit into one write each. */
-  public static <T> List<List<T>> batches(List<T> items) {
-    List<List<T>> batches = new ArrayList<>();
-    for (int from = 0; from < items.size(); from += BATCH) {
-      batches.add(items.subList(from, Math.min(items.size(), from + BATCH)));
-    }
-    return batches;
-  }
-
-  /** Whether the last read and the last write have worked. */
+  /** Whether the last read and the last write succeeded. */
   public boolean isHealthy() {
-    return faults.isHealthy();
+    return health.isHealthy();
   }
 
   /** False for a short while after a failure. */
-  public boolean isWorthTrying() {
-    return faults.isWorthTrying();
+  public boolean isAvailable() {
+    return health.isAvailable();
   }
 
   /** Returns null if there is no record that can be read. */
@@ -70,9 +61,9 @@ public final class SessionRecordStore {
     return read(id, () -> {});
   }
 
-  /** As {@link #read(String)}, for a record that this node relies on, and reports if it is gone. */
+  /** Like {@link #read(String)}, but reports a missing record, because this node relies on it. */
   public @Nullable StoredSession readSwapped(String id) throws IOException {
-    return read(id, () -> faults.unreadable(id, "is missing"));
+    return read(id, () -> health.unreadable(id, "is missing"));
   }
 
   private @Nullable StoredSession read(String id, Runnable ifMissing) throws IOException {
@@ -94,12 +85,10 @@ public final class SessionRecordStore {
         });
   }
 
-  /**
-   * Merges sessions into their records, and returns the ids whose records are a newer release's.
-   */
+  /** Merges sessions into their records. Returns the ids whose records a newer release wrote. */
   @SuppressWarnings("ReferenceEquality")
   public Set<String> merge(Map<String, StoredSession> sessions) throws IOException {
-    Set<String> refused = new HashSet<>();
+    Set<String> skipped = new HashSet<>();
     update(
         sessions.keySet(),
         (id, record) -> {
@@ -109,13 +98,13 @@ public final class SessionRecordStore {
             StoredSession merged = theirs.merge(ours);
             return merged == theirs ? record : RecordFormat.write(id, merged);
           } else if (record != null && RecordFormat.isNewer(id, record)) {
-            refused.add(id);
+            skipped.add(id);
             return record;
           }
           return ours.state().isEmpty() ? record : RecordFormat.write(id, ours);
         });
-    counters.add(Counter.STORED_SESSIONS, (long) sessions.size() - refused.size());
-    return refused;
+    counters.add(Counter.STORED_SESSIONS, (long) sessions.size() - skipped.size());
+    return skipped;
   }
 
   /** Removes those of the records that pass a test. */
@@ -128,17 +117,17 @@ public final class SessionRecordStore {
         });
   }
 
-  /** Removes the records of all sessions, be they damaged or newer. Marks stay. */
+  /** Removes the records of all sessions, including corrupt and newer ones. Markers stay. */
   public void clear() throws IOException {
     List<String> keys = new ArrayList<>();
     scanRecords((key, record) -> keys.add(key));
     keys.removeIf(String::isEmpty);
-    for (List<String> batch : batches(keys)) {
+    for (List<String> batch : Batches.of(keys, BATCH)) {
       update(Set.copyOf(batch), (key, record) -> null);
     }
   }
 
-  /** Reads, to learn whether the store is back when nothing else would tell. */
+  /** Makes a read, to find out whether an otherwise idle store has recovered. */
   public void probe() throws IOException {
     hasMark("");
   }
@@ -162,7 +151,7 @@ public final class SessionRecordStore {
   private @Nullable StoredSession decode(String key, byte[] record) {
     StoredSession session = format.read(key, record);
     if (session == null) {
-      faults.unreadable(
+      health.unreadable(
           key,
           RecordFormat.isNewer(key, record)
               ? "is of a newer release of Baton, and is left alone"
@@ -197,17 +186,17 @@ public final class SessionRecordStore {
   private <T> T call(Access access, Call<T> call) throws IOException {
     try {
       T result = call.run();
-      faults.worked(access);
+      health.succeeded(access);
       return result;
     } catch (IOException | RuntimeException e) {
       throw failed(access, e);
     }
   }
 
-  /** A store of the user's own may throw anything, and a request must get 503 for it. */
+  /** A custom store may throw anything, and the request must still get a 503. */
   private IOException failed(Access access, Exception cause) {
     IOException failure = cause instanceof IOException io ? io : new IOException(cause);
-    faults.failed(access, failure);
+    health.failed(access, failure);
     return failure;
   }
 }

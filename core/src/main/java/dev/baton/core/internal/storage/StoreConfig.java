@@ -3,7 +3,7 @@ package dev.baton.core.internal.storage;
 import dev.baton.core.SessionStore;
 
 /**
- * An application's store, and how it is used.
+ * An application's store and its settings.
  *
  * @param location names the store in the log
  * @param shared whether other nodes may be using the same records

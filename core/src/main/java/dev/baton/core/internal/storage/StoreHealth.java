@@ -1,23 +1,26 @@
 package dev.baton.core.internal.storage;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.stats.Counters;
+import dev.baton.core.internal.text.LogThrottle;
 import dev.baton.core.internal.text.Printable;
 import dev.baton.core.internal.time.Ticker;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.EnumSet;
 import java.util.Set;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Counts every fault of one store, and logs enough of them. */
+/** Tracks whether one store works. Counts every failure, and limits how many are logged. */
 final class StoreHealth {
   private static final Logger LOG = LoggerFactory.getLogger(StoreHealth.class);
-  private static final long LOG_MILLIS = 60_000;
+  private static final Duration LOG_PERIOD = Duration.ofMinutes(1);
   private static final long RETRY_MILLIS = 2000;
   private static final int LOGGED_RECORDS = 20;
 
-  /** Apart, because a full disk can still be read. */
+  /** Tracked separately, because a full disk can still be read. */
   enum Access {
     READ,
     WRITE
@@ -27,13 +30,15 @@ final class StoreHealth {
   private final Counters counters;
   private final Ticker ticker;
 
-  /** This object's monitor guards all that is not volatile. */
+  @GuardedBy("this")
   private final Set<Access> failing = EnumSet.noneOf(Access.class);
 
   private volatile boolean healthy = true;
   private volatile long retryMillis = Long.MIN_VALUE;
-  private long nextLogMillis = Long.MIN_VALUE;
-  private long nextRecordsMillis = Long.MIN_VALUE;
+  private final LogThrottle failureLog = new LogThrottle(LOG_PERIOD);
+  private final LogThrottle recordLog = new LogThrottle(LOG_PERIOD);
+
+  @GuardedBy("this")
   private int recordsLogged;
 
   StoreHealth(String subject, Counters counters, Ticker ticker) {
@@ -46,7 +51,7 @@ final class StoreHealth {
     return healthy;
   }
 
-  boolean isWorthTrying() {
+  boolean isAvailable() {
     return healthy || ticker.millis() >= retryMillis;
   }
 
@@ -55,8 +60,8 @@ final class StoreHealth {
     long now = ticker.millis();
     retryMillis = now + RETRY_MILLIS;
     healthy = false;
-    if (failing.add(access) || now >= nextLogMillis) {
-      nextLogMillis = now + LOG_MILLIS;
+    boolean due = failureLog.tryAcquire(now);
+    if (failing.add(access) || due) {
       LOG.error(
           "{} cannot be {}. Sessions in memory are served and replicated, and Baton keeps trying. Cause: {}",
           subject,
@@ -66,14 +71,14 @@ final class StoreHealth {
     }
   }
 
-  void worked(Access access) {
+  void succeeded(Access access) {
     if (!healthy) {
       recover(access);
     }
   }
 
   private synchronized void recover(Access access) {
-    // A write reads first.
+    // A write includes a read.
     failing.removeIf(kind -> kind == access || access == Access.WRITE);
     if (!healthy && failing.isEmpty()) {
       healthy = true;
@@ -81,10 +86,9 @@ final class StoreHealth {
     }
   }
 
-  synchronized void unreadable(String key, String trouble) {
+  synchronized void unreadable(String key, String problem) {
     counters.increment(Counter.UNREADABLE_RECORDS);
-    if (ticker.millis() >= nextRecordsMillis) {
-      nextRecordsMillis = ticker.millis() + LOG_MILLIS;
+    if (recordLog.tryAcquire(ticker.millis())) {
       recordsLogged = 0;
     }
     if (recordsLogged++ >= LOGGED_RECORDS) {
@@ -99,7 +103,7 @@ final class StoreHealth {
           "{}: the record of session {} {}. The session lives on only if another node holds it.",
           subject,
           Printable.sessionId(key),
-          trouble);
+          problem);
     }
   }
 }

@@ -3,16 +3,16 @@ package dev.baton.core.internal.storage;
 import dev.baton.core.internal.state.SessionState;
 
 /**
- * What a record holds.
+ * The content of a store's record.
  *
- * @param accessedWallMillis the last access. No other clock outlives a restart
- * @param expired whether listeners have heard that the session timed out after that access
+ * @param accessedWallMillis the last access, on the wall clock because no other survives a restart
+ * @param expired whether listeners were notified that the session timed out after that access
  */
 public record StoredSession(SessionState state, long accessedWallMillis, boolean expired) {
-  /** One access, read off two nodes' clocks or off one clock twice, may differ by this much. */
+  /** Two readings of one access time, on one node or two, may differ by this much. */
   public static final long SLACK_MILLIS = 500;
 
-  /** Returns both in one; this very object if {@code other} adds nothing. */
+  /** Returns the merge of both, which is this object if {@code other} adds nothing. */
   @SuppressWarnings("ReferenceEquality")
   StoredSession merge(StoredSession other) {
     SessionState merged = state.merge(other.state);

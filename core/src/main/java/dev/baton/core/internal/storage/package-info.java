@@ -1,4 +1,4 @@
-/** Sessions as records: their format, and a store's faults. */
+/** The record format, and access to a store. */
 @NullMarked
 package dev.baton.core.internal.storage;
 

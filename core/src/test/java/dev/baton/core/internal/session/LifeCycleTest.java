@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.baton.core.DeltaSession;
 import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.attribute.CommitScope;
+import dev.baton.core.internal.live.LiveSession;
 import dev.baton.core.internal.state.Field;
 import java.time.Duration;
 import org.junit.jupiter.api.BeforeEach;
@@ -15,8 +17,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class LifeCycleTest {
-  private final Twin a = Twin.pair(true);
-  private final Twin b = a.other;
+  private final PairedNode a = PairedNode.pair(true);
+  private final PairedNode b = a.other;
   private DeltaSession onA;
   private String id;
 
@@ -27,7 +29,7 @@ class LifeCycleTest {
     onA.setTimeout(ofMinutes(1));
     a.manager.requestCompleted(onA);
     id = onA.getId();
-    b.caughtUp();
+    b.deliver();
   }
 
   @Test
@@ -43,24 +45,24 @@ class LifeCycleTest {
   void aLogoutBeatsALaterWriteThatCrossedIt() {
     DeltaSession onB = b.manager.findSession(id);
     onA.invalidate();
-    a.pass(ofSeconds(1));
+    a.advance(ofSeconds(1));
     onB.setAttribute("x", 2);
     b.manager.requestCompleted(onB);
 
-    assertThat(a.caughtUp().findSession(id)).isNull();
-    assertThat(b.caughtUp().findSession(id)).isNull();
+    assertThat(a.deliver().findSession(id)).isNull();
+    assertThat(b.deliver().findSession(id)).isNull();
     assertThat(b.events).containsExactly("created", "ended [x]");
     assertThatThrownBy(() -> onB.getAttribute("x")).isInstanceOf(IllegalStateException.class);
   }
 
   @Test
-  void anIdChangeKeepsTheSessionAndKillsTheOldId() {
+  void anIdChangeKeepsTheSessionAndEndsTheOldId() {
     a.manager.findSession(id).setAttribute("before", 1);
     String newId = onA.changeId();
     onA.setAttribute("after", 2);
     a.manager.requestCompleted(onA);
 
-    assertThat(b.caughtUp().findSession(id)).isNull();
+    assertThat(b.deliver().findSession(id)).isNull();
     assertThat(b.manager.findSession(newId).getAttributeNames())
         .containsOnly("x", "before", "after");
     assertThat(b.events).containsExactly("created", "renamed");
@@ -70,54 +72,54 @@ class LifeCycleTest {
   @Test
   void aNewSessionUnderAnEndedIdInheritsNothing() {
     onA.invalidate();
-    LiveSession second = a.sessions.create(id, 1000);
-    second.put(Field.attribute("y"), 2);
+    LiveSession second = a.sessions.create(id, 1000).session();
+    second.fields().put(Field.attribute("y"), 2);
     second.commit(CommitScope.ALL).join();
 
-    assertThat(b.caughtUp().findSession(id).getAttributeNames()).containsOnly("y");
+    assertThat(b.deliver().findSession(id).getAttributeNames()).containsOnly("y");
   }
 
   @Test
   void aBriefSessionUnderAnEndedIdDoesNotEraseTheLogout() {
     onA.invalidate();
-    a.sessions.create(id, 1000).changeId("ANOTHER");
+    a.sessions.create(id, 1000).session().changeId("ANOTHER");
     b.loseMessages();
-    a.inStep = false;
+    a.inSync = false;
 
     assertThat(a.manager.findSession(id)).isNull();
   }
 
   @Test
   void anIdleSessionEndsOnceOnEachNodeAndIsThenForgotten() {
-    a.pass(ofSeconds(61));
+    a.advance(ofSeconds(61));
     b.sweep();
-    a.caughtUp();
+    a.deliver();
     a.sweep();
 
     assertThat(a.events).containsExactly("ended [x]");
     assertThat(b.events).containsExactly("created", "ended [x]");
     assertThat(a.manager.findSession(id)).isNull();
-    a.pass(ofSeconds(20));
+    a.advance(ofSeconds(20));
     a.sweep();
     assertThat(a.sessions.digestIndex().size()).isZero();
   }
 
   @Test
   void aSessionThatIsLeftToAnotherNodeIsEndedHereIfThatOneNeverDoes() {
-    a.pass(ofMinutes(2));
+    a.advance(ofMinutes(2));
     b.sessions.sweep(any -> false);
     assertThat(b.manager.getActiveSessions()).isEqualTo(1);
 
-    a.pass(ofMinutes(5));
+    a.advance(ofMinutes(5));
     b.sessions.sweep(any -> false);
     assertThat(b.manager.getActiveSessions()).isZero();
   }
 
   @Test
   void anAccessThatHasNotBeenSentYetKeepsTheSessionAlive() {
-    a.pass(ofSeconds(59));
+    a.advance(ofSeconds(59));
     a.read(id, "x");
-    a.pass(ofSeconds(2));
+    a.advance(ofSeconds(2));
     b.sweep();
 
     assertThat(b.read(id, "x")).isEqualTo(1);
@@ -127,7 +129,7 @@ class LifeCycleTest {
   @Test
   void aSessionInUseDoesNotExpire() {
     a.manager.findSession(id);
-    a.pass(ofMinutes(10));
+    a.advance(ofMinutes(10));
     a.sweep();
     b.sweep();
 
@@ -137,36 +139,36 @@ class LifeCycleTest {
   @Test
   void readsTravelInOneBatchAndNotWithTheRequest() {
     a.sent.clear();
-    a.pass(ofSeconds(30));
+    a.advance(ofSeconds(30));
     a.read(id, "x");
     a.read(id, "x");
     assertThat(a.sent).isEmpty();
 
     a.sessions.flushAccesses();
-    b.caughtUp();
+    b.deliver();
     assertThat(a.sent).hasSize(1);
-    assertThat(b.sessions.peek(id).idleMillis()).isLessThan(1000);
+    assertThat(b.sessions.finder().peek(id).idleMillis()).isLessThan(1000);
   }
 
   @Test
   void aSessionWithoutATimeoutNeverExpires() {
     onA.setTimeout(Duration.ZERO);
-    a.pass(Duration.ofDays(1000));
-    b.caughtUp();
+    a.advance(Duration.ofDays(1000));
+    b.deliver();
     b.sweep();
 
     assertThat(b.read(id, "x")).isEqualTo(1);
   }
 
   @Test
-  void aTombstoneOutlivesTheTimeoutWhileAMissingNodeIsOwedIt() {
+  void aTombstoneOutlivesTheTimeoutWhileAPeerIsLost() {
     onA.invalidate();
-    a.owed = true;
-    a.pass(ofMinutes(10));
+    a.hasLostPeer = true;
+    a.advance(ofMinutes(10));
     a.sweep();
     assertThat(a.sessions.digestIndex().size()).isEqualTo(1);
 
-    a.owed = false;
+    a.hasLostPeer = false;
     a.sweep();
     assertThat(a.sessions.digestIndex().size()).isZero();
   }
@@ -188,7 +190,7 @@ class LifeCycleTest {
     b.reachable = false;
     unseen.setAttribute("x", 1);
 
-    assertThatThrownBy(() -> b.caughtUp().findSession(unseen.getId()))
+    assertThatThrownBy(() -> b.deliver().findSession(unseen.getId()))
         .isInstanceOf(SessionUnavailableException.class);
     b.reachable = true;
     assertThat(b.read(unseen.getId(), "x")).isEqualTo(1);
@@ -196,7 +198,7 @@ class LifeCycleTest {
 
   @Test
   void anUnknownAnswerIsNotNoSession() {
-    b.inStep = false;
+    b.inSync = false;
     b.reachable = false;
 
     assertThatThrownBy(() -> b.manager.findSession("ABCDEF"))
@@ -207,11 +209,11 @@ class LifeCycleTest {
   @ParameterizedTest
   @ValueSource(strings = {"", "../../etc/passwd", "a b", "a;b", "a\u0000", "ü"})
   void aMalformedIdReachesNoPeer(String malformed) {
-    b.inStep = false;
+    b.inSync = false;
 
     assertThat(b.manager.findSession(malformed)).isNull();
     assertThat(b.manager.findSession(malformed + "A".repeat(300))).isNull();
-    assertThat(b.asked).isEmpty();
+    assertThat(b.fetches).isEmpty();
   }
 
   @Test

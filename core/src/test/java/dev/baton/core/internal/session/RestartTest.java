@@ -8,6 +8,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.baton.core.DeltaSession;
 import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.attribute.CommitScope;
+import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.storage.MemoryStore;
@@ -24,8 +27,8 @@ import org.junit.jupiter.api.Test;
 class RestartTest {
   private final MemoryStore store = new MemoryStore();
   private final PersistencePolicy policy = new PersistencePolicy();
-  private Twin a = Twin.pair(true).storing(store, false, policy);
-  private Twin b = a.other;
+  private PairedNode a = PairedNode.pair(true).withStore(store, false, policy);
+  private PairedNode b = a.other;
   private final String id = a.create("x", 1);
 
   private void stop() {
@@ -34,11 +37,11 @@ class RestartTest {
   }
 
   private void start() {
-    a = a.successor().storing(store, false, policy);
+    a = a.restart().withStore(store, false, policy);
   }
 
   private void crashBoth() {
-    b = b.successor();
+    b = b.restart();
     start();
   }
 
@@ -50,7 +53,7 @@ class RestartTest {
   /** A node that has just started asks its peers. */
   private DeltaSession findAfterReturn() {
     start();
-    a.inStep = false;
+    a.inSync = false;
     return a.manager.findSession(id);
   }
 
@@ -66,11 +69,11 @@ class RestartTest {
   }
 
   @Test
-  void theTimeOfTheStopCountsAsIdleAndListenersHearTheEndOnce() {
+  void theTimeOfTheStopCountsAsIdleAndListenersAreNotifiedOfTheEndOnce() {
     stop();
-    a.pass(ofMinutes(31));
+    a.advance(ofMinutes(31));
     crashBoth();
-    a.owed = true;
+    a.hasLostPeer = true;
     a.sweep();
     assertThat(a.events).containsExactly("ended [x]");
 
@@ -85,7 +88,7 @@ class RestartTest {
   void aLoadedSessionThatEndsIsWrittenAtOnceAndStaysEndedAfterACrash() {
     restartBoth();
     a.request(id, DeltaSession::invalidate);
-    a.caughtUp();
+    a.deliver();
 
     crashBoth();
 
@@ -106,9 +109,9 @@ class RestartTest {
   @Test
   void anIdChangeOfAStoredSessionMovesItsRecord() {
     restartBoth();
-    LiveSession session = a.sessions.find(id);
+    LiveSession session = a.sessions.finder().find(id);
     session.changeId("renamed");
-    a.caughtUp();
+    a.deliver();
 
     crashBoth();
 
@@ -119,12 +122,12 @@ class RestartTest {
   @Test
   void aTombstoneIsWrittenEvenIfItsSessionNeverWas() {
     MemoryStore other = new MemoryStore();
-    b.storing(other, false, new PersistencePolicy());
+    b.withStore(other, false, new PersistencePolicy());
     stop();
     b.request(id, DeltaSession::invalidate);
     b.work();
 
-    b = b.successor().storing(other, false, new PersistencePolicy());
+    b = b.restart().withStore(other, false, new PersistencePolicy());
 
     assertThat(findAfterReturn()).isNull();
   }
@@ -134,7 +137,7 @@ class RestartTest {
     a.request(id, session -> session.setTimeout(Duration.ZERO));
     stop();
     b.request(id, DeltaSession::invalidate);
-    b.pass(ofDays(1000));
+    b.advance(ofDays(1000));
     b.sweep();
 
     assertThat(findAfterReturn()).isNull();
@@ -146,21 +149,21 @@ class RestartTest {
     stop();
     b.request(id, session -> session.setTimeout(ofMinutes(1)));
     b.request(id, DeltaSession::invalidate);
-    b.pass(ofDays(6));
+    b.advance(ofDays(6));
     b.sweep();
     assertThat(findAfterReturn()).isNull();
 
-    b.pass(ofDays(2));
+    b.advance(ofDays(2));
     b.sweep();
     assertThat(b.sessions.digestIndex().size()).isZero();
   }
 
   @Test
-  void aSessionThatExpiredUnderALoweredTimeoutLeavesOnlyTheNewsOfThat() {
+  void aSessionThatExpiredUnderALoweredTimeoutLeavesOnlyItsTimeouts() {
     a.request(id, session -> session.setTimeout(ofDays(7)));
     stop();
     b.request(id, session -> session.setTimeout(ofMinutes(1)));
-    b.pass(ofDays(6));
+    b.advance(ofDays(6));
     b.sweep();
     b.sweep();
 
@@ -170,12 +173,12 @@ class RestartTest {
   }
 
   @Test
-  void theOldestEndsThatAreKeptForGoodGiveWayToAHundredThousandNewer() {
+  void unlimitedTombstonesBeyondAHundredThousandAreEvictedOldestFirst() {
     for (int i = 0; i < 100_500; i++) {
-      LiveSession session = b.sessions.create("s" + i, 0);
+      SessionHandle session = b.sessions.create("s" + i, 0);
       session.commit(CommitScope.SET);
-      session.invalidate();
-      b.pass(Duration.ofMillis(1));
+      session.session().invalidateAsync();
+      b.advance(Duration.ofMillis(1));
       b.sent.clear();
       a.loseMessages();
     }
@@ -183,7 +186,7 @@ class RestartTest {
     b.sweep();
     assertThat(b.sessions.digestIndex().size()).isEqualTo(100_500);
 
-    b.pass(ofDays(2));
+    b.advance(ofDays(2));
     b.sweep();
 
     assertThat(b.sessions.queries().tombstones())
@@ -195,14 +198,14 @@ class RestartTest {
   @Test
   void aBackupWaitsUntilTheSessionHasBeenIdleForMaxIdleBackup() {
     policy.maxIdleBackup = 10;
-    a.pass(ofSeconds(9));
+    a.advance(ofSeconds(9));
     a.work();
     assertThat(store.records).isEmpty();
 
-    a.pass(ofSeconds(2));
+    a.advance(ofSeconds(2));
     a.work();
     assertThat(store.records).containsOnlyKeys(id);
-    assertThat(a.sessions.isResident(id)).isTrue();
+    assertThat(a.sessions.queries().isResident(id)).isTrue();
   }
 
   @Test
@@ -225,14 +228,14 @@ class RestartTest {
   void readsAloneKeepABackupAliveAndCostFewWrites() {
     policy.maxIdleBackup = 0;
     for (int seconds = 0; seconds < 3600; seconds += 10) {
-      a.pass(ofSeconds(10));
+      a.advance(ofSeconds(10));
       a.read(id, "x");
       a.work();
     }
     assertThat(store.updates).isBetween(30, 41);
 
     crashBoth();
-    a.pass(ofMinutes(28));
+    a.advance(ofMinutes(28));
 
     assertThat(a.read(id, "x")).isEqualTo(1);
   }
@@ -240,7 +243,7 @@ class RestartTest {
   @Test
   void theRecordOfAnEndedSessionIsRemovedWithItsReplica() {
     restartBoth();
-    a.pass(ofMinutes(31));
+    a.advance(ofMinutes(31));
     a.sweep();
     a.sweep();
     a.work();
@@ -263,7 +266,7 @@ class RestartTest {
   @Test
   void aNodeThatIsBehindDoesNotSetASharedRecordBack() {
     policy.maxIdleBackup = 0;
-    b.storing(store, true, policy);
+    b.withStore(store, true, policy);
     b.request(id, session -> session.setAttribute("x", 2));
     b.work();
     a.loseMessages();
@@ -285,7 +288,7 @@ class RestartTest {
     assertThat(b.read(id, "x")).isEqualTo(1);
 
     store.full = false;
-    a.pass(ofSeconds(3));
+    a.advance(ofSeconds(3));
     a.work();
 
     assertThat(store.records).containsOnlyKeys(id);
@@ -296,22 +299,22 @@ class RestartTest {
   void aDatabaseThatIsDownAtTheStartIsNoReasonToReplaceACookieAndIsLoadedLater() {
     stop();
     store.down = true;
-    b = b.successor();
-    a = a.successor().storing(store, true, policy);
+    b = b.restart();
+    a = a.restart().withStore(store, true, policy);
     assertThatThrownBy(() -> a.manager.findSession(id))
         .isInstanceOf(SessionUnavailableException.class);
-    a.pass(ofSeconds(31));
+    a.advance(ofSeconds(31));
     assertThat(a.manager.findSession("unknown")).isNull();
 
     store.down = false;
     a.work();
 
     assertThat(a.read(id, "x")).isEqualTo(1);
-    assertThat(a.offers).isEqualTo(1);
+    assertThat(a.announcements).isEqualTo(1);
   }
 
   @Test
-  void damageStaysWithOneRecord() {
+  void corruptionAffectsOnlyOneRecord() {
     List<String> others = new ArrayList<>();
     for (int i = 0; i < 10; i++) {
       others.add(a.create("x", i));
@@ -320,18 +323,18 @@ class RestartTest {
     store.records.computeIfPresent(id, (key, record) -> Arrays.copyOf(record, 40));
     crashBoth();
 
-    assertThat(a.sessions.ids()).containsExactlyInAnyOrderElementsOf(others);
+    assertThat(a.sessions.queries().active()).containsExactlyInAnyOrderElementsOf(others);
     assertThat(a.sessions.counters().get(Counter.UNREADABLE_RECORDS)).isEqualTo(1);
   }
 
   @Test
   void twoImportsOfASessionAgreeAndLoseToWhatHappenedSince() throws IOException {
-    long now = a.sessions.find(id).number(Field.CREATED);
+    long now = a.sessions.finder().find(id).fields().number(Field.CREATED);
     Map<Field, Object> values = Map.of(Field.attribute("x"), "old", Field.attribute("y"), "old");
     a.sessions.persistence().importSession("moved", now - 9000, now - 1000, 60_000, values);
     a.sessions.persistence().mark("import");
     a.request("moved", session -> session.setAttribute("x", "new"));
-    b.storing(new MemoryStore(), false, policy).caughtUp();
+    b.withStore(new MemoryStore(), false, policy).deliver();
     b.sessions.persistence().importSession("moved", now - 9000, now - 1000, 60_000, values);
 
     assertThat(List.of(b.read("moved", "x"), b.read("moved", "y"))).containsExactly("new", "old");
@@ -342,13 +345,13 @@ class RestartTest {
 
   @Test
   void theEndOfALoginIsWrittenThoughTheSessionNeverWas() {
-    LiveSession session = a.sessions.find(id);
-    session.put(Field.USER, "ada");
+    LiveSession session = a.sessions.finder().find(id);
+    session.fields().put(Field.USER, "ada");
     a.work();
     assertThat(store.records).isEmpty();
 
-    session.put(Field.USER, null);
-    a.caughtUp();
+    session.fields().put(Field.USER, null);
+    a.deliver();
 
     assertThat(store.records).containsOnlyKeys(id);
   }
@@ -366,10 +369,10 @@ class RestartTest {
   @Test
   void theBackupOfASessionThatIsNeverIdleAgainIsStillRenewed() {
     policy.maxIdleBackup = 60;
-    a.pass(ofSeconds(61));
+    a.advance(ofSeconds(61));
     a.work();
     for (int i = 0; i < 80; i++) {
-      a.pass(ofSeconds(30));
+      a.advance(ofSeconds(30));
       int value = i;
       a.request(id, session -> session.setAttribute("x", value));
       a.work();
@@ -389,7 +392,7 @@ class RestartTest {
     }
     assertThat(a.sessions.persistence().pendingWrites()).isEqualTo(100);
 
-    a.pass(ofMinutes(31));
+    a.advance(ofMinutes(31));
     a.sweep();
     a.work();
 

@@ -8,7 +8,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.baton.core.DeltaSession;
 import dev.baton.core.SessionUnavailableException;
-import dev.baton.core.internal.session.Twin.Traveller;
+import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.session.PairedNode.ActivationAwareValue;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.stats.Counter;
@@ -25,21 +26,21 @@ import org.junit.jupiter.api.Test;
 class SwappingTest {
   private final MemoryStore store = new MemoryStore();
   private final PersistencePolicy policy = new PersistencePolicy();
-  private final Twin a = Twin.pair(true).storing(store, false, policy);
-  private final Twin b = a.other;
+  private final PairedNode a = PairedNode.pair(true).withStore(store, false, policy);
+  private final PairedNode b = a.other;
   private final String id = b.create("x", 1);
 
   @BeforeEach
   void swapOut() throws IOException {
     a.wantsCreations = false;
-    a.caughtUp();
+    a.deliver();
     a.sessions.persistence().unload();
-    assertThat(a.sessions.isResident(id)).isFalse();
+    assertThat(a.sessions.queries().isResident(id)).isFalse();
   }
 
   private void assertAgreement() {
     a.work();
-    b.caughtUp();
+    b.deliver();
     assertThat(a.sessions.digestIndex().digests()).isEqualTo(b.sessions.digestIndex().digests());
   }
 
@@ -47,7 +48,7 @@ class SwappingTest {
     List<String> ids = new ArrayList<>();
     for (int i = 0; i < count; i++) {
       ids.add(a.create("x", i));
-      a.pass(ofMillis(5));
+      a.advance(ofMillis(5));
     }
     return ids;
   }
@@ -55,14 +56,14 @@ class SwappingTest {
   @Test
   void aSwappedSessionStillCountsAndComesBackOnDemand() {
     assertAgreement();
-    assertThat(a.sessions.active()).isEqualTo(1);
+    assertThat(a.sessions.getActiveSessions()).isEqualTo(1);
     assertThat(a.sessions.resident()).isZero();
 
     assertThat(a.read(id, "x")).isEqualTo(1);
 
     assertThat(store.reads).isEqualTo(1);
     assertThat(a.sessions.resident()).isEqualTo(1);
-    assertThat(a.asked).isEmpty();
+    assertThat(a.fetches).isEmpty();
   }
 
   @Test
@@ -70,13 +71,13 @@ class SwappingTest {
     policy.maxIdleSwap = 10;
     policy.minIdleSwap = 20;
     a.read(id, "x");
-    a.pass(ofSeconds(19));
+    a.advance(ofSeconds(19));
     a.work();
-    assertThat(a.sessions.isResident(id)).isTrue();
+    assertThat(a.sessions.queries().isResident(id)).isTrue();
 
-    a.pass(ofSeconds(2));
+    a.advance(ofSeconds(2));
     a.work();
-    assertThat(a.sessions.isResident(id)).isFalse();
+    assertThat(a.sessions.queries().isResident(id)).isFalse();
   }
 
   @Test
@@ -97,14 +98,14 @@ class SwappingTest {
   void aNewSessionIsAdmittedPastTheLimitOnlyWhileSwappingCanMakeRoom() {
     policy.maxActiveSessions = 10;
     createInTurn(10);
-    assertThat(a.sessions.persistence().admits(10)).as("with swapping off").isFalse();
+    assertThat(a.sessions.hasRoom(10)).as("with swapping off").isFalse();
 
     policy.minIdleSwap = 0;
-    assertThat(a.sessions.persistence().admits(10)).isTrue();
+    assertThat(a.sessions.hasRoom(10)).isTrue();
 
     policy.minIdleSwap = 60;
     a.work();
-    assertThat(a.sessions.persistence().admits(10)).as("with no session idle enough").isFalse();
+    assertThat(a.sessions.hasRoom(10)).as("with no session idle enough").isFalse();
   }
 
   @Test
@@ -115,7 +116,7 @@ class SwappingTest {
 
     assertAgreement();
     assertThat(List.of(a.read(id, "x"), a.read(id, "y"))).containsExactly(1, 2);
-    assertThat(a.asked).isEmpty();
+    assertThat(a.fetches).isEmpty();
   }
 
   @Test
@@ -129,25 +130,25 @@ class SwappingTest {
 
   @Test
   void anAccessElsewhereKeepsItAliveAndSwappedOut() {
-    b.pass(ofMinutes(20));
+    b.advance(ofMinutes(20));
     b.read(id, "x");
     b.sessions.flushAccesses();
     a.work();
-    a.pass(ofMinutes(20));
+    a.advance(ofMinutes(20));
     a.sweep();
 
-    assertThat(a.sessions.active()).isEqualTo(1);
+    assertThat(a.sessions.getActiveSessions()).isEqualTo(1);
     assertThat(store.reads).isZero();
   }
 
   @Test
   void itExpiresOnTimeWithoutBeingRead() {
-    a.wantsLastValues = false;
-    a.pass(ofMinutes(29));
+    a.readsValuesAtEnd = false;
+    a.advance(ofMinutes(29));
     a.sweep();
     assertThat(a.events).isEmpty();
 
-    a.pass(ofMinutes(2));
+    a.advance(ofMinutes(2));
     a.sweep();
     a.sweep();
     a.work();
@@ -158,8 +159,8 @@ class SwappingTest {
   }
 
   @Test
-  void listenersThatLookAreShownItsAttributesAtItsExpiry() {
-    a.pass(ofMinutes(31));
+  void listenersCanReadItsAttributesAtItsExpiry() {
+    a.advance(ofMinutes(31));
     a.sweep();
 
     assertThat(a.events).containsExactly("ended [x]");
@@ -177,7 +178,7 @@ class SwappingTest {
 
   @Test
   void anIdChangeElsewhereCarriesItOver() {
-    b.sessions.find(id).changeId("renamed");
+    b.sessions.finder().find(id).changeId("renamed");
 
     assertAgreement();
     assertThat(a.manager.findSession(id)).isNull();
@@ -186,12 +187,12 @@ class SwappingTest {
 
   @Test
   void aLaterAccessRevivesOneThatExpiredInTheStore() {
-    a.pass(ofMinutes(29));
+    a.advance(ofMinutes(29));
     b.read(id, "x");
-    Twin cutOff = b.successor();
-    a.pass(ofSeconds(65));
+    PairedNode cutOff = b.restart();
+    a.advance(ofSeconds(65));
     a.sweep();
-    assertThat(a.sessions.active() + cutOff.sessions.active()).isZero();
+    assertThat(a.sessions.getActiveSessions() + cutOff.sessions.getActiveSessions()).isZero();
 
     a.other = b;
 
@@ -200,42 +201,42 @@ class SwappingTest {
 
   @Test
   void aPeerGetsItFromTheStoreAndItStaysThere() {
-    Twin joiner = b.successor();
-    joiner.inStep = false;
+    PairedNode joiner = b.restart();
+    joiner.inSync = false;
 
     assertThat(joiner.read(id, "x")).isEqualTo(1);
-    assertThat(a.sessions.isResident(id)).isFalse();
+    assertThat(a.sessions.queries().isResident(id)).isFalse();
   }
 
   @Test
   void aSessionThatTheApplicationHasKeptGoesOnWorking() throws IOException {
-    LiveSession kept = a.sessions.find(id);
+    LiveSession kept = a.sessions.finder().find(id);
     a.sessions.persistence().unload();
     b.request(id, session -> session.setAttribute("y", 2));
     store.down = true;
-    a.caughtUp();
+    a.deliver();
 
-    kept.put(Field.attribute("z"), 3);
+    kept.fields().put(Field.attribute("z"), 3);
 
-    assertThat(a.sessions.find(id)).isSameAs(kept);
-    assertThat(kept.names(Field.Kind.ATTRIBUTE)).containsExactlyInAnyOrder("x", "y", "z");
+    assertThat(a.sessions.finder().find(id)).isSameAs(kept);
+    assertThat(kept.fields().names(Field.Kind.ATTRIBUTE)).containsExactlyInAnyOrder("x", "y", "z");
     assertAgreement();
   }
 
   @Test
-  void valuesAreToldThatTheyLeaveAndWhatTheyThenChangeIsKept() throws IOException {
+  void valuesArePassivatedAndWhatTheyThenChangeIsKept() throws IOException {
     a.alone = true;
-    Traveller traveller = new Traveller();
-    traveller.packs = true;
-    a.request(id, session -> session.setAttribute("traveller", traveller));
+    ActivationAwareValue listener = new ActivationAwareValue();
+    listener.changesOnPassivation = true;
+    a.request(id, session -> session.setAttribute("listener", listener));
     a.request(id, session -> session.setAttribute("localThing", "here"));
     a.sessions.persistence().unload();
-    assertThat(a.moves).containsExactly("passivated", "dropped localThing");
+    assertThat(a.activationEvents).containsExactly("passivated", "dropped localThing");
 
-    Twin restarted = a.successor().storing(store, false, policy);
+    PairedNode restarted = a.restart().withStore(store, false, policy);
 
-    assertThat(((Traveller) restarted.read(id, "traveller")).packed).isTrue();
-    assertThat(restarted.moves).startsWith("activated");
+    assertThat(((ActivationAwareValue) restarted.read(id, "listener")).passivated).isTrue();
+    assertThat(restarted.activationEvents).startsWith("activated");
   }
 
   @Test
@@ -249,7 +250,7 @@ class SwappingTest {
   @Test
   void withNeitherStoreNorPeerTheAnswerIsUnknownUntilOneReturns() {
     store.down = true;
-    b.successor();
+    b.restart();
     assertThatThrownBy(() -> a.manager.findSession(id))
         .isInstanceOf(SessionUnavailableException.class);
 
@@ -258,14 +259,15 @@ class SwappingTest {
   }
 
   @Test
-  void aDamagedRecordIsMadeGoodFromAPeer() {
+  void aCorruptRecordIsRestoredFromAPeer() {
     store.records.get(id)[30] ^= 1;
 
     assertThat(a.read(id, "x")).isEqualTo(1);
 
     assertThat(a.sessions.counters().get(Counter.UNREADABLE_RECORDS)).isEqualTo(1);
     assertAgreement();
-    assertThat(a.successor().storing(store, false, policy).sessions.ids()).containsExactly(id);
+    assertThat(a.restart().withStore(store, false, policy).sessions.queries().active())
+        .containsExactly(id);
   }
 
   @Test
@@ -275,7 +277,7 @@ class SwappingTest {
     store.full = true;
     a.work();
 
-    assertThat(a.sessions.isResident(other)).isTrue();
+    assertThat(a.sessions.queries().isResident(other)).isTrue();
   }
 
   @Test
@@ -290,13 +292,13 @@ class SwappingTest {
   @Test
   void loadBringsAllBackAndClearLeavesSwappedOnesToThePeers() throws IOException {
     a.sessions.persistence().load();
-    assertThat(a.sessions.isResident(id)).isTrue();
+    assertThat(a.sessions.queries().isResident(id)).isTrue();
     a.sessions.persistence().unload();
 
     a.sessions.persistence().clear();
 
     assertThat(store.records).isEmpty();
-    assertThat(a.sessions.active()).isZero();
+    assertThat(a.sessions.getActiveSessions()).isZero();
     assertThat(a.read(id, "x")).isEqualTo(1);
   }
 
@@ -322,11 +324,11 @@ class SwappingTest {
     a.work();
 
     assertThat(a.sessions.counters().get(Counter.SWAPPED_OUT)).isGreaterThan(100);
-    assertThat(a.successor().storing(store, false, policy).read(id, "x")).isEqualTo(20_001);
+    assertThat(a.restart().withStore(store, false, policy).read(id, "x")).isEqualTo(20_001);
   }
 
   @Test
-  void aSessionDoesNotLeaveMemoryOnTheStrengthOfARecordThatHasGone() throws IOException {
+  void aSessionDoesNotLeaveMemoryIfItsRecordHasGone() throws IOException {
     a.read(id, "x");
     store.records.clear();
 
@@ -341,12 +343,12 @@ class SwappingTest {
     b.request(id, session -> session.setTimeout(ofMinutes(90)));
     a.work();
     a.sessions.persistence().unload();
-    a.pass(ofMinutes(60));
+    a.advance(ofMinutes(60));
 
     a.sessions.merge(old);
     a.sweep();
 
-    assertThat(a.sessions.active()).isEqualTo(1);
+    assertThat(a.sessions.getActiveSessions()).isEqualTo(1);
   }
 
   @Test
@@ -354,7 +356,7 @@ class SwappingTest {
     store.down = true;
     a.read(id, "x");
     store.down = false;
-    a.pass(ofSeconds(3));
+    a.advance(ofSeconds(3));
 
     a.work();
 
@@ -369,6 +371,6 @@ class SwappingTest {
 
     a.work();
 
-    assertThat(a.sessions.persistence().admits(1)).isTrue();
+    assertThat(a.sessions.hasRoom(1)).isTrue();
   }
 }

@@ -1,8 +1,8 @@
 package dev.baton.replication.internal.protocol;
 
 import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.replica.Replicator;
 import dev.baton.core.internal.session.ApplicationConfig;
-import dev.baton.core.internal.session.Replicator;
 import dev.baton.core.internal.session.SessionManager;
 import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.Hashes;
@@ -68,7 +68,8 @@ public final class ApplicationReplicator implements Replicator {
 
   /** Whether enough other nodes hold every session for this one to be stopped, or killed. */
   public boolean isSafeToStop() {
-    return copies() > policy.minCopies() || (policy.minCopies() == 1 && sessions.active() == 0);
+    return copies() > policy.minCopies()
+        || (policy.minCopies() == 1 && sessions.getActiveSessions() == 0);
   }
 
   /** How many nodes, this one included, hold this node's sessions and keep up with its changes. */

@@ -1,7 +1,7 @@
 package dev.baton.replication.internal.protocol;
 
+import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.session.ApplicationConfig;
-import dev.baton.core.internal.session.NodeEnvironment;
 import dev.baton.core.internal.session.SessionManager;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.stats.Counters;

@@ -1,6 +1,6 @@
 package dev.baton.replication.internal.simulation;
 
-import dev.baton.core.internal.session.LiveSession;
+import dev.baton.core.internal.live.LiveSession;
 import dev.baton.core.internal.state.SessionState;
 import java.time.Duration;
 import java.util.List;
@@ -27,7 +27,7 @@ final class Aftermath {
     for (History history : world.checker.histories()) {
       for (App app : world.openApps()) {
         Rule.IDLE_SESSIONS_EXPIRE.check(
-            isLongLived(history) || app.sessions().peek(history.id) == null,
+            isLongLived(history) || app.sessions().finder().peek(history.id) == null,
             () -> history + " is still alive on " + app);
       }
     }
@@ -80,7 +80,7 @@ final class Aftermath {
     for (App app : world.openApps()) {
       Rule.EVENTS_BALANCE.check(
           app.unbalanced.isEmpty(),
-          () -> app + ": " + app.unbalanced.keySet().stream().map(LiveSession::id).toList());
+          () -> app + ": " + app.unbalanced.keySet().stream().map(LiveSession::getId).toList());
     }
   }
 }

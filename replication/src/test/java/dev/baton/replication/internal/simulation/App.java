@@ -2,12 +2,12 @@ package dev.baton.replication.internal.simulation;
 
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.Serialization;
+import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.live.SessionObserver;
+import dev.baton.core.internal.persistence.PersistenceManager;
 import dev.baton.core.internal.session.ApplicationConfig;
 import dev.baton.core.internal.session.DigestIndex;
-import dev.baton.core.internal.session.LiveSession;
-import dev.baton.core.internal.session.PersistenceManager;
 import dev.baton.core.internal.session.SessionManager;
-import dev.baton.core.internal.session.SessionObserver;
 import dev.baton.core.internal.state.Hashes;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
@@ -129,7 +129,10 @@ final class App implements SessionObserver {
     }
     sessions().checkBackgroundChanges();
     for (List<String> batch : sessions().scan()) {
-      sessions().ask(batch).thenAccept(answer -> node.soon(() -> sessions().expire(batch, answer)));
+      sessions()
+          .finder()
+          .fetch(batch)
+          .thenAccept(answer -> node.soon(() -> sessions().expire(batch, answer)));
     }
   }
 
@@ -146,7 +149,7 @@ final class App implements SessionObserver {
   }
 
   @Override
-  public boolean wantsLastValues() {
+  public boolean readsValuesAtEnd() {
     return true;
   }
 
@@ -157,7 +160,7 @@ final class App implements SessionObserver {
 
   @Override
   public void ended(LiveSession session, boolean decidedHere) {
-    node.world.trace(() -> node + " hears the end of " + session.id());
+    node.world.trace(() -> node + " hears the end of " + session.getId());
     endings++;
     heard(session, -1);
   }

@@ -4,8 +4,9 @@ import static dev.baton.replication.internal.simulation.Scene.HALF_HOUR;
 import static dev.baton.replication.internal.simulation.Scene.X;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.core.internal.session.CommitScope;
-import dev.baton.core.internal.session.LiveSession;
+import dev.baton.core.internal.attribute.CommitScope;
+import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.replication.internal.protocol.Timing;
@@ -144,11 +145,11 @@ class BatchScenarioTest {
   }
 
   private CompletableFuture<Void> write() {
-    LiveSession live = Objects.requireNonNull(a.sessions().peek("bulk0"));
-    live.beginUse();
-    live.put(X, ++value);
-    CompletableFuture<Void> confirmed = live.commit(CommitScope.SET);
-    live.endUse();
+    LiveSession live = Objects.requireNonNull(a.sessions().finder().peek("bulk0"));
+    SessionHandle handle = live.open();
+    live.fields().put(X, ++value);
+    CompletableFuture<Void> confirmed = handle.commit(CommitScope.SET);
+    handle.close();
     return confirmed;
   }
 }

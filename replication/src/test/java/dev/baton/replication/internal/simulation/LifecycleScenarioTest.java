@@ -19,13 +19,13 @@ class LifecycleScenarioTest {
   void aGracefulStopHandsOverToANodeThatHasOnlyJustConnected() {
     scene.fill(a, 3000, 1000, Scene.HALF_HOUR);
     App b = scene.join(1, 0);
-    scene.await(() -> b.sessions().active() > 0);
-    assertThat(b.sessions().active()).isLessThan(1000);
+    scene.await(() -> b.sessions().getActiveSessions() > 0);
+    assertThat(b.sessions().getActiveSessions()).isLessThan(1000);
 
     world.stop(a.node);
     scene.await(() -> !a.node.isAlive());
 
-    assertThat(b.sessions().active()).isEqualTo(3000);
+    assertThat(b.sessions().getActiveSessions()).isEqualTo(3000);
     assertThat(world.warnings).isEmpty();
   }
 
@@ -46,7 +46,7 @@ class LifecycleScenarioTest {
     world.heal();
 
     assertThat(world.runUntil(() -> a.closed, 3000)).isTrue();
-    assertThat(redeployed.sessions().active()).isEqualTo(10);
+    assertThat(redeployed.sessions().getActiveSessions()).isEqualTo(10);
   }
 
   @Test
@@ -57,7 +57,7 @@ class LifecycleScenarioTest {
 
     App b = scene.join(1, 0);
     scene.await(() -> b.channel().isReady() || a.channel().isSafeToStop());
-    assertThat(b.sessions().active()).isEqualTo(3000);
+    assertThat(b.sessions().getActiveSessions()).isEqualTo(3000);
     world.run(100);
     assertThat(b.channel().isReady()).isTrue();
     assertThat(a.channel().isSafeToStop()).isTrue();
@@ -81,7 +81,8 @@ class LifecycleScenarioTest {
       scene.await(apps.get(host).channel()::isReady);
     }
 
-    assertThat(apps).allMatch(app -> app.sessions().active() == 1000 && app.endings == 0);
+    assertThat(apps)
+        .allMatch(app -> app.sessions().getActiveSessions() == 1000 && app.endings == 0);
   }
 
   /** The pauses differ so that the node wakes at various points of its peers' dialling. */
@@ -165,7 +166,7 @@ class LifecycleScenarioTest {
         .filteredOn(line -> line.contains("wire versions"))
         .hasSizeBetween(2, 4)
         .allMatch(line -> line.contains("it speaks wire versions 7 to 8, and this node 1 to 1"));
-    assertThat(stranger.sessions().active()).isZero();
+    assertThat(stranger.sessions().getActiveSessions()).isZero();
     assertThat(scene.read(a, session).waitedMillis).isLessThan(5);
   }
 }

@@ -1,6 +1,6 @@
 package dev.baton.replication.internal.simulation;
 
-import dev.baton.core.internal.session.NodeEnvironment;
+import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.time.Ticker;
 import dev.baton.membership.internal.Member;
 import dev.baton.replication.internal.protocol.Network;

@@ -78,7 +78,7 @@ class PartitionScenarioTest {
     scene.cut(a, b);
     Request write = scene.write(a, session, Scene.Y);
     scene.keepBusy(b, session, LONG_PARTITION);
-    assertThat(a.sessions().active()).isZero();
+    assertThat(a.sessions().getActiveSessions()).isZero();
 
     world.heal();
     scene.keepBusy(b, session, Scene.SETTLE_MILLIS);

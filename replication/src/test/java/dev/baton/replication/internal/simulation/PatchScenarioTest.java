@@ -6,8 +6,9 @@ import static dev.baton.replication.internal.simulation.Scene.HALF_HOUR;
 import static dev.baton.replication.internal.simulation.Scene.X;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.core.internal.session.CommitScope;
-import dev.baton.core.internal.session.LiveSession;
+import dev.baton.core.internal.attribute.CommitScope;
+import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.replication.internal.simulation.Request.Outcome;
@@ -86,11 +87,11 @@ class PatchScenarioTest {
                 : List.of(frame);
     world.run(2000);
     damagePatchesAndLoseRefusals();
-    LiveSession live = Objects.requireNonNull(a.sessions().peek(session.id));
-    live.beginUse();
-    ((List<?>) Objects.requireNonNull(live.get(CART))).remove(0);
-    CompletableFuture<Void> confirmed = live.commit(CommitScope.ALL);
-    live.endUse();
+    LiveSession live = Objects.requireNonNull(a.sessions().finder().peek(session.id));
+    SessionHandle handle = live.open();
+    ((List<?>) Objects.requireNonNull(live.fields().get(CART))).remove(0);
+    CompletableFuture<Void> confirmed = handle.commit(CommitScope.ALL);
+    handle.close();
     assertThat(world.runUntil(confirmed::isDone, 50)).isTrue();
 
     assertThat(world.runUntil(b.channel()::isInSync, 1000))
@@ -159,17 +160,17 @@ class PatchScenarioTest {
 
   /** Changes one byte of the first session that {@link Scene#fill} made. */
   private static CompletableFuture<Void> edit(App app, int index) {
-    LiveSession live = Objects.requireNonNull(app.sessions().peek("bulk0"));
-    live.beginUse();
-    ((byte[]) Objects.requireNonNull(live.get(BALLAST)))[index]++;
-    CompletableFuture<Void> confirmed = live.commit(CommitScope.ALL);
-    live.endUse();
+    LiveSession live = Objects.requireNonNull(app.sessions().finder().peek("bulk0"));
+    SessionHandle handle = live.open();
+    ((byte[]) Objects.requireNonNull(live.fields().get(BALLAST)))[index]++;
+    CompletableFuture<Void> confirmed = handle.commit(CommitScope.ALL);
+    handle.close();
     return confirmed;
   }
 
   private static byte[] ballast(App app) {
-    LiveSession live = Objects.requireNonNull(app.sessions().peek("bulk0"));
-    return (byte[]) Objects.requireNonNull(live.peek(BALLAST));
+    LiveSession live = Objects.requireNonNull(app.sessions().finder().peek("bulk0"));
+    return (byte[]) Objects.requireNonNull(live.fields().peek(BALLAST));
   }
 
   private static long count(App app, Counter counter) {

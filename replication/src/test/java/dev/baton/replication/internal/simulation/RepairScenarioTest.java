@@ -2,7 +2,7 @@ package dev.baton.replication.internal.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.core.internal.session.SessionManager;
+import dev.baton.core.internal.session.SessionFinder;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.replication.internal.wire.Frame;
 import java.util.ArrayList;
@@ -28,7 +28,8 @@ class RepairScenarioTest {
     Request dropped = scene.write(a, early, Scene.X);
 
     for (int i = 0; i < 70; i++) {
-      scene.request(a, big, request -> request.session().put(Scene.BALLAST, new byte[1 << 20]));
+      scene.request(
+          a, big, request -> request.session().fields().put(Scene.BALLAST, new byte[1 << 20]));
       assertThat(scene.peers(a).get(0).queuedBytes()).isLessThanOrEqualTo(64L << 20);
     }
     world.wake(b.node);
@@ -48,14 +49,14 @@ class RepairScenarioTest {
     AtomicLong transferred = scene.countBytes(Frame.Chunk.class::isInstance);
     App c = scene.join(2, 0);
 
-    scene.await(() -> c.sessions().active() > 2000);
+    scene.await(() -> c.sessions().getActiveSessions() > 2000);
     boolean fromA = a.count(Counter.REPAIR_CHUNKS_SENT) > b.count(Counter.REPAIR_CHUNKS_SENT);
     world.powerOff((fromA ? a : b).node);
-    assertThat(c.sessions().active()).isLessThan(3000);
+    assertThat(c.sessions().getActiveSessions()).isLessThan(3000);
     scene.await(c.channel()::isReady);
 
     Scene.assertSameSessions(fromA ? b : a, c);
-    assertThat(c.sessions().active()).isEqualTo(4000);
+    assertThat(c.sessions().getActiveSessions()).isEqualTo(4000);
     assertThat(transferred.get()).as("no second full copy").isLessThan(5_500_000);
   }
 
@@ -97,7 +98,7 @@ class RepairScenarioTest {
 
     // The transfer fills the link for two simulated seconds, and a chunk for 26 ms.
     assertThat(waits).hasSizeGreaterThan(40).allMatch(millis -> millis < 100);
-    assertThat(b.sessions().active()).isEqualTo(2001);
+    assertThat(b.sessions().getActiveSessions()).isEqualTo(2001);
   }
 
   @Test
@@ -107,7 +108,7 @@ class RepairScenarioTest {
     AtomicLong asked = scene.countBytes(Frame.Fetch.class::isInstance);
 
     for (int i = 0; i < 1000; i++) {
-      assertThat(a.sessions().askIfNeeded("guess" + i)).isCompleted();
+      assertThat(a.sessions().finder().fetchIfStale("guess" + i)).isCompleted();
     }
     world.run(100);
 
@@ -125,9 +126,11 @@ class RepairScenarioTest {
     Set<Long> asked = new HashSet<>();
     scene.countBytes(frame -> frame instanceof Frame.Fetch fetch && asked.add(fetch.request()));
 
-    assertThat(a.sessions().askIfNeeded("../" + "x".repeat(5000))).isCompleted();
-    List<CompletableFuture<SessionManager.Answer>> answers =
-        IntStream.range(0, 12_000).mapToObj(i -> a.sessions().askIfNeeded("guess" + i)).toList();
+    assertThat(a.sessions().finder().fetchIfStale("../" + "x".repeat(5000))).isCompleted();
+    List<CompletableFuture<SessionFinder.FetchResult>> answers =
+        IntStream.range(0, 12_000)
+            .mapToObj(i -> a.sessions().finder().fetchIfStale("guess" + i))
+            .toList();
     world.run(100);
 
     assertThat(asked).hasSize(256);

@@ -1,10 +1,11 @@
 package dev.baton.replication.internal.simulation;
 
 import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.codec.CodecException;
-import dev.baton.core.internal.session.CommitScope;
-import dev.baton.core.internal.session.LiveSession;
-import dev.baton.core.internal.session.SessionManager;
+import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.live.SessionHandle;
+import dev.baton.core.internal.session.SessionFinder;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
@@ -51,6 +52,7 @@ final class Request {
 
   private final World world;
   private @Nullable LiveSession session;
+  private @Nullable SessionHandle handle;
 
   private Request(App app, History history) {
     this.app = app;
@@ -63,7 +65,8 @@ final class Request {
   static Request create(App app, long timeoutMillis, Consumer<Request> action) {
     Request request =
         new Request(app, app.node.world.checker.newHistory(timeoutMillis, new ArrayList<>()));
-    request.session = app.sessions().create(request.history.id, timeoutMillis);
+    request.handle = app.sessions().create(request.history.id, timeoutMillis);
+    request.session = request.handle.session();
     app.heard(request.session, 1);
     request.history.uses.add(request);
     request.record(Field.CREATED, null);
@@ -77,16 +80,16 @@ final class Request {
     Debts debts = new Debts(request);
     request.trace(() -> "looks up");
     request.await(
-        app.sessions().askIfNeeded(history.id),
+        app.sessions().finder().fetchIfStale(history.id),
         answer -> request.found(answer, debts, thinkMillis, action),
         debts::checkUnavailable);
     return request;
   }
 
   private void found(
-      SessionManager.Answer answer, Debts debts, long thinkMillis, Consumer<Request> action) {
+      SessionFinder.FetchResult answer, Debts debts, long thinkMillis, Consumer<Request> action) {
     try {
-      session = app.sessions().find(history.id, answer);
+      session = app.sessions().finder().find(history.id, answer);
     } catch (SessionUnavailableException e) {
       debts.checkUnavailable();
       finish(Outcome.UNAVAILABLE);
@@ -97,8 +100,8 @@ final class Request {
       finish(Outcome.NO_SESSION);
       return;
     }
-    session.beginUse();
-    FIELDS.forEach(field -> read.put(field, valueOf(session().get(field))));
+    handle = session.open();
+    FIELDS.forEach(field -> read.put(field, valueOf(session().fields().get(field))));
     trace(() -> "reads " + read.values());
     debts.checkFound(read);
     history.uses.add(this);
@@ -107,12 +110,12 @@ final class Request {
 
   private void act(Consumer<Request> action) {
     // Another node may have changed the id meanwhile, and the request goes on under the new one.
-    history = world.checker.history(session().id());
+    history = world.checker.history(session().getId());
     if (!session().hasEnded()) {
       action.accept(this);
     }
     SessionState before = session().state();
-    CompletableFuture<Void> commit = session().commit(CommitScope.ALL);
+    CompletableFuture<Void> commit = handle.commit(CommitScope.ALL);
     if (commit.isCompletedExceptionally() && !session().hasEnded() && isUnapplied(before)) {
       finish(Outcome.UNAVAILABLE);
       for (Write write : writes) {
@@ -144,14 +147,14 @@ final class Request {
     int value = world.checker.newValue();
     record(field, value);
     if (!field.equals(CART)) {
-      session().put(field, value);
-    } else if (session().get(CART) instanceof List<?> cart) {
+      session().fields().put(field, value);
+    } else if (session().fields().get(CART) instanceof List<?> cart) {
       @SuppressWarnings("unchecked")
       List<Object> items = (List<Object>) cart;
       items.set(0, value);
       items.set(1, ballast(value));
     } else {
-      session().put(CART, new ArrayList<>(List.of(value, ballast(value))));
+      session().fields().put(CART, new ArrayList<>(List.of(value, ballast(value))));
     }
   }
 
@@ -161,17 +164,17 @@ final class Request {
   }
 
   void remove(Field field) {
-    if (session().has(field)) {
+    if (session().fields().has(field)) {
       record(field, null);
     }
-    session().put(field, null);
+    session().fields().put(field, null);
   }
 
   void logOut() {
     record(Field.END, null);
     history.ended = true;
     app.heard(session(), -1);
-    session().invalidate();
+    session().invalidateAsync();
   }
 
   void changeId() {
@@ -196,7 +199,7 @@ final class Request {
 
   private Write record(Field field, @Nullable Integer value) {
     Write write = new Write(field, value, app);
-    Integer old = FIELDS.contains(field) ? valueOf(session().get(field)) : null;
+    Integer old = FIELDS.contains(field) ? valueOf(session().fields().get(field)) : null;
     if (old != null) {
       write.replaced = history.sources(field, old).stream().findAny().orElse(null);
     }
@@ -238,7 +241,7 @@ final class Request {
     trace(() -> result + " after waiting " + waitedMillis);
     world.digest(result.name().hashCode());
     if (session != null) {
-      session.endUse();
+      handle.close();
       world.checker.used(this);
     }
     world.checker.checkDelay(this);

@@ -2,8 +2,8 @@ package dev.baton.replication.internal.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.core.internal.session.CommitScope;
-import dev.baton.core.internal.session.LiveSession;
+import dev.baton.core.internal.attribute.CommitScope;
+import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.state.Field;
 import dev.baton.replication.internal.peer.PeerStatus;
 import dev.baton.replication.internal.wire.Frame;
@@ -83,10 +83,10 @@ final class Scene {
   /** Makes sessions that the checker does not follow, named from {@code bulk0} on. */
   void fill(App app, int sessions, int bytesEach, long timeoutMillis) {
     for (int i = 0; i < sessions; i++) {
-      LiveSession session = app.sessions().create("bulk" + i, timeoutMillis);
-      session.put(BALLAST, new byte[bytesEach]);
+      SessionHandle session = app.sessions().create("bulk" + i, timeoutMillis);
+      session.session().fields().put(BALLAST, new byte[bytesEach]);
       CompletableFuture<Void> confirmed = session.commit(CommitScope.SET);
-      session.endUse();
+      session.close();
       if (i % 100 == 99 || i == sessions - 1) {
         await(confirmed::isDone);
       }

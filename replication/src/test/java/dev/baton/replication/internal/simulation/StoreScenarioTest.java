@@ -43,7 +43,7 @@ class StoreScenarioTest {
         });
 
     Scene.assertSameSessions(a, b);
-    assertThat(b.sessions().active()).isEqualTo(10_000);
+    assertThat(b.sessions().getActiveSessions()).isEqualTo(10_000);
     assertThat(most[0]).isLessThan(1500);
   }
 
@@ -57,7 +57,7 @@ class StoreScenarioTest {
     world.expectedError = "cannot be read";
 
     App b = scene.start(1);
-    var answer = b.sessions().askIfNeeded("bulk0");
+    var answer = b.sessions().finder().fetchIfStale("bulk0");
     scene.await(answer::isDone);
     assertThat(answer.join().complete()).isFalse();
     assertThat(b.channel().isReady()).isFalse();
@@ -97,10 +97,10 @@ class StoreScenarioTest {
     world.kill(b.node);
 
     a = scene.start(0);
-    assertThat(a.sessions().active()).isEqualTo(1);
+    assertThat(a.sessions().getActiveSessions()).isEqualTo(1);
     b = scene.start(1);
 
-    assertThat(a.sessions().active() + b.sessions().active()).isZero();
+    assertThat(a.sessions().getActiveSessions() + b.sessions().getActiveSessions()).isZero();
   }
 
   @Test
@@ -116,6 +116,6 @@ class StoreScenarioTest {
     disks.get(0).down = false;
     world.run(3000);
 
-    assertThat(b.sessions().active()).isEqualTo(10);
+    assertThat(b.sessions().getActiveSessions()).isEqualTo(10);
   }
 }

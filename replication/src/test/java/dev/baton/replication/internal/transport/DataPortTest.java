@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import dev.baton.core.internal.session.NodeEnvironment;
+import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.time.Ticker;
 import dev.baton.membership.internal.ClusterIdentity;

@@ -136,7 +136,7 @@ public final class Metrics {
         "activeSessionsFull",
         0,
         "Active sessions in the whole cluster.",
-        app -> app.sessions().active());
+        app -> app.sessions().getActiveSessions());
     all.gauge(
         "sessions.in.memory", null, 0, "Sessions in memory.", app -> app.sessions().resident());
     all.gauge(

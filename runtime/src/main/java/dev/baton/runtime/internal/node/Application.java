@@ -56,7 +56,7 @@ public final class Application {
   }
 
   public int tokenCount() {
-    return tokenRecords == null ? 0 : tokenRecords.sessions().active();
+    return tokenRecords == null ? 0 : tokenRecords.sessions().getActiveSessions();
   }
 
   public int pendingWrites() {

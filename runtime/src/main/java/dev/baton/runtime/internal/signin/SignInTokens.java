@@ -1,8 +1,10 @@
 package dev.baton.runtime.internal.signin;
 
+import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.concurrent.Futures;
-import dev.baton.core.internal.session.CommitScope;
-import dev.baton.core.internal.session.LiveSession;
+import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.live.SessionFields;
+import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.session.SessionManager;
 import dev.baton.core.internal.state.Field;
 import java.nio.charset.StandardCharsets;
@@ -66,22 +68,20 @@ public final class SignInTokens {
     byte[] bytes = new byte[TOKEN_BYTES];
     random.nextBytes(bytes);
     String token = Base64.getUrlEncoder().withoutPadding().encodeToString(bytes);
-    LiveSession record = records.create(hash(token), lifetime.toMillis());
-    try {
-      record.put(Field.USER, login.user);
-      record.put(AUTH_TYPE, login.authType);
-      record.put(PRINCIPAL, login.principal);
+    try (SessionHandle record = records.create(hash(token), lifetime.toMillis())) {
+SessionFields fields = record.session().fields();
+      fields.put(Field.USER, login.user);
+      fields.put(AUTH_TYPE, login.authType);
+      fields.put(PRINCIPAL, login.principal);
       Futures.await(record.commit(CommitScope.SET));
-    } finally {
-      record.endUse();
     }
     return token;
   }
 
   public @Nullable Login find(String hash) {
-    LiveSession record = records.find(hash);
-    return record != null && record.peek(Field.USER) instanceof String user
-        ? new Login(user, (String) record.peek(AUTH_TYPE), (String) record.peek(PRINCIPAL))
+    LiveSession record = records.finder().find(hash);
+    return record != null && record.fields().peek(Field.USER) instanceof String user
+        ? new Login(user, (String) record.fields().peek(AUTH_TYPE), (String) record.fields().peek(PRINCIPAL))
         : null;
   }
 
@@ -91,17 +91,14 @@ public final class SignInTokens {
    */
   @SuppressWarnings("FutureReturnValueIgnored")
   public CompletableFuture<Void> revoke(String hash) {
-    LiveSession known = records.peek(hash);
+    LiveSession known = records.finder().peek(hash);
     if (known != null) {
-      return known.invalidate();
+      return known.invalidateAsync();
     }
-    LiveSession blank = records.create(hash, lifetime.toMillis());
-    try {
+    try (SessionHandle blank = records.create(hash, lifetime.toMillis())) {
       // A record that was never sent would leave no tombstone.
       blank.commit(CommitScope.SET);
-      return blank.invalidate();
-    } finally {
-      blank.endUse();
+      return blank.session().invalidateAsync();
     }
   }
 

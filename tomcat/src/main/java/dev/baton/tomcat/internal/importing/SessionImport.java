@@ -1,7 +1,7 @@
 package dev.baton.tomcat.internal.importing;
 
 import dev.baton.core.internal.codec.AttributeCodec;
-import dev.baton.core.internal.session.PersistenceManager;
+import dev.baton.core.internal.persistence.PersistenceManager;
 import dev.baton.core.internal.text.Printable;
 import dev.baton.runtime.internal.node.Application;
 import dev.baton.runtime.internal.settings.ImportSettings;

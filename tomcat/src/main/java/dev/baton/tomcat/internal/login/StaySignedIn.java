@@ -1,10 +1,10 @@
 package dev.baton.tomcat.internal.login;
 
 import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.CodecException;
 import dev.baton.core.internal.concurrent.Futures;
-import dev.baton.core.internal.session.CommitScope;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.text.Printable;
 import dev.baton.runtime.internal.settings.SignInSettings;
@@ -83,7 +83,7 @@ public final class StaySignedIn implements LoginListener {
       return;
     }
     BatonSession session = sessionWithFreshId(request);
-    session.live().put(TOKEN, hash);
+    session.live().fields().put(TOKEN, hash);
     session.restoreLogin(principal, login.authType());
     // This request may be for a static file, and a shared cache must not store the cookie.
     request.getResponse().setHeader("Cache-Control", "private");
@@ -101,7 +101,7 @@ public final class StaySignedIn implements LoginListener {
     String requested = request.getRequestedSessionId();
     BatonSession session = (BatonSession) request.getSessionInternal(true);
     // A new session has the client's id, too, where applications share the session cookie.
-    if (requested != null && RoutedId.parse(requested).key().equals(session.live().id())) {
+    if (requested != null && RoutedId.parse(requested).key().equals(session.live().getId())) {
       request.changeSessionId();
     }
     return session;
@@ -121,7 +121,7 @@ public final class StaySignedIn implements LoginListener {
     }
     try {
       String token = tokens.issue(principals.of(principal, session.getAuthType()));
-      session.live().put(TOKEN, SignInTokens.hash(token));
+      session.live().fields().put(TOKEN, SignInTokens.hash(token));
       cookie.set(request, token, options.lifetime());
     } catch (SessionUnavailableException e) {
       LOG.debug("No token was issued for a login: {}", e.getMessage());
@@ -154,7 +154,7 @@ public final class StaySignedIn implements LoginListener {
   private void revokeTokens(BatonSession session, @Nullable Request request) {
     String token = request == null ? null : cookie.read(request);
     String presented = token == null ? null : SignInTokens.hashOf(token);
-    String own = (String) session.live().peek(TOKEN);
+    String own = (String) session.live().fields().peek(TOKEN);
     if (request != null && (token != null || own != null)) {
       cookie.clear(request);
     }
@@ -163,7 +163,7 @@ public final class StaySignedIn implements LoginListener {
     }
     if (own != null) {
       ignoringUnavailable(() -> Futures.await(tokens.revoke(own)));
-      ignoringUnavailable(() -> session.live().put(TOKEN, null));
+      ignoringUnavailable(() -> session.live().fields().put(TOKEN, null));
     }
   }
 

@@ -1,7 +1,7 @@
 package dev.baton.tomcat.internal.login;
 
+import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.concurrent.Futures;
-import dev.baton.core.internal.session.CommitScope;
 import dev.baton.core.internal.state.Field;
 import dev.baton.runtime.internal.signin.SignInTokens;
 import dev.baton.tomcat.internal.session.BatonSession;

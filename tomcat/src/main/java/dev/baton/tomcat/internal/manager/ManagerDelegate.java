@@ -139,7 +139,7 @@ public final class ManagerDelegate {
   /** Returns whether {@code maxActiveSessions} allows a new session, and counts it if not. */
   public boolean admitSession() {
     int max = manager.getMaxActiveSessions();
-    if (max >= 0 && !started().application.sessions().persistence().admits(max)) {
+    if (max >= 0 && !started().application.sessions().hasRoom(max)) {
       rejectedSessions.incrementAndGet();
       return false;
     }

@@ -5,7 +5,7 @@ import jakarta.servlet.ServletRequestListener;
 
 /**
  * Covers the end of an asynchronous request, which passes no valve. It is the first of the
- * application's listeners, and so the last to be told.
+ * application's listeners, and so the last to be notified.
  */
 final class AsyncEnd implements ServletRequestListener {
   @Override

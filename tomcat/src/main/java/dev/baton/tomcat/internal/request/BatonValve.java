@@ -74,11 +74,11 @@ public final class BatonValve extends ValveBase {
       if (hooks != null && !request.isAsync()) {
         hooks.begin(exchange);
       }
-      if (!exchange.isRefused()) {
+      if (!exchange.isRejected()) {
         getNext().invoke(request, response);
       }
     } catch (SessionUnavailableException e) {
-      exchange.refuse(e);
+      exchange.reject(e);
     } finally {
       RequestScope.enter(outer);
       if (request.isAsync()) {

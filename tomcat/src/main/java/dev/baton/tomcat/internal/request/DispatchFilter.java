@@ -1,6 +1,6 @@
 package dev.baton.tomcat.internal.request;
 
-import dev.baton.core.internal.session.CommitScope;
+import dev.baton.core.internal.attribute.CommitScope;
 import jakarta.servlet.DispatcherType;
 import jakarta.servlet.Filter;
 import jakarta.servlet.FilterChain;

@@ -1,8 +1,9 @@
 package dev.baton.tomcat.internal.request;
 
 import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.concurrent.Futures;
-import dev.baton.core.internal.session.CommitScope;
+import dev.baton.core.internal.text.LogThrottle;
 import dev.baton.core.internal.time.Ticker;
 import dev.baton.tomcat.internal.session.BatonSession;
 import dev.baton.tomcat.internal.session.RequestScope;
@@ -13,9 +14,9 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicLong;
 import org.apache.catalina.Session;
 import org.apache.catalina.connector.Request;
 import org.apache.catalina.connector.Response;
@@ -25,14 +26,13 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One request and its reply: replicates at the right moments, and turns a refusal into a 503. */
+/** One request and its reply. It commits the request's sessions, and turns a failure into a 503. */
 final class Exchange implements RequestScope.Owner {
   private static final Logger LOG = LoggerFactory.getLogger(Exchange.class);
   private static final String ATTRIBUTE = Exchange.class.getName();
-  private static final long REPORT_PAUSE_MILLIS = 60_000;
-  private static final AtomicLong NEXT_REPORT_MILLIS = new AtomicLong();
+  private static final LogThrottle WARNINGS = new LogThrottle(Duration.ofMinutes(1));
   private static final String SET_COOKIE = "Set-Cookie";
-  private static final byte[] REFUSAL =
+  private static final byte[] UNAVAILABLE_BODY =
       "Your session cannot be reached just now. Please try again.\n"
           .getBytes(StandardCharsets.UTF_8);
 
@@ -52,7 +52,7 @@ final class Exchange implements RequestScope.Owner {
   private long startedNanos;
   private long replicationNanos;
 
-  private volatile boolean refused;
+  private volatile boolean rejected;
 
   /** Tomcat reuses its request and response objects once this is set. */
   private volatile boolean finished;
@@ -72,7 +72,7 @@ final class Exchange implements RequestScope.Owner {
     }
   }
 
-  /** Returns the exchange of the request that this thread is running, if Baton has seen it. */
+  /** Returns the request that this thread is running, if Baton has seen it. */
   static @Nullable Exchange of(ServletRequest request) {
     if (request.getAttribute(ATTRIBUTE) instanceof Exchange exchange) {
       return exchange;
@@ -85,7 +85,7 @@ final class Exchange implements RequestScope.Owner {
     return request.getAttribute(ATTRIBUTE) instanceof Exchange exchange ? exchange : null;
   }
 
-  /** Lets the exchange be found from the threads on which the request goes on. */
+  /** Lets the threads that continue the request find this object. */
   void goAsync() {
     if (ofAsync(request) == null) {
       request.setAttribute(ATTRIBUTE, this);
@@ -94,19 +94,19 @@ final class Exchange implements RequestScope.Owner {
 
   /** Returns once the changes so far are replicated, or the reply has been turned into a 503. */
   void replicate(CommitScope depth) {
-    if (refused || finished) {
+    if (rejected || finished) {
       return;
     }
     long start = statistics == null ? 0 : System.nanoTime();
     try {
-      for (BatonSession session : sessions()) {
-        CompletableFuture<Void> confirmation = session.live().commit(depth);
+      for (RequestScope.Use use : sessions()) {
+        CompletableFuture<Void> confirmation = use.commit(depth);
         if (!filtered) {
           Futures.await(confirmation);
         }
       }
     } catch (SessionUnavailableException e) {
-      refuse(e);
+      reject(e);
     }
     replicationNanos += statistics == null ? 0 : System.nanoTime() - start;
   }
@@ -122,45 +122,56 @@ final class Exchange implements RequestScope.Owner {
   void finish() {
     if (!finished) {
       replicate(CommitScope.ALL);
-      List<BatonSession> used = sessions();
-      used.forEach(BatonSession::settled);
+      List<RequestScope.Use> used = sessions();
+      for (RequestScope.Use use : used) {
+        if (use.handle() != null) {
+          use.handle().markChecked();
+        }
+      }
       finished = true;
       if (statistics != null) {
         long foreign =
-            used.stream().filter(s -> s.getManager().getContext() != request.getContext()).count();
+            used.stream()
+                .filter(use -> use.session().getManager().getContext() != request.getContext())
+                .count();
         statistics.record(
             System.nanoTime() - startedNanos, replicationNanos, used.size(), foreign, filtered);
       }
     }
   }
 
-  private List<BatonSession> sessions() {
-    if ((Session) SESSION.get(request) instanceof BatonSession session) {
-      scope.use(session);
+  private List<RequestScope.Use> sessions() {
+    // An earlier valve or an asynchronous task accesses the session with no current scope.
+    if ((Session) SESSION.get(request) instanceof BatonSession session && !scope.uses(session)) {
+      scope.use(session, session.live().currentHandle());
     }
     return scope.used();
   }
 
   /** Whether the application's reply has been withdrawn, so that its further output is dropped. */
-  boolean isRefused() {
-    return refused;
+  boolean isRejected() {
+    return rejected;
   }
 
   /** Withdraws the application's reply. The client must not take it as a confirmation. */
   @Override
-  public void refuse(SessionUnavailableException cause) {
-    if (refused) {
+  public void reject(SessionUnavailableException cause) {
+    if (rejected) {
       return;
     }
-    refused = true;
-    report(cause);
+    rejected = true;
+    if (WARNINGS.tryAcquire(Ticker.SYSTEM.millis())) {
+      LOG.warn(
+          "A request gets 503. {}. Further ones are only counted for a minute.",
+          cause.getMessage());
+    }
     if (response.isCommitted()) {
       response.getCoyoteResponse().action(ActionCode.CLOSE_NOW, cause);
       return;
     }
     // An id change may have taken effect, and without its cookie the user would lose the session.
-    // A session that was refused at birth is another matter: its cookie would lead nowhere.
-    boolean exists = sessions().stream().anyMatch(session -> !session.live().state().isEmpty());
+    // The cookie of a new session that was rejected is left out, since that session does not exist.
+    boolean exists = sessions().stream().anyMatch(use -> !use.session().live().state().isEmpty());
     String prefix = SessionConfig.getSessionCookieName(request.getContext()) + "=";
     List<String> cookies =
         response.getHeaders(SET_COOKIE).stream()
@@ -177,21 +188,11 @@ final class Exchange implements RequestScope.Owner {
     try {
       // Sent at once, so that nothing the application still does can alter it.
       // It bypasses the stream and the writer, either of which the application may ask for next.
-      response.setContentLength(REFUSAL.length);
-      response.getCoyoteResponse().doWrite(ByteBuffer.wrap(REFUSAL));
+      response.setContentLength(UNAVAILABLE_BODY.length);
+      response.getCoyoteResponse().doWrite(ByteBuffer.wrap(UNAVAILABLE_BODY));
       response.finishResponse();
     } catch (IOException e) {
       LOG.debug("The client left before its 503", e);
-    }
-  }
-
-  private static void report(SessionUnavailableException cause) {
-    long now = Ticker.SYSTEM.millis();
-    long due = NEXT_REPORT_MILLIS.get();
-    if (now >= due && NEXT_REPORT_MILLIS.compareAndSet(due, now + REPORT_PAUSE_MILLIS)) {
-      LOG.warn(
-          "A request gets 503. {}. Further ones are only counted for a minute.",
-          cause.getMessage());
     }
   }
 }

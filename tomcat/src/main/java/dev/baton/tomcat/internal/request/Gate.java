@@ -1,6 +1,6 @@
 package dev.baton.tomcat.internal.request;
 
-import dev.baton.core.internal.session.CommitScope;
+import dev.baton.core.internal.attribute.CommitScope;
 import org.apache.catalina.connector.OutputBuffer;
 import org.apache.catalina.connector.Response;
 
@@ -33,7 +33,7 @@ final class Gate {
     if (completes(total) || (total > response.getBufferSize() && !response.isCommitted())) {
       exchange.replicate(CommitScope.ALL);
     }
-    return !exchange.isRefused();
+    return !exchange.isRejected();
   }
 
   /** The count must not pass {@link #charBufferSize}. */
@@ -47,19 +47,19 @@ final class Gate {
         && (!response.isCommitted() || completes(bytes))) {
       exchange.replicate(CommitScope.ALL);
     }
-    return !exchange.isRefused();
+    return !exchange.isRejected();
   }
 
   boolean beforeFlush(boolean chars) {
     long bytes = response.getContentWritten() * (chars ? MAX_BYTES_PER_CHAR : 1);
     exchange.replicate(
         !response.isCommitted() || completes(bytes) ? CommitScope.ALL : CommitScope.SET);
-    return !exchange.isRefused();
+    return !exchange.isRejected();
   }
 
   boolean beforeClose() {
     exchange.replicate(CommitScope.ALL);
-    return !exchange.isRefused();
+    return !exchange.isRejected();
   }
 
   /** A redirect leaves at the request's end, unless the context gives it a body. */
@@ -76,7 +76,7 @@ final class Gate {
   }
 
   boolean isOpen() {
-    return !exchange.isRefused();
+    return !exchange.isRejected();
   }
 
   /** Whether a client could have the whole reply after this many bytes, with no end mark. */

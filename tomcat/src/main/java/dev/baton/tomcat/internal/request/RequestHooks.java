@@ -1,5 +1,6 @@
 package dev.baton.tomcat.internal.request;
 
+import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.concurrent.Futures;
 import dev.baton.core.internal.session.CommitScope;
 import dev.baton.core.internal.session.LiveSession;
@@ -99,10 +100,10 @@ public final class RequestHooks {
   }
 
   /**
-   * Settles what is known of the requested session before any of the application's code runs, so
-   * that an unknown answer is a clean 503.
+   * Looks up the requested session before any application code runs, so that a failed lookup is a
+   * clean 503.
    *
-   * @throws dev.baton.core.SessionUnavailableException if the answer is unknown
+   * @throws dev.baton.core.SessionUnavailableException if the lookup fails
    */
   void begin(Exchange exchange) {
     Request request = exchange.request;
@@ -126,18 +127,18 @@ public final class RequestHooks {
   }
 
   private void resolve(Exchange exchange, RoutedId requested) {
-    SessionManager core = sessions.core();
-    SessionManager.Answer answer = Futures.await(core.askIfNeeded(requested.key()));
-    exchange.scope.remember(core, requested.key(), answer);
-    if (TomcatSessions.wasUnknownToAVersion(requested.key()) || !answer.complete()) {
-      core.find(requested.key(), new SessionManager.Answer(answer.askedMillis(), false));
+    SessionFinder finder = sessions.core().finder();
+    SessionFinder.FetchResult fetch = Futures.await(finder.fetchIfStale(requested.key()));
+    exchange.scope.fetched(sessions.core(), requested.key(), fetch);
+    if (TomcatSessions.wasUnknownToAVersion(requested.key()) || !fetch.complete()) {
+      finder.find(requested.key(), new SessionFinder.FetchResult(fetch.startedMillis(), false));
     }
-    if (core.mayFailToFind(requested.key())) {
-      core.find(requested.key(), answer);
+    if (finder.mayFailToFind(requested.key())) {
+      finder.find(requested.key(), fetch);
     }
     takeover.apply(exchange.request, requested);
     if (options.primaryIndicator.get()) {
-      LiveSession session = core.find(requested.key(), answer);
+      LiveSession session = finder.find(requested.key(), fetch);
       if (session != null) {
         exchange.request.setAttribute(options.primaryIndicatorName.get(), session.isPrimary());
       }

@@ -1,6 +1,6 @@
 package dev.baton.tomcat.internal.session;
 
-import dev.baton.core.internal.session.LiveSession;
+import dev.baton.core.internal.live.LiveSession;
 import dev.baton.core.internal.state.Field;
 import java.util.AbstractMap;
 import java.util.HashMap;
@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A live session's attributes as the map that {@code StandardSession} keeps. With it in place,
- * Tomcat's own code does all the checks and tells all the listeners.
+ * Tomcat's own code does all the checks and notifies all the listeners.
  */
 final class AttributeMap extends AbstractMap<String, Object>
     implements ConcurrentMap<String, Object> {
@@ -24,7 +24,7 @@ final class AttributeMap extends AbstractMap<String, Object>
   @Override
   public @Nullable Object get(Object name) {
     Field field = Field.attribute((String) name);
-    Object value = live.get(field);
+    Object value = live.fields().get(field);
     if (value != null && RequestScope.current() == null) {
       live.usedOutsideRequests();
     }
@@ -34,12 +34,12 @@ final class AttributeMap extends AbstractMap<String, Object>
   @Override
   public @Nullable Object put(String name, @Nullable Object value) {
     Field field = Field.attribute(name);
-    if (value == null && !live.has(field)) {
+    if (value == null && !live.fields().has(field)) {
       return null;
     }
-    // Listeners are told the old value, so it must have been decoded.
-    live.peek(field);
-    Object previous = live.stage(field, value);
+    // Listeners are given the old value, so it must have been decoded.
+    live.fields().peek(field);
+    Object previous = live.fields().stage(field, value);
     if (RequestScope.current() == null) {
       live.usedOutsideRequests();
     }
@@ -53,7 +53,7 @@ final class AttributeMap extends AbstractMap<String, Object>
 
   @Override
   public Set<String> keySet() {
-    return live.names(Field.Kind.ATTRIBUTE);
+    return live.fields().names(Field.Kind.ATTRIBUTE);
   }
 
   @Override

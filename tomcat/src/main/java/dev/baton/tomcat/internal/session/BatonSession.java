@@ -1,16 +1,22 @@
 package dev.baton.tomcat.internal.session;
 
 import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.concurrent.Futures;
-import dev.baton.core.internal.session.CommitScope;
-import dev.baton.core.internal.session.LiveSession;
+import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.live.SessionFields;
+import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.text.Printable;
+import jakarta.servlet.http.HttpSessionAttributeListener;
 import java.security.Principal;
+import java.util.Arrays;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
 import org.apache.catalina.authenticator.Constants;
 import org.apache.catalina.authenticator.SavedRequest;
+import org.apache.catalina.session.StandardSession;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -18,17 +24,17 @@ import org.slf4j.LoggerFactory;
 /**
  * Tomcat's session, with its id, attributes, timeout and login kept in a {@link LiveSession}.
  *
- * <p>Tomcat makes a session empty, sets it up and then gives it an id. Only from then on is there a
- * live session behind it.
+ * <p>Tomcat creates an empty session, configures it and then gives it an id. The live session
+ * exists only from then on.
  */
 @SuppressWarnings("serial")
-public final class BatonSession extends AttributeRules {
+public final class BatonSession extends StandardSession {
 
   private static final Logger LOG = LoggerFactory.getLogger(BatonSession.class);
   public static final Field PRINCIPAL = Field.note("principal");
   public static final Field AUTH_TYPE = Field.note("authType");
 
-  /** A FORM login in mid-flight. Its password note never leaves the node. */
+  /** A FORM login in progress. Its password note never leaves the node. */
   public static final Field SAVED_REQUEST = Field.note("savedRequest");
 
   public static final Field EXPECTED_ID = Field.note("expectedId");
@@ -40,10 +46,7 @@ public final class BatonSession extends AttributeRules {
   private transient volatile @Nullable LiveSession live;
   private transient volatile String suffix;
 
-  /** The thread whose request has just had its last full check for changes. */
-  private transient volatile @Nullable Thread settledBy;
-
-  /** Made at the first handshake on this node. */
+  /** Created at the first handshake on this node. */
   private final transient AtomicReference<@Nullable WebSockets> sockets = new AtomicReference<>();
 
   /** Whether a request in flight may be a handshake, whose login may still change the id. */
@@ -51,15 +54,18 @@ public final class BatonSession extends AttributeRules {
 
   BatonSession(TomcatSessions sessions) {
     super(sessions.manager());
+    // Tomcat creates the facade on first use, without a lock. On a replica the first users may be
+    // parallel requests, and they must all synchronize on one object.
+    getSession();
     this.sessions = sessions;
     this.suffix = sessions.routeSuffix();
   }
 
-  /** Stands for a session that exists already. */
+  /** Represents a session that exists already. */
   BatonSession(TomcatSessions sessions, LiveSession existing) {
     this(sessions);
     attach(existing);
-    creationTime = existing.number(Field.CREATED);
+    creationTime = existing.fields().number(Field.CREATED);
     thisAccessedTime = System.currentTimeMillis() - existing.idleMillis();
     lastAccessedTime = thisAccessedTime;
     isValid = true;
@@ -70,7 +76,10 @@ public final class BatonSession extends AttributeRules {
     live = session;
   }
 
-  @Override
+  private SessionFields fields() {
+    return live().fields();
+  }
+
   public LiveSession live() {
     return Objects.requireNonNull(live, "The session has no id yet");
   }
@@ -83,7 +92,7 @@ public final class BatonSession extends AttributeRules {
   @Override
   public @Nullable String getIdInternal() {
     LiveSession session = live;
-    return session == null ? null : routed(session.id());
+    return session == null ? null : routed(session.getId());
   }
 
   String routed(String key) {
@@ -103,13 +112,13 @@ public final class BatonSession extends AttributeRules {
       create(parsed, notify);
       return;
     }
-    if (!parsed.key().equals(live().id())) {
+    if (!parsed.key().equals(live().getId())) {
       try {
         live().changeId(parsed.key());
       } catch (SessionUnavailableException e) {
-        throw RequestScope.refuse(e);
+        throw RequestScope.reject(e);
       }
-      confirm();
+      awaitReplication();
     }
     setSuffix(parsed.suffix());
     if (notify) {
@@ -118,11 +127,12 @@ public final class BatonSession extends AttributeRules {
   }
 
   private void create(RoutedId newId, boolean notify) {
-    LiveSession session = sessions.core().create(newId.key(), maxInactiveInterval * 1000L);
+    LiveSession session =
+        sessions.core().create(newId.key(), maxInactiveInterval * 1000L).session();
     try {
       setSuffix(newId.suffix());
       attach(session);
-      setCreationTime(session.number(Field.CREATED));
+      setCreationTime(session.fields().number(Field.CREATED));
       session.facade(BatonSession.class, unused -> this);
       sessions.noteCount();
       if (notify) {
@@ -130,45 +140,50 @@ public final class BatonSession extends AttributeRules {
       }
     } finally {
       // The request calls access() next.
-      session.endUse();
+      closeHandle(session);
     }
   }
 
   @Override
   public int getMaxInactiveInterval() {
     LiveSession session = live;
-    return session == null ? maxInactiveInterval : (int) (session.number(Field.TIMEOUT) / 1000);
+    return session == null
+        ? maxInactiveInterval
+        : (int) (session.fields().number(Field.TIMEOUT) / 1000);
   }
 
   @Override
   public void setMaxInactiveInterval(int seconds) {
     maxInactiveInterval = seconds;
     if (live != null && seconds != getMaxInactiveInterval()) {
-      live().put(Field.TIMEOUT, seconds * 1000L);
+      fields().put(Field.TIMEOUT, seconds * 1000L);
     }
   }
 
   @Override
   public void access() {
-    sessions.tellBacklog(live);
+    sessions.firePendingEvents(live);
     followClusterAccess();
-    live().beginUse();
+    SessionHandle handle = live().open();
     super.access();
-    if (settledBy == Thread.currentThread()) {
-      settledBy = null;
-    }
+
     RequestScope scope = RequestScope.current();
     if (scope != null) {
-      scope.use(this);
+      scope.use(this, handle);
       if (WebSockets.isHandshake(scope.request())) {
         handshaking = true;
         noteHandshake();
       }
     } else if (CrossContext.hasOutlivedItsDispatch()) {
-      // The session would be in use for ever. Its changes go the way of a background thread's.
+      // The handle would never be closed. Its changes count as made outside a request.
       super.endAccess();
-      live().endUse();
+      closeHandle(live());
     }
+  }
+
+  /** Takes the handle as {@link #endAccess} would, so that two threads never close the same. */
+  private static void closeHandle(LiveSession session) {
+    Objects.requireNonNull(session.takeHandle()).close();
   }
 
   boolean hasOpenedWebSockets() {
@@ -177,28 +192,21 @@ public final class BatonSession extends AttributeRules {
 
   private void noteHandshake() {
     sockets.compareAndSet(null, new WebSockets(manager.getContext()));
-    Objects.requireNonNull(sockets.get()).openedUnder(routed(live().id()));
+    Objects.requireNonNull(sockets.get()).openedUnder(routed(live().getId()));
   }
 
-  /** Notes that this thread's request has had its last full check, which need not be repeated. */
-  public void settled() {
-    settledBy = Thread.currentThread();
-  }
-
-  /** The backstop: the only commit of an accessor, and of a dispatch from outside Baton. */
+  /** For an accessor, or a dispatch from an application without Baton, this is the only commit. */
   @Override
   public void endAccess() {
-    boolean settled = settledBy == Thread.currentThread();
-    if (settled) {
-      settledBy = null;
-    }
+
     try {
-      Futures.await(live().commit(settled ? CommitScope.SET : CommitScope.ALL));
+      if (live().inUse()) {
+        sessions.core().requestCompleted(live());
+      }
     } catch (SessionUnavailableException e) {
       LOG.debug("A change at the end of a request is unconfirmed: {}", e.getMessage());
     } finally {
       super.endAccess();
-      live().endUse();
       if (handshaking) {
         handshaking = live().inUse();
         noteHandshake();
@@ -241,8 +249,8 @@ public final class BatonSession extends AttributeRules {
     if (session == null) {
       return 0;
     }
-    // Single sign-on tells a timeout from a logout by this figure, and nodes differ by a hair.
-    long atLeast = session.hasTimedOut() ? session.number(Field.TIMEOUT) : 0;
+    // Single sign-on tells a timeout from a logout by this figure, and nodes differ slightly.
+    long atLeast = session.hasTimedOut() ? session.fields().number(Field.TIMEOUT) : 0;
     return Math.max(atLeast, session.idleMillis());
   }
 
@@ -260,7 +268,7 @@ public final class BatonSession extends AttributeRules {
 
   @Override
   public void expire(boolean notify) {
-    sessions.tellBacklog(live);
+    sessions.firePendingEvents(live);
     LiveSession session = live;
     boolean endsHere = session != null && !session.hasEnded();
     try {
@@ -273,32 +281,77 @@ public final class BatonSession extends AttributeRules {
     }
     if (endsHere && live().hasEnded()) {
       try {
-        confirm();
+        awaitReplication();
       } catch (SessionUnavailableException e) {
         LOG.debug("A logout is unconfirmed: {}", e.getMessage());
       }
     }
   }
 
-  /** Has an id change or a logout waited for: by the request's reply, or else now. */
-  private void confirm() {
+  /** Makes the request's reply wait for an id change or a logout. Outside a request, waits now. */
+  private void awaitReplication() {
     RequestScope scope = RequestScope.current();
     if (scope != null) {
-      scope.use(this);
+      scope.use(this, null);
     } else {
       Futures.await(live().commit(CommitScope.SET));
     }
   }
 
   @Override
+  public void setAttribute(@Nullable String name, @Nullable Object value, boolean notify) {
+    if (name != null && fields().ignores(Field.attribute(name), value)) {
+      // Tomcat would call valueUnbound on the value, although it stays.
+      return;
+    }
+    super.setAttribute(name, value, notify);
+    // Not done in the map: Tomcat 10.1 holds a lock there, and encoding may take the application's.
+    fields().commitUnlessInUse();
+  }
+
+  @Override
+  protected void removeAttributeInternal(@Nullable String name, boolean notify) {
+    if (name == null) {
+      return;
+    }
+    Field field = Field.attribute(name);
+    if (!isValidInternal()) {
+      unbindAtEnd(field, notify);
+    } else if (fields().has(field) && !fields().ignores(field, null)) {
+      super.removeAttributeInternal(name, notify);
+      fields().commitUnlessInUse();
+    }
+  }
+
+  /** Every node ends every session, so a value is decoded only if a listener needs it. */
+  private void unbindAtEnd(Field field, boolean notify) {
+    Register register = live().state().get(field);
+    boolean onlyHere = register == null || register.value() == null;
+    if ((notify || onlyHere) && (fields().isBindingListener(field) || hasAttributeListeners())) {
+      super.removeAttributeInternal(field.name(), true);
+    }
+  }
+
+  private boolean hasAttributeListeners() {
+    return Arrays.stream(manager.getContext().getApplicationEventListeners())
+        .anyMatch(HttpSessionAttributeListener.class::isInstance);
+  }
+
+  /** The names that Tomcat unbinds at the session's end. Some may have been removed already. */
+  @Override
+  protected String[] keys() {
+    return fields().all(Field.Kind.ATTRIBUTE).stream().map(Field::name).toArray(String[]::new);
+  }
+
+  @Override
   public @Nullable Principal getPrincipal() {
-    return live == null ? principal : (Principal) live().peek(PRINCIPAL);
+    return live == null ? principal : (Principal) fields().peek(PRINCIPAL);
   }
 
   @Override
   public void setPrincipal(@Nullable Principal newPrincipal) {
     boolean changes = live != null && !Objects.equals(newPrincipal, getPrincipal());
-    keepPrincipal(newPrincipal);
+    storePrincipal(newPrincipal);
     if (changes && newPrincipal != null) {
       sessions.logins().loggedIn(this, newPrincipal);
     } else if (changes) {
@@ -307,21 +360,21 @@ public final class BatonSession extends AttributeRules {
     }
   }
 
-  /** Carries on a login that was made in an earlier session. */
+  /** Restores a login from an earlier session. */
   public void restoreLogin(Principal user, @Nullable String type) {
     setAuthType(type);
-    keepPrincipal(user);
+    storePrincipal(user);
   }
 
-  private void keepPrincipal(@Nullable Principal user) {
-    share(PRINCIPAL, user);
-    share(Field.USER, user == null ? null : user.getName());
+  private void storePrincipal(@Nullable Principal user) {
+    putIfChanged(PRINCIPAL, user);
+    putIfChanged(Field.USER, user == null ? null : user.getName());
     super.setPrincipal(user);
   }
 
   @Override
   public void invalidate() {
-    if (isValidInternal() && !expiring && live().has(Field.USER)) {
+    if (isValidInternal() && !expiring && fields().has(Field.USER)) {
       sessions.logins().loggedOut(this);
     }
     super.invalidate();
@@ -329,22 +382,22 @@ public final class BatonSession extends AttributeRules {
 
   @Override
   public @Nullable String getAuthType() {
-    return live == null ? authType : (String) live().peek(AUTH_TYPE);
+    return live == null ? authType : (String) fields().peek(AUTH_TYPE);
   }
 
   @Override
   public void setAuthType(@Nullable String newAuthType) {
-    share(AUTH_TYPE, newAuthType);
+    putIfChanged(AUTH_TYPE, newAuthType);
     super.setAuthType(newAuthType);
   }
 
   @Override
   public @Nullable Object getNote(String name) {
     return switch (name) {
-      case Constants.FORM_REQUEST_NOTE -> live().peek(SAVED_REQUEST);
+      case Constants.FORM_REQUEST_NOTE -> fields().peek(SAVED_REQUEST);
       // Without its route, so that a login which moves to another node still matches.
       case Constants.SESSION_ID_NOTE ->
-          live().peek(EXPECTED_ID) instanceof String key ? routed(key) : null;
+          fields().peek(EXPECTED_ID) instanceof String key ? routed(key) : null;
       default -> super.getNote(name);
     };
   }
@@ -356,9 +409,10 @@ public final class BatonSession extends AttributeRules {
         if (value instanceof SavedRequest saved) {
           sessions.logins().savingRequest(saved);
         }
-        live().put(SAVED_REQUEST, value);
+        fields().put(SAVED_REQUEST, value);
       }
-      case Constants.SESSION_ID_NOTE -> share(EXPECTED_ID, RoutedId.parse((String) value).key());
+      case Constants.SESSION_ID_NOTE ->
+          putIfChanged(EXPECTED_ID, RoutedId.parse((String) value).key());
       default -> super.setNote(name, value);
     }
   }
@@ -366,27 +420,28 @@ public final class BatonSession extends AttributeRules {
   @Override
   public void removeNote(String name) {
     switch (name) {
-      case Constants.FORM_REQUEST_NOTE -> share(SAVED_REQUEST, null);
-      case Constants.SESSION_ID_NOTE -> share(EXPECTED_ID, null);
+      case Constants.FORM_REQUEST_NOTE -> putIfChanged(SAVED_REQUEST, null);
+      case Constants.SESSION_ID_NOTE -> putIfChanged(EXPECTED_ID, null);
       default -> super.removeNote(name);
     }
   }
 
-  /** Writes only a change: some authenticators set the same login on every request. */
-  private void share(Field field, @Nullable Object value) {
+  /** Some authenticators set the same login on every request. */
+  private void putIfChanged(Field field, @Nullable Object value) {
     LiveSession session = live;
     if (session == null) {
       return;
     }
-    boolean changes = value == null ? session.has(field) : !value.equals(session.peek(field));
+    boolean changes =
+        value == null ? session.fields().has(field) : !value.equals(session.fields().peek(field));
     if (changes) {
-      session.put(field, value);
+      session.fields().put(field, value);
     }
   }
 
   @Override
   public String toString() {
     LiveSession session = live;
-    return "BatonSession[" + (session == null ? "" : Printable.sessionId(session.id())) + "]";
+    return "BatonSession[" + (session == null ? "" : Printable.sessionId(session.getId())) + "]";
   }
 }

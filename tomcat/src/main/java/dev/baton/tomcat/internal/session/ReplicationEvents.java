@@ -1,7 +1,7 @@
 package dev.baton.tomcat.internal.session;
 
-import dev.baton.core.internal.session.LiveSession;
-import dev.baton.core.internal.session.SessionObserver;
+import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.live.SessionObserver;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.Register.Cause;
@@ -20,7 +20,7 @@ import org.apache.catalina.Context;
 import org.apache.catalina.Manager;
 import org.jspecify.annotations.Nullable;
 
-/** Tells this node's listeners what other nodes did to a session, and that one has expired. */
+/** Notifies this node's servlet listeners of other nodes' changes to a session, and of expiry. */
 public final class ReplicationEvents implements SessionObserver {
   private static final String WEBSOCKET_PACKAGE = "org.apache.tomcat.websocket.";
 
@@ -38,7 +38,7 @@ public final class ReplicationEvents implements SessionObserver {
     this.context = sessions.manager().getContext();
     this.hasCreationListeners =
         Arrays.stream(context.getApplicationLifecycleListeners())
-            .anyMatch(ReplicationEvents::hearsCreation);
+            .anyMatch(ReplicationEvents::handlesCreation);
     this.hasEndListeners =
         Arrays.stream(context.getApplicationLifecycleListeners())
             .filter(HttpSessionListener.class::isInstance)
@@ -50,8 +50,8 @@ public final class ReplicationEvents implements SessionObserver {
             .toList();
   }
 
-  /** Every application has Tomcat's WebSocket listener, which only hears of the end. */
-  private static boolean hearsCreation(Object listener) {
+  /** Every application has Tomcat's WebSocket listener, which only handles the end. */
+  private static boolean handlesCreation(Object listener) {
     try {
       return listener instanceof HttpSessionListener
           && listener
@@ -75,12 +75,12 @@ public final class ReplicationEvents implements SessionObserver {
   }
 
   @Override
-  public boolean wantsLastValues() {
+  public boolean readsValuesAtEnd() {
     return hasEndListeners || !attributeListeners.isEmpty();
   }
 
   @Override
-  public boolean isConnected(LiveSession live) {
+  public boolean isPinned(LiveSession live) {
     return sessions.facade(live).hasOpenedWebSockets();
   }
 
@@ -90,9 +90,10 @@ public final class ReplicationEvents implements SessionObserver {
     inApplication(
         () -> {
           if (value instanceof HttpSessionBindingListener bound) {
-            guarded(() -> bound.valueUnbound(new HttpSessionBindingEvent(session, name, value)));
+            callListener(
+                () -> bound.valueUnbound(new HttpSessionBindingEvent(session, name, value)));
           }
-          tellAttributeListeners(session, name, value, null);
+          fireAttributeEvent(session, name, value, null);
         });
   }
 
@@ -117,45 +118,47 @@ public final class ReplicationEvents implements SessionObserver {
     }
   }
 
-  /** Tells what Tomcat told on the writing node, and decodes only what somebody will be shown. */
+  /** Fires the events that Tomcat fired on the writing node. Decodes only what a listener needs. */
   private void attributeChanged(LiveSession live, @Nullable Register old, Register current) {
     // A value that this node has not had before is new here, whatever its last write was.
     Cause cause = old == null || old.value() == null ? Cause.SET : current.cause();
     Manager manager = sessions.manager();
-    boolean heard =
+    boolean notifies =
         !attributeListeners.isEmpty()
-            && isTold(cause, manager.getNotifyAttributeListenerOnUnchangedValue());
-    boolean binds = isTold(cause, manager.getNotifyBindingListenerOnUnchangedValue());
-    Object oldValue = old != null && (heard || (binds && old.listens())) ? live.peek(old) : null;
-    Object value = heard || (binds && current.listens()) ? live.peek(current) : null;
+            && firesEvent(cause, manager.getNotifyAttributeListenerOnUnchangedValue());
+    boolean binds = firesEvent(cause, manager.getNotifyBindingListenerOnUnchangedValue());
+    Object oldValue =
+        old != null && (notifies || (binds && old.listens())) ? live.fields().peek(old) : null;
+    Object value = notifies || (binds && current.listens()) ? live.fields().peek(current) : null;
     HttpSession session = sessions.facade(live).getSession();
     String name = current.field().name();
     if (binds && value instanceof HttpSessionBindingListener bound) {
-      guarded(() -> bound.valueBound(new HttpSessionBindingEvent(session, name, value)));
+      callListener(() -> bound.valueBound(new HttpSessionBindingEvent(session, name, value)));
     }
     if (binds && oldValue instanceof HttpSessionBindingListener unbound) {
-      guarded(() -> unbound.valueUnbound(new HttpSessionBindingEvent(session, name, oldValue)));
+      callListener(
+          () -> unbound.valueUnbound(new HttpSessionBindingEvent(session, name, oldValue)));
     }
-    if (heard) {
-      tellAttributeListeners(session, name, oldValue, value);
+    if (notifies) {
+      fireAttributeEvent(session, name, oldValue, value);
     }
   }
 
-  private static boolean isTold(Cause cause, boolean onUnchangedValue) {
+  private static boolean firesEvent(Cause cause, boolean onUnchangedValue) {
     return cause == Cause.SET || (cause == Cause.SET_AGAIN && onUnchangedValue);
   }
 
-  private void tellAttributeListeners(
+  private void fireAttributeEvent(
       HttpSession session, String name, @Nullable Object oldValue, @Nullable Object value) {
     HttpSessionBindingEvent event =
         new HttpSessionBindingEvent(session, name, oldValue != null ? oldValue : value);
     for (HttpSessionAttributeListener listener : attributeListeners) {
       if (oldValue != null && value != null) {
-        guarded(() -> listener.attributeReplaced(event));
+        callListener(() -> listener.attributeReplaced(event));
       } else if (oldValue != null) {
-        guarded(() -> listener.attributeRemoved(event));
+        callListener(() -> listener.attributeRemoved(event));
       } else if (value != null) {
-        guarded(() -> listener.attributeAdded(event));
+        callListener(() -> listener.attributeAdded(event));
       }
     }
   }
@@ -176,12 +179,12 @@ public final class ReplicationEvents implements SessionObserver {
   }
 
   @Override
-  public boolean hearsBinding(Object value) {
+  public boolean isBindingListener(Object value) {
     return value instanceof HttpSessionBindingListener;
   }
 
   @Override
-  public boolean hearsMoves(Object value) {
+  public boolean isActivationListener(Object value) {
     return value instanceof HttpSessionActivationListener;
   }
 
@@ -209,7 +212,7 @@ public final class ReplicationEvents implements SessionObserver {
     return new HttpSessionEvent(sessions.facade(live).getSession());
   }
 
-  private void guarded(Runnable listener) {
+  private void callListener(Runnable listener) {
     try {
       listener.run();
     } catch (RuntimeException e) {

@@ -1,34 +1,51 @@
 package dev.baton.tomcat.internal.session;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.attribute.CommitScope;
+import dev.baton.core.internal.live.SessionHandle;
+import dev.baton.core.internal.session.SessionFinder.FetchResult;
 import dev.baton.core.internal.session.SessionManager;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.apache.catalina.connector.Request;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one request has done with sessions, in any application that it was dispatched to. It is the
- * current one while a container thread runs the request.
+ * The sessions that one request has used, in any application that it was dispatched to. A scope is
+ * current while a container thread runs its request.
  */
 public final class RequestScope {
   private static final ThreadLocal<@Nullable RequestScope> CURRENT = new ThreadLocal<>();
 
-  /** What drives the request. */
+  /** The request's side of the scope, which can turn the reply into a 503. */
   public interface Owner {
-    void refuse(SessionUnavailableException cause);
+    void reject(SessionUnavailableException cause);
   }
 
-  private record Asked(SessionManager sessions, String key, SessionManager.Answer answer) {}
+  /**
+   * A session that the reply must wait for.
+   *
+   * @param handle null if the request has only ended the session or changed its id
+   */
+  public record Use(BatonSession session, @Nullable SessionHandle handle) {
+    public CompletableFuture<Void> commit(CommitScope scope) {
+      return handle != null ? handle.commit(scope) : session.live().commit(scope);
+    }
+  }
+
+  private record Fetch(SessionManager sessions, String key, FetchResult result) {}
 
   private final Request request;
 
   private final Owner owner;
 
-  /** Guarded by this: an asynchronous request may have several threads. */
-  private final List<BatonSession> used = new ArrayList<>(1);
+  /** An asynchronous request may have several threads. */
+  @GuardedBy("this")
+  private final List<Use> used = new ArrayList<>(1);
 
-  private volatile @Nullable Asked asked;
+  private volatile @Nullable Fetch fetch;
 
   public RequestScope(Request request, Owner owner) {
     this.request = request;
@@ -51,12 +68,12 @@ public final class RequestScope {
   }
 
   /**
-   * Turns the reply of this thread's request, if any, into a 503, whatever becomes of the cause.
+   * Turns the reply of this thread's request, if any, into a 503, even if the exception is caught.
    */
-  static SessionUnavailableException refuse(SessionUnavailableException cause) {
+  static SessionUnavailableException reject(SessionUnavailableException cause) {
     RequestScope scope = current();
     if (scope != null) {
-      scope.owner.refuse(cause);
+      scope.owner.reject(cause);
     }
     return cause;
   }
@@ -65,23 +82,34 @@ public final class RequestScope {
     return owner;
   }
 
-  public synchronized void use(BatonSession session) {
-    if (!used.contains(session)) {
-      used.add(session);
+  /** Adds a session. A handle replaces the one of an earlier dispatch. */
+  public synchronized void use(BatonSession session, @Nullable SessionHandle handle) {
+    if (handle != null || !uses(session)) {
+      used.removeIf(use -> use.session == session);
+      used.add(new Use(session, handle));
     }
   }
 
-  public synchronized List<BatonSession> used() {
+  public synchronized boolean uses(BatonSession session) {
+    for (Use use : used) {
+      if (use.session == session) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  public synchronized List<Use> used() {
     return List.copyOf(used);
   }
 
-  /** What the peers said when the request began holds for all of it, so they are asked once. */
-  public void remember(SessionManager sessions, String key, SessionManager.Answer answer) {
-    asked = new Asked(sessions, key, answer);
+  /** The fetch at the request's start is valid for the whole request, so there is only one. */
+  public void fetched(SessionManager sessions, String key, FetchResult result) {
+    fetch = new Fetch(sessions, key, result);
   }
 
-  SessionManager.@Nullable Answer recall(SessionManager sessions, String key) {
-    Asked last = asked;
-    return last != null && last.sessions == sessions && last.key.equals(key) ? last.answer : null;
+  @Nullable FetchResult fetchResult(SessionManager sessions, String key) {
+    Fetch last = fetch;
+    return last != null && last.sessions == sessions && last.key.equals(key) ? last.result : null;
   }
 }

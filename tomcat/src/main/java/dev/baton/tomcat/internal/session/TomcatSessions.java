@@ -1,7 +1,9 @@
 package dev.baton.tomcat.internal.session;
 
 import dev.baton.core.SessionUnavailableException;
-import dev.baton.core.internal.session.LiveSession;
+import dev.baton.core.internal.concurrent.ContextClassLoader;
+import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.session.SessionFinder;
 import dev.baton.core.internal.session.SessionManager;
 import dev.baton.core.internal.state.Field;
 import java.util.AbstractMap;
@@ -19,7 +21,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * One application's sessions as the map, from id to session, that {@code ManagerBase} keeps. A
- * Tomcat session is made only for a replica that somebody asks for. A swapped session is found, but
+ * Tomcat session is created only when a replica is looked up. A swapped session is found, but
  * neither listed nor counted, as with PersistentManager.
  */
 public final class TomcatSessions extends AbstractMap<String, Session> {
@@ -87,16 +89,17 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
   /**
    * Finds a session under any route.
    *
-   * @throws SessionUnavailableException if the answer is unknown. Tomcat would take an {@code
-   *     IOException} for "no session" and replace the cookie
+   * @throws SessionUnavailableException if it is unknown whether the session exists. Tomcat would
+   *     take an {@code IOException} for "no session" and replace the cookie
    */
   @Override
   public @Nullable BatonSession get(Object id) {
     String key = RoutedId.parse((String) id).key();
     RequestScope scope = RequestScope.current();
-    SessionManager.Answer answer = scope == null ? null : scope.recall(core(), key);
+    SessionFinder.FetchResult fetch = scope == null ? null : scope.fetchResult(core(), key);
     try {
-      LiveSession live = answer != null ? core().find(key, answer) : core().find(key);
+      LiveSession live =
+          fetch != null ? core().finder().find(key, fetch) : core().finder().find(key);
       return live == null ? null : facade(live);
     } catch (SessionUnavailableException e) {
       // Tomcat is only picking among versions of the application, and would answer 500.
@@ -104,7 +107,7 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
         UNKNOWN_TO_A_VERSION.set(key);
         return null;
       }
-      throw RequestScope.refuse(e);
+      throw RequestScope.reject(e);
     }
   }
 
@@ -125,34 +128,28 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
                             && frame.getMethodName().equals("postParseRequest")));
   }
 
-  /** Returns this node's copy, asking nobody. */
+  /** Returns this node's copy, without a fetch. */
   public @Nullable BatonSession peek(String key) {
-    LiveSession live = core().peek(key);
+    LiveSession live = core().finder().peek(key);
     return live == null ? null : facade(live);
   }
 
   void expireIfIdle(LiveSession session) {
-    long timeout = session.number(Field.TIMEOUT);
+    long timeout = session.fields().number(Field.TIMEOUT);
     if (timeout > 0 && session.idleMillis() >= timeout) {
       try {
-        core().find(session.id());
+        core().finder().find(session.getId());
       } catch (SessionUnavailableException e) {
-        LOG.debug("An idle session lives on, since it may be in use elsewhere: {}", e.getMessage());
+        LOG.debug("An idle session is kept, since it may be in use elsewhere: {}", e.getMessage());
       }
     }
   }
 
-  /** Has listeners hear what other nodes did to a session, before they hear what this one does. */
-  void tellBacklog(@Nullable LiveSession session) {
-    if (session != null && session.hasBacklog()) {
-      Thread thread = Thread.currentThread();
-      ClassLoader outer = thread.getContextClassLoader();
-      thread.setContextClassLoader(manager.getContext().getLoader().getClassLoader());
-      try {
-        session.tellBacklog();
-      } finally {
-        thread.setContextClassLoader(outer);
-      }
+  /** Notifies listeners of other nodes' changes to a session, before this node makes its own. */
+  void firePendingEvents(@Nullable LiveSession session) {
+    if (session != null && session.hasPendingEvents()) {
+      ClassLoader loader = manager.getContext().getLoader().getClassLoader();
+      ContextClassLoader.run(loader, session::firePendingEvents);
     }
   }
 
@@ -164,7 +161,7 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
     }
   }
 
-  /** Does nothing: the manager ends the very session, whose id may have a successor by now. */
+  /** Does nothing: the manager ends the session object, since its id may be reused by now. */
   @Override
   public @Nullable Session remove(Object id) {
     return null;
@@ -183,7 +180,7 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
 
   /** Returns the ids of the sessions that are swapped out, too. */
   public Set<String> allIds() {
-    return routed(core().ids());
+    return routed(core().queries().active());
   }
 
   private Set<String> routed(List<String> keys) {
@@ -194,7 +191,7 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
 
   /** Ends every session on every node, one at a time, since most may be swapped out. */
   public void expireAll() {
-    for (String key : core().ids()) {
+    for (String key : core().queries().active()) {
       BatonSession session = peek(key);
       if (session != null) {
         session.expire();

@@ -1,5 +1,6 @@
 package dev.baton.tomcat.internal.session;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -11,8 +12,9 @@ import org.apache.catalina.connector.Request;
 /**
  * Closes the authenticated WebSockets that one session has opened on this node.
  *
- * <p>Tomcat files a socket under the id of its handshake, and closes it from a listener. That is
- * not enough here: the id or its route may have changed since, and listeners may be switched off.
+ * <p>Tomcat registers a socket under the id of its handshake, and closes it from a listener. That
+ * is not enough here: the id or its route may have changed since, and listeners may be switched
+ * off.
  */
 final class WebSockets {
   private static final String CONTAINER = "jakarta.websocket.server.ServerContainer";
@@ -26,7 +28,7 @@ final class WebSockets {
 
   private final Context context;
 
-  /** Guarded by this. */
+  @GuardedBy("this")
   private final Set<String> ids = new LinkedHashSet<>();
 
   WebSockets(Context context) {

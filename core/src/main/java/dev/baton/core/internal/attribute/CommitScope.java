@@ -1,0 +1,9 @@
+package dev.baton.core.internal.attribute;
+
+/** Which values a commit checks for changes. */
+public enum CommitScope {
+  /** Only those that were set or removed. It costs almost nothing if there are none. */
+  SET,
+  /** Also each mutable value that the application has fetched, to find in-place changes. */
+  ALL
+}

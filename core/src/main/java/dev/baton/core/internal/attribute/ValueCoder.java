@@ -1,0 +1,130 @@
+package dev.baton.core.internal.attribute;
+
+import dev.baton.core.internal.codec.AttributeCodec;
+import dev.baton.core.internal.codec.CodecException;
+import dev.baton.core.internal.codec.Encoding;
+import dev.baton.core.internal.codec.Trace;
+import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.Register;
+import dev.baton.core.internal.stats.Counter;
+import dev.baton.core.internal.stats.Counters;
+import dev.baton.core.internal.text.Printable;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BiPredicate;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Decides how each of an application's values is replicated, encodes and decodes it, and reports
+ * failures. Encoding and decoding run application code, so callers must hold no session lock.
+ */
+public final class ValueCoder {
+  private static final Logger LOG = LoggerFactory.getLogger(ValueCoder.class);
+
+  /** Each kind of failure is logged once; past this many kinds they are only counted. */
+  private static final int MAX_REPORTS = 1000;
+
+  private final String application;
+  private final AttributeCodec codec;
+  private final boolean detectMutations;
+  private final BiPredicate<String, Object> filter;
+  private final ValueListeners listeners;
+  private final Counters counters;
+  private final Set<String> reported = ConcurrentHashMap.newKeySet();
+
+  public ValueCoder(
+      String application,
+      AttributeCodec codec,
+      boolean detectMutations,
+      BiPredicate<String, Object> filter,
+      ValueListeners listeners,
+      Counters counters) {
+    this.application = application;
+    this.codec = codec;
+    this.detectMutations = detectMutations;
+    this.filter = filter;
+    this.listeners = listeners;
+    this.counters = counters;
+  }
+
+  public boolean replicates(Field field, Object value) {
+    return field.kind() != Field.Kind.ATTRIBUTE || filter.test(field.name(), value);
+  }
+
+  public boolean isActivationListener(Object value) {
+    return listeners.isActivationListener(value);
+  }
+
+  public boolean isBindingListener(Field field, Object value) {
+    return field.kind() == Field.Kind.ATTRIBUTE && listeners.isBindingListener(value);
+  }
+
+  /** Whether setting this value notifies a listener on other nodes. */
+  boolean notifiesListener(Field field, Object value) {
+    return listeners.wantsChanges() || isBindingListener(field, value);
+  }
+
+  /** Whether the value must be checked for in-place changes. */
+  public boolean watches(Field field, @Nullable Object value) {
+    return value != null
+        && field.kind() == Field.Kind.ATTRIBUTE
+        && detectMutations
+        && !AttributeCodec.isImmutable(value);
+  }
+
+  byte[] encode(Field field, Object value) throws CodecException {
+    return field.kind() == Field.Kind.META ? Register.bytesOf((Long) value) : codec.encode(value);
+  }
+
+  Encoding encodeAgain(Object value, @Nullable Trace last) throws CodecException {
+    return codec.encodeAgain(value, last);
+  }
+
+  public byte @Nullable [] encodeOr(Field field, Object value, byte @Nullable [] fallback) {
+    try {
+      return encode(field, value);
+    } catch (CodecException e) {
+      return fallback;
+    }
+  }
+
+  /** Returns the value, or null if it was removed or cannot be read here. */
+  public @Nullable Object decode(Register register) {
+    byte[] bytes = register.value();
+    if (bytes == null) {
+      return null;
+    }
+    try {
+      Object value = codec.decode(bytes);
+      return value != null && replicates(register.field(), value) ? value : null;
+    } catch (CodecException e) {
+      counters.increment(Counter.DECODING_FAILURES);
+      report(
+          "%s cannot be read on this node, so it reads as absent here. Nodes that can read it keep it."
+              .formatted(describe(register.field())),
+          String.valueOf(e.getMessage()));
+      return null;
+    }
+  }
+
+  public void reportEncodingFailure(Field field, Object value, String cause) {
+    counters.increment(Counter.ENCODING_FAILURES);
+    report(
+        "%s, a %s, cannot be replicated. It stays usable on this node and is absent on the others."
+            .formatted(describe(field), value.getClass().getName()),
+        cause);
+  }
+
+  private String describe(Field field) {
+    String kind = field.kind() == Field.Kind.ATTRIBUTE ? "Attribute " : "Container data ";
+    return kind + Printable.quote(field.name()) + " of " + application;
+  }
+
+  private void report(String what, String cause) {
+    if (reported.size() < MAX_REPORTS && reported.add(what)) {
+      LOG.warn("{} Cause: {}", what, Printable.escape(cause));
+    }
+  }
+}

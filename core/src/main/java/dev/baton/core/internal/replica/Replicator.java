@@ -1,0 +1,43 @@
+package dev.baton.core.internal.replica;
+
+import dev.baton.core.internal.state.ClusterMessage;
+import dev.baton.core.internal.state.SessionState;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * All that {@code core} knows of the cluster, for one application. Each topology implements it. No
+ * method blocks or calls back before it returns, and every future completes in bounded time.
+ */
+public interface Replicator {
+
+  /** Whether this node is known to hold every change that any node has confirmed. */
+  boolean isInSync();
+
+  /** Whether no other node holds the sessions. */
+  boolean isAlone();
+
+  /** Whether at least {@code minCopies} nodes are in sync. */
+  boolean hasEnoughCopies();
+
+  /**
+   * Sends a message to all peers, in the order of the calls.
+   *
+   * @return completes when the change may be confirmed to the client, or fails with {@link
+   *     dev.baton.core.SessionUnavailableException} if too few nodes received it
+   */
+  CompletableFuture<Void> publish(ClusterMessage message);
+
+  /**
+   * Fetches these sessions from the reachable peers, and merges them.
+   *
+   * @return false if a peer that may know more did not answer
+   */
+  CompletableFuture<Boolean> refresh(List<String> ids);
+
+  /** Makes the peers repair from this node, which has gained sessions that no message carried. */
+  void announceSessions();
+
+  /** Whether a lost peer may come back with an older copy of this state. */
+  boolean mustRetainForLostPeer(SessionState state);
+}

@@ -1,0 +1,250 @@
+package dev.baton.core.internal.update;
+
+import dev.baton.core.internal.replica.NodeEnvironment;
+import dev.baton.core.internal.replica.Replica;
+import dev.baton.core.internal.replica.Replica.Phase;
+import dev.baton.core.internal.replica.ReplicaTable;
+import dev.baton.core.internal.replica.Replicator;
+import dev.baton.core.internal.replica.SwappedSession;
+import dev.baton.core.internal.state.ClusterMessage;
+import dev.baton.core.internal.state.SessionState;
+import dev.baton.core.internal.state.Snapshot;
+import dev.baton.core.internal.stats.Counter;
+import dev.baton.core.internal.stats.Counters;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Merges state from elsewhere into the table: a delta, a fetched session, repair or a store. It
+ * decodes nothing. Callers of a method that takes a replica hold the session lock.
+ */
+public final class Merger {
+
+  private final NodeEnvironment environment;
+  private final ReplicaTable table;
+  private final Replicator replicator;
+  private final TombstoneCollector collector;
+  private final SessionEvents events;
+  private final Counters counters;
+
+  public Merger(
+      NodeEnvironment environment,
+      ReplicaTable table,
+      Replicator replicator,
+      TombstoneCollector collector,
+      SessionEvents events,
+      Counters counters) {
+    this.environment = environment;
+    this.table = table;
+    this.replicator = replicator;
+    this.collector = collector;
+    this.events = events;
+    this.counters = counters;
+  }
+
+  /** Merges a peer's delta. If the result differs from the sender's, the session is fetched. */
+  public void receive(ClusterMessage.Delta delta) {
+    SessionState change = delta.change().state();
+    if (change.isTombstone()) {
+      counters.increment(Counter.RECEIVED_ENDED);
+    } else {
+      counters.increment(change.isWhole() ? Counter.RECEIVED_CREATED : Counter.RECEIVED_DELTA);
+    }
+    merge(delta.change());
+    table.ifPresent(delta.change().id(), replica -> verify(replica, delta.digest()));
+  }
+
+  private void verify(Replica replica, long digest) {
+    SwappedSession swapped = replica.swapped();
+    if (swapped != null) {
+      swapped.expectDigest(digest);
+      if (swapped.digest != digest) {
+        table.requestSwapIn(replica, swapped);
+      }
+    } else if (!replica.state().isTombstone() && replica.state().digest() != digest) {
+      markStale(replica);
+    }
+  }
+
+  private void markStale(Replica replica) {
+    if (replica.addStaleMarks(1) == 1) {
+      fetch(replica, 1);
+    }
+  }
+
+  /** One fetch runs at a time for each session. Marks that are added meanwhile start another. */
+  @SuppressWarnings("FutureReturnValueIgnored")
+  private void fetch(Replica replica, int coveredMarks) {
+    replicator
+        .refresh(List.of(replica.id()))
+        .whenComplete(
+            (complete, failure) -> {
+              int left = replica.addStaleMarks(-coveredMarks);
+              if (left > 0) {
+                fetch(replica, left);
+              }
+            });
+  }
+
+  /** Moves the replica and its live session to the new id, so that listeners see one session. */
+  public void receive(ClusterMessage.Renamed renamed) {
+    counters.increment(Counter.RECEIVED_RENAMED);
+    Snapshot tombstone = renamed.tombstone();
+    Snapshot session = renamed.session();
+    table.ifPresent(
+        tombstone.id(),
+        replica -> {
+          environment.clock().witness(session.state().latestTime());
+          if (replica.phase() == Phase.ACTIVE
+              && replica.generation() == tombstone.state().generation()
+              && table.rename(replica, session.id(), session.state(), tombstone.state())) {
+            events.renamed(replica, tombstone.id());
+          }
+        });
+    merge(session);
+    merge(tombstone);
+  }
+
+  /** Returns whether the snapshot changed this node's state. */
+  public boolean merge(Snapshot incoming) {
+    if (isCollected(table.get(incoming.id()), incoming)) {
+      // Accepting it would let two nodes send it back and forth indefinitely.
+      return false;
+    }
+    environment.clock().witness(incoming.state().latestTime());
+    return table.update(incoming.id(), replica -> merge(replica, incoming));
+  }
+
+  private boolean isCollected(@Nullable Replica replica, Snapshot incoming) {
+    SessionState state = incoming.state();
+    if (replica == null) {
+      return state.isEmpty() || collector.isGarbage(state, incoming.accessedMillis());
+    }
+    return replica.phase() == Phase.FRAGMENT
+        && state.isWhole()
+        && collector.isGarbage(
+            replica.state().merge(state),
+            Math.max(replica.accessedMillis(), incoming.accessedMillis()));
+  }
+
+  private boolean merge(Replica replica, Snapshot incoming) {
+    boolean changed = mergeState(replica, incoming);
+    updatePhase(replica);
+    return changed;
+  }
+
+  /**
+   * Merges a saved session, without reporting its creation. If it has timed out since it was saved,
+   * it stays active until the next sweep, so that listeners are notified of its end.
+   */
+  public void mergeSaved(Replica replica, Snapshot saved, boolean expired) {
+    boolean unknown = replica.phase() == Phase.FRAGMENT;
+    mergeState(replica, saved);
+    if (unknown && !expired && replica.state().isWhole()) {
+      table.setPhase(replica, Phase.ACTIVE);
+    }
+    updatePhase(replica);
+  }
+
+  /** Brings a swapped session back into memory, with the changes that have arrived since. */
+  public void swapIn(Replica replica, SwappedSession swapped, SessionState stored) {
+    SessionState pending = replica.state();
+    Replica.Attachment detached = swapped.detachedSession();
+    // A shared store may be ahead of this node. A corrupt one may hold less than was written.
+    SessionState base = detached != null ? detached.state() : stored;
+    if (base.generation() == swapped.generation && base.isWhole()) {
+      table.swapIn(replica, base);
+      counters.increment(Counter.SWAPPED_IN);
+      if (stored.digest() != base.digest()) {
+        table.recordOutdated(replica);
+      }
+    } else if (!stored.isTombstone() && stored.generation() <= swapped.generation) {
+      table.setPhase(replica, Phase.FRAGMENT);
+      table.swapIn(replica, SessionState.NONE);
+    }
+    merge(replica, new Snapshot(replica.id(), stored.merge(pending), replica.accessedMillis()));
+    if (replica.phase() != Phase.FRAGMENT && replica.state().digest() != swapped.expectedDigest()) {
+      // A shared store may have carried a change across a partition, and the peers lack it too.
+      replicator.announceSessions();
+      if (replica.phase() == Phase.ACTIVE) {
+        markStale(replica);
+      }
+    }
+  }
+
+  @SuppressWarnings("ReferenceEquality")
+  private boolean mergeState(Replica replica, Snapshot incoming) {
+    replica.recordAccess(Math.min(environment.now(), incoming.accessedMillis()));
+    table.accessed(replica);
+    SwappedSession swapped = replica.swapped();
+    if (swapped != null && !supersedes(incoming.state(), swapped)) {
+      return mergeIntoSwapped(replica, swapped, incoming.state());
+    }
+    SessionState before = replica.state();
+    SessionState after = before.merge(incoming.state());
+    int conflicts = before.conflictsWith(incoming.state());
+    if (conflicts > 0) {
+      counters.add(Counter.CONFLICTS, conflicts);
+    }
+    if (replica.phase() == Phase.ACTIVE
+        && (after.isTombstone() || after.generation() != replica.generation())) {
+      table.setPhase(replica, Phase.FRAGMENT);
+      events.endedElsewhere(replica);
+    }
+    if (after == before) {
+      return false;
+    }
+    table.setState(replica, after);
+    if (replica.phase() == Phase.ACTIVE) {
+      events.changed(replica, before, after);
+    }
+    return true;
+  }
+
+  private static boolean supersedes(SessionState incoming, SwappedSession swapped) {
+    return incoming.generation() > swapped.generation
+        || (incoming.generation() == swapped.generation && incoming.isTombstone());
+  }
+
+  /** This may be a network thread, so reading the record is left to the store's thread. */
+  private boolean mergeIntoSwapped(Replica replica, SwappedSession swapped, SessionState incoming) {
+    if (incoming.isEmpty() || incoming.generation() < swapped.generation) {
+      return false;
+    }
+    boolean known = incoming.digest() == swapped.digest;
+    if (replica.hasReadFailed()
+        && incoming.isWhole()
+        && (known || incoming.digest() == swapped.expectedDigest())) {
+      swapIn(replica, swapped, incoming);
+      table.recordOutdated(replica);
+    } else if (!known) {
+      table.addPendingChanges(replica, incoming);
+      table.requestSwapIn(replica, swapped);
+    }
+    return !known;
+  }
+
+  /** Decides the phase of a replica that was not active before a merge. */
+  private void updatePhase(Replica replica) {
+    if (replica.phase() == Phase.ACTIVE) {
+      return;
+    }
+    SwappedSession swapped = replica.swapped();
+    long margin = replica.phase() == Phase.EXPIRED ? Expiry.SLACK_MILLIS : 0;
+    boolean overdue = replica.isOverdue(environment.now() + margin);
+    if (swapped != null) {
+      if (!overdue) {
+        table.requestSwapIn(replica, swapped);
+      }
+    } else if (replica.state().isTombstone()) {
+      table.setPhase(replica, Phase.TOMBSTONE);
+    } else if (!replica.state().isWhole()) {
+      table.setPhase(replica, Phase.FRAGMENT);
+    } else if (overdue) {
+      table.setPhase(replica, Phase.EXPIRED);
+    } else {
+      table.setPhase(replica, Phase.ACTIVE);
+      events.created(replica);
+    }
+  }
+}
