@@ -16,7 +16,30 @@
     <allow pkg="dev.baton.core"/>
     <subpackage name="internal.codec">
       <allow pkg="com.esotericsoftware.kryo"/>
-      <allow pkg="org.objenesis"/>
+      <!-- From the top down: each package uses only those below it. -->
+      <subpackage name="builtin">
+        <allow pkg="dev.baton.core.internal.codec.graph"/>
+        <allow pkg="dev.baton.core.internal.codec.io"/>
+        <disallow pkg="dev.baton.core"/>
+      </subpackage>
+      <subpackage name="graph">
+        <allow pkg="dev.baton.core.internal.codec.graph"/>
+        <allow pkg="dev.baton.core.internal.codec.schema"/>
+        <allow pkg="dev.baton.core.internal.codec.io"/>
+        <disallow pkg="dev.baton.core"/>
+      </subpackage>
+      <subpackage name="schema">
+        <allow pkg="dev.baton.core.internal.codec.schema"/>
+        <allow pkg="dev.baton.core.internal.codec.io"/>
+        <disallow pkg="dev.baton.core"/>
+      </subpackage>
+      <subpackage name="jdk">
+        <allow pkg="dev.baton.core.internal.codec.io"/>
+        <disallow pkg="dev.baton.core"/>
+      </subpackage>
+      <subpackage name="io">
+        <disallow pkg="dev.baton.core"/>
+      </subpackage>
     </subpackage>
   </subpackage>
 

@@ -1,29 +1,52 @@
 package dev.baton.core.internal.codec;
 
+import dev.baton.core.internal.codec.builtin.ArraySerializers;
+import dev.baton.core.internal.codec.builtin.CollectionSerializers;
+import dev.baton.core.internal.codec.builtin.ImmutableTypes;
+import dev.baton.core.internal.codec.builtin.ValueSerializers;
+import dev.baton.core.internal.codec.graph.EncodingTrace;
+import dev.baton.core.internal.codec.graph.GraphReader;
+import dev.baton.core.internal.codec.graph.GraphWriter;
+import dev.baton.core.internal.codec.graph.SerializerRegistry;
+import dev.baton.core.internal.codec.graph.TypeSerializer;
+import dev.baton.core.internal.codec.io.BoundedOutput;
+import dev.baton.core.internal.codec.io.CodecFailure;
+import dev.baton.core.internal.codec.io.DecodeGuard;
+import dev.baton.core.internal.codec.io.Limits;
+import dev.baton.core.internal.codec.jdk.JavaReader;
+import dev.baton.core.internal.codec.jdk.JavaWriter;
+import dev.baton.core.internal.concurrent.ContextClassLoader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.ObjectInputFilter;
+import java.util.List;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Encodes and decodes the attributes of one application so that they behave as under Java
  * serialization. Safe for use by many threads, and from within an attribute's own hooks.
  *
- * <p>A value made only of plain classes and listed JDK classes is written with Kryo. Anything else
- * in it sends the whole value through Java serialization. {@code docs/serialization.md} has the
- * rules and the format.
+ * <p>A value that consists only of classes without serialization hooks and of the supported JDK
+ * classes is written in the Kryo format. Any other object in it makes the whole value fall back to
+ * Java serialization. {@code docs/serialization.md} has the rules and the format.
  *
- * <p>Every cache and pool hangs off the instance, so dropping it frees the application's classes.
+ * <p>All caches and pools belong to the instance, so dropping it frees the application's classes.
  */
 public final class AttributeCodec {
   /** The largest encoding of one attribute. */
   public static final int MAX_BYTES = Limits.MAX_BYTES;
 
-  /** The first byte. A change to either format takes a new tag. */
+  /** The first byte of an encoding. A change to either format needs a new tag. */
   static final byte JAVA_TAG = 1;
 
   static final byte KRYO_TAG = 2;
+
+  static final List<TypeSerializer> BUILT_INS =
+      Stream.of(ValueSerializers.all(), ArraySerializers.all(), CollectionSerializers.all())
+          .flatMap(List::stream)
+          .toList();
 
   private final ClassLoader loader;
   private final Serialization mode;
@@ -37,84 +60,78 @@ public final class AttributeCodec {
     this.loader = loader;
     this.mode = mode;
     this.filter = filter;
-    Forms forms = new Forms(loader);
-    this.writers = new Pool<>(() -> new GraphWriter(forms));
-    this.readers = new Pool<>(() -> new GraphReader(forms));
+    SerializerRegistry registry = new SerializerRegistry(loader, BUILT_INS);
+    this.writers = new Pool<>(() -> new GraphWriter(registry));
+    this.readers = new Pool<>(() -> new GraphReader(registry));
   }
 
-  /** Gives the same bytes again as long as this very object does not change. */
+  /** Returns the same bytes each time, as long as this object does not change. */
   public byte[] encode(Object value) throws CodecException {
     return encode(value, null, false).bytes();
   }
 
   /**
-   * Gives the bytes of {@link #encode}, for an object that is encoded again and again.
+   * Returns the same bytes as {@link #encode}, but faster for an object that is encoded repeatedly.
    *
-   * @param last from the call before. If the value no longer fits it, the result has no trace
+   * @param last the previous call's trace. If the value no longer fits it, the result has no trace
    */
-  public Encoding encodeAgain(Object value, @Nullable Trace last) throws CodecException {
+  public EncodedValue encodeAgain(Object value, @Nullable EncodingTrace last)
+      throws CodecException {
     return encode(value, last, last == null);
   }
 
-  private Encoding encode(Object value, @Nullable Trace last, boolean trace) throws CodecException {
-    Thread thread = Thread.currentThread();
-    ClassLoader previous = thread.getContextClassLoader();
-    thread.setContextClassLoader(loader);
+  private EncodedValue encode(Object value, @Nullable EncodingTrace last, boolean traced)
+      throws CodecException {
     try {
-      return write(value, last, trace);
+      return ContextClassLoader.call(loader, () -> write(value, last, traced));
     } catch (Throwable e) {
       throw failure("Cannot encode a value of class " + value.getClass().getTypeName(), e);
-    } finally {
-      thread.setContextClassLoader(previous);
     }
   }
 
   /**
-   * Reads the bytes of a node in either mode, and leaves them as they are. Returns null if that is
-   * what the value's {@code readResolve} or {@code writeReplace} made of it.
+   * Decodes either format, whatever this codec's mode, and does not modify the array. Returns null
+   * if the value's {@code readResolve} or {@code writeReplace} did.
    */
+  @SuppressWarnings("NullAway") // It does not see that a Task may return null.
   public @Nullable Object decode(byte[] bytes) throws CodecException {
-    Thread thread = Thread.currentThread();
-    ClassLoader previous = thread.getContextClassLoader();
-    thread.setContextClassLoader(loader);
     try {
-      return read(bytes);
+      return ContextClassLoader.call(loader, () -> read(bytes));
     } catch (Throwable e) {
       throw failure("Cannot decode a value", e);
-    } finally {
-      thread.setContextClassLoader(previous);
     }
   }
 
   /**
-   * Reads the values of a Java object stream that another program wrote.
+   * Opens a Java object stream that another program wrote.
    *
    * @param bytes the stream's length
-   * @param admitted says by name which classes may be used, besides the filters
+   * @param allowed tests the name of each class, in addition to the filters
    */
-  public ForeignValues readForeign(InputStream in, long bytes, Predicate<String> admitted)
+  public ObjectStreamReader readForeign(InputStream in, long bytes, Predicate<String> allowed)
       throws IOException {
     int budgeted = (int) Math.min(bytes, MAX_BYTES);
-    return new ForeignValues(in, loader, () -> new Guard(filter, budgeted), admitted);
+    return new ObjectStreamReader(in, loader, () -> new DecodeGuard(filter, budgeted), allowed);
   }
 
   /** Whether the value is of a type that is known not to change in place. */
   public static boolean isImmutable(Object value) {
-    return Immutables.includes(value);
+    return ImmutableTypes.includes(value);
   }
 
-  private Encoding write(Object value, @Nullable Trace last, boolean trace) throws IOException {
+  private EncodedValue write(Object value, @Nullable EncodingTrace last, boolean traced)
+      throws IOException {
     GraphWriter writer = writers.take();
-    Sink out = writer.sink();
+    BoundedOutput out = writer.output();
     try {
-      if (last != null && writer.tryFollow(value, last)) {
-        Trace next = out.holds(last.bytes) ? last : last.over(out.toBytes());
-        return new Encoding(next.bytes, next);
+      EncodingTrace next = last == null ? null : writer.tryReplay(value, last);
+      if (next != null) {
+        return new EncodedValue(next.bytes, next);
       }
       out.clear();
-      return writeAfresh(value, writer, trace);
+      return writeInFull(value, writer, traced);
     } catch (VirtualMachineError e) {
-      // It may have struck while the writer was clearing itself.
+      // Discard the writer: the error may have interrupted its reset.
       writer = null;
       throw e;
     } finally {
@@ -125,20 +142,21 @@ public final class AttributeCodec {
     }
   }
 
-  private Encoding writeAfresh(Object value, GraphWriter writer, boolean trace) throws IOException {
-    Sink out = writer.sink();
+  private EncodedValue writeInFull(Object value, GraphWriter writer, boolean traced)
+      throws IOException {
+    BoundedOutput out = writer.output();
     if (mode != Serialization.JAVA) {
-      Trace.Recorder recorder = trace ? new Trace.Recorder() : null;
+      EncodingTrace.Recorder recorder = traced ? new EncodingTrace.Recorder() : null;
       out.writeByte(KRYO_TAG);
       if (writer.tryEncode(value, recorder)) {
         byte[] bytes = out.toBytes();
-        return new Encoding(bytes, recorder == null ? null : recorder.finish(bytes));
+        return new EncodedValue(bytes, recorder == null ? null : recorder.finish(bytes));
       }
       out.reset();
     }
     out.writeByte(JAVA_TAG);
     JavaWriter.encode(value, out);
-    return new Encoding(out.toBytes(), null);
+    return new EncodedValue(out.toBytes(), null);
   }
 
   private @Nullable Object read(byte[] bytes) throws IOException {
@@ -146,14 +164,14 @@ public final class AttributeCodec {
       throw Limits.tooLarge();
     }
     if (bytes.length == 0) {
-      throw Refusal.corrupt("there are none");
+      throw CodecFailure.corrupt("the input is empty");
     }
-    Guard guard = new Guard(filter, bytes.length);
+    DecodeGuard guard = new DecodeGuard(filter, bytes.length);
     if (bytes[0] == JAVA_TAG) {
       return JavaReader.decode(bytes, loader, guard);
     }
     if (bytes[0] != KRYO_TAG) {
-      throw new Refusal("format " + (bytes[0] & 0xFF) + " is unknown to this release of Baton");
+      throw new CodecFailure("format " + (bytes[0] & 0xFF) + " is unknown to this Baton release");
     }
     GraphReader reader = readers.take();
     Object value = reader.decode(bytes, guard);
@@ -163,7 +181,7 @@ public final class AttributeCodec {
   }
 
   private static CodecException failure(String action, Throwable e) {
-    return e instanceof Refusal
+    return e instanceof CodecFailure
         ? new CodecException(action + ": " + e.getMessage(), e.getCause())
         : new CodecException(action + ": it failed with " + e.getClass().getName(), e);
   }

@@ -4,7 +4,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A value could not be encoded or decoded. The message names the class or the limit concerned and
- * holds nothing of the value. The cause may come from the application and makes no such promise.
+ * contains no attribute data. The cause may come from the application, and may contain some.
  */
 public final class CodecException extends Exception {
   private static final long serialVersionUID = 1L;

@@ -4,8 +4,8 @@ import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.Supplier;
 
 /**
- * Keeps a few idle instances. It never blocks: a taker that finds none makes one, which is also
- * what lets a hook re-enter the codec.
+ * Keeps a few idle instances for reuse. It never blocks: if none is idle it creates one, which also
+ * allows a hook to call the codec again.
  */
 final class Pool<T> {
   private static final int MAX_IDLE = 16;

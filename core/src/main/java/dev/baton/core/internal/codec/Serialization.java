@@ -1,6 +1,6 @@
 package dev.baton.core.internal.codec;
 
-/** How a node writes attributes. A node reads both forms, whichever one it writes. */
+/** How a node writes attributes. A node reads both formats, whichever one it writes. */
 public enum Serialization {
   /** Kryo for the values where it behaves as Java serialization does; Java for the rest. */
   AUTO,

@@ -1,4 +1,4 @@
-/** Turns an attribute's value into bytes and back, as Java serialization would. */
+/** Encodes attribute values as bytes and back, with the semantics of Java serialization. */
 @NullMarked
 package dev.baton.core.internal.codec;
 

@@ -85,7 +85,7 @@ class AttributeCodecTest {
     }
   }
 
-  /** A record's constructor is the application's code that the Kryo path runs. */
+  /** A record's constructor is application code that runs even in the Kryo format. */
   private record Reentering(int size) implements Serializable {
     Reentering {
       try {
@@ -126,8 +126,21 @@ class AttributeCodecTest {
     }
   }
 
+  /** Has a hook's name, so that it looks like one in a stack trace. */
+  private static void readExternal(byte[] bytes) throws CodecException {
+    CODEC.decode(bytes);
+  }
+
   @Test
-  void theBytesDoNotDependOnWhatCameBefore() throws Exception {
+  void aHookThatCallsTheCodecIsNotBlamedForCorruptBytes() throws Exception {
+    byte[] bytes = codec(Serialization.JAVA).encode(new Box("content"));
+    assertThatThrownBy(() -> readExternal(Arrays.copyOf(bytes, bytes.length - 1)))
+        .hasMessageContaining("the bytes are corrupt")
+        .hasMessageNotContaining(AttributeCodecTest.class.getName());
+  }
+
+  @Test
+  void theBytesDoNotDependOnEarlierCalls() throws Exception {
     Cart cart = new Cart(10);
     AttributeCodec codec = codec(Serialization.AUTO);
     byte[] first = codec.encode(cart);
@@ -139,7 +152,7 @@ class AttributeCodecTest {
             new Derived(cart, new byte[17 << 20]))) {
       catchThrowable(() -> codec.decode(Arrays.copyOf(codec.encode(other), 200)));
       assertThat(codec.encode(cart)).isEqualTo(first);
-      assertThat(Shape.of(codec.decode(first))).isEqualTo(Shape.of(cart));
+      assertThat(GraphDump.of(codec.decode(first))).isEqualTo(GraphDump.of(cart));
     }
     cart.items.get(9).quantity++;
     assertThat(codec.encode(cart)).isNotEqualTo(first);
@@ -167,7 +180,7 @@ class AttributeCodecTest {
 
   @ParameterizedTest
   @EnumSource
-  void bytesThatAreCutOrPaddedAreRefusedAndLeftUntouched(Serialization mode) throws Exception {
+  void truncatedOrPaddedBytesAreRejectedAndNotModified(Serialization mode) throws Exception {
     byte[] whole =
         codec(mode).encode(List.of(new Cart(2), new Primitives(-1), "\u20ac", new int[2]));
     for (int length = 0; length <= whole.length + 1; length++) {
@@ -180,7 +193,7 @@ class AttributeCodecTest {
   }
 
   @Test
-  void aLaterFormatIsRefusedByItsTag() {
+  void anUnknownFormatTagIsRejected() {
     assertThatThrownBy(() -> CODEC.decode(new byte[] {9, 0}))
         .hasMessageContaining("format 9 is unknown");
   }
@@ -228,26 +241,26 @@ class AttributeCodecTest {
   }
 
   @Test
-  void nothingPinsTheApplicationAfterItsCodecIsDropped(@TempDir Path directory) throws Exception {
+  void theClassLoaderIsCollectedAfterItsCodecIsDropped(@TempDir Path directory) throws Exception {
     WeakReference<ClassLoader> loader = useAndDrop(directory);
     await().until(() -> collected(loader));
   }
 
   private static WeakReference<ClassLoader> useAndDrop(Path directory) throws Exception {
     try (URLClassLoader loader =
-        Release.compile(
+        CompiledVersion.compile(
             directory,
             Map.of("app", "class A SER { Object o = List.of(E.ONE, new A[0]); } enum E {ONE}"))) {
       for (Serialization mode : Serialization.values()) {
         AttributeCodec codec = new AttributeCodec(loader, mode, null);
-        assertThat(codec.decode(codec.encode(Release.make(loader, "app")))).isNotNull();
+        assertThat(codec.decode(codec.encode(CompiledVersion.make(loader, "app")))).isNotNull();
       }
       return new WeakReference<>(loader);
     }
   }
 
   @Test
-  void thePoolHoldsOnToNoValue() throws Exception {
+  void thePoolRetainsNoValue() throws Exception {
     Object value = new Cart(1);
     WeakReference<Object> written = new WeakReference<>(value);
     WeakReference<Object> read = new WeakReference<>(CODEC.decode(CODEC.encode(value)));

@@ -218,7 +218,7 @@ final class Beans {
   }
 
   /** Finds everything equal once it has been deserialized. */
-  static final class ForgetfulOrder implements Comparator<String>, Serializable {
+  static final class TransientComparator implements Comparator<String>, Serializable {
     transient int sign = -1;
 
     @Override

@@ -18,8 +18,8 @@ import org.junit.jupiter.api.TestFactory;
 import org.junit.jupiter.api.io.TempDir;
 
 class ClassChangeTest {
-  /** {@code blamed} is the class that the error names, or null if the change is compatible. */
-  private record Change(String name, String blamed, String before, String after) {}
+  /** {@code namedClass} is the class that the error names, or null if the change is compatible. */
+  private record Change(String name, String namedClass, String before, String after) {}
 
   private static final String X = "class A SER { UID int x = 2; }";
   private static final String HOLDS_B = "class A SER { UID int x = 2; Object b = new B(); }";
@@ -172,7 +172,7 @@ class ClassChangeTest {
               "class A SER { UID int x = 2, y = 3; }",
               "class A SER { UID int x, y; private static final ObjectStreamField[] serialPersistentFields = { new ObjectStreamField(\"y\", int.class) }; }"));
 
-  private static final List<Change> BEYOND_THE_KRYO_PATH =
+  private static final List<Change> UNSUPPORTED_BY_KRYO =
       List.of(
           fails(
               "gained readObject that ignores the fields",
@@ -189,8 +189,8 @@ class ClassChangeTest {
     return new Change(name, null, before, after);
   }
 
-  private static Change fails(String name, String blamed, String before, String after) {
-    return new Change(name, blamed, before, after);
+  private static Change fails(String name, String namedClass, String before, String after) {
+    return new Change(name, namedClass, before, after);
   }
 
   private static String packageOf(Change change) {
@@ -205,43 +205,43 @@ class ClassChangeTest {
 
   private static ClassLoader compile(Path directory, Function<Change, String> source)
       throws IOException {
-    return Release.compile(
+    return CompiledVersion.compile(
         directory,
-        Stream.concat(CHANGES.stream(), BEYOND_THE_KRYO_PATH.stream())
+        Stream.concat(CHANGES.stream(), UNSUPPORTED_BY_KRYO.stream())
             .collect(Collectors.toMap(ClassChangeTest::packageOf, source)));
   }
 
   @TestFactory
-  Stream<DynamicTest> aChangedClassIsReadOrRefusedAsByJava() {
+  Stream<DynamicTest> aChangedClassIsReadOrRejectedAsByJava() {
     return DynamicTest.stream(
         CHANGES.stream(),
         Change::name,
         change -> {
-          Object value = Release.make(before, packageOf(change));
+          Object value = CompiledVersion.make(before, packageOf(change));
           assertThat(codec(Serialization.AUTO).encode(value)[0]).isEqualTo(AttributeCodec.KRYO_TAG);
-          Optional<CodecException> failure = Release.assertMovesLikeJava(value, after);
-          if (change.blamed() == null) {
+          Optional<CodecException> failure = CompiledVersion.assertDecodesLikeJava(value, after);
+          if (change.namedClass() == null) {
             assertThat(failure).as(change.name()).isEmpty();
           } else {
             assertThat(failure).as(change.name()).isPresent();
-            assertRefusedByName(change, Serialization.AUTO);
-            assertRefusedByName(change, Serialization.JAVA);
+            assertRejectedByName(change, Serialization.AUTO);
+            assertRejectedByName(change, Serialization.JAVA);
           }
         });
   }
 
   @TestFactory
-  Stream<DynamicTest> whatTheKryoPathCannotFollowIsRefusedByName() {
+  Stream<DynamicTest> changesThatTheKryoFormatCannotReadAreRejectedByName() {
     return DynamicTest.stream(
-        BEYOND_THE_KRYO_PATH.stream(),
+        UNSUPPORTED_BY_KRYO.stream(),
         Change::name,
-        change -> assertRefusedByName(change, Serialization.AUTO));
+        change -> assertRejectedByName(change, Serialization.AUTO));
   }
 
-  private static void assertRefusedByName(Change change, Serialization mode) throws Exception {
-    byte[] bytes = codec(mode).encode(Release.make(before, packageOf(change)));
+  private static void assertRejectedByName(Change change, Serialization mode) throws Exception {
+    byte[] bytes = codec(mode).encode(CompiledVersion.make(before, packageOf(change)));
     assertThatThrownBy(() -> new AttributeCodec(after, mode, null).decode(bytes))
         .isInstanceOf(CodecException.class)
-        .hasMessageContaining(packageOf(change) + "." + change.blamed());
+        .hasMessageContaining(packageOf(change) + "." + change.namedClass());
   }
 }

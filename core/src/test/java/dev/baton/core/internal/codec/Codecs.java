@@ -10,7 +10,7 @@ import java.io.ObjectOutputStream;
 import java.io.ObjectStreamClass;
 import java.util.function.Function;
 
-/** What the codec's tests share. */
+/** Helpers for the codec's tests. */
 final class Codecs {
   static final ClassLoader LOADER = Codecs.class.getClassLoader();
 
@@ -37,10 +37,10 @@ final class Codecs {
     }.readObject();
   }
 
-  /** Returns the encoding, once it has proved repeatable and true to Java serialization. */
+  /** Asserts that the encoding is repeatable and decodes as Java would, and returns it. */
   static byte[] assertLikeJava(AttributeCodec codec, Object value) throws Exception {
     byte[] bytes = codec.encode(value);
-    assertThat(Shape.of(codec.decode(bytes))).isEqualTo(Shape.of(viaJava(value, LOADER)));
+    assertThat(GraphDump.of(codec.decode(bytes))).isEqualTo(GraphDump.of(viaJava(value, LOADER)));
     assertThat(codec.encode(value)).as("a second encoding").isEqualTo(bytes);
     return bytes;
   }

@@ -15,18 +15,18 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** Public, so that Jazzer can call it. */
 @Tag("fuzz")
 public class DecodeFuzzTest {
-  /** Keeps mutated names away from JDK classes that reach out when they are read, such as URL. */
-  private static final ObjectInputFilter HARMLESS =
+  /** Keeps mutated names away from JDK classes that use the network when read, such as URL. */
+  private static final ObjectInputFilter SAFE_CLASSES =
       ObjectInputFilter.Config.createFilter(
           "dev.baton.**;java.lang.*;java.lang.reflect.Proxy;java.util.*;java.util.concurrent.**;"
               + "java.time.*;java.math.*;java.net.URI;!*");
 
   private static final AttributeCodec CODEC =
-      new AttributeCodec(Codecs.LOADER, Serialization.AUTO, HARMLESS);
+      new AttributeCodec(Codecs.LOADER, Serialization.AUTO, SAFE_CLASSES);
 
   @ParameterizedTest
   @EnumSource
-  void onlyCodecExceptionComesOutOfDecode(Serialization mode) throws Exception {
+  void decodeThrowsOnlyCodecException(Serialization mode) throws Exception {
     List<Object> values = new ArrayList<>(Samples.kryo());
     LongStream.range(0, 30).mapToObj(RandomGraph::of).forEach(values::add);
     if (mode == Serialization.JAVA) {
@@ -45,14 +45,14 @@ public class DecodeFuzzTest {
     try {
       CODEC.decode(bytes);
     } catch (CodecException e) {
-      // The codec wraps this too, but its limits should have come first.
+      // The codec also wraps an OutOfMemoryError, but its limits should prevent one.
       for (Throwable cause = e; cause != null; cause = cause.getCause()) {
         if (cause instanceof OutOfMemoryError) {
           throw new AssertionError("The heap ran out", e);
         }
       }
       if (e.getMessage().chars().anyMatch(Character::isISOControl)) {
-        throw new AssertionError("The message is not fit for a log", e);
+        throw new AssertionError("The message contains a control character", e);
       }
     }
     if (!Arrays.equals(bytes, input)) {

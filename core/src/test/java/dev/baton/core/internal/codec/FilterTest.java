@@ -26,7 +26,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 class FilterTest {
-  /** Initialising {@code Marker} or {@code Face} leaves a mark in the release's own {@code Log}. */
+  /** Initialising {@code Marker} or {@code Face} leaves a mark in the version's own {@code Log}. */
   private static final String CLASSES =
       """
       class Log { static boolean marked; static boolean mark() { return marked = true; } }
@@ -55,30 +55,30 @@ class FilterTest {
 
   @BeforeAll
   static void compile() throws Exception {
-    writer = Release.compile(directory, Map.of("app", CLASSES));
-    values = (Map<?, ?>) Release.make(writer, "app");
+    writer = CompiledVersion.compile(directory, Map.of("app", CLASSES));
+    values = (Map<?, ?>) CompiledVersion.make(writer, "app");
   }
 
   private static ObjectInputFilter filter(String pattern) {
     return ObjectInputFilter.Config.createFilter(pattern);
   }
 
-  private static boolean marked(ClassLoader release) throws ReflectiveOperationException {
-    Field marked = release.loadClass("app.Log").getDeclaredField("marked");
+  private static boolean marked(ClassLoader version) throws ReflectiveOperationException {
+    Field marked = version.loadClass("app.Log").getDeclaredField("marked");
     marked.setAccessible(true);
     return marked.getBoolean(null);
   }
 
   @ParameterizedTest
   @EnumSource
-  void aRefusedClassIsNamedAndNeverInitialised(Serialization mode) throws Exception {
+  void aRejectedClassIsNamedAndNeverInitialised(Serialization mode) throws Exception {
     for (Map.Entry<?, ?> value : values.entrySet()) {
       byte[] bytes = codec(mode).encode(value.getValue());
       try (URLClassLoader reader = new URLClassLoader(writer.getURLs(), Codecs.LOADER)) {
         assertThatThrownBy(
                 () -> new AttributeCodec(reader, mode, DENY).decode(bytes), "%s", value.getKey())
             .isInstanceOf(CodecException.class)
-            .hasMessageFindingMatch("serialFilter refuses class app\\.(Marker|Face|Choice)");
+            .hasMessageFindingMatch("serialFilter rejects class app\\.(Marker|Face|Choice)");
         assertThat(marked(reader)).as("%s", value.getKey()).isFalse();
 
         Object allowed = new AttributeCodec(reader, mode, null).decode(bytes);
@@ -90,18 +90,18 @@ class FilterTest {
 
   @ParameterizedTest
   @EnumSource
-  void aRefusedSuperclassThatIsNewIsNeverInitialised(Serialization mode, @TempDir Path older)
+  void aRejectedNewSuperclassIsNeverInitialised(Serialization mode, @TempDir Path older)
       throws Exception {
     ClassLoader before =
-        Release.compile(
+        CompiledVersion.compile(
             older,
             Map.of("app", "class Sub SER { UID } class A SER { UID Object sub = new Sub(); }"));
     Field sub = before.loadClass("app.A").getDeclaredField("sub");
     sub.setAccessible(true);
-    byte[] bytes = codec(mode).encode(sub.get(Release.make(before, "app")));
+    byte[] bytes = codec(mode).encode(sub.get(CompiledVersion.make(before, "app")));
     try (URLClassLoader reader = new URLClassLoader(writer.getURLs(), Codecs.LOADER)) {
       assertThatThrownBy(() -> new AttributeCodec(reader, mode, DENY).decode(bytes))
-          .hasMessageContaining("refuses class app.Marker");
+          .hasMessageContaining("rejects class app.Marker");
       assertThat(marked(reader)).isFalse();
     }
   }
@@ -119,7 +119,7 @@ class FilterTest {
   @ParameterizedTest
   @EnumSource
   void jdkClassesAndLimitsInAPatternApply(Serialization mode) {
-    Map<String, Object> refused =
+    Map<String, Object> rejected =
         Map.of(
             "!java.util.HashMap", new Box(new HashMap<>()),
             "!java.lang.Number", 1,
@@ -128,16 +128,16 @@ class FilterTest {
             "maxdepth=5", chain(8, Box::new),
             "maxrefs=20", new Cart(30),
             "maxbytes=300", new Cart(30));
-    refused.forEach(
+    rejected.forEach(
         (pattern, value) -> {
           AttributeCodec codec = new AttributeCodec(Codecs.LOADER, mode, filter(pattern));
           assertThatThrownBy(() -> codec.decode(codec.encode(value)), pattern)
-              .hasMessageContaining("serialFilter refuses");
+              .hasMessageContaining("serialFilter rejects");
         });
   }
 
   @Test
-  void anAllowListThatServesTheJavaPathServesTheKryoPath() throws Exception {
+  void anAllowListForTheJavaFormatAlsoCoversTheKryoFormat() throws Exception {
     for (Object value : Samples.kryo()) {
       Set<Class<?>> asked = new HashSet<>();
       ObjectInputFilter recorder =
@@ -155,15 +155,15 @@ class FilterTest {
   }
 
   @Test
-  void theJvmWideFilterAppliesEvenWhereOursAllows() throws Exception {
+  void theJvmWideFilterAppliesEvenIfSerialFilterAllows() throws Exception {
     String output =
         Jvm.run(
             directory,
             List.of("-Djdk.serialFilter=!" + Item.class.getName(), DecodeACart.class.getName()));
-    String refusal =
-        ": Cannot decode a value: the JVM-wide filter (jdk.serialFilter) refuses class "
+    String rejection =
+        ": Cannot decode a value: the JVM-wide filter (jdk.serialFilter) rejects class "
             + Item.class.getName();
-    assertThat(output).contains("AUTO" + refusal, "JAVA" + refusal).doesNotContain("WARNING");
+    assertThat(output).contains("AUTO" + rejection, "JAVA" + rejection).doesNotContain("WARNING");
   }
 
   static final class DecodeACart {

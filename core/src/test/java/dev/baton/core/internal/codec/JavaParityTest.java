@@ -28,16 +28,16 @@ class JavaParityTest {
   private static final AttributeCodec JAVA = codec(Serialization.JAVA);
 
   @TestFactory
-  Stream<DynamicTest> commonValuesTakeTheKryoPathAndMatchJava() {
-    return onPath(Samples.kryo(), AttributeCodec.KRYO_TAG);
+  Stream<DynamicTest> commonValuesUseTheKryoFormatAndMatchJava() {
+    return inFormat(Samples.kryo(), AttributeCodec.KRYO_TAG);
   }
 
   @TestFactory
-  Stream<DynamicTest> otherValuesTakeTheJavaPathAndMatchJava() {
-    return onPath(Samples.java(), AttributeCodec.JAVA_TAG);
+  Stream<DynamicTest> otherValuesUseTheJavaFormatAndMatchJava() {
+    return inFormat(Samples.java(), AttributeCodec.JAVA_TAG);
   }
 
-  private static Stream<DynamicTest> onPath(List<Object> values, byte tag) {
+  private static Stream<DynamicTest> inFormat(List<Object> values, byte tag) {
     return DynamicTest.stream(
         values.stream(),
         value -> value.getClass().getName(),
@@ -46,37 +46,37 @@ class JavaParityTest {
           byte[] java = assertLikeJava(JAVA, value);
           assertThat(auto[0]).as("the tag of %s", value.getClass()).isEqualTo(tag);
           assertThat(java[0]).isEqualTo(AttributeCodec.JAVA_TAG);
-          assertThat(Shape.of(JAVA.decode(auto))).isEqualTo(Shape.of(AUTO.decode(java)));
+          assertThat(GraphDump.of(JAVA.decode(auto))).isEqualTo(GraphDump.of(AUTO.decode(java)));
           assertThat(new String(auto, ISO_8859_1)).doesNotContain("esotericsoftware", "objenesis");
         });
   }
 
   @Test
-  void everyBuiltInFormHasASample() throws Exception {
+  void everyBuiltInSerializerHasASample() throws Exception {
     Set<Integer> sampled = new HashSet<>();
     for (Object value : Samples.kryo()) {
       sampled.add((int) AUTO.encode(value)[1]);
     }
-    assertThat(
-            Stream.of(ValueForms.all(), ArrayForms.all(), CollectionForms.all())
-                .flatMap(List::stream))
-        .allSatisfy(form -> assertThat(sampled).as(form.type.getName()).contains(form.code));
+    assertThat(AttributeCodec.BUILT_INS)
+        .allSatisfy(
+            serializer ->
+                assertThat(sampled).as(serializer.type.getName()).contains(serializer.code));
   }
 
   @Test
   void randomGraphsMatchJava() {
     long first = Long.getLong("codec.seed", 0);
-    int onJavaPath = 0;
+    int inJavaFormat = 0;
     for (long seed = first; seed < first + Integer.getInteger("codec.graphs", 3000); seed++) {
       try {
         byte tag = assertLikeJava(AUTO, RandomGraph.of(seed))[0];
-        assertThat(tag == AttributeCodec.KRYO_TAG || RandomGraph.isAwkward(seed)).isTrue();
-        onJavaPath += tag == AttributeCodec.JAVA_TAG ? 1 : 0;
+        assertThat(tag == AttributeCodec.KRYO_TAG || RandomGraph.mayNeedJava(seed)).isTrue();
+        inJavaFormat += tag == AttributeCodec.JAVA_TAG ? 1 : 0;
       } catch (Exception | AssertionError e) {
         throw new AssertionError("Repeat with -Dcodec.seed=" + seed, e);
       }
     }
-    assertThat(onJavaPath).isPositive();
+    assertThat(inJavaFormat).isPositive();
   }
 
   @Test
@@ -98,7 +98,7 @@ class JavaParityTest {
   }
 
   @Test
-  void whatJavaRefusesIsRefusedByName() {
+  void whatJavaCannotSerializeIsRejectedByName() {
     Runnable lambda = () -> {};
     for (Object value :
         List.of(

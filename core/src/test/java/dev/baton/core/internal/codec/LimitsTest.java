@@ -9,6 +9,7 @@ import com.esotericsoftware.kryo.io.Output;
 import dev.baton.core.internal.codec.Beans.Box;
 import dev.baton.core.internal.codec.Beans.Hooked;
 import dev.baton.core.internal.codec.Beans.Point;
+import dev.baton.core.internal.codec.io.Limits;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.ObjectOutputStream;
@@ -40,7 +41,7 @@ class LimitsTest {
           next -> new HashMap<>(Collections.singletonMap("next", next)),
           next -> new TreeMap<>(Collections.singletonMap("next", next)));
 
-  /** Writes until it is stopped, and hides that it was. */
+  /** Writes until the stream fails, and swallows the exception. */
   private static final class Endless implements Serializable {
     transient long written;
 
@@ -57,7 +58,7 @@ class LimitsTest {
 
   @ParameterizedTest
   @EnumSource
-  void anOversizedValueIsRefusedAndOneJustBelowIsNot(Serialization mode) throws Exception {
+  void anOversizedValueIsRejectedAndOneJustBelowIsNot(Serialization mode) throws Exception {
     AttributeCodec codec = codec(mode);
     List<byte[]> manySmall = Stream.generate(() -> new byte[1 << 20]).limit(17).toList();
     for (Object value : List.of(new byte[20 << 20], "\u20ac".repeat(6 << 20), manySmall)) {
@@ -72,7 +73,7 @@ class LimitsTest {
   }
 
   @Test
-  void encodingStopsAtTheSizeLimitEvenIfAHookSwallowsTheRefusal() {
+  void encodingStopsAtTheSizeLimitEvenIfAHookSwallowsTheException() {
     Endless endless = new Endless();
     assertThatThrownBy(() -> codec(Serialization.AUTO).encode(endless))
         .hasMessageContaining("size limit");
@@ -81,7 +82,7 @@ class LimitsTest {
 
   @ParameterizedTest
   @EnumSource
-  void aBeanThatPointsAtAThreadIsRefusedWithBothNames(Serialization mode) {
+  void aBeanThatPointsAtAThreadIsRejectedWithBothNames(Serialization mode) {
     assertThatThrownBy(() -> codec(mode).encode(new Box(new Thread("never started"))))
         .isInstanceOf(CodecException.class)
         .hasMessageContaining(Box.class.getName())
@@ -90,7 +91,7 @@ class LimitsTest {
 
   @ParameterizedTest
   @EnumSource
-  void tooManyObjectsAreRefused(Serialization mode) {
+  void tooManyObjectsAreRejected(Serialization mode) {
     String[] strings = new String[Limits.MAX_OBJECTS];
     Arrays.setAll(strings, i -> new String());
     assertThatThrownBy(() -> codec(mode).encode(strings))
@@ -98,7 +99,7 @@ class LimitsTest {
   }
 
   @Test
-  void aDeepChainIsRefusedByTheDepthLimit() {
+  void aDeepChainIsRejectedByTheDepthLimit() {
     for (Function<Object, Object> link : LINKS) {
       for (int depth : new int[] {Limits.MAX_DEPTH + Limits.DEPTH_SAMPLING + 1, 20_000}) {
         assertThatThrownBy(() -> codec(Serialization.AUTO).encode(chain(depth, link)))
@@ -128,7 +129,7 @@ class LimitsTest {
   }
 
   @Test
-  void bytesThatNestTooDeeplyAreRefused() throws Exception {
+  void bytesThatNestTooDeeplyAreRejected() throws Exception {
     ByteArrayOutputStream java = new ByteArrayOutputStream();
     java.write(AttributeCodec.JAVA_TAG);
     try (ObjectOutputStream out = new ObjectOutputStream(java)) {
@@ -141,13 +142,13 @@ class LimitsTest {
   }
 
   @Test
-  void aFalseLengthIsRefusedBeforeAnythingIsAllocated() throws Exception {
+  void aForgedLengthIsRejectedBeforeAnythingIsAllocated() throws Exception {
     AttributeCodec codec = codec(Serialization.JAVA);
     byte[] java = codec.encode(new long[0]);
     ByteBuffer.wrap(java).putInt(java.length - 4, Integer.MAX_VALUE - 8);
     assertThatThrownBy(() -> codec.decode(java)).hasMessageContaining("allocation budget");
     assertThatThrownBy(() -> codec.decode(nestedLists(1, Integer.MAX_VALUE - 8, 0)))
-        .hasMessageContaining("a length reaches past their end");
+        .hasMessageContaining("a length exceeds the remaining input");
   }
 
   @Test
@@ -158,17 +159,17 @@ class LimitsTest {
         .hasMessageContaining("allocation budget");
 
     // In Java's format each further array is ten bytes that end in its length.
-    byte[] honest = codec.encode(chain(90, next -> new Object[] {next}));
-    ByteBuffer java = ByteBuffer.wrap(Arrays.copyOf(honest, megabyte));
+    byte[] valid = codec.encode(chain(90, next -> new Object[] {next}));
+    ByteBuffer java = ByteBuffer.wrap(Arrays.copyOf(valid, megabyte));
     for (int i = 0; i < 90; i++) {
-      java.putInt(honest.length - 5 - 10 * i, megabyte / 2);
+      java.putInt(valid.length - 5 - 10 * i, megabyte / 2);
     }
     assertThatThrownBy(() -> codec.decode(java.array())).hasMessageContaining("allocation budget");
   }
 
   @ParameterizedTest
   @EnumSource
-  void sparseButHonestValuesFitTheBudget(Serialization mode) throws Exception {
+  void sparseButValidValuesFitTheBudget(Serialization mode) throws Exception {
     Set<Integer> set = new HashSet<>(16, 0.1f);
     IntStream.range(0, 140_000).forEach(set::add);
     AttributeCodec codec = codec(mode);

@@ -13,7 +13,7 @@ import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Two releases of a random set of classes, which differ in a few random decisions. */
+/** Two versions of a random set of classes, which differ in a few random decisions. */
 class RandomClassChangeTest {
   private static final List<String> FIELDS =
       List.of(
@@ -39,21 +39,22 @@ class RandomClassChangeTest {
     long first = Long.getLong("codec.seed", 0);
     long[] seeds =
         LongStream.range(first, first + Integer.getInteger("codec.changes", 80)).toArray();
-    ClassLoader before = Release.compile(directory.resolve("before"), sources(seeds, 0));
-    ClassLoader after = Release.compile(directory.resolve("after"), sources(seeds, 0.08));
-    int refused = 0;
+    ClassLoader before = CompiledVersion.compile(directory.resolve("before"), sources(seeds, 0));
+    ClassLoader after = CompiledVersion.compile(directory.resolve("after"), sources(seeds, 0.08));
+    int rejected = 0;
     for (long seed : seeds) {
       try {
-        refused +=
-            Release.assertMovesLikeJava(Release.make(before, "p" + seed), after).isPresent()
+        rejected +=
+            CompiledVersion.assertDecodesLikeJava(CompiledVersion.make(before, "p" + seed), after)
+                    .isPresent()
                 ? 1
                 : 0;
-        Release.assertMovesLikeJava(Release.make(after, "p" + seed), before);
+        CompiledVersion.assertDecodesLikeJava(CompiledVersion.make(after, "p" + seed), before);
       } catch (Exception | AssertionError e) {
         throw new AssertionError("Repeat with -Dcodec.seed=" + seed, e);
       }
     }
-    assertThat(refused)
+    assertThat(rejected)
         .as("incompatible changes")
         .isBetween(seeds.length / 10, seeds.length * 3 / 4);
   }
@@ -61,18 +62,18 @@ class RandomClassChangeTest {
   private static Map<String, String> sources(long[] seeds, double changeRate) {
     Map<String, String> sources = new HashMap<>();
     for (long seed : seeds) {
-      sources.put("p" + seed, new Author(seed, changeRate).source());
+      sources.put("p" + seed, new SourceGenerator(seed, changeRate).source());
     }
     return sources;
   }
 
-  /** Takes the same decisions for the same seed, but for a share of them that it takes afresh. */
-  private static final class Author {
+  /** Makes the same choices for the same seed, except for a fraction given by the change rate. */
+  private static final class SourceGenerator {
     private final Random same;
     private final Random fresh;
     private final double changeRate;
 
-    Author(long seed, double changeRate) {
+    SourceGenerator(long seed, double changeRate) {
       same = new Random(seed * 0x9E3779B97F4A7C15L);
       fresh = new Random(same.nextLong());
       this.changeRate = changeRate;

@@ -40,16 +40,16 @@ import java.util.stream.Stream;
  */
 final class RandomGraph {
   private final Random random;
-  private final boolean awkward;
+  private final boolean mayNeedJava;
   private final List<Object> complete = new ArrayList<>();
   private final List<Box> open = new ArrayList<>();
 
   private RandomGraph(long seed) {
     random = new Random(seed * 0x9E3779B97F4A7C15L);
-    awkward = isAwkward(seed);
+    mayNeedJava = mayNeedJava(seed);
   }
 
-  static boolean isAwkward(long seed) {
+  static boolean mayNeedJava(long seed) {
     return seed % 3 == 0;
   }
 
@@ -63,8 +63,8 @@ final class RandomGraph {
       return complete.get(random.nextInt(complete.size()));
     }
     Object value;
-    if (choice == 1 && awkward) {
-      value = awkwardValue(depth);
+    if (choice == 1 && mayNeedJava) {
+      value = javaOnlyValue(depth);
     } else {
       value = depth <= 0 || choice < 5 ? leaf() : container(depth - 1);
     }
@@ -76,7 +76,7 @@ final class RandomGraph {
     return random.nextInt(8) == 0 ? null : value(depth);
   }
 
-  private Object awkwardValue(int depth) {
+  private Object javaOnlyValue(int depth) {
     return switch (random.nextInt(5)) {
       case 0 -> new Hooked(nullable(depth - 1));
       case 1 -> Collections.unmodifiableList(list(depth - 1));

@@ -10,6 +10,7 @@ import dev.baton.core.internal.codec.Beans.Hooked;
 import dev.baton.core.internal.codec.Beans.Item;
 import dev.baton.core.internal.codec.Beans.Point;
 import dev.baton.core.internal.codec.Beans.Primitives;
+import dev.baton.core.internal.codec.io.Limits;
 import java.io.Serializable;
 import java.lang.reflect.Proxy;
 import java.math.BigDecimal;
@@ -72,7 +73,7 @@ import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Awkward values, by the path that they are meant to take. */
+/** Edge-case values, grouped by the format in which they should be encoded. */
 final class Samples {
   private Samples() {}
 
@@ -156,10 +157,10 @@ final class Samples {
     byAccess.get("b");
     Map<String, Integer> withNulls = new HashMap<>();
     withNulls.put(null, null);
-    Map<String, Integer> forgetfulMap = new TreeMap<>(new Beans.ForgetfulOrder());
-    forgetfulMap.putAll(byAccess);
-    Set<String> forgetfulSet = new TreeSet<>(new Beans.ForgetfulOrder());
-    forgetfulSet.addAll(byAccess.keySet());
+    Map<String, Integer> transientlySortedMap = new TreeMap<>(new Beans.TransientComparator());
+    transientlySortedMap.putAll(byAccess);
+    Set<String> transientlySortedSet = new TreeSet<>(new Beans.TransientComparator());
+    transientlySortedSet.addAll(byAccess.keySet());
     List<String> abc = List.of("c", "a", "b");
     return List.of(
         new ArrayList<>(abc),
@@ -170,14 +171,14 @@ final class Samples {
         new LinkedHashSet<>(abc),
         new TreeSet<>(abc),
         new TreeSet<>(),
-        forgetfulSet,
+        transientlySortedSet,
         withNulls,
         byAccess,
         new LinkedHashMap<>(byAccess),
         new LinkedHashMap<>(),
         new ConcurrentHashMap<>(byAccess),
         new TreeMap<>(byAccess),
-        forgetfulMap,
+        transientlySortedMap,
         new TreeMap<String, String>(Comparator.naturalOrder()),
         List.of(),
         List.of(1),

@@ -1,0 +1,66 @@
+package dev.baton.core.internal.codec.builtin;
+
+import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.net.URI;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.LocalTime;
+import java.time.MonthDay;
+import java.time.OffsetDateTime;
+import java.time.OffsetTime;
+import java.time.Period;
+import java.time.Year;
+import java.time.YearMonth;
+import java.time.ZoneId;
+import java.time.ZonedDateTime;
+import java.util.Currency;
+import java.util.Locale;
+import java.util.Set;
+import java.util.UUID;
+import java.util.regex.Pattern;
+
+/** The types whose instances cannot change in place, and therefore need no dirty check. */
+public final class ImmutableTypes {
+  /** Matched exactly, because a subclass of {@code BigDecimal} can add mutable state. */
+  private static final Set<Class<?>> CLASSES =
+      Set.of(
+          String.class,
+          Boolean.class,
+          Byte.class,
+          Short.class,
+          Character.class,
+          Integer.class,
+          Long.class,
+          Float.class,
+          Double.class,
+          BigInteger.class,
+          BigDecimal.class,
+          UUID.class,
+          URI.class,
+          Locale.class,
+          Currency.class,
+          Pattern.class,
+          Class.class,
+          Duration.class,
+          Instant.class,
+          LocalDate.class,
+          LocalDateTime.class,
+          LocalTime.class,
+          MonthDay.class,
+          OffsetDateTime.class,
+          OffsetTime.class,
+          Period.class,
+          Year.class,
+          YearMonth.class,
+          ZonedDateTime.class);
+
+  private ImmutableTypes() {}
+
+  public static boolean includes(Object value) {
+    // Only an enum's name is encoded, and only the JDK can extend ZoneId.
+    return CLASSES.contains(value.getClass()) || value instanceof Enum || value instanceof ZoneId;
+  }
+}
