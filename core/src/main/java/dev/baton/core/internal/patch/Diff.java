@@ -1,6 +1,6 @@
 package dev.baton.core.internal.patch;
 
-import static dev.baton.core.internal.patch.BlockIndex.BLOCK;
+import static dev.baton.core.internal.patch.BlockIndex.BLOCK_BYTES;
 
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -8,18 +8,19 @@ import org.jspecify.annotations.Nullable;
 /**
  * Finds the {@link Edits} that turn one array into another, in time linear in their lengths.
  *
- * <p>After a small edit the two go on alike, either in line as before or lined up by their ends.
- * Those two places are tried first, and the base is indexed only if both fail.
+ * <p>It scans the result for ranges that can be copied from the base. After a small edit, the next
+ * match is usually aligned like the previous one, or aligned with the ends of the arrays. Those two
+ * offsets are tried first, and a {@link BlockIndex} of the base is built only if both fail.
  */
 public final class Diff {
   /** A shorter value is sent whole: a patch would save too little to risk a second round trip. */
   public static final int MIN_BYTES = 512;
 
-  /** So many bytes may go unmatched before the base is indexed. */
-  private static final int SMALL_EDIT = 96;
+  /** The base is indexed once more than this many bytes in a row have found no match. */
+  private static final int MAX_UNMATCHED_BYTES = 96;
 
-  /** Without the index, a shorter match may be just the likeness of two items of a list. */
-  private static final int SURE_MATCH = 256;
+  /** Without the index, a shorter match may only be two similar items of a list. */
+  private static final int MIN_UNINDEXED_MATCH = 256;
 
   private static final int MAX_STRIDE = 63;
 
@@ -28,10 +29,10 @@ public final class Diff {
   private final Edits edits;
   private @Nullable BlockIndex index;
 
-  /** The result is described up to here. */
-  private int done;
+  /** The edits so far produce the result up to this offset. */
+  private int covered;
 
-  /** The last match's offset in the base, less that in the result. */
+  /** The last match's offset in the base, minus its offset in the result. */
   private int shift;
 
   private int matchFrom;
@@ -43,51 +44,51 @@ public final class Diff {
     this.edits = new Edits(result);
   }
 
-  /** Returns the edits, or null if the result is small or they would not halve it. */
+  /** Returns the edits, or null if the result is small or they would exceed half its size. */
   public static byte @Nullable [] between(byte[] base, byte[] result) {
-    boolean worthTrying = result.length >= MIN_BYTES && Edits.allows(base, result.length);
+    boolean worthTrying = result.length >= MIN_BYTES && Edits.isAllowedLength(base, result.length);
     return worthTrying ? new Diff(base, result).find() : null;
   }
 
   private byte @Nullable [] find() {
-    consider(0, 0);
-    if (matchLength >= BLOCK) {
-      take(0);
+    tryMatch(0, 0);
+    if (matchLength >= BLOCK_BYTES) {
+      addMatch(0);
     }
-    int at = done;
-    while (at <= result.length - BLOCK) {
-      if (index == null && at - done > SMALL_EDIT) {
+    int at = covered;
+    while (at <= result.length - BLOCK_BYTES) {
+      if (index == null && at - covered > MAX_UNMATCHED_BYTES) {
         index = new BlockIndex(base);
-        at = done;
+        at = covered;
       }
-      if (!matches(at)) {
-        // The stride grows through new data. It is odd, so that it meets the blocks' spacing.
-        at += Math.min(MAX_STRIDE, ((at - done) >> 7) | 1);
-      } else if (take(at)) {
-        at = done;
+      if (!findMatch(at)) {
+        // Skip faster through new data. An odd stride still reaches the start of an indexed block.
+        at += Math.min(MAX_STRIDE, ((at - covered) >> 7) | 1);
+      } else if (addMatch(at)) {
+        at = covered;
       } else {
         return null;
       }
     }
-    boolean fits = done == result.length || add(result.length - done, 0, 0);
+    boolean fits = covered == result.length || addStep(result.length - covered, 0, 0);
     return fits ? edits.toBytes() : null;
   }
 
-  private boolean matches(int at) {
+  private boolean findMatch(int at) {
     matchLength = 0;
-    int byEnds = base.length - result.length;
-    consider(at, at + shift);
-    if (byEnds != shift) {
-      consider(at, at + byEnds);
+    int endShift = base.length - result.length;
+    tryMatch(at, at + shift);
+    if (endShift != shift) {
+      tryMatch(at, at + endShift);
     }
     if (index == null) {
-      return matchLength >= Math.min(SURE_MATCH, result.length - at);
+      return matchLength >= Math.min(MIN_UNINDEXED_MATCH, result.length - at);
     }
-    consider(at, index.guess(result, at));
-    return matchLength >= BLOCK;
+    tryMatch(at, index.candidate(result, at));
+    return matchLength >= BLOCK_BYTES;
   }
 
-  private void consider(int at, int from) {
+  private void tryMatch(int at, int from) {
     if (from < 0 || from >= base.length || base[from] != result[at]) {
       return;
     }
@@ -99,25 +100,25 @@ public final class Diff {
     }
   }
 
-  /** Describes the result up to the end of the match, which may have begun before it was found. */
-  private boolean take(int at) {
+  /** Extends the match backwards as far as possible, and adds it with the new bytes before it. */
+  private boolean addMatch(int at) {
     int back = 0;
-    int most = Math.min(at - done, matchFrom);
+    int most = Math.min(at - covered, matchFrom);
     while (back < most && base[matchFrom - back - 1] == result[at - back - 1]) {
       back++;
     }
     shift = matchFrom - at;
-    return add(at - back - done, matchFrom - back, matchLength + back);
+    return addStep(at - back - covered, matchFrom - back, matchLength + back);
   }
 
   /** Returns false if the edits have grown too large. */
-  private boolean add(int newLength, int copyFrom, int copyLength) {
+  private boolean addStep(int newLength, int copyFrom, int copyLength) {
     int limit = result.length / 2;
     if (edits.size() + newLength > limit) {
       return false;
     }
-    edits.add(done, newLength, copyFrom, copyLength);
-    done += newLength + copyLength;
+    edits.add(covered, newLength, copyFrom, copyLength);
+    covered += newLength + copyLength;
     return edits.size() <= limit;
   }
 }

@@ -9,13 +9,13 @@ import org.jspecify.annotations.Nullable;
 /**
  * The bytes that turn a base into a result. They are part of the wire format.
  *
- * <p>They begin with the result's CRC-32C and its length. Steps follow until the end: a count and
- * that many new bytes, then a count of bytes to copy from the base and their offset there. All
- * numbers but the checksum take seven bits to a byte, lowest first.
+ * <p>They start with the result's CRC-32C and its length. Steps follow until the end: a count and
+ * that many new bytes, then the count and the offset of bytes to copy from the base. Every number
+ * except the checksum is a varint, with seven bits in each byte and the lowest bits first.
  */
 public final class Edits {
   private static final int MAX_RESULT_BYTES = 32 << 20;
-  private static final int MAX_NUMBER_BYTES = 5;
+  private static final int MAX_VARINT_BYTES = 5;
 
   private final byte[] result;
   private ByteBuffer out = ByteBuffer.allocate(64);
@@ -23,24 +23,24 @@ public final class Edits {
   Edits(byte[] result) {
     this.result = result;
     out.putInt(0);
-    write(result.length);
+    writeVarInt(result.length);
   }
 
-  /** Bounds what a few bytes of edits can make their receiver allocate. */
-  static boolean allows(byte[] base, int resultLength) {
+  /** Limits the memory that a few bytes of edits can make the receiver allocate. */
+  static boolean isAllowedLength(byte[] base, int resultLength) {
     return resultLength <= Math.min(MAX_RESULT_BYTES, 2L * base.length);
   }
 
-  /** Adds a step: a range of the result as it is, and then a range of the base. */
+  /** Adds a step: new bytes from the result, followed by a range to copy from the base. */
   void add(int newFrom, int newLength, int copyFrom, int copyLength) {
-    int needed = newLength + 3 * MAX_NUMBER_BYTES;
+    int needed = newLength + 3 * MAX_VARINT_BYTES;
     if (out.remaining() < needed) {
       out = ByteBuffer.allocate(2 * out.position() + needed).put(out.flip());
     }
-    write(newLength);
+    writeVarInt(newLength);
     out.put(result, newFrom, newLength);
-    write(copyLength);
-    write(copyFrom);
+    writeVarInt(copyLength);
+    writeVarInt(copyFrom);
   }
 
   int size() {
@@ -52,13 +52,13 @@ public final class Edits {
     return Arrays.copyOf(out.putInt(0, checksum(result)).array(), out.position());
   }
 
-  /** Returns the result, or null if the edits are damaged or were made for another base. */
+  /** Returns the result, or null if the edits are corrupt or were made for another base. */
   public static byte @Nullable [] apply(byte[] base, byte[] edits) {
     ByteBuffer in = ByteBuffer.wrap(edits);
     try {
       int checksum = in.getInt();
-      int length = read(in);
-      if (length < 0 || !allows(base, length)) {
+      int length = readVarInt(in);
+      if (length < 0 || !isAllowedLength(base, length)) {
         return null;
       }
       byte[] result = new byte[length];
@@ -71,14 +71,14 @@ public final class Edits {
   private static boolean fill(byte[] result, byte[] base, ByteBuffer in) {
     int at = 0;
     while (in.hasRemaining()) {
-      int newLength = read(in);
+      int newLength = readVarInt(in);
       if (!isInside(result, at, newLength)) {
         return false;
       }
       in.get(result, at, newLength);
       at += newLength;
-      int copyLength = read(in);
-      int copyFrom = read(in);
+      int copyLength = readVarInt(in);
+      int copyFrom = readVarInt(in);
       if (!isInside(result, at, copyLength) || !isInside(base, copyFrom, copyLength)) {
         return false;
       }
@@ -98,7 +98,7 @@ public final class Edits {
     return (int) crc.getValue();
   }
 
-  private void write(int number) {
+  private void writeVarInt(int number) {
     int rest = number;
     for (; rest >= 0x80; rest >>>= 7) {
       out.put((byte) (rest | 0x80));
@@ -107,9 +107,9 @@ public final class Edits {
   }
 
   /** Returns -1 for a number that is too large. */
-  private static int read(ByteBuffer in) {
+  private static int readVarInt(ByteBuffer in) {
     long number = 0;
-    for (int i = 0; i < MAX_NUMBER_BYTES; i++) {
+    for (int i = 0; i < MAX_VARINT_BYTES; i++) {
       byte next = in.get();
       number |= (next & 0x7FL) << (7 * i);
       if (next >= 0) {

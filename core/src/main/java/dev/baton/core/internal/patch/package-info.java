@@ -1,4 +1,4 @@
-/** Describes one array of bytes as edits to another, and applies such edits. */
+/** Computes and applies binary diffs, so that a small change to a large value is cheap to send. */
 @NullMarked
 package dev.baton.core.internal.patch;
 

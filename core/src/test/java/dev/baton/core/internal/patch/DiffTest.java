@@ -19,7 +19,7 @@ class DiffTest {
   private final SplittableRandom random = new SplittableRandom(1);
 
   @Test
-  void anyEditsThatAreFoundGiveTheResultAndHalveIt() {
+  void editsReproduceTheResultAndAreAtMostHalfItsSize() {
     int found = 0;
     for (int round = 0; round < 5000; round++) {
       // A small alphabet gives many false matches.
@@ -39,7 +39,7 @@ class DiffTest {
   }
 
   @Test
-  void theCostFollowsTheEditsAndNotTheSize() {
+  void thePatchSizeDependsOnTheEditsAndNotOnTheValueSize() {
     for (int round = 0; round < 300; round++) {
       byte[] base = bytes(4096 << random.nextInt(7), 256);
       int count = random.nextInt(1, 8);
@@ -47,12 +47,12 @@ class DiffTest {
       for (int edit = 0; edit < count; edit++) {
         result = edited(result, 20);
       }
-      assertThat(cost(base, result)).as("round %d", round).isLessThan(16 + 64 * count);
+      assertThat(patchSize(base, result)).as("round %d", round).isLessThan(16 + 64 * count);
     }
   }
 
   @Test
-  void aListOfLikeItemsIsCheapToChangeInEveryUsualWay() {
+  void commonChangesToAListOfSimilarItemsGiveSmallPatches() {
     List<String> items = new ArrayList<>();
     for (int i = 100; i < 300; i++) {
       items.add("sku-" + i + " of a product whose description is the same as all the others, " + i);
@@ -69,7 +69,8 @@ class DiffTest {
     for (Runnable change : changes) {
       byte[] before = (items.size() + " " + items).getBytes(US_ASCII);
       change.run();
-      assertThat(cost(before, (items.size() + " " + items).getBytes(US_ASCII))).isLessThan(200);
+      assertThat(patchSize(before, (items.size() + " " + items).getBytes(US_ASCII)))
+          .isLessThan(200);
     }
   }
 
@@ -79,7 +80,7 @@ class DiffTest {
     ByteBuffer result = ByteBuffer.allocate(base.length + 100_003 - 50_000);
     result.put(base, 0, 1000).put(bytes(100_003, 256)).put(base, 1000, base.length - 51_000);
 
-    assertThat(cost(base, result.array())).isLessThan(100_100);
+    assertThat(patchSize(base, result.array())).isLessThan(100_100);
   }
 
   @Test
@@ -91,7 +92,7 @@ class DiffTest {
   }
 
   @Test
-  void damagedEditsAndAnotherBaseNeverGiveAWrongResult() {
+  void corruptEditsOrAnotherBaseNeverGiveAWrongResult() {
     for (int round = 0; round < 300; round++) {
       byte[] base = bytes(2000, 256);
       byte[] result = edited(edited(base, 30), 30);
@@ -108,11 +109,11 @@ class DiffTest {
   @ParameterizedTest
   @ValueSource(
       strings = {"ffffffff07", "ffffffff7f", "ffffffffff01", "0400ffffffff0701", "04000401"})
-  void lengthsAndOffsetsOutOfRangeAreRefused(String hex) {
+  void lengthsAndOffsetsOutOfRangeAreRejected(String hex) {
     assertThat(Edits.apply(new byte[4], HexFormat.of().parseHex("00000000" + hex))).isNull();
   }
 
-  private static int cost(byte[] base, byte[] result) {
+  private static int patchSize(byte[] base, byte[] result) {
     byte[] edits = Objects.requireNonNull(Diff.between(base, result));
     assertThat(Arrays.equals(Edits.apply(base, edits), result)).isTrue();
     return edits.length;

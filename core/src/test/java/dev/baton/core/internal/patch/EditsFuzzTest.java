@@ -17,7 +17,7 @@ public class EditsFuzzTest {
   private static final byte[] BASE = bytes(TEXT);
 
   @Test
-  void anyEditsAreAppliedOrRefusedAndAnyValueSurvivesItsOwn() throws Exception {
+  void anyEditsAreAppliedOrRejectedAndAnyDiffRoundTrips() throws Exception {
     List<byte[]> samples =
         Stream.of(TEXT, TEXT.replace("77", "x"), TEXT.substring(400) + TEXT)
             .map(EditsFuzzTest::bytes)
