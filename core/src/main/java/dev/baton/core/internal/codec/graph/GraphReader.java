@@ -171,7 +171,7 @@ public final class GraphReader extends Kryo {
       if (Modifier.isPublic(serializer.type.getModifiers())) {
         current.guard.checkClass(serializer.type);
       } else {
-        // Nor the superclasses of what Map.of and the like return: it writes a proxy for those.
+        // Java writes Map.of and the like as a proxy, so a filter never sees their superclasses.
         current.guard.checkFilters(serializer.type, -1);
       }
     }
