@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.baton.core.internal.codec.Beans.Box;
 import dev.baton.core.internal.codec.Beans.Cart;
 import dev.baton.core.internal.codec.Beans.Item;
-import dev.baton.core.internal.codec.fork.Jvm;
+import dev.baton.testing.ChildProcess;
 import java.io.ObjectInputFilter;
 import java.lang.reflect.Field;
 import java.net.URLClassLoader;
@@ -156,10 +156,8 @@ class FilterTest {
 
   @Test
   void theJvmWideFilterAppliesEvenIfSerialFilterAllows() throws Exception {
-    String output =
-        Jvm.run(
-            directory,
-            List.of("-Djdk.serialFilter=!" + Item.class.getName(), DecodeACart.class.getName()));
+    String jvmFilter = "-Djdk.serialFilter=!" + Item.class.getName();
+    String output = ChildProcess.java(List.of(jvmFilter, DecodeACart.class.getName())).run();
     String rejection =
         ": Cannot decode a value: the JVM-wide filter (jdk.serialFilter) rejects class "
             + Item.class.getName();
