@@ -1,9 +1,9 @@
 package dev.baton.replication;
 
+import dev.baton.core.internal.session.SessionManager;
 import dev.baton.core.DeltaManager;
 import dev.baton.core.internal.live.SessionObserver;
 import dev.baton.core.internal.session.ApplicationConfig;
-import dev.baton.core.internal.session.SessionObserver;
 import dev.baton.core.internal.storage.PersistencePolicy;
 import dev.baton.core.internal.text.Printable;
 import dev.baton.runtime.internal.metrics.PrometheusText;

@@ -1,6 +1,6 @@
 package dev.baton.tomcat;
 
-import dev.baton.core.internal.session.PersistenceManager;
+import dev.baton.core.internal.persistence.PersistenceManager;
 import dev.baton.core.internal.state.SessionIds;
 import dev.baton.runtime.internal.node.Application;
 import dev.baton.runtime.internal.settings.Setting;

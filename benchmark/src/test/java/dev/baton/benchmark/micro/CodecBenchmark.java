@@ -1,8 +1,8 @@
 package dev.baton.benchmark.micro;
 
 import dev.baton.core.internal.codec.CodecException;
-import dev.baton.core.internal.codec.Encoding;
-import dev.baton.core.internal.codec.Trace;
+import dev.baton.core.internal.codec.EncodedValue;
+import dev.baton.core.internal.codec.graph.EncodingTrace;
 import java.util.Arrays;
 import java.util.Locale;
 import org.openjdk.jmh.annotations.Benchmark;
@@ -17,8 +17,8 @@ public class CodecBenchmark extends BenchmarkDefaults {
   /** Many, so that neither the caches nor the branch predictor can learn one by heart. */
   private final SampleCart[] baskets = new SampleCart[500];
 
-  private final Trace[] traces = new Trace[baskets.length];
-  private final Trace[] outdated = new Trace[baskets.length];
+  private final EncodingTrace[] traces = new EncodingTrace[baskets.length];
+  private final EncodingTrace[] outdated = new EncodingTrace[baskets.length];
   private int next;
   private byte[] bytes;
 
@@ -41,20 +41,20 @@ public class CodecBenchmark extends BenchmarkDefaults {
   }
 
   @Benchmark
-  public Encoding encodeAlongTrace() throws CodecException {
+  public EncodedValue encodeAlongTrace() throws CodecException {
     next = (next + 1) % baskets.length;
     return SampleCart.CODEC.encodeAgain(baskets[next], traces[next]);
   }
 
   /** A trace at its worst: it fits up to the last item. */
   @Benchmark
-  public Encoding encodeAlongOutdatedTrace() throws CodecException {
+  public EncodedValue encodeAlongOutdatedTrace() throws CodecException {
     next = (next + 1) % baskets.length;
     return SampleCart.CODEC.encodeAgain(baskets[next], outdated[next]);
   }
 
   @Benchmark
-  public Encoding encodeAndTrace() throws CodecException {
+  public EncodedValue encodeAndTrace() throws CodecException {
     next = (next + 1) % baskets.length;
     return SampleCart.CODEC.encodeAgain(baskets[next], null);
   }

@@ -1,6 +1,6 @@
 package dev.baton.core.internal.attribute;
 
-import dev.baton.core.internal.codec.Trace;
+import dev.baton.core.internal.codec.graph.EncodingTrace;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.Stamp;
 import org.jspecify.annotations.Nullable;
@@ -21,7 +21,7 @@ final class CachedAttribute {
   byte @Nullable [] baseline;
 
   /** Speeds up the next dirty check. It holds the objects that the value held at the last one. */
-  @Nullable Trace trace;
+  @Nullable EncodingTrace trace;
 
   int checksUntilTrace;
 

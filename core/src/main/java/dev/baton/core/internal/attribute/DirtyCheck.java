@@ -1,8 +1,8 @@
 package dev.baton.core.internal.attribute;
 
 import dev.baton.core.internal.codec.CodecException;
-import dev.baton.core.internal.codec.Encoding;
-import dev.baton.core.internal.codec.Trace;
+import dev.baton.core.internal.codec.EncodedValue;
+import dev.baton.core.internal.codec.graph.EncodingTrace;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Patch;
 import dev.baton.core.internal.state.Register;
@@ -46,7 +46,7 @@ final class DirtyCheck {
   /** Whether to trace the value: not if it is new, since many are never checked again. */
   private final boolean traced;
 
-  private @Nullable Trace trace;
+  private @Nullable EncodingTrace trace;
 
   /** What to send. */
   private byte @Nullable [] bytes;
@@ -123,7 +123,7 @@ final class DirtyCheck {
   }
 
   private byte[] encodeWithTrace(ValueCoder coder, Object current) throws CodecException {
-    Encoding encoding = coder.encodeAgain(current, trace);
+    EncodedValue encoding = coder.encodeAgain(current, trace);
     trace = encoding.trace();
     return encoding.bytes();
   }

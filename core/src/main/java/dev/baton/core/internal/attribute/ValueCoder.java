@@ -2,8 +2,8 @@ package dev.baton.core.internal.attribute;
 
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.CodecException;
-import dev.baton.core.internal.codec.Encoding;
-import dev.baton.core.internal.codec.Trace;
+import dev.baton.core.internal.codec.EncodedValue;
+import dev.baton.core.internal.codec.graph.EncodingTrace;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.stats.Counter;
@@ -78,7 +78,7 @@ public final class ValueCoder {
     return field.kind() == Field.Kind.META ? Register.bytesOf((Long) value) : codec.encode(value);
   }
 
-  Encoding encodeAgain(Object value, @Nullable Trace last) throws CodecException {
+  EncodedValue encodeAgain(Object value, @Nullable EncodingTrace last) throws CodecException {
     return codec.encodeAgain(value, last);
   }
 

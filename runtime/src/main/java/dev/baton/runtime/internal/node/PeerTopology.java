@@ -1,8 +1,8 @@
 package dev.baton.runtime.internal.node;
 
+import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.concurrent.Futures;
 import dev.baton.core.internal.session.ApplicationConfig;
-import dev.baton.core.internal.session.NodeEnvironment;
 import dev.baton.core.internal.stats.Counters;
 import dev.baton.core.internal.storage.StoreConfig;
 import dev.baton.core.internal.time.Ticker;

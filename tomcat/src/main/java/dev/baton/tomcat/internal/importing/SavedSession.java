@@ -1,7 +1,7 @@
 package dev.baton.tomcat.internal.importing;
 
 import dev.baton.core.internal.codec.CodecException;
-import dev.baton.core.internal.codec.ForeignValues;
+import dev.baton.core.internal.codec.ObjectStreamReader;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.SessionIds;
 import dev.baton.core.internal.text.Printable;
@@ -30,10 +30,10 @@ final class SavedSession {
   /** Each value that could not be read, with the reason. */
   final List<String> losses = new ArrayList<>();
 
-  private final ForeignValues in;
+  private final ObjectStreamReader in;
   private final boolean valid;
 
-  SavedSession(ForeignValues in) throws IOException {
+  SavedSession(ObjectStreamReader in) throws IOException {
     this.in = in;
     createdMillis = expect(in, Long.class);
     long previousAccessMillis = expect(in, Long.class);
@@ -93,7 +93,7 @@ final class SavedSession {
     }
   }
 
-  static <T> T expect(ForeignValues in, Class<T> type) throws IOException {
+  static <T> T expect(ObjectStreamReader in, Class<T> type) throws IOException {
     String problem = "it is not in the format of Tomcat's sessions";
     try {
       Object value = in.next();

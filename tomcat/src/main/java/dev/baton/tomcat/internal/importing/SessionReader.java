@@ -1,7 +1,7 @@
 package dev.baton.tomcat.internal.importing;
 
 import dev.baton.core.internal.codec.AttributeCodec;
-import dev.baton.core.internal.codec.ForeignValues;
+import dev.baton.core.internal.codec.ObjectStreamReader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.FileSystemException;
@@ -47,9 +47,9 @@ final class SessionReader {
       again = false;
       try {
         readWithout(failed, stream);
-      } catch (ForeignValues.Derailed e) {
+      } catch (ObjectStreamReader.UnreadableStreamException e) {
         addReason(String.valueOf(e.getMessage()));
-        again = e.culprit != null && failed.size() < MAX_FAILED_CLASSES && failed.add(e.culprit);
+        again = e.failedClass != null && failed.size() < MAX_FAILED_CLASSES && failed.add(e.failedClass);
       } catch (FileSystemException e) {
         // Its message contains the file's name, which is a session id.
         addReason("a file cannot be opened (" + e.getClass().getSimpleName() + ")");
@@ -63,7 +63,7 @@ final class SessionReader {
   private void readWithout(Set<String> failed, ImportSource.ObjectStream stream)
       throws IOException {
     try (InputStream bytes = stream.bytes().open()) {
-      ForeignValues in =
+      ObjectStreamReader in =
           codec.readForeign(
               bytes, stream.length(), allowedClasses.and(name -> !failed.contains(name)));
       expected = stream.startsWithCount() ? SavedSession.expect(in, Integer.class) : 1;
