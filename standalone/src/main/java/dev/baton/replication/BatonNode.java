@@ -1,9 +1,9 @@
 package dev.baton.replication;
 
-import dev.baton.core.internal.session.SessionManager;
 import dev.baton.core.DeltaManager;
 import dev.baton.core.internal.live.SessionObserver;
 import dev.baton.core.internal.session.ApplicationConfig;
+import dev.baton.core.internal.session.SessionManager;
 import dev.baton.core.internal.storage.PersistencePolicy;
 import dev.baton.core.internal.text.Printable;
 import dev.baton.runtime.internal.metrics.PrometheusText;
@@ -106,7 +106,7 @@ public final class BatonNode implements AutoCloseable {
     Application deployed = node.deploy(config, settings, persistence, stores, loader);
     deployed.replication().every(SWEEP_PERIOD, () -> deployed.sweep(false));
     SessionManager manager = deployed.sessions();
-manager.onClose(() -> undeploy(deployed));
+    manager.onClose(() -> undeploy(deployed));
     opened.put(application, new Opened(manager, deployed));
     return manager;
   }

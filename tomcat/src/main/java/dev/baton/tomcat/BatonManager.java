@@ -67,7 +67,8 @@ public final class BatonManager extends ManagerBase implements DistributedManage
 
   /** Whether a session is in memory, rather than swapped out or unknown. */
   public boolean isLoaded(String id) {
-    return delegate.query(false, app -> app.sessions().isResident(RoutedId.parse(id).key()));
+    return delegate.query(
+        false, app -> app.sessions().queries().isResident(RoutedId.parse(id).key()));
   }
 
   /** Runs the backups and the swapping that are due. They also run twice a second. */

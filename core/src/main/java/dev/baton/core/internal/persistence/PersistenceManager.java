@@ -113,10 +113,10 @@ public final class PersistenceManager {
     lock.lock();
     try {
       attempt(StoreWorker::close);
-closed = true;
-} finally {
-lock.unlock();
-}
+      closed = true;
+    } finally {
+      lock.unlock();
+    }
   }
 
   /** Imports a session that Tomcat saved. It is durable once {@link #mark} has returned. */

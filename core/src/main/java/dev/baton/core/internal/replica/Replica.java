@@ -46,9 +46,9 @@ public final class Replica {
     WRITES,
     URGENT_WRITES;
 
-@SuppressWarnings("EnumOrdinal")
-private final byte bit = (byte) (1 << ordinal());
-}
+    @SuppressWarnings("EnumOrdinal")
+    private final byte bit = (byte) (1 << ordinal());
+  }
 
   /** What a replica knows of its live session. */
   public interface Attachment {

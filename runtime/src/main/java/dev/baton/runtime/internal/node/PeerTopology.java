@@ -1,7 +1,7 @@
 package dev.baton.runtime.internal.node;
 
-import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.concurrent.Futures;
+import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.session.ApplicationConfig;
 import dev.baton.core.internal.stats.Counters;
 import dev.baton.core.internal.storage.StoreConfig;

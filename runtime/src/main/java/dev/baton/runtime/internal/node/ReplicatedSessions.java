@@ -1,10 +1,10 @@
 package dev.baton.runtime.internal.node;
 
-import dev.baton.core.internal.persistence.PersistenceManager;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.concurrent.Futures;
+import dev.baton.core.internal.persistence.PersistenceManager;
 import dev.baton.core.internal.session.ApplicationConfig;
 import dev.baton.core.internal.session.SessionManager;
 import dev.baton.core.internal.storage.StoreConfig;

@@ -1,8 +1,8 @@
 package dev.baton.runtime.internal.node;
 
-import dev.baton.core.internal.live.SessionObserver;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.baton.core.internal.codec.AttributeCodec;
+import dev.baton.core.internal.live.SessionObserver;
 import dev.baton.core.internal.session.ApplicationConfig;
 import dev.baton.core.internal.storage.PersistencePolicy;
 import dev.baton.runtime.internal.settings.Settings;

@@ -69,7 +69,7 @@ public final class SignInTokens {
     random.nextBytes(bytes);
     String token = Base64.getUrlEncoder().withoutPadding().encodeToString(bytes);
     try (SessionHandle record = records.create(hash(token), lifetime.toMillis())) {
-SessionFields fields = record.session().fields();
+      SessionFields fields = record.session().fields();
       fields.put(Field.USER, login.user);
       fields.put(AUTH_TYPE, login.authType);
       fields.put(PRINCIPAL, login.principal);
@@ -81,7 +81,10 @@ SessionFields fields = record.session().fields();
   public @Nullable Login find(String hash) {
     LiveSession record = records.finder().find(hash);
     return record != null && record.fields().peek(Field.USER) instanceof String user
-        ? new Login(user, (String) record.fields().peek(AUTH_TYPE), (String) record.fields().peek(PRINCIPAL))
+        ? new Login(
+            user,
+            (String) record.fields().peek(AUTH_TYPE),
+            (String) record.fields().peek(PRINCIPAL))
         : null;
   }
 

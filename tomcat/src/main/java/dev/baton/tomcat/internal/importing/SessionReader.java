@@ -49,7 +49,10 @@ final class SessionReader {
         readWithout(failed, stream);
       } catch (ObjectStreamReader.UnreadableStreamException e) {
         addReason(String.valueOf(e.getMessage()));
-        again = e.failedClass != null && failed.size() < MAX_FAILED_CLASSES && failed.add(e.failedClass);
+        again =
+            e.failedClass != null
+                && failed.size() < MAX_FAILED_CLASSES
+                && failed.add(e.failedClass);
       } catch (FileSystemException e) {
         // Its message contains the file's name, which is a session id.
         addReason("a file cannot be opened (" + e.getClass().getSimpleName() + ")");

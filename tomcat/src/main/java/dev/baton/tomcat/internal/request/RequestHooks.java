@@ -1,10 +1,9 @@
 package dev.baton.tomcat.internal.request;
 
-import dev.baton.core.internal.live.LiveSession;
-import dev.baton.core.internal.session.SessionFinder;
 import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.concurrent.Futures;
-import dev.baton.core.internal.session.SessionManager;
+import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.session.SessionFinder;
 import dev.baton.runtime.internal.settings.MutableSettings;
 import dev.baton.tomcat.internal.session.RoutedId;
 import dev.baton.tomcat.internal.session.TomcatSessions;
