@@ -4,7 +4,6 @@ import dev.baton.runtime.internal.settings.Setting;
 import dev.baton.tomcat.BatonManager;
 import java.lang.annotation.Annotation;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -93,18 +92,15 @@ final class ManagerInstaller implements SmartLifecycle, DisposableBean {
   private Map<String, String> settings(
       Map<Property, String> values, Context context, Service service) {
     Map<String, String> settings = new LinkedHashMap<>();
-    values.forEach(
-        (property, value) -> {
-          if (Property.OF_MANAGER.contains(property)) {
-            settings.put(property.key(), value);
-          }
-        });
-    for (Setting location : List.of(Setting.STORE, Setting.IMPORT_FROM)) {
+    Property.OF_MANAGER.stream()
+        .filter(values::containsKey)
+        .forEach(property -> settings.put(property.key(), values.get(property)));
+    for (Property location : Property.ofType(Setting.Type.URI)) {
       settings.computeIfPresent(
           location.key(),
           (key, value) ->
               DataSourceBeans.isBeanReference(value)
-                  ? dataSources.resolve(Property.of(location), value)
+                  ? dataSources.resolve(location, value)
                   : StoreLocations.absolute(value));
     }
     settings.computeIfAbsent(

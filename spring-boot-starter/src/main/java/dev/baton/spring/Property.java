@@ -11,37 +11,32 @@ import java.util.stream.Stream;
  *
  * @param name as in {@code baton.bind-address}
  * @param key the manager's name for it, as in {@code bindAddress}
+ * @param type what the starter converts the value to. Text goes to the manager unchanged
  */
-record Property(String name, String key, Form form) {
-  /** What the starter does to a value before the manager checks it. */
-  enum Form {
-    TEXT,
-    LIST,
-    SECONDS,
-    /** Validated here: Tomcat would read any typo as false, or the manager's name differs. */
-    FLAG
-  }
+record Property(String name, String key, Setting.Type type) {
+  static final Property ENABLED = of("enabled", Setting.Type.FLAG);
+  static final Property JVM_ROUTE = of("jvmRoute", Setting.Type.TEXT);
 
-  static final Property ENABLED = of("enabled", Form.FLAG);
-  static final Property JVM_ROUTE = of("jvmRoute", Form.TEXT);
-
-  /** Baton's settings, and then the attributes that every Tomcat manager has. */
+  /**
+   * Baton's settings, and then the attributes that every Tomcat manager has. The starter validates
+   * the flags among those, because Tomcat would read any typo as false.
+   */
   static final List<Property> OF_MANAGER =
       Stream.concat(
               Arrays.stream(Setting.values()).map(Property::of),
               Stream.of(
-                  of("maxActiveSessions", Form.TEXT),
-                  of("processExpiresFrequency", Form.TEXT),
-                  of("sessionAttributeNameFilter", Form.TEXT),
-                  of("sessionAttributeValueClassNameFilter", Form.TEXT),
-                  of("warnOnSessionAttributeFilterFailure", Form.FLAG),
-                  of("notifyAttributeListenerOnUnchangedValue", Form.FLAG),
-                  of("notifyBindingListenerOnUnchangedValue", Form.FLAG),
-                  of("sessionActivityCheck", Form.FLAG),
-                  of("sessionLastAccessAtStart", Form.FLAG),
-                  of("secureRandomClass", Form.TEXT),
-                  of("secureRandomAlgorithm", Form.TEXT),
-                  of("secureRandomProvider", Form.TEXT)))
+                  of("maxActiveSessions", Setting.Type.TEXT),
+                  of("processExpiresFrequency", Setting.Type.TEXT),
+                  of("sessionAttributeNameFilter", Setting.Type.TEXT),
+                  of("sessionAttributeValueClassNameFilter", Setting.Type.TEXT),
+                  of("warnOnSessionAttributeFilterFailure", Setting.Type.FLAG),
+                  of("notifyAttributeListenerOnUnchangedValue", Setting.Type.FLAG),
+                  of("notifyBindingListenerOnUnchangedValue", Setting.Type.FLAG),
+                  of("sessionActivityCheck", Setting.Type.FLAG),
+                  of("sessionLastAccessAtStart", Setting.Type.FLAG),
+                  of("secureRandomClass", Setting.Type.TEXT),
+                  of("secureRandomAlgorithm", Setting.Type.TEXT),
+                  of("secureRandomProvider", Setting.Type.TEXT)))
           .toList();
 
   static final List<Property> ALL =
@@ -50,17 +45,18 @@ record Property(String name, String key, Form form) {
   static Property of(Setting setting) {
     if (setting == Setting.ENABLED) {
       // baton.enabled is the switch that every starter has.
-      return new Property("baton.route-takeover", setting.key(), Form.FLAG);
+      return new Property("baton.route-takeover", setting.key(), Setting.Type.FLAG);
     }
-    return switch (setting.type) {
-      case LIST -> of(setting.key(), Form.LIST);
-      case SECONDS -> of(setting.key(), Form.SECONDS);
-      default -> of(setting.key(), Form.TEXT);
-    };
+    // The manager validates its own flags, and reports them together with all other problems.
+    return of(setting.key(), setting.type == Setting.Type.FLAG ? Setting.Type.TEXT : setting.type);
   }
 
-  private static Property of(String key, Form form) {
+  static List<Property> ofType(Setting.Type type) {
+    return ALL.stream().filter(property -> property.type == type).toList();
+  }
+
+  private static Property of(String key, Setting.Type type) {
     return new Property(
-        "baton." + key.replaceAll("[A-Z]", "-$0").toLowerCase(Locale.ROOT), key, form);
+        "baton." + key.replaceAll("[A-Z]", "-$0").toLowerCase(Locale.ROOT), key, type);
   }
 }

@@ -64,7 +64,7 @@ final class PropertyReader {
       String text = text(property, sources);
       try {
         if (!text.isEmpty()) {
-          values.put(property, convert(text, property.form()));
+          values.put(property, convert(text, property.type()));
         }
       } catch (IllegalArgumentException e) {
         problems.add(property.name() + "=" + Printable.quote(text) + ": " + e.getMessage() + ".");
@@ -130,7 +130,7 @@ final class PropertyReader {
     Binder binder = new Binder(from, new PropertySourcesPlaceholdersResolver(environment));
     try {
       return TypedText.clean(
-          property.form() == Property.Form.LIST
+          property.type() == Setting.Type.LIST
               ? String.join(
                   ",",
                   binder.bind(property.name(), Bindable.listOf(String.class)).orElse(List.of()))
@@ -144,11 +144,11 @@ final class PropertyReader {
     }
   }
 
-  private static String convert(String text, Property.Form form) {
-    return switch (form) {
-      case TEXT, LIST -> text;
+  private static String convert(String text, Setting.Type type) {
+    return switch (type) {
       case FLAG -> Boolean.toString(SettingParser.flag(text));
       case SECONDS -> text.matches("-?\\d+") ? text : seconds(text);
+      default -> text;
     };
   }
 

@@ -1,6 +1,8 @@
 package dev.baton.spring;
 
-import dev.baton.runtime.internal.settings.NameSuggestions;
+import static dev.baton.runtime.internal.settings.NameSuggestions.normalize;
+
+import dev.baton.runtime.internal.settings.Setting;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
@@ -19,15 +21,14 @@ import org.springframework.core.env.Environment;
 @AutoConfiguration
 @ConditionalOnClass(SanitizingFunction.class)
 final class SecretsAutoConfiguration {
-  private static final String SECRET = "baton.secret";
-  private static final List<String> LOCATIONS = List.of("baton.store", "baton.import-from");
 
   @Bean
   SanitizingFunction batonSanitizingFunction(Environment environment) {
     Binder binder = Binder.get(environment);
     // They also turn up in the command line, in JAVA_TOOL_OPTIONS, or in a placeholder's variable.
     List<String> inUse =
-        Stream.concat(Stream.of(SECRET), LOCATIONS.stream())
+        Stream.concat(Property.ofType(Setting.Type.PASSWORD).stream(), Property.ofType(Setting.Type.URI).stream())
+            .map(Property::name)
             .flatMap(
                 name ->
                     Stream.of(binder.bind(name, String.class).orElse("").strip())
@@ -42,9 +43,12 @@ final class SecretsAutoConfiguration {
   }
 
   private static boolean isConfidential(String name, String value) {
-    String plain = NameSuggestions.normalize(name);
-    return plain.equals(NameSuggestions.normalize(SECRET))
-        || (LOCATIONS.stream().map(NameSuggestions::normalize).anyMatch(plain::equals)
-            && value.matches("(?is)\\W*jdbc:.*"));
+    return hasType(name, Setting.Type.PASSWORD)
+        || (hasType(name, Setting.Type.URI) && value.matches("(?is)\\W*jdbc:.*"));
+  }
+
+  private static boolean hasType(String name, Setting.Type type) {
+    return Property.ofType(type).stream()
+        .anyMatch(each -> normalize(each.name()).equals(normalize(name)));
   }
 }

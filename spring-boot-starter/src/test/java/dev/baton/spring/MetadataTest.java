@@ -96,9 +96,9 @@ class MetadataTest {
     List<String> different = new ArrayList<>(List.of("baton.enabled", "baton.jvm-route"));
     for (Setting setting : Setting.values()) {
       Property property = Property.of(setting);
-      if (property.form() != Property.Form.TEXT
-          || setting.type == Setting.Type.URI
-          || setting == Setting.NAME) {
+      if (Set.of(Setting.Type.LIST, Setting.Type.SECONDS, Setting.Type.URI).contains(setting.type)
+          || setting == Setting.NAME
+          || setting == Setting.ENABLED) {
         different.add(property.name());
       }
     }

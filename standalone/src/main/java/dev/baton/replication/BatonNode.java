@@ -71,7 +71,7 @@ public final class BatonNode implements AutoCloseable {
     MutableSettings mutable = new MutableSettings();
     Settings checked = Settings.read(SettingSources.standalone(settings), mutable);
     checked.warnings().forEach(LOG::warn);
-    Node node = Node.start(checked.node());
+    Node node = new Node(checked.node());
     LOG.info("Started {}", node);
     return new BatonNode(checked, mutable.persistence, node);
   }

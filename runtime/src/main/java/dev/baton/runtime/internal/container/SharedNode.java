@@ -40,7 +40,7 @@ public final class SharedNode {
    */
   public static synchronized SharedNode acquire(NodeSettings settings, String name, String location)
       throws IOException {
-    SharedNode shared = current != null ? current : new SharedNode(Node.start(settings));
+    SharedNode shared = current != null ? current : new SharedNode(new Node(settings));
     current = shared;
     List<String> different = shared.node.settings().differences(settings);
     if (!different.isEmpty()) {

@@ -19,7 +19,8 @@ import javax.management.openmbean.TabularData;
 
 /** The MBean of a node: its peers, its traffic, and sums over its applications. */
 public final class NodeMBean {
-  private static final OpenTable<PeerStatus> PEERS =
+  // The status JSON has the fields of these two tables too.
+  public static final OpenTable<PeerStatus> PEERS =
       new OpenTable<PeerStatus>("peer")
           .column("address", STRING, PeerStatus::address)
           .column("state", STRING, peer -> peer.state().name())
@@ -27,7 +28,7 @@ public final class NodeMBean {
           .column("queuedChanges", INTEGER, PeerStatus::queuedChanges)
           .column("queuedBytes", LONG, PeerStatus::queuedBytes)
           .column("skewMillis", LONG, PeerStatus::skewMillis);
-  private static final OpenTable<AttributeSize> ATTRIBUTES =
+  public static final OpenTable<AttributeSize> SIZES =
       new OpenTable<AttributeSize>("attribute")
           .column("application", STRING, AttributeSize::application)
           .column("name", STRING, AttributeSize::name)
@@ -76,7 +77,7 @@ public final class NodeMBean {
   }
 
   private static TabularData largestAttributes(Node node) {
-    return ATTRIBUTES.table(
+    return SIZES.table(
         SessionStatistics.attributeSizes(node.applications()).stream()
             .sorted(Comparator.comparingLong(AttributeSize::largestBytes).reversed())
             .limit(SessionStatistics.MAX_ATTRIBUTES)

@@ -1,7 +1,9 @@
 package dev.baton.runtime.internal.jmx;
 
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Function;
 import javax.management.openmbean.CompositeData;
 import javax.management.openmbean.CompositeDataSupport;
@@ -16,10 +18,8 @@ import org.jspecify.annotations.Nullable;
 /** Converts objects to JMX's open types, which any client can read without Baton's classes. */
 public final class OpenTable<R> {
   private final String name;
-  private final List<String> columns = new ArrayList<>();
+  private final Map<String, Function<R, ?>> columns = new LinkedHashMap<>();
   private final List<OpenType<?>> types = new ArrayList<>();
-  private final List<Function<R, ?>> getters = new ArrayList<>();
-
   private @Nullable CompositeType rowType;
 
   public OpenTable(String name) {
@@ -28,10 +28,9 @@ public final class OpenTable<R> {
 
   /** Adds a column. All must be added before the first row is converted. */
   public <T> OpenTable<R> column(String column, OpenType<T> type, Function<R, T> getter) {
-    columns.add(column);
+    columns.put(column, getter);
     types.add(type);
-    getters.add(getter);
-    String[] names = columns.toArray(String[]::new);
+    String[] names = columns.keySet().toArray(String[]::new);
     try {
       rowType = new CompositeType(name, name, names, names, types.toArray(OpenType<?>[]::new));
     } catch (OpenDataException e) {
@@ -40,10 +39,15 @@ public final class OpenTable<R> {
     return this;
   }
 
+  public Map<String, Object> values(R object) {
+    Map<String, Object> values = new LinkedHashMap<>();
+    columns.forEach((column, getter) -> values.put(column, getter.apply(object)));
+    return values;
+  }
+
   public CompositeData row(R object) {
-    Object[] values = getters.stream().map(getter -> getter.apply(object)).toArray();
     try {
-      return new CompositeDataSupport(rowType, columns.toArray(String[]::new), values);
+      return new CompositeDataSupport(rowType, values(object));
     } catch (OpenDataException e) {
       throw new IllegalArgumentException(e);
     }
@@ -51,7 +55,7 @@ public final class OpenTable<R> {
 
   /** Of rows that agree in the first {@code keyColumns} columns, the last is kept. */
   TabularData table(List<R> objects, int keyColumns) {
-    String[] key = columns.subList(0, keyColumns).toArray(String[]::new);
+    String[] key = columns.keySet().stream().limit(keyColumns).toArray(String[]::new);
     try {
       TabularData table = new TabularDataSupport(new TabularType(name, "Baton", rowType, key));
       for (R object : objects) {

@@ -6,7 +6,6 @@ import dev.baton.runtime.internal.settings.MutableSettings;
 import dev.baton.runtime.internal.settings.Setting;
 import java.lang.invoke.MethodType;
 import java.lang.management.ManagementFactory;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -42,13 +41,26 @@ public final class SimpleMBean implements DynamicMBean {
       Class<?> type,
       String description,
       Supplier<? extends @Nullable Object> getter,
-      @Nullable Consumer<Object> setter) {}
+      @Nullable Consumer<Object> setter) {
+    MBeanAttributeInfo info(String name) {
+      return new MBeanAttributeInfo(name, type.getName(), description, true, setter != null, false);
+    }
+  }
 
   /** Every parameter is a string. */
   private record Operation(
       Class<?> type,
       List<String> parameters,
-      Function<List<String>, ? extends @Nullable Object> body) {}
+      Function<List<String>, ? extends @Nullable Object> body) {
+    MBeanOperationInfo info(String name) {
+      MBeanParameterInfo[] signature =
+          parameters.stream()
+              .map(each -> new MBeanParameterInfo(each, String.class.getName(), each))
+              .toArray(MBeanParameterInfo[]::new);
+      return new MBeanOperationInfo(
+          name, name, signature, type.getName(), MBeanOperationInfo.UNKNOWN);
+    }
+  }
 
   private final String className;
   private final Map<String, Property> properties = new LinkedHashMap<>();
@@ -113,12 +125,12 @@ public final class SimpleMBean implements DynamicMBean {
   }
 
   public void action(String name, Consumer<List<String>> body, String... parameters) {
-    Function<List<String>, @Nullable Object> function =
+    Function<List<String>, @Nullable Void> returningNull =
         arguments -> {
           body.accept(arguments);
           return null;
         };
-    operations.put(name, new Operation(void.class, List.of(parameters), function));
+    query(name, void.class, returningNull, parameters);
   }
 
   public <T> void query(
@@ -220,36 +232,14 @@ public final class SimpleMBean implements DynamicMBean {
 
   @Override
   public MBeanInfo getMBeanInfo() {
-    List<MBeanAttributeInfo> attributes = new ArrayList<>();
-    properties.forEach(
-        (name, property) ->
-            attributes.add(
-                new MBeanAttributeInfo(
-                    name,
-                    property.type.getName(),
-                    property.description,
-                    true,
-                    property.setter != null,
-                    false)));
-    List<MBeanOperationInfo> methods = new ArrayList<>();
-    operations.forEach(
-        (name, operation) -> {
-          MBeanParameterInfo[] parameters =
-              operation.parameters.stream()
-                  .map(
-                      parameter ->
-                          new MBeanParameterInfo(parameter, String.class.getName(), parameter))
-                  .toArray(MBeanParameterInfo[]::new);
-          methods.add(
-              new MBeanOperationInfo(
-                  name, name, parameters, operation.type.getName(), MBeanOperationInfo.UNKNOWN));
-        });
+    var attributes = properties.entrySet().stream().map(e -> e.getValue().info(e.getKey()));
+    var methods = operations.entrySet().stream().map(e -> e.getValue().info(e.getKey()));
     return new MBeanInfo(
         className,
         "Baton",
-        attributes.toArray(new MBeanAttributeInfo[0]),
+        attributes.toArray(MBeanAttributeInfo[]::new),
         null,
-        methods.toArray(new MBeanOperationInfo[0]),
+        methods.toArray(MBeanOperationInfo[]::new),
         null);
   }
 

@@ -28,76 +28,33 @@ public final class Metrics {
   public static final List<Metric<Node>> OF_NODE = ofNode();
   public static final List<Metric<Application>> OF_APPLICATION = ofApplication();
 
-  /** Collects the metrics of one kind of source. */
-  private static final class Builder<S> {
-    final List<Metric<S>> metrics = new ArrayList<>();
-    final Function<S, Counters> counters;
-
-    Builder(Function<S, Counters> counters) {
-      this.counters = counters;
+  /** A gauge that is added to a list once its reader is known. */
+  private record Gauge<S>(List<Metric<S>> list, String name, String description) {
+    void from(Function<S, Object> reader) {
+      alsoInJmx(null, 0, reader);
     }
 
-    <T> void gauge(
-        String name,
-        @Nullable String attribute,
-        T whenStopped,
-        String description,
-        Function<S, T> reader) {
-      metrics.add(
-          new Metric<>("baton." + name, false, description, attribute, whenStopped, reader::apply));
-    }
-
-    void sum(String name, String description, Counter... summed) {
-      // Prometheus expects times in seconds, and Baton counts them in microseconds.
-      double unit = name.endsWith(".seconds") ? 1e6 : 1;
-      Function<S, Object> reader =
-          source -> Arrays.stream(summed).mapToLong(counters.apply(source)::get).sum() / unit;
-      metrics.add(new Metric<>("baton." + name, true, description, null, 0, reader));
-    }
-
-    List<Metric<S>> withCounters(Counter.Scope scope) {
-      for (Counter counter : Counter.in(scope)) {
-        sum(Objects.requireNonNull(counter.metric), counter.description, counter);
-      }
-      return List.copyOf(metrics);
+    void alsoInJmx(@Nullable String attribute, Object whenStopped, Function<S, Object> reader) {
+      list.add(new Metric<>("baton." + name, false, description, attribute, whenStopped, reader));
     }
   }
 
   private Metrics() {}
 
   private static List<Metric<Node>> ofNode() {
-    Builder<Node> all = new Builder<>(Node::counters);
-    all.gauge(
-        "members",
-        null,
-        0,
-        "Nodes in the cluster, including this one.",
-        node -> 1 + node.peers().size());
-    all.gauge(
-        "members.in.step",
-        null,
-        0L,
-        "This node, and the peers that are in sync with it.",
-        node -> 1 + ofPeers(node, p -> p.state() == PeerStatus.State.IN_STEP ? 1 : 0).sum());
-    all.gauge(
-        "lag.seconds",
-        null,
-        0.0,
-        "Age of the oldest change that a peer has not acknowledged.",
-        node -> ofPeers(node, PeerStatus::lagMillis).max().orElse(0) / 1e3);
-    all.gauge(
-        "queued.changes",
-        "queuedChanges",
-        0L,
-        "Unacknowledged changes, summed over the peers.",
-        node -> ofPeers(node, PeerStatus::queuedChanges).sum());
-    all.gauge(
-        "queued.bytes",
-        "queuedBytes",
-        0L,
-        "Size of the unacknowledged changes, summed over the peers.",
-        node -> ofPeers(node, PeerStatus::queuedBytes).sum());
-    return all.withCounters(Counter.Scope.NODE);
+    List<Metric<Node>> all = new ArrayList<>();
+    new Gauge<>(all, "members", "Nodes in the cluster, including this one.")
+        .from(node -> 1 + node.peers().size());
+    new Gauge<>(all, "members.in.step", "This node, and the peers that are in sync with it.")
+        .from(node -> 1 + ofPeers(node, p -> p.state() == PeerStatus.State.IN_STEP ? 1 : 0).sum());
+    new Gauge<>(all, "lag.seconds", "Age of the oldest change that a peer has not acknowledged.")
+        .from(node -> ofPeers(node, PeerStatus::lagMillis).max().orElse(0) / 1e3);
+    new Gauge<>(all, "queued.changes", "Unacknowledged changes, summed over the peers.")
+        .alsoInJmx("queuedChanges", 0L, node -> ofPeers(node, PeerStatus::queuedChanges).sum());
+    new Gauge<>(all, "queued.bytes", "Size of the unacknowledged changes, summed over the peers.")
+        .alsoInJmx("queuedBytes", 0L, node -> ofPeers(node, PeerStatus::queuedBytes).sum());
+    Counter.in(Counter.Scope.NODE).forEach(each -> all.add(counter(each, Node::counters)));
+    return List.copyOf(all);
   }
 
   private static LongStream ofPeers(Node node, ToLongFunction<PeerStatus> figure) {
@@ -105,74 +62,57 @@ public final class Metrics {
   }
 
   private static List<Metric<Application>> ofApplication() {
-    Builder<Application> all = new Builder<>(app -> app.sessions().counters());
-    all.gauge("ready", "ready", false, "Whether state transfer is done.", Application::isReady);
-    all.gauge(
-        "safe.to.stop",
-        "safeToStop",
-        true,
-        "Whether enough other nodes hold every session.",
-        Application::isSafeToStop);
-    all.gauge(
-        "in.step",
-        "inStep",
-        false,
-        "Whether the node is in sync. If not, it fetches each session from its peers.",
-        app -> app.replication().isInSync());
-    all.gauge(
-        "copies",
-        "copies",
-        0,
-        "Nodes that hold the sessions and keep up, including this one.",
-        app -> app.replication().copies());
-    all.gauge(
-        "state.transfer.progress",
-        "stateTransferProgress",
-        0.0,
-        "Progress of the state transfer, from 0 to 1.",
-        app -> app.replication().stateTransferProgress());
-    all.gauge(
-        "sessions",
-        "activeSessionsFull",
-        0,
-        "Active sessions in the whole cluster.",
-        app -> app.sessions().getActiveSessions());
-    all.gauge(
-        "sessions.in.memory", null, 0, "Sessions in memory.", app -> app.sessions().resident());
-    all.gauge(
-        "sign.in.tokens", "signInTokens", 0, "Valid sign-in tokens.", Application::tokenCount);
-    all.gauge(
-        "queued.events",
-        "receivedQueueSize",
-        0,
-        "Events from peers that are queued for the listeners.",
-        app -> app.sessions().queuedEvents());
-    all.gauge(
-        "store.working",
-        "storeWorking",
-        true,
-        "Whether the store's last read and last write succeeded.",
-        app -> app.sessions().persistence().isHealthy());
-    all.gauge(
-        "store.backlog",
-        "storeBacklog",
-        0,
-        "Sessions and tokens that are waiting to be written.",
-        Application::pendingWrites);
-    all.sum(
-        "sent.changes",
-        "Session creations, deltas, id changes and ends that were sent.",
-        Counter.SENT_CREATED,
-        Counter.SENT_DELTA,
-        Counter.SENT_RENAMED,
-        Counter.SENT_ENDED);
-    all.sum(
-        "received.changes",
-        "Session creations, deltas, id changes and ends that were received.",
-        Counter.RECEIVED_CREATED,
-        Counter.RECEIVED_DELTA,
-        Counter.RECEIVED_RENAMED,
-        Counter.RECEIVED_ENDED);
-    return all.withCounters(Counter.Scope.APPLICATION);
+    List<Metric<Application>> all = new ArrayList<>();
+    new Gauge<>(all, "ready", "Whether state transfer has finished.")
+        .alsoInJmx("ready", false, Application::isReady);
+    new Gauge<>(all, "safe.to.stop", "Whether enough other nodes hold every session.")
+        .alsoInJmx("safeToStop", true, Application::isSafeToStop);
+    new Gauge<>(all, "in.step", "Whether the node is in sync. If not, it fetches each session.")
+        .alsoInJmx("inStep", false, app -> app.replication().isInSync());
+    new Gauge<>(all, "copies", "Nodes that hold the sessions and keep up, including this one.")
+        .alsoInJmx("copies", 0, app -> app.replication().copies());
+    new Gauge<>(all, "state.transfer.progress", "Progress of the state transfer, from 0 to 1.")
+        .alsoInJmx("stateTransferProgress", 0.0, app -> app.replication().stateTransferProgress());
+    new Gauge<>(all, "sessions", "Active sessions in the whole cluster.")
+        .alsoInJmx("activeSessionsFull", 0, app -> app.sessions().getActiveSessions());
+    new Gauge<>(all, "sessions.in.memory", "Active sessions in this node's memory.")
+        .from(app -> app.sessions().resident());
+    new Gauge<>(all, "sign.in.tokens", "Valid tokens for staying signed in.")
+        .alsoInJmx("signInTokens", 0, Application::tokenCount);
+    new Gauge<>(all, "queued.events", "Events from peers that are queued for the listeners.")
+        .alsoInJmx("receivedQueueSize", 0, app -> app.sessions().queuedEvents());
+    new Gauge<>(all, "store.working", "Whether the store's last read and last write succeeded.")
+        .alsoInJmx("storeWorking", true, app -> app.sessions().persistence().isHealthy());
+    new Gauge<>(all, "store.backlog", "Sessions and tokens that are waiting to be written.")
+        .alsoInJmx("storeBacklog", 0, Application::pendingWrites);
+
+    Function<Application, Counters> counters = app -> app.sessions().counters();
+    Counter[] sent = {
+      Counter.SENT_CREATED, Counter.SENT_DELTA, Counter.SENT_RENAMED, Counter.SENT_ENDED
+    };
+    Counter[] received = {
+      Counter.RECEIVED_CREATED,
+      Counter.RECEIVED_DELTA,
+      Counter.RECEIVED_RENAMED,
+      Counter.RECEIVED_ENDED
+    };
+    String changes = "Session creations, deltas, id changes and ends that were ";
+    all.add(sum("sent.changes", changes + "sent.", counters, sent));
+    all.add(sum("received.changes", changes + "received.", counters, received));
+    Counter.in(Counter.Scope.APPLICATION).forEach(each -> all.add(counter(each, counters)));
+    return List.copyOf(all);
+  }
+
+  private static <S> Metric<S> counter(Counter counter, Function<S, Counters> counters) {
+    return sum(Objects.requireNonNull(counter.metric), counter.description, counters, counter);
+  }
+
+  private static <S> Metric<S> sum(
+      String name, String description, Function<S, Counters> counters, Counter... summed) {
+    // Prometheus expects times in seconds, and Baton counts them in microseconds.
+    double unit = name.endsWith(".seconds") ? 1e6 : 1;
+    Function<S, Object> reader =
+        source -> Arrays.stream(summed).mapToLong(counters.apply(source)::get).sum() / unit;
+    return new Metric<>("baton." + name, true, description, null, 0, reader);
   }
 }

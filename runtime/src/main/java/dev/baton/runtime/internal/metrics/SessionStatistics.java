@@ -44,19 +44,12 @@ public record SessionStatistics(Map<String, Integer> primaries, List<AttributeSi
   public static List<AttributeSize> attributeSizes(List<Application> applications) {
     List<AttributeSize> attributes = new ArrayList<>();
     for (Application application : applications) {
-      application
-          .sessions()
-          .queries()
-          .attributeSizes()
-          .forEach(
-              (name, size) ->
-                  attributes.add(
-                      new AttributeSize(
-                          application.name(),
-                          name,
-                          size.sessions(),
-                          size.largestBytes(),
-                          size.totalBytes())));
+      String owner = application.name();
+      var sizes = application.sessions().queries().attributeSizes();
+      sizes.forEach(
+          (name, s) ->
+              attributes.add(
+                  new AttributeSize(owner, name, s.sessions(), s.largestBytes(), s.totalBytes())));
     }
     return attributes;
   }

@@ -20,20 +20,16 @@ public final class Node implements AutoCloseable {
   private final TokenApplications tokenApplications;
   private final List<Application> applications = new CopyOnWriteArrayList<>();
 
-  private Node(NodeSettings settings, PeerTopology topology) {
-    this.settings = settings;
-    this.topology = topology;
-    this.tokenApplications = new TokenApplications(topology);
-  }
-
   /**
-   * Starts the topology, which decides how nodes share sessions. This is the one place that chooses
-   * it. After a failure nothing is left running.
+   * Starts the node. After a failure nothing is left running.
    *
    * @throws IOException that names the setting to fix
    */
-  public static Node start(NodeSettings settings) throws IOException {
-    return new Node(settings, PeerTopology.start(settings));
+  public Node(NodeSettings settings) throws IOException {
+    this.settings = settings;
+    // The topology decides how nodes share sessions, and this is the one place that chooses it.
+    this.topology = new PeerTopology(settings);
+    this.tokenApplications = new TokenApplications(topology);
   }
 
   /**

@@ -37,35 +37,25 @@ final class PeerTopology {
   private final Membership membership;
   private final Member self;
 
-  private PeerTopology(
-      NettyNetwork network, ProtocolEngine engine, Membership membership, Member self) {
-
-    this.network = network;
-    this.engine = engine;
-    this.membership = membership;
-    this.self = self;
-  }
-
   /** Binds the ports and joins the cluster. */
-  static PeerTopology start(NodeSettings settings) throws IOException {
+  PeerTopology(NodeSettings settings) throws IOException {
     MembershipConfig config = settings.membership();
     ClusterIdentity identity = ClusterIdentity.derive(settings.secret(), config.clusterName());
-    NettyNetwork network =
+    this.network =
         new NettyNetwork(
             identity,
             config.bind().getAddress(),
             Sockets.best(),
-            name -> DaemonThreads.factory(name, PeerTopology.class.getClassLoader()));
+            name -> Worker.daemonThreads(name, PeerTopology.class.getClassLoader()));
     try {
       NodeEnvironment environment = NodeEnvironment.of(Ticker.SYSTEM, new SecureRandom());
-      Member self = new Member(environment.nodeId(), bindDataPort(network, settings));
-      ProtocolEngine engine = new ProtocolEngine(environment, network, self);
+      this.self = new Member(environment.nodeId(), bindDataPort(settings));
+      this.engine = new ProtocolEngine(environment, network, self);
       network.start(engine);
       try {
-        Membership membership =
+        this.membership =
             Membership.join(
                 config, identity, self, view -> network.execute(() -> engine.viewChanged(view)));
-        return new PeerTopology(network, engine, membership, self);
       } catch (BindException e) {
         throw cannotBind(Setting.PORT, config.bind(), e);
       }
@@ -76,17 +66,15 @@ final class PeerTopology {
   }
 
   /** Returns the address that peers connect to. */
-  private static InetSocketAddress bindDataPort(NettyNetwork network, NodeSettings settings)
-      throws IOException {
+  private InetSocketAddress bindDataPort(NodeSettings settings) throws IOException {
     MembershipConfig config = settings.membership();
     boolean local = config.discovery() == Discovery.LOCAL;
     try {
       int port = network.bind(settings.dataPort(), local ? Discovery.LOCAL_PORTS : 1);
       Integer advertised = settings.advertiseDataPort();
       // Drop the host name, so that the node and its peers use the same name for it.
-      InetAddress host =
-          InetAddress.getByAddress(
-              (local ? config.bind() : config.advertise()).getAddress().getAddress());
+      InetAddress named = (local ? config.bind() : config.advertise()).getAddress();
+      InetAddress host = InetAddress.getByAddress(named.getAddress());
       return new InetSocketAddress(host, local || advertised == null ? port : advertised);
     } catch (BindException e) {
       InetSocketAddress address =

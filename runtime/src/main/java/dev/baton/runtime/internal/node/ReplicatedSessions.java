@@ -16,6 +16,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** One set of sessions that is replicated to the peers, with its background threads. */
@@ -44,18 +45,14 @@ public final class ReplicatedSessions {
     this.background = new Worker("baton-" + application.name(), loader);
     this.storeWriter = new Worker("baton-store-" + application.name(), loader);
     this.storeReader = new Worker("baton-store-reader-" + application.name(), loader);
-    this.replicator =
-        Futures.await(
-            engine.open(application, policy, background, sessions -> load(sessions, store)));
-    every(BACKGROUND_CHECK_PERIOD, replicator.sessions()::checkBackgroundChanges);
+    Consumer<SessionManager> loadStore =
+        store == null
+            ? none -> {}
+            : each -> each.persistence().open(store, storeWriter, storeReader);
+    this.replicator = Futures.await(engine.open(application, policy, background, loadStore));
+    every(BACKGROUND_CHECK_PERIOD, sessions()::checkBackgroundChanges);
     if (store != null) {
-      storeWriter.every(PersistenceManager.PERIOD, replicator.sessions().persistence()::work);
-    }
-  }
-
-  private void load(SessionManager sessions, @Nullable StoreConfig store) {
-    if (store != null) {
-      sessions.persistence().open(store, storeWriter, storeReader);
+      storeWriter.every(PersistenceManager.PERIOD, sessions().persistence()::work);
     }
   }
 

@@ -21,9 +21,19 @@ final class Worker implements Executor {
   private volatile @Nullable Thread thread;
 
   Worker(String name, ClassLoader loader) {
-    ThreadFactory threads = DaemonThreads.factory(name, loader);
+    ThreadFactory threads = daemonThreads(name, loader);
     this.name = name;
     this.executor = new ScheduledThreadPoolExecutor(1, task -> thread = threads.newThread(task));
+  }
+
+  /** Creates threads that keep neither the JVM nor the application that started them alive. */
+  static ThreadFactory daemonThreads(String name, ClassLoader loader) {
+    return task -> {
+      Thread thread = new Thread(null, task, name, 0, false);
+      thread.setDaemon(true);
+      thread.setContextClassLoader(loader);
+      return thread;
+    };
   }
 
   @Override

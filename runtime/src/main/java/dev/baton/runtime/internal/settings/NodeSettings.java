@@ -6,8 +6,12 @@ import dev.baton.membership.internal.transport.Addresses;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -127,18 +131,17 @@ public record NodeSettings(
     boolean v6 = bind.getAddress().length > 4 && !bind.isAnyLocalAddress();
     InetSocketAddress fallback =
         new InetSocketAddress(v6 ? MULTICAST_GROUP_V6 : MULTICAST_GROUP, MULTICAST_PORT);
-    return parser.get(
-        Setting.MULTICAST_ADDRESS,
-        fallback,
-        text -> {
-          InetSocketAddress given = AddressParser.endpoint(text, MULTICAST_PORT);
-          InetAddress group = AddressParser.address(given.getHostString());
-          if (!group.isMulticastAddress()) {
-            throw new IllegalArgumentException(
-                "use a multicast group, such as " + MULTICAST_GROUP + ":" + MULTICAST_PORT);
-          }
-          return new InetSocketAddress(group, given.getPort());
-        });
+    return parser.get(Setting.MULTICAST_ADDRESS, fallback, NodeSettings::group);
+  }
+
+  private static InetSocketAddress group(String text) {
+    InetSocketAddress given = AddressParser.endpoint(text, MULTICAST_PORT);
+    InetAddress group = AddressParser.address(given.getHostString());
+    if (!group.isMulticastAddress()) {
+      throw new IllegalArgumentException(
+          "use a multicast group, such as " + MULTICAST_GROUP + ":" + MULTICAST_PORT);
+    }
+    return new InetSocketAddress(group, given.getPort());
   }
 
   private static void warnAboutUnused(
@@ -155,13 +158,8 @@ public record NodeSettings(
     if (discovery != Discovery.MULTICAST) {
       unused.add(Setting.MULTICAST_ADDRESS);
     }
-    unused.stream()
-        .filter(parser::isSet)
-        .forEach(
-            setting ->
-                warnings.add(
-                    setting.key()
-                        + " has no effect with this kind of discovery. Remove it, or check discovery."));
+    String problem = " has no effect with this kind of discovery. Remove it, or check discovery.";
+    unused.stream().filter(parser::isSet).forEach(setting -> warnings.add(setting.key() + problem));
   }
 
   private static void warnAboutUnreachable(
@@ -177,38 +175,24 @@ public record NodeSettings(
 
   /** Returns the names of the settings in which the two differ. */
   public List<String> differences(NodeSettings other) {
-    MembershipConfig ours = membership;
-    MembershipConfig theirs = other.membership;
-    List<Setting> different = new ArrayList<>();
-    differ(different, Setting.DISCOVERY, ours.discovery(), theirs.discovery());
-    differ(different, Setting.PEERS, ours.peers(), theirs.peers());
-    differ(different, Setting.CLUSTER_NAME, ours.clusterName(), theirs.clusterName());
-    differ(different, Setting.BIND_ADDRESS, ours.bind().getAddress(), theirs.bind().getAddress());
-    differ(different, Setting.PORT, ours.bind().getPort(), theirs.bind().getPort());
-    differ(different, Setting.DATA_PORT, dataPort, other.dataPort);
-    differ(different, Setting.SECRET, secret, other.secret);
-    differ(different, Setting.MULTICAST_ADDRESS, ours.multicastGroup(), theirs.multicastGroup());
-    if (different.isEmpty()) {
-      differ(
-          different,
-          Setting.ADVERTISE_ADDRESS,
-          ours.advertise().getAddress(),
-          theirs.advertise().getAddress());
-      differ(
-          different,
-          Setting.ADVERTISE_PORT,
-          ours.advertise().getPort(),
-          theirs.advertise().getPort());
-      differ(different, Setting.ADVERTISE_DATA_PORT, advertiseDataPort, other.advertiseDataPort);
+    Map<Setting, Function<NodeSettings, ?>> values = new LinkedHashMap<>();
+    values.put(Setting.DISCOVERY, s -> s.membership.discovery());
+    values.put(Setting.PEERS, s -> s.membership.peers());
+    values.put(Setting.CLUSTER_NAME, s -> s.membership.clusterName());
+    values.put(Setting.BIND_ADDRESS, s -> s.membership.bind().getAddress());
+    values.put(Setting.PORT, s -> s.membership.bind().getPort());
+    values.put(Setting.DATA_PORT, s -> s.dataPort);
+    values.put(Setting.SECRET, s -> s.secret);
+    values.put(Setting.MULTICAST_ADDRESS, s -> s.membership.multicastGroup());
+    Predicate<Function<NodeSettings, ?>> same = v -> Objects.equals(v.apply(this), v.apply(other));
+    // These default to the bound address and ports, so they only count if those agree.
+    if (values.values().stream().allMatch(same)) {
+      values.put(Setting.ADVERTISE_ADDRESS, s -> s.membership.advertise().getAddress());
+      values.put(Setting.ADVERTISE_PORT, s -> s.membership.advertise().getPort());
+      values.put(Setting.ADVERTISE_DATA_PORT, s -> s.advertiseDataPort);
     }
-    return different.stream().map(Setting::key).toList();
-  }
-
-  private static void differ(
-      List<Setting> different, Setting setting, @Nullable Object ours, @Nullable Object theirs) {
-    if (!Objects.equals(ours, theirs)) {
-      different.add(setting);
-    }
+    values.values().removeIf(same);
+    return values.keySet().stream().map(Setting::key).toList();
   }
 
   @Override

@@ -8,10 +8,8 @@ import java.nio.file.Path;
 /** Finds the cluster's secret, in {@code secret}, {@code secretFile} or the user's home. */
 final class SecretSetting {
   private static final String MAKE_A_SECRET =
-      "use the same "
-          + Secrets.MIN_LENGTH
-          + " or more random characters on every node, such as"
-          + " the output of `openssl rand -hex 32`";
+      "use the same %s or more random characters on every node, such as the output of `openssl rand -hex 32`"
+          .formatted(Secrets.MIN_LENGTH);
 
   private SecretSetting() {}
 
@@ -30,13 +28,8 @@ final class SecretSetting {
       try {
         return checkSecret(Secrets.local(file));
       } catch (IOException | IllegalArgumentException e) {
-        parser.reject(
-            Setting.SECRET,
-            "it is not set, and "
-                + file
-                + " cannot be used: "
-                + sentence(e)
-                + ". Set secret or secretFile");
+        String problem = "it is not set, and %s cannot be used: %s. Set secret or secretFile";
+        parser.reject(Setting.SECRET, problem.formatted(file, sentence(e)));
       }
     }
     return "";

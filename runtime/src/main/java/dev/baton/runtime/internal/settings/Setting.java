@@ -24,10 +24,7 @@ import org.jspecify.annotations.Nullable;
 public enum Setting {
   DISCOVERY(NODE, TEXT, "local", "How nodes find each other."),
   PEERS(NODE, LIST, "The nodes as host:port, or for dns discovery the name that resolves to them."),
-  BIND_ADDRESS(
-      NODE,
-      TEXT,
-      "Address to listen on and to connect from. Defaults to loopback for local discovery, and to the machine's site-local address otherwise."),
+  BIND_ADDRESS(NODE, TEXT, "Address to listen on and to connect from."),
   ADVERTISE_ADDRESS(NODE, TEXT, "Address that peers connect to, if not the bind address."),
   PORT(NODE, NUMBER, "7800", "TCP port for membership."),
   DATA_PORT(NODE, NUMBER, "TCP port for replication. Defaults to the membership port plus 100."),
@@ -35,51 +32,31 @@ public enum Setting {
   ADVERTISE_DATA_PORT(NODE, NUMBER, "Data port that peers connect to, if not the bound one."),
   MULTICAST_ADDRESS(NODE, TEXT, "Group and port for multicast discovery."),
   CLUSTER_NAME(NODE, TEXT, "baton", "Name of the cluster. Nodes with another name cannot join."),
-  SECRET(
-      NODE,
-      PASSWORD,
-      "32 or more random characters, the same on all nodes. Optional for local discovery only."),
+  SECRET(NODE, PASSWORD, "32 or more random characters, the same on all nodes."),
   SECRET_FILE(NODE, TEXT, "File that contains the secret."),
 
   REPLICATION(
       APPLICATION, TEXT, "sync", "Whether a response waits until the peers have its changes."),
-  MIN_COPIES(
-      APPLICATION,
-      NUMBER,
-      "1",
-      "Nodes that must hold a change, including this one. With fewer, the request gets 503."),
+  MIN_COPIES(APPLICATION, NUMBER, "1", "Nodes that must hold a change, including this one."),
   DETECT_MUTATIONS(APPLICATION, FLAG, "true", "Whether to detect in-place changes to values."),
   SERIALIZATION(APPLICATION, TEXT, "auto", "How values are encoded."),
   SERIAL_FILTER(APPLICATION, TEXT, "JDK filter pattern for the classes that may be decoded."),
 
-  STORE(
-      PERSISTENCE,
-      URI,
-      "baton",
-      "Where sessions are stored: a directory, a jdbc: URL, jndi:NAME, class:NAME or none."),
+  STORE(PERSISTENCE, URI, "baton", "Where sessions are stored."),
   SAVE_ON_RESTART(PERSISTENCE, FLAG, "true", "Whether to save all sessions at a stop."),
   MAX_IDLE_BACKUP(
       PERSISTENCE, SECONDS, "-1", "Idle time before a changed session is stored; -1 is off."),
   MAX_IDLE_SWAP(
       PERSISTENCE, SECONDS, "-1", "Idle time before a session is swapped out; -1 is off."),
   MIN_IDLE_SWAP(
-      PERSISTENCE,
-      SECONDS,
-      "-1",
-      "Idle time before a session may be swapped out to make room; -1 is off."),
+      PERSISTENCE, SECONDS, "-1", "Minimum idle time before swapping for room; -1 is off."),
 
-  IMPORT_FROM(
-      CONTAINER,
-      URI,
-      "Sessions saved by Tomcat, to import once: a file, a directory, a jdbc: URL or jndi:NAME."),
+  IMPORT_FROM(CONTAINER, URI, "Sessions saved by Tomcat, to be imported once."),
   IMPORT_TABLE(
       CONTAINER, TEXT, "tomcat$sessions(app,id,data)", "DataSourceStore's table and columns."),
   STAY_SIGNED_IN(CONTAINER, TEXT, "off", "How long a user stays signed in, such as 30d."),
   STAY_SIGNED_IN_PARAMETER(
-      CONTAINER,
-      TEXT,
-      "j_stay_signed_in",
-      "The login form's checkbox for staying signed in, or always."),
+      CONTAINER, TEXT, "j_stay_signed_in", "The login form's opt-in checkbox, or always."),
   STAY_SIGNED_IN_COOKIE(CONTAINER, TEXT, "Name of the cookie for staying signed in."),
   STATUS_PATH(
       CONTAINER, TEXT, "off", "Path of the status page, metrics and probes, such as /baton."),
@@ -101,10 +78,7 @@ public enum Setting {
       CONTAINER, SECONDS, "0", "How long the start waits for state transfer; -1 is no limit."),
   FILTER(CONTAINER, TEXT, "Regular expression for whole URIs that do not wait for replication."),
   PRIMARY_INDICATOR(
-      CONTAINER,
-      FLAG,
-      "false",
-      "Whether a request attribute says if this node served the session's last request."),
+      CONTAINER, FLAG, "false", "Whether a request attribute shows if this node is the primary."),
   PRIMARY_INDICATOR_NAME(
       CONTAINER,
       TEXT,

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import dev.baton.runtime.internal.metrics.PrometheusText;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
@@ -12,29 +13,23 @@ import org.jspecify.annotations.Nullable;
 final class Json {
   private final StringJoiner members = new StringJoiner(",", "{", "}");
 
-  Json put(String name, @Nullable String text) {
-    return raw(name, text == null ? "null" : quote(text));
-  }
-
-  Json put(String name, long value) {
-    return raw(name, Long.toString(value));
-  }
-
-  Json put(String name, double value) {
-    return raw(name, PrometheusText.number(value));
-  }
-
-  Json put(String name, @Nullable Json object) {
-    return raw(name, String.valueOf(object));
-  }
-
-  Json put(String name, List<Json> objects) {
-    return raw(name, objects.stream().map(Json::toString).collect(joining(",", "[", "]")));
-  }
-
-  private Json raw(String name, String value) {
-    members.add(quote(name) + ":" + value);
+  /** Takes null, a string, a finite number, a {@code Json}, or a list or map of these. */
+  Json put(String name, @Nullable Object value) {
+    members.add(quote(name) + ":" + format(value));
     return this;
+  }
+
+  private static String format(@Nullable Object value) {
+    if (value instanceof Map<?, ?> map) {
+      Json object = new Json();
+      map.forEach((name, member) -> object.put(name.toString(), member));
+      return object.toString();
+    } else if (value instanceof List<?> list) {
+      return list.stream().map(Json::format).collect(joining(",", "[", "]"));
+    } else if (value instanceof Double number) {
+      return PrometheusText.number(number);
+    }
+    return value instanceof String text ? quote(text) : String.valueOf(value);
   }
 
   private static String quote(String text) {

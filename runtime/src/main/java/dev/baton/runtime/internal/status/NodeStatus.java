@@ -5,6 +5,7 @@ import static java.net.HttpURLConnection.HTTP_OK;
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.time.Ticker;
 import dev.baton.replication.internal.peer.PeerStatus;
+import dev.baton.runtime.internal.jmx.NodeMBean;
 import dev.baton.runtime.internal.metrics.Metric;
 import dev.baton.runtime.internal.metrics.Metrics;
 import dev.baton.runtime.internal.metrics.PrometheusText;
@@ -13,6 +14,7 @@ import dev.baton.runtime.internal.node.Application;
 import dev.baton.runtime.internal.node.Node;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Reports on a node, and on those of its applications that the requested one may show. */
@@ -48,12 +50,11 @@ public final class NodeStatus {
 
   Reply json(Application requested, @Nullable String jvmRoute) {
     List<Application> shown = shownBy(requested);
-    List<String> names = shown.stream().map(Application::name).toList();
     ThrottledSupplier.Reading<SessionStatistics> census = statistics.get();
-    List<Json> peers =
+    List<Map<String, Object>> peers =
         node.peers().stream()
             .sorted(Comparator.comparing(PeerStatus::address))
-            .map(NodeStatus::describe)
+            .map(NodeMBean.PEERS::values)
             .toList();
     Json status =
         new Json()
@@ -64,7 +65,7 @@ public final class NodeStatus {
             .put("peers", peers)
             .put("metrics", read(Metrics.OF_NODE, node))
             .put("applications", shown.stream().map(NodeStatus::describe).toList())
-            .put("census", census == null ? null : describe(census, names));
+            .put("census", census == null ? null : describe(census, shown));
     return Reply.of(HTTP_OK, "application/json", status + "\n");
   }
 
@@ -86,34 +87,13 @@ public final class NodeStatus {
         .put("metrics", read(Metrics.OF_APPLICATION, application));
   }
 
-  private static Json describe(PeerStatus peer) {
-    return new Json()
-        .put("address", peer.address())
-        .put("state", peer.state().name())
-        .put("lagMillis", peer.lagMillis())
-        .put("queuedChanges", peer.queuedChanges())
-        .put("queuedBytes", peer.queuedBytes())
-        .put("skewMillis", peer.skewMillis());
-  }
-
   private static Json describe(
-      ThrottledSupplier.Reading<SessionStatistics> census, List<String> applications) {
-    SessionStatistics shown = census.value().only(applications);
-    Json primaries = new Json();
-    shown.primaries().forEach(primaries::put);
-    List<Json> largest = shown.largest().stream().map(NodeStatus::describe).toList();
+      ThrottledSupplier.Reading<SessionStatistics> census, List<Application> applications) {
+    SessionStatistics shown =
+        census.value().only(applications.stream().map(Application::name).toList());
     return new Json()
         .put("ageMillis", census.ageMillis())
-        .put("primarySessions", primaries)
-        .put("largestAttributes", largest);
-  }
-
-  private static Json describe(SessionStatistics.AttributeSize attribute) {
-    return new Json()
-        .put("application", attribute.application())
-        .put("name", attribute.name())
-        .put("sessions", attribute.sessions())
-        .put("largestBytes", attribute.largestBytes())
-        .put("totalBytes", attribute.totalBytes());
+        .put("primarySessions", shown.primaries())
+        .put("largestAttributes", shown.largest().stream().map(NodeMBean.SIZES::values).toList());
   }
 }

@@ -1,17 +1,17 @@
-// Asks once a second, with one request at a time.
+// Polls once a second, with one request at a time.
 
 const PERIOD_MILLIS = 1000;
-const PATIENCE_MILLIS = 3000;
+const TIMEOUT_MILLIS = 3000;
 
-// Not relative to the document: fetch refuses an address that has a user and password in it.
+// Not relative to the document: fetch rejects a URL that contains a user and password.
 const SOURCE = new URL('status.json', location.origin + location.pathname);
 
 /** The node that is shown: its latest reply, its points, and when it last listed each peer. */
 let watched = null;
 
-function take(status, now) {
+function update(status, now) {
   if (watched?.status.address !== status.address) {
-    // Behind a balancer, the page stays with one node for as long as that gets its turns.
+    // Behind a load balancer, the page shows one node for as long as that node keeps answering.
     if (watched && now - watched.at < GAP_MILLIS) return;
     watched = { status: null, points: [], listed: new Map() };
   }
@@ -24,19 +24,19 @@ function take(status, now) {
   listed.forEach((at, address) => now - at > WINDOW_MILLIS && listed.delete(address));
   const departed = [...listed].map(([address, at]) => ({ address, ago: now - at })).filter(each => each.ago);
   showStatus(status, departed);
-  showTrouble();
+  showError();
 }
 
 function fail(label, cause) {
-  showTrouble(label, watched ? `${cause} The figures are from ${watched.time.toLocaleTimeString()}.` : cause);
+  showError(label, watched ? `${cause} The figures are from ${watched.time.toLocaleTimeString()}.` : cause);
 }
 
-async function ask() {
+async function fetchStatus() {
   try {
     const reply = await fetch(SOURCE, {
-      // Asks for a plain refusal in the place of a password prompt, which the timeout would close.
+      // Asks for a 403 instead of a password prompt, which the timeout would close.
       headers: { 'X-Requested-With': 'fetch' },
-      signal: AbortSignal.timeout(PATIENCE_MILLIS),
+      signal: AbortSignal.timeout(TIMEOUT_MILLIS),
     });
     return { code: reply.status, status: reply.ok ? await reply.json() : null };
   } catch {
@@ -45,15 +45,15 @@ async function ask() {
 }
 
 async function poll() {
-  const { code, status } = await ask();
+  const { code, status } = await fetchStatus();
   const now = performance.now();
   if (code === 401 || code === 403) {
-    // To go on with a password that has been changed would lock the user out.
+    // Stop polling: repeating a password that has been changed would lock the user out.
     fail('Not allowed', 'The node no longer lets you see this. Reload the page to log in.');
     return;
   }
   setTimeout(poll, PERIOD_MILLIS);
-  if (status) take(status, now);
+  if (status) update(status, now);
   else fail('No answer', code ? `The reply is error ${code}.` : 'The node does not answer.');
   if (watched) drawPlots(watched.points, now);
 }

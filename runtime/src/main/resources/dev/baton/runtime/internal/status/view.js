@@ -1,4 +1,4 @@
-// All but the plots, from one reply.
+// Renders everything except the plots, from one response.
 
 const PEER_STATES = {
   IN_STEP: ['In step', 'good'],
@@ -9,12 +9,12 @@ const PEER_STATES = {
 };
 
 const FAULTS = {
-  'Requests refused': ['baton.unavailable.requests'],
+  'Requests rejected': ['baton.unavailable.requests'],
   'Conflicting writes': ['baton.conflicts'],
   'Values not encoded or decoded': ['baton.encoding.failures', 'baton.decoding.failures'],
   'Queues or events dropped': ['baton.dropped.queues', 'baton.dropped.events'],
-  'Connections refused': ['baton.refused.connections'],
-  'Failures of the store': ['baton.store.failures', 'baton.unreadable.records'],
+  'Connections rejected': ['baton.refused.connections'],
+  'Store failures': ['baton.store.failures', 'baton.unreadable.records'],
 };
 
 const ofAll = (status, name) => status.applications.every(each => each.metrics[name]);
@@ -23,12 +23,12 @@ const nodeName = status => status.jvmRoute ?? status.address;
 
 function verdict(status) {
   const nodes = status.peers.length + 1;
-  const astray = status.peers.filter(peer => peer.state !== 'IN_STEP').length;
+  const outOfSync = status.peers.filter(peer => peer.state !== 'IN_STEP').length;
   if (!ofAll(status, 'baton.ready')) return ['This node is copying the sessions', 'warn'];
   if (nodes === 1) return ['This node is alone', 'warn'];
-  if (astray) {
-    const subject = nodes === 2 ? 'The other node' : `${astray} of the ${nodes - 1} other nodes`;
-    return [`${subject} ${astray === 1 ? 'is' : 'are'} not in step`, 'warn'];
+  if (outOfSync) {
+    const subject = nodes === 2 ? 'The other node' : `${outOfSync} of the ${nodes - 1} other nodes`;
+    return [`${subject} ${outOfSync === 1 ? 'is' : 'are'} not in step`, 'warn'];
   }
   if (!ofAll(status, 'baton.in.step')) return ['This node may be behind', 'warn'];
   return [nodes === 2 ? 'Both nodes are in step' : `All ${nodes} nodes are in step`, 'good'];
@@ -59,7 +59,7 @@ function applicationRow({ name, metrics }, census) {
       'td',
       metrics['baton.in.step'] ? pill('In step', 'good') : pill('Asking its peers', 'warn'),
       ' ',
-      metrics['baton.store.working'] ? '' : pill('Store fails', 'bad'),
+      metrics['baton.store.working'] ? '' : pill('Store failing', 'bad'),
     ),
     h(
       'td',
@@ -128,8 +128,8 @@ function showStatus(status, departed) {
   document.querySelector('main').hidden = false;
 }
 
-/** Says what is wrong with the replies, or with no arguments that nothing is. */
-function showTrouble(label, explanation = '') {
+/** Shows why polling fails, or clears the message if called without arguments. */
+function showError(label, explanation = '') {
   fill('pulse', label ? pill(label, 'bad') : pill('Live', 'good'));
   fill('alarm', explanation).hidden = !label;
   document.body.classList.toggle('stale', Boolean(label));

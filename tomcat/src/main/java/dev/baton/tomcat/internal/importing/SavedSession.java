@@ -2,6 +2,7 @@ package dev.baton.tomcat.internal.importing;
 
 import dev.baton.core.internal.codec.CodecException;
 import dev.baton.core.internal.codec.ObjectStreamReader;
+import dev.baton.core.internal.session.PersistenceManager;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.SessionIds;
 import dev.baton.core.internal.text.Printable;
@@ -18,20 +19,16 @@ import org.jspecify.annotations.Nullable;
 
 /** One session as Tomcat 10.1 and 11 write it, in all their stores. */
 final class SavedSession {
-  final long createdMillis;
-  final long accessedMillis;
-  final long timeoutMillis;
-
-  /** Without a route. */
-  final String id;
-
-  final Map<Field, Object> values = new HashMap<>();
-
   /** Each value that could not be read, with the reason. */
   final List<String> losses = new ArrayList<>();
 
   private final ObjectStreamReader in;
   private final boolean valid;
+  private final long createdMillis;
+  private final long accessedMillis;
+  private final long timeoutMillis;
+  private final String id;
+  private final Map<Field, Object> values = new HashMap<>();
 
   SavedSession(ObjectStreamReader in) throws IOException {
     this.in = in;
@@ -76,6 +73,10 @@ final class SavedSession {
     return valid
         && SessionIds.isWellFormed(id)
         && (timeoutMillis <= 0 || nowMillis - accessedMillis < timeoutMillis);
+  }
+
+  void importInto(PersistenceManager target) {
+    target.importSession(id, createdMillis, accessedMillis, timeoutMillis, values);
   }
 
   private void keep(Field field, @Nullable Object value) {

@@ -15,7 +15,6 @@ import java.io.File;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.NoSuchFileException;
-import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
@@ -38,21 +37,19 @@ public final class SessionImport {
    * Returns the settings that import from a {@code Store} element, or none if it is unsupported.
    */
   public static Map<String, String> settingsFor(Store store) {
-    Map<String, String> settings = new HashMap<>();
     if (store instanceof FileStore files && files.getDirectory() != null) {
-      settings.put(Setting.IMPORT_FROM.key(), files.getDirectory());
+      return Map.of(Setting.IMPORT_FROM.key(), files.getDirectory());
     } else if (store instanceof DataSourceStore rows && rows.getDataSourceName() != null) {
-      settings.put(Setting.IMPORT_FROM.key(), "jndi:" + rows.getDataSourceName());
-      settings.put(
+      String columns =
+          String.join(
+              ",", rows.getSessionAppCol(), rows.getSessionIdCol(), rows.getSessionDataCol());
+      return Map.of(
+          Setting.IMPORT_FROM.key(),
+          "jndi:" + rows.getDataSourceName(),
           Setting.IMPORT_TABLE.key(),
-          "%s(%s,%s,%s)"
-              .formatted(
-                  rows.getSessionTable(),
-                  rows.getSessionAppCol(),
-                  rows.getSessionIdCol(),
-                  rows.getSessionDataCol()));
+          rows.getSessionTable() + "(" + columns + ")");
     }
-    return settings;
+    return Map.of();
   }
 
   /** Imports at most once. A failure is logged, and the next start tries again. */
@@ -76,16 +73,7 @@ public final class SessionImport {
         return;
       }
       SessionReader reader =
-          new SessionReader(
-              codec,
-              allowedClasses(manager),
-              saved ->
-                  storage.importSession(
-                      saved.id,
-                      saved.createdMillis,
-                      saved.accessedMillis,
-                      saved.timeoutMillis,
-                      saved.values));
+          new SessionReader(codec, allowedClasses(manager), s -> s.importInto(storage));
       source.forEach(reader::read);
       // If nothing was imported, nothing can be duplicated, and a corrected setting can try again.
       if (reader.imported > 0) {
@@ -95,12 +83,13 @@ public final class SessionImport {
     } catch (NoSuchFileException e) {
       LOG.warn("{}: there is nothing to import, since {} does not exist", name, source);
     } catch (IOException e) {
+      String cause =
+          e instanceof FileSystemException ? e.toString() : String.valueOf(e.getMessage());
       LOG.error(
           "{}: the import from {} failed, and will be tried again at the next start: {}",
           name,
           source,
-          Printable.escape(
-              e instanceof FileSystemException ? e.toString() : String.valueOf(e.getMessage())));
+          Printable.escape(cause));
     }
   }
 
@@ -126,7 +115,7 @@ public final class SessionImport {
 
   private static void report(String name, ImportSource source, SessionReader reader) {
     String counts =
-        "%s: imported %s session(s) from %s. Skipped: %s expired or invalid, %s unreadable, and %s value(s)"
+        "%s: imported %s session(s) from %s. Left out: %s expired or invalid, %s unreadable, and %s value(s)"
             .formatted(
                 name, reader.imported, source, reader.ended, reader.unreadable, reader.lostValues);
     if (reader.reasons.isEmpty() && reader.imported + reader.ended == 0) {

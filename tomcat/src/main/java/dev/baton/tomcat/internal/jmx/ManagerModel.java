@@ -2,7 +2,6 @@ package dev.baton.tomcat.internal.jmx;
 
 import dev.baton.runtime.internal.jmx.SimpleMBean;
 import dev.baton.tomcat.BatonManager;
-import java.util.Objects;
 import javax.management.Attribute;
 import javax.management.AttributeList;
 import javax.management.AttributeNotFoundException;
@@ -16,44 +15,33 @@ import org.jspecify.annotations.Nullable;
 
 /** The MBean that Tomcat registers for the manager, because mbeans-descriptors.xml names it. */
 public final class ManagerModel extends BaseModelMBean {
-  private @Nullable SimpleMBean bean;
+  private final SimpleMBean bean = new SimpleMBean(BatonManager.class.getName());
 
   @Override
   public void setManagedResource(Object resource, String type)
       throws InstanceNotFoundException, MBeanException {
     super.setManagedResource(resource, type);
     BatonManager manager = (BatonManager) resource;
-    SimpleMBean table = new SimpleMBean(manager.getClassName());
-    StandardManagerAttributes.addTo(table, manager);
-    DeltaManagerAttributes.addTo(table, manager);
-    PersistentManagerAttributes.addTo(table, manager);
-    BatonAttributes.addTo(table, manager);
-    bean = table;
-  }
-
-  private SimpleMBean bean() {
-    return Objects.requireNonNull(bean);
+    StandardManagerAttributes.addTo(bean, manager);
+    DeltaManagerAttributes.addTo(bean, manager);
+    PersistentManagerAttributes.addTo(bean, manager);
+    BatonAttributes.addTo(bean, manager);
   }
 
   @Override
   public MBeanInfo getMBeanInfo() {
-    return bean().getMBeanInfo();
+    return bean.getMBeanInfo();
   }
 
   @Override
   public @Nullable Object getAttribute(String name) throws AttributeNotFoundException {
-    return bean().getAttribute(name);
-  }
-
-  @Override
-  public AttributeList getAttributes(String[] names) {
-    return bean().getAttributes(names);
+    return bean.getAttribute(name);
   }
 
   @Override
   public void setAttribute(Attribute attribute) throws AttributeNotFoundException, MBeanException {
     try {
-      bean().setAttribute(attribute);
+      bean.setAttribute(attribute);
     } catch (InvalidAttributeValueException e) {
       throw new MBeanException(e, e.getMessage());
     }
@@ -61,12 +49,12 @@ public final class ManagerModel extends BaseModelMBean {
 
   @Override
   public AttributeList setAttributes(AttributeList attributes) {
-    return bean().setAttributes(attributes);
+    return bean.setAttributes(attributes);
   }
 
   @Override
   public @Nullable Object invoke(String name, Object[] arguments, String[] signature)
       throws ReflectionException {
-    return bean().invoke(name, arguments, signature);
+    return bean.invoke(name, arguments, signature);
   }
 }

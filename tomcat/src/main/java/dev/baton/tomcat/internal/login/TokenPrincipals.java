@@ -15,16 +15,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Converts between a Tomcat principal and the login that a token stores. */
-final class TokenPrincipals {
+record TokenPrincipals(Context context, AttributeCodec codec) {
   private static final Logger LOG = LoggerFactory.getLogger(TokenPrincipals.class);
-
-  private final Context context;
-  private final AttributeCodec codec;
-
-  TokenPrincipals(Context context, AttributeCodec codec) {
-    this.context = context;
-    this.codec = codec;
-  }
 
   /**
    * Stores only the name if the realm returns the same principal for it. Otherwise it stores the

@@ -1,8 +1,7 @@
 package dev.baton.tomcat.internal.manager;
 
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.List;
+import java.util.function.Consumer;
 import org.apache.catalina.Container;
 import org.apache.catalina.Context;
 import org.apache.catalina.authenticator.SingleSignOn;
@@ -12,22 +11,21 @@ import org.apache.catalina.valves.PersistentValve;
 final class ConfigurationConflicts {
   private ConfigurationConflicts() {}
 
-  static List<String> warnings(Context context) {
-    List<String> warnings = new ArrayList<>();
+  static void check(Context context, Consumer<String> warnings) {
     if (context.getCluster() != null) {
-      warnings.add(
+      warnings.accept(
           "server.xml still has a <Cluster> element. Baton does not use it, and it keeps Tomcat's own"
               + " unencrypted cluster ports open. Remove it.");
     }
     if (hasValve(context, SingleSignOn.class)) {
-      warnings.add(
+      warnings.accept(
           "Tomcat's single sign-on table is not clustered. Each application's own login survives"
               + " the loss of a node, but signing on to, or out of, the others does not.");
     }
     if (hasValve(context, PersistentValve.class)) {
-      warnings.add("PersistentValve is for managers that share a store, not for Baton. Remove it.");
+      warnings.accept(
+          "PersistentValve is for managers that share a store, not for Baton. Remove it.");
     }
-    return warnings;
   }
 
   private static boolean hasValve(Context context, Class<?> type) {

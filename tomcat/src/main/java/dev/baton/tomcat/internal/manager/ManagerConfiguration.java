@@ -94,7 +94,7 @@ public final class ManagerConfiguration {
   Settings read() {
     Settings settings = parse(withLegacyStore(), this::warn);
     settings.warnings().forEach(this::warn);
-    ConfigurationConflicts.warnings(manager.getContext()).forEach(this::warn);
+    ConfigurationConflicts.check(manager.getContext(), this::warn);
     String obsolete =
         attributes.keySet().stream().filter(OBSOLETE::contains).collect(Collectors.joining(", "));
     if (!obsolete.isEmpty()) {

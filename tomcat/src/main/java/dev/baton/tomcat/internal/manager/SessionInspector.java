@@ -20,16 +20,8 @@ import org.slf4j.LoggerFactory;
  * Looks sessions up for an operator. Tomcat's own methods would log an unknown id in full, although
  * it may be valid in another application.
  */
-public final class SessionInspector {
+public record SessionInspector(ManagerBase manager, Function<String, @Nullable Session> sessions) {
   private static final Logger LOG = LoggerFactory.getLogger("dev.baton.tomcat.BatonManager");
-
-  private final ManagerBase manager;
-  private final Function<String, @Nullable Session> sessions;
-
-  public SessionInspector(ManagerBase manager, Function<String, @Nullable Session> sessions) {
-    this.manager = manager;
-    this.sessions = sessions;
-  }
 
   public Optional<Session> find(String id) {
     Session session = sessions.apply(id);
