@@ -72,19 +72,29 @@
   <subpackage name="runtime">
     <allow pkg="dev.baton.core"/>
     <allow pkg="dev.baton.membership"/>
-    <allow pkg="dev.baton.replication"/>
+    <allow class="dev.baton.replication.internal.peer.PeerStatus"/>
+    <allow class="dev.baton.replication.internal.sync.ReplicationPolicy"/>
     <allow pkg="dev.baton.runtime"/>
-    <allow pkg="dev.baton.store"/>
+    <!-- Only the topology sees the protocol, and only the store factory sees the stores. -->
+    <subpackage name="internal.node">
+      <file name="PeerTopology|ReplicatedSessions" regex="true">
+        <allow pkg="dev.baton.replication"/>
+      </file>
+    </subpackage>
+    <subpackage name="internal.store">
+      <allow pkg="dev.baton.store"/>
+    </subpackage>
   </subpackage>
 
   <subpackage name="tomcat">
     <allow pkg="dev.baton.core"/>
-    <allow pkg="dev.baton.replication"/>
     <allow pkg="dev.baton.runtime"/>
-    <allow pkg="dev.baton.store"/>
     <allow pkg="dev.baton.tomcat"/>
     <allow pkg="jakarta.servlet"/>
     <allow pkg="org.apache"/>
+    <subpackage name="internal.importing">
+      <allow pkg="dev.baton.store"/>
+    </subpackage>
   </subpackage>
 
   <subpackage name="spring">

@@ -27,7 +27,9 @@ final class SecretsAutoConfiguration {
     Binder binder = Binder.get(environment);
     // They also turn up in the command line, in JAVA_TOOL_OPTIONS, or in a placeholder's variable.
     List<String> inUse =
-        Stream.concat(Property.ofType(Setting.Type.PASSWORD).stream(), Property.ofType(Setting.Type.URI).stream())
+        Stream.concat(
+                Property.ofType(Setting.Type.PASSWORD).stream(),
+                Property.ofType(Setting.Type.URI).stream())
             .map(Property::name)
             .flatMap(
                 name ->

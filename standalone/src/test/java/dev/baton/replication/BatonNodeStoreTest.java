@@ -7,11 +7,13 @@ import static org.awaitility.Awaitility.await;
 
 import dev.baton.core.DeltaManager;
 import dev.baton.core.DeltaSession;
+import dev.baton.testing.ChildProcess;
 import dev.baton.testing.FreePorts;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -20,6 +22,7 @@ import java.util.logging.Handler;
 import java.util.logging.Level;
 import java.util.logging.LogRecord;
 import java.util.logging.Logger;
+import java.util.logging.StreamHandler;
 import javax.management.ObjectName;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -35,7 +38,7 @@ class BatonNodeStoreTest {
   private final List<String> warnings = new CopyOnWriteArrayList<>();
   private final Logger log = Logger.getLogger("dev.baton");
   private final Handler collector =
-      new java.util.logging.StreamHandler() {
+      new StreamHandler() {
         @Override
         public synchronized void publish(LogRecord entry) {
           if (entry.getLevel().intValue() >= Level.WARNING.intValue()) {
@@ -174,6 +177,43 @@ class BatonNodeStoreTest {
     assertThat(cartAfterRestart()).isNull();
     assertThat(directory).isEmptyDirectory();
     assertThat(warnings).isEmpty();
+  }
+
+  @Test
+  void environmentVariablesMeantForATomcatAreIgnored() {
+    Map<String, String> variables =
+        Map.of(
+            "BATON_STORE",
+            "sessions",
+            "BATON_MAX_IDLE_BACKUP",
+            "0",
+            "BATON_STAY_SIGNED_IN",
+            "wrong");
+    String[] arguments = settings.entrySet().stream().map(Object::toString).toArray(String[]::new);
+
+    String output =
+        ChildProcess.mainClass(Program.class, arguments)
+            .directory(directory)
+            .environment(variables)
+            .run();
+
+    assertThat(output).contains("sessions: 1").doesNotContain("WARNING", "SEVERE");
+    assertThat(directory).isEmptyDirectory();
+  }
+
+  /** Starts a node with the settings in its arguments, creates a session, and stops. */
+  static final class Program {
+    public static void main(String[] arguments) throws IOException {
+      Map<String, String> given = new HashMap<>();
+      Arrays.stream(arguments)
+          .map(pair -> pair.split("=", 2))
+          .forEach(pair -> given.put(pair[0], pair[1]));
+      try (BatonNode node = BatonNode.start(given)) {
+        DeltaManager manager = node.openManager("shop", Program.class.getClassLoader());
+        manager.requestCompleted(manager.createSession());
+        System.out.println("sessions: " + manager.getActiveSessions());
+      }
+    }
   }
 
   @Test

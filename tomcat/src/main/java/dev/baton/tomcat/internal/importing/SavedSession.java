@@ -2,7 +2,7 @@ package dev.baton.tomcat.internal.importing;
 
 import dev.baton.core.internal.codec.CodecException;
 import dev.baton.core.internal.codec.ObjectStreamReader;
-import dev.baton.core.internal.session.PersistenceManager;
+import dev.baton.core.internal.persistence.PersistenceManager;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.SessionIds;
 import dev.baton.core.internal.text.Printable;
