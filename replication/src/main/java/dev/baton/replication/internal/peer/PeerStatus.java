@@ -14,10 +14,10 @@ public record PeerStatus(
     long queuedBytes,
     long skewMillis) {
 
-  /** How the two nodes stand with each other. */
+  /** The names appear in JMX, the metrics and the status page. */
   public enum State {
     CONNECTING,
-    /** One of the two has yet to pull the other's sessions. */
+    /** One of the two nodes has not finished its repair from the other. */
     REPAIRING,
     IN_STEP,
     /** It answers, but too slowly to be waited for. */

@@ -1,265 +1,182 @@
 package dev.baton.replication.internal.protocol;
 
 import dev.baton.core.internal.replica.NodeEnvironment;
+import dev.baton.core.internal.replica.Replicator;
 import dev.baton.core.internal.session.ApplicationConfig;
 import dev.baton.core.internal.session.SessionManager;
-import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.stats.Counters;
 import dev.baton.membership.internal.Member;
+import dev.baton.replication.internal.fetch.Fetcher;
+import dev.baton.replication.internal.link.Link;
+import dev.baton.replication.internal.link.Network;
+import dev.baton.replication.internal.link.ProtocolClock;
+import dev.baton.replication.internal.link.ProtocolExecutor;
+import dev.baton.replication.internal.link.RejectionLog;
+import dev.baton.replication.internal.peer.Dialer;
+import dev.baton.replication.internal.peer.LostPeers;
+import dev.baton.replication.internal.peer.PeerRegistry;
 import dev.baton.replication.internal.peer.PeerStatus;
+import dev.baton.replication.internal.repair.Handovers;
+import dev.baton.replication.internal.repair.RepairScheduler;
+import dev.baton.replication.internal.stream.ChangeSender;
+import dev.baton.replication.internal.sync.ApplicationRegistry;
+import dev.baton.replication.internal.sync.ReplicatedApplication;
 import dev.baton.replication.internal.sync.ReplicationPolicy;
-import dev.baton.replication.internal.wire.Frame;
-import java.util.Collection;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
-import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import java.util.function.Function;
 
 /**
- * One node's side of the protocol: it holds the state machines and turns them.
- *
- * <p>All of this package runs on the network's one thread, takes no lock but a replica's, and never
- * runs the application's code. Methods that return a future are safe for any thread.
+ * One node's side of the protocol. It creates the parts, and passes them the network's events and
+ * the tick. Methods that return a future are thread-safe.
  */
 public final class ProtocolEngine {
-  private static final Logger LOG = LoggerFactory.getLogger(ProtocolEngine.class);
-  private static final long REFUSAL_LOG_MILLIS = 10_000;
-
-  final NodeEnvironment environment;
-  final Network network;
-  final Member self;
-  final Counters counters = new Counters();
-  final AwakeClock awake;
-  final Roster roster = new Roster(this);
-  final Broadcast broadcast = new Broadcast(this);
-  final Fetches fetches = new Fetches(this);
-  final Repair repair = new Repair(this);
-  final Handovers handovers = new Handovers(this);
-  final Absences absences = new Absences(this);
-
-  private final Dialler dialler = new Dialler(this);
-  private final Map<Long, ApplicationReplicator> channels = new LinkedHashMap<>();
-  private final long startedMillis;
-  private long accessesSentMillis;
-  private long nextRefusalLogMillis = Long.MIN_VALUE;
-  private boolean stopped;
+  private final Counters counters = new Counters();
+  private final NodeEnvironment environment;
+  private final ProtocolClock clock;
+  private final RejectionLog rejections;
+  private final ProtocolExecutor executor;
+  private final PeerRegistry peers;
+  private final LostPeers lostPeers;
+  private final Dialer dialer;
+  private final ApplicationRegistry applications;
+  private final ChangeSender sender;
+  private final Fetcher fetcher;
+  private final RepairScheduler repairs;
+  private final Handovers handovers;
+  private final ConnectionManager connections;
+  private final FrameDispatcher dispatcher;
 
   public ProtocolEngine(NodeEnvironment environment, Network network, Member self) {
     this.environment = environment;
-    this.network = network;
-    this.self = self;
-    this.awake = new AwakeClock(environment.ticker());
-    this.startedMillis = now();
-    this.accessesSentMillis = startedMillis;
+    clock = new ProtocolClock(environment.ticker(), environment.clock());
+    rejections = new RejectionLog(clock, counters);
+    peers = new PeerRegistry(self, clock);
+    lostPeers = new LostPeers(clock, peers);
+    dialer = new Dialer(network, environment, peers);
+    applications = new ApplicationRegistry(clock, peers);
+    sender = new ChangeSender(network, clock, peers, counters, this::flush);
+    // Each task goes behind the changes that were published before it.
+    executor = new ProtocolExecutor(network, sender::sendBatch, this::flush);
+    fetcher = new Fetcher(clock, peers);
+    repairs = new RepairScheduler(clock, peers, applications);
+    handovers = new Handovers(clock, peers, applications);
+    connections =
+        new ConnectionManager(clock, peers, lostPeers, applications, fetcher, repairs, handovers);
+    dispatcher = new FrameDispatcher(peers, lostPeers, sender, fetcher, repairs, handovers);
+    peers.addListener(lostPeers);
+    peers.addListener(repairs);
   }
 
   public Counters counters() {
     return counters;
   }
 
+  public RejectionLog rejections() {
+    return rejections;
+  }
+
   /**
-   * Starts to share an application's sessions.
+   * Starts to replicate an application's sessions.
    *
-   * @param events runs its listeners, in order
-   * @param prepare runs on this thread, before any peer hears of the application
+   * @param events runs the application's listeners, in order
+   * @param prepare runs on the calling thread, before any peer learns of the application
    */
   public CompletableFuture<ApplicationReplicator> open(
-      ApplicationConfig application,
+      ApplicationConfig config,
       ReplicationPolicy policy,
       Executor events,
       Consumer<SessionManager> prepare) {
-    ApplicationReplicator channel = new ApplicationReplicator(this, application, policy, events);
-    prepare.accept(channel.sessions());
-    CompletableFuture<ApplicationReplicator> opened = new CompletableFuture<>();
-    submit(
-        opened,
-        () -> {
-          if (channels.putIfAbsent(channel.app, channel) != null) {
+    Function<Replicator, ReplicatedApplication> factory =
+        self -> applications.create(new SessionManager(environment, config, self, events), policy);
+    ApplicationReplicator replicator =
+        new ApplicationReplicator(
+            factory, executor, applications, sender, fetcher, handovers, lostPeers);
+    prepare.accept(replicator.sessions());
+    return executor.submit(
+        opened -> {
+          if (applications.open(replicator.application)) {
+            repairs.tick();
+            opened.complete(replicator);
+          } else {
             opened.completeExceptionally(
-                new IllegalStateException(application.name() + " is open on this node already"));
-            return;
+                new IllegalStateException(config.name() + " is open on this node already"));
           }
-          announceApps();
-          channel.updateStanding();
-          repair.tick();
-          opened.complete(channel);
         });
-    return opened;
-  }
-
-  void closed(ApplicationReplicator channel) {
-    broadcast.release();
-    if (channels.remove(channel.app, channel)) {
-      roster.peers.forEach(peer -> peer.forget(channel.app));
-      announceApps();
-      advance();
-    }
-  }
-
-  private void announceApps() {
-    Frame frame = new Frame.Apps(apps());
-    roster.peers.forEach(peer -> peer.send(frame));
   }
 
   public void viewChanged(List<Member> members) {
-    if (!stopped) {
-      roster.viewChanged(members);
+    if (!executor.isStopped()) {
+      peers.viewChanged(members);
+      repairs.viewChanged();
       tick();
     }
   }
 
   /** Takes over a link whose other end has proved that it knows the secret. */
-  public Link.Listener connected(Link link, boolean dialled) {
-    Connection connection = new Connection(this, link, dialled);
-    if (stopped) {
-      connection.close();
+  public Link.Listener connected(Link link, boolean outbound) {
+    ConnectionHandler handler =
+        new ConnectionHandler(
+            link,
+            outbound,
+            clock,
+            counters,
+            rejections,
+            executor,
+            applications,
+            connections,
+            dispatcher);
+    if (executor.isStopped()) {
+      handler.connection.close();
     } else {
-      roster.connected(connection);
-      connection.pump();
+      connections.add(handler);
     }
-    return connection;
+    return handler;
   }
 
-  /** Counts a connection that is being closed for cause, and logs some of them. */
-  public void refused(String remote, String cause) {
-    counters.increment(Counter.REFUSED_CONNECTIONS);
-    if (now() >= nextRefusalLogMillis) {
-      nextRefusalLogMillis = now() + REFUSAL_LOG_MILLIS;
-      LOG.warn("Closed the data connection with {}: {}.", remote, cause);
-    }
-  }
-
-  /** To be called every {@link Timing#TICK}. */
+  /** Runs the timers. To be called every {@code Timing.TICK_MILLIS}. */
   public void tick() {
-    if (stopped) {
+    if (executor.isStopped()) {
       return;
     }
-    broadcast.release();
-    absences.tick();
-    roster.tick();
-    dialler.tick();
-    fetches.tick();
-    repair.tick();
+    sender.sendBatch();
+    lostPeers.tick(applications.ids());
+    connections.tick();
+    peers.tick();
+    dialer.tick(lostPeers.addressesToDial());
+    fetcher.tick();
+    repairs.tick();
     handovers.tick();
-    if (now() - accessesSentMillis >= Timing.ACCESS_BATCH) {
-      accessesSentMillis = now();
-      channels.values().forEach(channel -> channel.sessions().flushAccesses());
-    }
-    updateStanding();
-    advance();
+    applications.tick();
+    flush();
+  }
+
+  /** Ends each event: sends what it has made possible, and confirms what it has released. */
+  private void flush() {
+    fetcher.startWaiting();
+    connections.flush();
+    sender.confirm();
   }
 
   /** Says goodbye and closes all connections. Applications should have been closed before. */
   public void stop() {
-    broadcast.release();
-    stopped = true;
-    channels.values().forEach(ApplicationReplicator::stopped);
-    channels.clear();
-    broadcast.stop();
-    fetches.stop();
+    sender.stop();
+    executor.stop();
+    applications.stop();
+    fetcher.stop();
     handovers.stop();
-    for (Connection connection : roster.connections) {
-      connection.pump();
-      connection.send(new Frame.Goodbye());
-      connection.pump();
-      connection.close();
-    }
+    connections.stop();
   }
 
   public CompletableFuture<List<PeerStatus>> peers() {
-    CompletableFuture<List<PeerStatus>> result = new CompletableFuture<>();
-    submit(result, () -> result.complete(roster.peers.stream().map(this::status).toList()));
-    return result;
+    return executor.submit(result -> result.complete(applications.peerStatuses()));
   }
 
-  /** Returns how far this node is with pulling an application's sessions, from 0 to 1. */
-  public CompletableFuture<Double> progress(ApplicationReplicator channel) {
-    CompletableFuture<Double> result = new CompletableFuture<>();
-    submit(result, () -> result.complete(channel.isReady() ? 1 : repair.progress(channel)));
-    return result;
-  }
-
-  private PeerStatus status(Peer peer) {
-    PeerStatus.State state = PeerStatus.State.IN_STEP;
-    if (peer.isSilent()) {
-      state = PeerStatus.State.SILENT;
-    } else if (peer.connection == null) {
-      state = PeerStatus.State.CONNECTING;
-    } else if (!peer.keepsUp()) {
-      state = PeerStatus.State.LAGGING;
-    } else if (!peer.holdsAll(apps())
-        || !apps().stream().allMatch(a -> peer.progress(a).isRepaired())) {
-      state = PeerStatus.State.REPAIRING;
-    }
-    Outbox outbox = peer.outbox;
-    long lag = outbox.lagMillis(awake.millis());
-    return new PeerStatus(
-        peer.toString(), state, lag, outbox.size(), outbox.bytes(), peer.skewMillis);
-  }
-
-  /** Runs a task on the protocol's thread, or fails its future if the node has stopped. */
-  void submit(CompletableFuture<?> future, Runnable task) {
-    try {
-      network.execute(
-          () -> {
-            if (stopped) {
-              future.completeExceptionally(Broadcast.stopped());
-            } else {
-              broadcast.release();
-              task.run();
-              advance();
-            }
-          });
-    } catch (RejectedExecutionException e) {
-      future.completeExceptionally(Broadcast.stopped());
-    }
-  }
-
-  /** Does what the last events have made possible, and flushes. */
-  void advance() {
-    fetches.advance();
-    for (Connection connection : roster.connections) {
-      connection.pump();
-    }
-    broadcast.confirm();
-  }
-
-  /** To be called at once after anything that may put this node behind. */
-  void updateStanding() {
-    channels.values().forEach(ApplicationReplicator::updateStanding);
-  }
-
-  @Nullable ApplicationReplicator channel(long app) {
-    return channels.get(app);
-  }
-
-  Collection<ApplicationReplicator> channels() {
-    return channels.values();
-  }
-
-  List<Long> apps() {
-    return List.copyOf(channels.keySet());
-  }
-
-  Frame.Clocks clocks() {
-    return new Frame.Clocks(now(), environment.ticker().wallMillis(), environment.clock().now());
-  }
-
-  long now() {
-    return environment.ticker().millis();
-  }
-
-  long uptimeMillis() {
-    return now() - startedMillis;
-  }
-
-  boolean isStopped() {
-    return stopped;
+  /** Returns how far an application's state transfer has come, from 0 to 1. */
+  public CompletableFuture<Double> progress(ApplicationReplicator of) {
+    return executor.submit(
+        result -> result.complete(of.isReady() ? 1 : repairs.fractionDone(of.application)));
   }
 }

@@ -1,7 +1,7 @@
 package dev.baton.replication.internal.sync;
 
 /**
- * What one application asks of replication.
+ * One application's replication settings.
  *
  * @param synchronous whether a reply waits for the peers' acknowledgements
  * @param minCopies how many nodes, this one included, must hold a change

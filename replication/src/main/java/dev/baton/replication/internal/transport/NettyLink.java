@@ -1,6 +1,6 @@
 package dev.baton.replication.internal.transport;
 
-import dev.baton.replication.internal.protocol.Link;
+import dev.baton.replication.internal.link.Link;
 import dev.baton.replication.internal.protocol.ProtocolEngine;
 import dev.baton.replication.internal.wire.Wire;
 import io.netty.buffer.ByteBuf;
@@ -27,10 +27,10 @@ final class NettyLink extends SimpleChannelInboundHandler<ByteBuf> implements Li
   /** Small frames share a buffer of up to this size, and so one TLS record where they fit. */
   private static final int BATCH_BYTES = 64 << 10;
 
-  private final ProtocolEngine cluster;
+  private final ProtocolEngine engine;
   private final Channel channel;
   private final String remote;
-  private final boolean dialled;
+  private final boolean outbound;
   private final Runnable handshakeEnded;
 
   private @Nullable Listener listener;
@@ -38,15 +38,15 @@ final class NettyLink extends SimpleChannelInboundHandler<ByteBuf> implements Li
   private boolean failed;
 
   NettyLink(
-      ProtocolEngine cluster,
+      ProtocolEngine engine,
       Channel channel,
       String remote,
-      boolean dialled,
+      boolean outbound,
       Runnable handshakeEnded) {
-    this.cluster = cluster;
+    this.engine = engine;
     this.channel = channel;
     this.remote = remote;
-    this.dialled = dialled;
+    this.outbound = outbound;
     this.handshakeEnded = handshakeEnded;
   }
 
@@ -55,7 +55,7 @@ final class NettyLink extends SimpleChannelInboundHandler<ByteBuf> implements Li
     if (event instanceof SslHandshakeCompletionEvent handshake) {
       handshakeEnded.run();
       if (handshake.isSuccess()) {
-        listener = cluster.connected(this, dialled);
+        listener = engine.connected(this, outbound);
       } else {
         exceptionCaught(context, handshake.cause());
       }
@@ -72,14 +72,14 @@ final class NettyLink extends SimpleChannelInboundHandler<ByteBuf> implements Li
   @Override
   public void channelReadComplete(ChannelHandlerContext context) {
     if (listener != null) {
-      listener.drained();
+      listener.readComplete();
     }
   }
 
   @Override
   public void channelWritabilityChanged(ChannelHandlerContext context) {
     if (listener != null && channel.isWritable()) {
-      // Netty says this from within a flush, which the protocol is still in the middle of.
+      // Netty calls this during a flush, and the protocol must not be re-entered.
       channel.eventLoop().execute(listener::writable);
     }
   }
@@ -106,20 +106,23 @@ final class NettyLink extends SimpleChannelInboundHandler<ByteBuf> implements Li
 
   private void report(Throwable cause) {
     if (cause instanceof TooLongFrameException) {
-      cluster.refused(
-          remote, "a frame passes the limit of " + (Wire.MAX_FRAME_BYTES >> 20) + " MiB");
+      engine
+          .rejections()
+          .add(remote, "a frame exceeds the limit of " + (Wire.MAX_FRAME_BYTES >> 20) + " MiB");
     } else if (cause instanceof SslHandshakeTimeoutException) {
       // A frozen peer's kernel still accepts connections; its silence is reported elsewhere.
-      if (!dialled) {
-        cluster.refused(remote, "it did not finish its TLS handshake in time");
+      if (!outbound) {
+        engine.rejections().add(remote, "it did not finish its TLS handshake in time");
       }
     } else if (cause instanceof SSLException
         && !(cause.getCause() instanceof ClosedChannelException)) {
-      cluster.refused(
-          remote,
-          listener == null
-              ? "the TLS handshake failed. If it is a node, give it the same secret and clusterName"
-              : "TLS found the data damaged, or the other end refused this node's secret");
+      engine
+          .rejections()
+          .add(
+              remote,
+              listener == null
+                  ? "the TLS handshake failed. If it is a node, give it the same secret and clusterName"
+                  : "TLS detected corrupt data, or the other end rejected this node's secret");
     } else if (cause instanceof IOException) {
       LOG.debug("The data connection with {} broke: {}", remote, cause.toString());
     } else {

@@ -5,9 +5,9 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.baton.membership.internal.ClusterIdentity;
 import dev.baton.membership.internal.transport.Addresses;
-import dev.baton.replication.internal.protocol.Network;
+import dev.baton.replication.internal.link.Network;
+import dev.baton.replication.internal.link.Timing;
 import dev.baton.replication.internal.protocol.ProtocolEngine;
-import dev.baton.replication.internal.protocol.Timing;
 import dev.baton.replication.internal.wire.Wire;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.bootstrap.ServerBootstrap;
@@ -32,6 +32,7 @@ import java.util.Set;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -41,13 +42,11 @@ import org.slf4j.LoggerFactory;
 @SuppressWarnings("FutureReturnValueIgnored")
 public final class NettyNetwork implements Network, AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(NettyNetwork.class);
-  private static final int CONNECT_MILLIS = 2000;
-  private static final int HANDSHAKE_MILLIS = 5000;
+  private static final int CONNECT_TIMEOUT_MILLIS = 2000;
+  private static final int HANDSHAKE_TIMEOUT_MILLIS = 5000;
 
-  /**
-   * Past this many unfinished handshakes the oldest goes, so that strangers cannot lock out peers.
-   */
-  private static final int MAX_STRANGERS = 64;
+  /** Beyond this the oldest is closed, so that idle clients cannot lock out peers. */
+  private static final int MAX_UNAUTHENTICATED = 64;
 
   private static final WriteBufferWaterMark BUFFERED =
       new WriteBufferWaterMark(256 << 10, 512 << 10);
@@ -57,15 +56,12 @@ public final class NettyNetwork implements Network, AutoCloseable {
   private final Sockets sockets;
   private final EventLoopGroup loop;
 
-  /**
-   * Does the handshakes' arithmetic, so that it does not hold up replication. One task a
-   * connection.
-   */
+  /** Keeps the handshakes' cryptography off the network thread. One task for each connection. */
   private final ExecutorService handshakes;
 
-  private final Set<Channel> strangers = new LinkedHashSet<>();
+  private final Set<Channel> unauthenticated = new LinkedHashSet<>();
   private @Nullable Channel server;
-  private volatile @Nullable ProtocolEngine cluster;
+  private volatile @Nullable ProtocolEngine engine;
 
   /** Creates the network; {@code threads} gives a factory of threads with the given name. */
   public NettyNetwork(
@@ -81,7 +77,7 @@ public final class NettyNetwork implements Network, AutoCloseable {
     this.handshakes = Executors.newSingleThreadExecutor(threads.apply("baton-handshake"));
   }
 
-  /** Takes the first free one of {@code count} ports and returns it. Nobody is let in yet. */
+  /** Binds the first free one of {@code count} ports and returns it. Nothing is accepted yet. */
   public int bind(int firstPort, int count) throws BindException {
     ServerBootstrap bootstrap =
         new ServerBootstrap()
@@ -108,17 +104,17 @@ public final class NettyNetwork implements Network, AutoCloseable {
   }
 
   /** Starts to accept connections for the protocol, and to tick it. */
-  public void start(ProtocolEngine protocol) {
-    cluster = protocol;
-    loop.scheduleWithFixedDelay(() -> guarded(protocol::tick), 0, Timing.TICK, MILLISECONDS);
+  public void start(ProtocolEngine engine) {
+    this.engine = engine;
+    loop.scheduleWithFixedDelay(() -> runLogged(engine::tick), 0, Timing.TICK_MILLIS, MILLISECONDS);
     Objects.requireNonNull(server).config().setAutoRead(true);
   }
 
-  private static void guarded(Runnable task) {
+  private static void runLogged(Runnable task) {
     try {
       task.run();
     } catch (RuntimeException | Error e) {
-      // Whatever escapes would cancel the tick for good.
+      // An exception that escaped would cancel the tick permanently.
       LOG.error("Unexpected error on the network thread", e);
     }
   }
@@ -134,14 +130,14 @@ public final class NettyNetwork implements Network, AutoCloseable {
         new Bootstrap()
             .group(loop)
             .channelFactory((ChannelFactory<Channel>) sockets::newClient)
-            .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, CONNECT_MILLIS)
+            .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, CONNECT_TIMEOUT_MILLIS)
             .handler(
                 new ChannelInitializer<SocketChannel>() {
                   @Override
                   protected void initChannel(SocketChannel channel) {
                     Runnable once = once(finished);
                     channel.closeFuture().addListener(closed -> once.run());
-                    secure(channel, Addresses.text(address), true, once);
+                    initPipeline(channel, Addresses.text(address), true, once);
                   }
                 });
     if (!bindAddress.isAnyLocalAddress()) {
@@ -158,41 +154,40 @@ public final class NettyNetwork implements Network, AutoCloseable {
   }
 
   private Runnable once(Runnable task) {
-    return new Runnable() {
-      private boolean ran;
-
-      @Override
-      public void run() {
-        if (!ran && !loop.isShuttingDown()) {
-          ran = true;
-          execute(task);
-        }
+    AtomicBoolean ran = new AtomicBoolean();
+    return () -> {
+      if (!loop.isShuttingDown() && !ran.getAndSet(true)) {
+        execute(task);
       }
     };
   }
 
   private void accept(SocketChannel channel) {
-    if (strangers.size() == MAX_STRANGERS) {
-      Channel oldest = strangers.iterator().next();
-      strangers.remove(oldest);
-      protocol()
-          .refused(
+    if (unauthenticated.size() == MAX_UNAUTHENTICATED) {
+      Channel oldest = unauthenticated.iterator().next();
+      unauthenticated.remove(oldest);
+      engine()
+          .rejections()
+          .add(
               Addresses.text((InetSocketAddress) oldest.remoteAddress()),
-              "more than " + MAX_STRANGERS + " connections have not authenticated");
-      // From the head of the pipeline: a stranger is owed no TLS farewell.
+              "more than " + MAX_UNAUTHENTICATED + " connections have not authenticated");
+      // From the head of the pipeline: an unauthenticated client needs no TLS close_notify.
       oldest.pipeline().firstContext().close();
     }
-    strangers.add(channel);
-    channel.closeFuture().addListener(closed -> strangers.remove(channel));
-    secure(
-        channel, Addresses.text(channel.remoteAddress()), false, () -> strangers.remove(channel));
+    unauthenticated.add(channel);
+    channel.closeFuture().addListener(closed -> unauthenticated.remove(channel));
+    initPipeline(
+        channel,
+        Addresses.text(channel.remoteAddress()),
+        false,
+        () -> unauthenticated.remove(channel));
   }
 
-  private void secure(
-      SocketChannel channel, String remote, boolean dialled, Runnable handshakeEnded) {
+  private void initPipeline(
+      SocketChannel channel, String remote, boolean outbound, Runnable handshakeEnded) {
     channel.config().setTcpNoDelay(true).setWriteBufferWaterMark(BUFFERED);
-    SslHandler tls = new SslHandler(identity.newEngine(dialled), handshakes);
-    tls.setHandshakeTimeoutMillis(HANDSHAKE_MILLIS);
+    SslHandler tls = new SslHandler(identity.newEngine(outbound), handshakes);
+    tls.setHandshakeTimeoutMillis(HANDSHAKE_TIMEOUT_MILLIS);
     tls.setCloseNotifyFlushTimeoutMillis(500);
     channel
         .pipeline()
@@ -204,19 +199,18 @@ public final class NettyNetwork implements Network, AutoCloseable {
                 Wire.LENGTH_BYTES,
                 0,
                 Wire.LENGTH_BYTES),
-            new NettyLink(protocol(), channel, remote, dialled, handshakeEnded));
+            new NettyLink(engine(), channel, remote, outbound, handshakeEnded));
   }
 
-  private ProtocolEngine protocol() {
-    return Objects.requireNonNull(cluster);
+  private ProtocolEngine engine() {
+    return Objects.requireNonNull(engine);
   }
 
   /** Stops the protocol, closes the port and all connections, and ends the threads. */
   @Override
   public void close() {
-    ProtocolEngine protocol = cluster;
-    if (protocol != null) {
-      loop.submit(protocol::stop).awaitUninterruptibly(5, SECONDS);
+    if (engine != null) {
+      loop.submit(engine::stop).awaitUninterruptibly(5, SECONDS);
     }
     loop.shutdownGracefully(0, 2, SECONDS).awaitUninterruptibly(5, SECONDS);
     handshakes.shutdownNow();

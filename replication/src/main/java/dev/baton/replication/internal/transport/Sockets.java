@@ -13,7 +13,7 @@ import io.netty.channel.socket.nio.NioSocketChannel;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Netty's two ways to the kernel. Both put the same bytes on the wire, so nodes may differ. */
+/** Netty's two socket implementations. Both put the same bytes on the wire, so nodes may differ. */
 public enum Sockets {
   EPOLL,
   NIO;
@@ -23,7 +23,7 @@ public enum Sockets {
   /** From this version on, Java warns of a native library unless it was given a flag. */
   private static final int FIRST_JAVA_TO_WARN = 24;
 
-  /** The native transport where it loads in silence, and NIO elsewhere. */
+  /** The native transport where it loads without a warning, and NIO elsewhere. */
   public static Sockets best() {
     if (Runtime.version().feature() >= FIRST_JAVA_TO_WARN) {
       return NIO;

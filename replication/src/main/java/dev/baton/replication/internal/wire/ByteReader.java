@@ -7,7 +7,7 @@ import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 
-/** Reads what {@link ByteWriter} wrote. No length is believed before its bytes are there. */
+/** Reads what {@link ByteWriter} wrote. It checks each length before it allocates. */
 final class ByteReader {
   interface Item<T> {
     T read() throws WireException;
@@ -22,11 +22,11 @@ final class ByteReader {
   }
 
   int octet() throws WireException {
-    return need(1).get() & 0xFF;
+    return require(1).get() & 0xFF;
   }
 
   long fixed() throws WireException {
-    return need(Long.BYTES).getLong();
+    return require(Long.BYTES).getLong();
   }
 
   long unsigned() throws WireException {
@@ -56,7 +56,7 @@ final class ByteReader {
 
   byte[] bytes() throws WireException {
     byte[] bytes = new byte[upTo(buffer.remaining(), "a value's length")];
-    need(bytes.length).get(bytes);
+    require(bytes.length).get(bytes);
     return bytes;
   }
 
@@ -71,7 +71,7 @@ final class ByteReader {
   String id() throws WireException {
     int head = upTo(2 * SessionIds.MAX_LENGTH, "an id's length");
     byte[] bytes = new byte[head / 2];
-    need(bytes.length).get(bytes);
+    require(bytes.length).get(bytes);
     return head % 2 == 0 ? new String(bytes, StandardCharsets.ISO_8859_1) : HEX.formatHex(bytes);
   }
 
@@ -98,7 +98,7 @@ final class ByteReader {
     }
   }
 
-  private ByteBuffer need(int bytes) throws WireException {
+  private ByteBuffer require(int bytes) throws WireException {
     if (buffer.remaining() < bytes) {
       throw new WireException("a frame ends too early");
     }

@@ -16,18 +16,18 @@ final class ByteWriter {
   }
 
   ByteWriter octet(int value) {
-    room(1).put((byte) value);
+    reserve(1).put((byte) value);
     return this;
   }
 
   ByteWriter fixed(long value) {
-    room(Long.BYTES).putLong(value);
+    reserve(Long.BYTES).putLong(value);
     return this;
   }
 
-  /** Seven bits to a byte, lowest first. */
+  /** A varint: seven bits in each byte, lowest first. */
   ByteWriter unsigned(long value) {
-    ByteBuffer out = room(10);
+    ByteBuffer out = reserve(10);
     long rest = value;
     for (; (rest & ~0x7FL) != 0; rest >>>= 7) {
       out.put((byte) (rest | 0x80));
@@ -41,7 +41,7 @@ final class ByteWriter {
   }
 
   ByteWriter bytes(byte[] value) {
-    unsigned(value.length).room(value.length).put(value);
+    unsigned(value.length).reserve(value.length).put(value);
     return this;
   }
 
@@ -55,16 +55,17 @@ final class ByteWriter {
   }
 
   /**
-   * A session id: its length in bytes, doubled, and its characters. One of upper-case hexadecimal
-   * digits, as Tomcat makes them, has two to a byte, and one added to the length to say so.
+   * Writes twice the id's length in bytes, and then its characters. An id of upper-case hexadecimal
+   * digits, such as Tomcat's, is packed two digits to a byte, and marked by adding one to the
+   * length.
    */
   ByteWriter id(String id) {
     if (!isPackable(id)) {
       byte[] characters = id.getBytes(StandardCharsets.ISO_8859_1);
-      unsigned(2L * characters.length).room(characters.length).put(characters);
+      unsigned(2L * characters.length).reserve(characters.length).put(characters);
       return this;
     }
-    ByteBuffer out = unsigned(id.length() + 1L).room(id.length() / 2);
+    ByteBuffer out = unsigned(id.length() + 1L).reserve(id.length() / 2);
     for (int i = 0; i < id.length(); i += 2) {
       out.put((byte) HexFormat.fromHexDigits(id, i, i + 2));
     }
@@ -99,7 +100,7 @@ final class ByteWriter {
     return Arrays.copyOf(buffer.array(), buffer.position());
   }
 
-  private ByteBuffer room(int bytes) {
+  private ByteBuffer reserve(int bytes) {
     if (buffer.remaining() < bytes) {
       int capacity = Math.max(buffer.capacity() * 2, buffer.position() + bytes + 64);
       buffer = ByteBuffer.allocate(capacity).put(buffer.flip());

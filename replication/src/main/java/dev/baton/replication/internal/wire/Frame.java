@@ -8,8 +8,12 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All that one node says to another on their data connection. Both ends may send every frame. An
- * application is named by the 64-bit hash of its name.
+ * Everything that one node sends to another on their data connection. Both ends may send every
+ * frame. An application's id is the 64-bit hash of its name.
+ *
+ * <p>A new frame needs a record here, a type number in {@link Wire}, a case in {@link FrameWriter}
+ * and in {@link FrameReader}, and an entry in {@code FrameDispatcher}. Tests check all of these. A
+ * node closes the connection on an unknown type, so a new frame also needs a new wire version.
  */
 @SuppressWarnings("ArrayRecordComponent")
 public sealed interface Frame {
@@ -19,85 +23,91 @@ public sealed interface Frame {
 
   /** The first frame in each direction. */
   record Hello(
-      Member sender, Clocks clocks, long uptimeMillis, List<Long> apps, List<Member> linked)
+      Member sender,
+      Clocks clocks,
+      long uptimeMillis,
+      List<Long> applicationIds,
+      List<Member> neighbors)
       implements Frame {}
 
-  /** Asks for a lease. The token comes back unchanged. */
+  /** Asks for a read lease. The token comes back unchanged. */
   record Ping(Clocks clocks, long token) implements Frame {}
 
-  /** For so long after that ping, the sender confirms no write that the receiver lacks. */
+  /** For this long after that ping, the sender confirms no write that the receiver lacks. */
   record Pong(long pingMillis, long token, long leaseMillis) implements Frame {}
 
   /** The applications that the sender now serves. */
-  record Apps(List<Long> apps) implements Frame {}
+  record Applications(List<Long> ids) implements Frame {}
 
   /** The nodes that the sender now has a connection to. */
-  record Linked(List<Member> members) implements Frame {}
+  record Neighbors(List<Member> members) implements Frame {}
 
   /**
-   * A node that has gone missing.
+   * A node that has left or fallen behind without a handover.
    *
-   * @param sinceTime the cluster time from which it may lack writes
-   * @param linkedTime the cluster time until which it may have learnt of new sessions
-   * @param ageMillis how long ago it was last heard of
+   * @param behindSinceTime the cluster time from which it may lack writes
+   * @param connectedUntilTime the cluster time until which it may have learned of new sessions
+   * @param ageMillis how long ago it was last known to be running and behind
    */
-  record Absentee(Member member, long sinceTime, long linkedTime, long ageMillis) {}
+  record LostPeer(Member member, long behindSinceTime, long connectedUntilTime, long ageMillis) {}
 
-  /** The missing nodes for which the sender keeps ended sessions. It follows the greeting. */
-  record Absent(List<Absentee> absentees) implements Frame {}
+  /** The nodes for which the sender retains ended sessions. It follows the {@link Hello}. */
+  record LostPeerList(List<LostPeer> peers) implements Frame {}
 
   /** The sender is stopping, and serves no more requests. */
   record Goodbye() implements Frame {}
 
-  /** One message of the live stream. Sequence numbers rise, with gaps. */
-  record Change(long sequence, long app, ClusterMessage message) implements Frame {}
+  /** One of the sender's own changes. Sequence numbers rise, with gaps. */
+  record Change(long sequence, long applicationId, ClusterMessage message) implements Frame {}
 
-  /** A {@link Change} in short, which only a node that holds the previous values can take. */
-  record Patched(long sequence, long app, PatchedDelta delta) implements Frame {}
+  /** A shorter form of a {@link Change}, for a node that holds the previous values. */
+  record PatchedChange(long sequence, long applicationId, PatchedDelta delta) implements Frame {}
 
-  /** The sender could not apply a patch, and ignores all changes until {@link Rewound}. */
-  record Refused() implements Frame {}
+  /** The sender could not apply a patch, and ignores all changes until {@link Resending}. */
+  record PatchRejected() implements Frame {}
 
-  /** Answers {@link Refused}: the unacknowledged changes follow once more, with whole values. */
-  record Rewound() implements Frame {}
+  /** Answers {@link PatchRejected}: the unacknowledged changes follow again, with whole values. */
+  record Resending() implements Frame {}
 
   /** All changes up to this one have been merged. */
   record Ack(long sequence) implements Frame {}
 
-  /** Asks for sessions, giving the fingerprint of the sender's copy of each. */
-  record Fetch(long request, long app, List<String> ids, long[] fingerprints) implements Frame {}
+  /** Asks for sessions, giving the fingerprint of the sender's replica of each. */
+  record FetchRequest(long requestId, long applicationId, List<String> ids, long[] fingerprints)
+      implements Frame {}
 
-  /** Answers a {@link Fetch}. It is not complete if the sender's store has failed to give some. */
-  record Fetched(long request, boolean complete, List<Snapshot> sessions) implements Frame {}
+  /** The sessions that differ. It is not complete if the sender could not read its store. */
+  record FetchResponse(long requestId, boolean complete, List<Snapshot> sessions)
+      implements Frame {}
 
-  /** Starts a round of repair. */
-  record AskDigests(long round, long app) implements Frame {}
+  /** Starts a repair round. */
+  record DigestRequest(long roundId, long applicationId) implements Frame {}
 
   /** One digest for each bucket, or none if the sender does not serve the application. */
-  record Digests(long round, long[] digests) implements Frame {}
+  record DigestResponse(long roundId, long[] digests) implements Frame {}
 
-  /** One bucket of a {@link Pull}, with the sender's fingerprints; null if the digests agreed. */
-  record Want(int bucket, long @Nullable [] fingerprints) {}
+  /** One requested bucket, with the sender's fingerprints, or null if the digests were equal. */
+  record Bucket(int index, long @Nullable [] fingerprints) {}
 
-  /** Asks for what the sender lacks in some buckets, and for the accesses of the recent past. */
-  record Pull(long round, long app, long accessedWithinMillis, List<Want> wants) implements Frame {}
+  /** Asks for what the sender lacks in some buckets, and for recent access times. */
+  record RepairRequest(
+      long roundId, long applicationId, long accessedWithinMillis, List<Bucket> buckets)
+      implements Frame {}
 
-  /**
-   * A part of the answer to a {@link Pull}. Each further part is asked for. See {@link Fetched}.
-   */
-  record Chunk(long round, boolean last, boolean complete, List<Snapshot> sessions)
+  /** A part of the answer to a {@link RepairRequest}. It is complete like a fetch's response. */
+  record Chunk(long roundId, boolean last, boolean complete, List<Snapshot> sessions)
       implements Frame {}
 
   /** Asks for the next {@link Chunk}. */
-  record More(long round) implements Frame {}
+  record NextChunk(long roundId) implements Frame {}
 
   /**
-   * Asks for a fresh round of repair, because the sender is about to close the application. With
-   * token 0 it is because the sender may have gained sessions, from a store or from a third node
-   * that has closed it.
+   * Asks the receiver to repair from the sender, which is about to close the application. With
+   * token 0, the reason is instead that the sender may have gained sessions, from its store or from
+   * a third node that has closed the application.
    */
-  record Handover(long app, long token) implements Frame {}
+  record Handover(long applicationId, long token) implements Frame {}
 
   /** The sender has finished a round that began after the {@link Handover} with this token. */
-  record Repaired(long app, long token) implements Frame {}
+  record RepairFinished(long applicationId, long token) implements Frame {}
 }

@@ -19,7 +19,7 @@ import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
 
-/** Turns one connection's bytes back into frames. For one thread. */
+/** Decodes and validates one connection's frames. Not thread-safe. */
 public final class FrameReader {
   private static final List<Field.Kind> KINDS = List.of(Field.Kind.values());
   private static final List<Register.Cause> CAUSES = List.of(Register.Cause.values());
@@ -46,7 +46,7 @@ public final class FrameReader {
     this.offsetMillis = offsetMillis;
     this.registersLeft = Wire.MAX_ITEMS * 2;
     Frame frame = frame(in.octet());
-    // A later release may append to its greeting; all else follows the version that was agreed.
+    // A later release may append to its Hello. All other frames follow the agreed version.
     if (!(frame instanceof Frame.Hello)) {
       in.expectEnd();
     }
@@ -57,9 +57,10 @@ public final class FrameReader {
     return switch (type) {
       case Wire.DELTA, Wire.RENAMED, Wire.ACCESSED, Wire.EXPIRED ->
           new Frame.Change(in.unsigned(), in.fixed(), message(type));
-      case Wire.PATCHED -> new Frame.Patched(in.unsigned(), in.fixed(), patchedDelta());
-      case Wire.REFUSED -> new Frame.Refused();
-      case Wire.REWOUND -> new Frame.Rewound();
+      case Wire.PATCHED_CHANGE ->
+          new Frame.PatchedChange(in.unsigned(), in.fixed(), patchedDelta());
+      case Wire.PATCH_REJECTED -> new Frame.PatchRejected();
+      case Wire.RESENDING -> new Frame.Resending();
       case Wire.ACK -> new Frame.Ack(in.unsigned());
       case Wire.HELLO -> hello();
       case Wire.PING -> {
@@ -68,22 +69,22 @@ public final class FrameReader {
       }
       case Wire.PONG ->
           new Frame.Pong(in.signed(), in.signed(), in.upTo(MAX_LEASE_MILLIS, "a lease"));
-      case Wire.APPS -> new Frame.Apps(in.list(in::fixed));
-      case Wire.LINKED -> new Frame.Linked(in.list(this::member));
-      case Wire.ABSENT -> new Frame.Absent(in.list(this::absentee));
+      case Wire.APPLICATIONS -> new Frame.Applications(in.list(in::fixed));
+      case Wire.NEIGHBORS -> new Frame.Neighbors(in.list(this::member));
+      case Wire.LOST_PEER_LIST -> new Frame.LostPeerList(in.list(this::lostPeer));
       case Wire.GOODBYE -> new Frame.Goodbye();
-      case Wire.FETCH -> fetch();
-      case Wire.FETCHED ->
-          new Frame.Fetched(in.unsigned(), in.octet() != 0, in.list(this::snapshot));
-      case Wire.ASK_DIGESTS -> new Frame.AskDigests(in.unsigned(), in.fixed());
-      case Wire.DIGESTS -> digests();
-      case Wire.PULL ->
-          new Frame.Pull(in.unsigned(), in.fixed(), in.unsigned(), in.list(this::want));
+      case Wire.FETCH_REQUEST -> fetch();
+      case Wire.FETCH_RESPONSE ->
+          new Frame.FetchResponse(in.unsigned(), in.octet() != 0, in.list(this::snapshot));
+      case Wire.DIGEST_REQUEST -> new Frame.DigestRequest(in.unsigned(), in.fixed());
+      case Wire.DIGEST_RESPONSE -> digests();
+      case Wire.REPAIR_REQUEST ->
+          new Frame.RepairRequest(in.unsigned(), in.fixed(), in.unsigned(), in.list(this::bucket));
       case Wire.CHUNK ->
           new Frame.Chunk(in.unsigned(), in.octet() != 0, in.octet() != 0, in.list(this::snapshot));
-      case Wire.MORE -> new Frame.More(in.unsigned());
+      case Wire.NEXT_CHUNK -> new Frame.NextChunk(in.unsigned());
       case Wire.HANDOVER -> new Frame.Handover(in.fixed(), in.unsigned());
-      case Wire.REPAIRED -> new Frame.Repaired(in.fixed(), in.unsigned());
+      case Wire.REPAIR_FINISHED -> new Frame.RepairFinished(in.fixed(), in.unsigned());
       default -> throw new WireException("frame type " + type + " is unknown");
     };
   }
@@ -109,14 +110,14 @@ public final class FrameReader {
   }
 
   private Patch patch(List<Register> registers, BitSet patched) throws WireException {
-    int place = in.upTo(2 * registers.size() - 1, "a patch's register");
-    Register register = registers.get(place / 2);
-    if (patched.get(place / 2) || register.value() == null || register.value().length > 0) {
-      throw new WireException("a patch is for a register that needs none");
+    int slot = in.upTo(2 * registers.size() - 1, "a patch's register");
+    Register register = registers.get(slot / 2);
+    if (patched.get(slot / 2) || register.value() == null || register.value().length > 0) {
+      throw new WireException("a patch refers to a register that already has a value or a patch");
     }
-    patched.set(place / 2);
+    patched.set(slot / 2);
     long time = register.stamp().time() - in.signed();
-    long node = place % 2 == 0 ? register.stamp().node() : in.fixed();
+    long node = slot % 2 == 0 ? register.stamp().node() : in.fixed();
     return new Patch(register.field(), new Stamp(time, node), in.bytes());
   }
 
@@ -145,15 +146,16 @@ public final class FrameReader {
   }
 
   private Frame fetch() throws WireException {
-    Frame.Fetch fetch = new Frame.Fetch(in.unsigned(), in.fixed(), in.list(this::id), in.longs());
+    Frame.FetchRequest fetch =
+        new Frame.FetchRequest(in.unsigned(), in.fixed(), in.list(this::id), in.longs());
     if (fetch.ids().size() != fetch.fingerprints().length) {
-      throw new WireException("a fetch has not one fingerprint for each id");
+      throw new WireException("a fetch has different numbers of ids and fingerprints");
     }
     return fetch;
   }
 
   private Frame digests() throws WireException {
-    Frame.Digests digests = new Frame.Digests(in.unsigned(), in.longs());
+    Frame.DigestResponse digests = new Frame.DigestResponse(in.unsigned(), in.longs());
     int count = digests.digests().length;
     if (count != 0 && count != DigestIndex.BUCKETS) {
       throw new WireException("there are " + count + " digests, not " + DigestIndex.BUCKETS);
@@ -161,9 +163,9 @@ public final class FrameReader {
     return digests;
   }
 
-  private Frame.Want want() throws WireException {
+  private Frame.Bucket bucket() throws WireException {
     int bucket = in.upTo(DigestIndex.BUCKETS - 1, "a bucket's number");
-    return new Frame.Want(bucket, in.octet() == 0 ? null : in.longs());
+    return new Frame.Bucket(bucket, in.octet() == 0 ? null : in.longs());
   }
 
   private Member member() throws WireException {
@@ -176,8 +178,8 @@ public final class FrameReader {
     }
   }
 
-  private Frame.Absentee absentee() throws WireException {
-    return new Frame.Absentee(
+  private Frame.LostPeer lostPeer() throws WireException {
+    return new Frame.LostPeer(
         member(), in.signed(), clusterTime(in.signed()), in.upTo(Integer.MAX_VALUE, "an age"));
   }
 
@@ -213,7 +215,7 @@ public final class FrameReader {
   }
 
   private SessionState state(int count) throws WireException {
-    long born = clusterTime(in.signed());
+    long generation = clusterTime(in.signed());
     List<Register> registers = new ArrayList<>();
     Stamp stamp = null;
     for (int i = 0; i < count; i++) {
@@ -222,22 +224,22 @@ public final class FrameReader {
           || (flags & Wire.KIND_MASK) >= KINDS.size()) {
         throw new WireException("a register has unknown flags");
       }
-      Field field = shared(new Field(KINDS.get(flags & Wire.KIND_MASK), in.text()));
+      Field field = intern(new Field(KINDS.get(flags & Wire.KIND_MASK), in.text()));
       if ((flags & Wire.SAME_STAMP) == 0) {
-        stamp = new Stamp(clusterTime(born + in.signed()), in.fixed());
+        stamp = new Stamp(clusterTime(generation + in.signed()), in.fixed());
       } else if (stamp == null) {
         throw new WireException("a register has no stamp");
       }
-      long seenTime = (flags & Wire.HAS_SEEN) == 0 ? 0 : stamp.time() - in.signed();
+      long seenTime = (flags & Wire.HAS_SEEN_TIME) == 0 ? 0 : stamp.time() - in.signed();
       byte[] value = (flags & Wire.REMOVED) == 0 ? in.bytes() : null;
       Register.Cause cause = CAUSES.get(flags >> Wire.CAUSE_SHIFT);
       boolean listens = (flags & Wire.LISTENS) != 0;
       registers.add(new Register(field, stamp, seenTime, value, cause, listens));
     }
-    return SessionState.of(born, registers);
+    return SessionState.of(generation, registers);
   }
 
-  private Field shared(Field field) {
+  private Field intern(Field field) {
     int index = field.name().hashCode() & (fields.length - 1);
     if (!field.equals(fields[index])) {
       fields[index] = field;

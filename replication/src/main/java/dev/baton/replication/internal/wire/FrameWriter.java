@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** Turns a frame into bytes. They do not depend on the receiver, so one encoding serves all. */
+/** Encodes a frame. The bytes do not depend on the receiver, so all peers can share them. */
 public final class FrameWriter {
   private static final int USUAL_BYTES = 192;
 
@@ -30,42 +30,97 @@ public final class FrameWriter {
 
   public static byte[] write(Frame frame) {
     FrameWriter writer = new FrameWriter(frame);
-    if (frame instanceof Frame.Change change) {
-      writer.change(change);
-    } else if (frame instanceof Frame.Patched patched) {
-      writer.patched(patched);
-    } else if (!writer.connectionFrame(frame)) {
-      writer.repairFrame(frame);
-    }
+    writer.frame(frame);
     return writer.out.toArray();
+  }
+
+  private void frame(Frame frame) {
+    if (frame instanceof Frame.Change change) {
+      change(change);
+    } else if (frame instanceof Frame.PatchedChange patched) {
+      patched(patched);
+    } else if (frame instanceof Frame.Ack ack) {
+      out.octet(Wire.ACK).unsigned(ack.sequence());
+    } else if (frame instanceof Frame.PatchRejected) {
+      out.octet(Wire.PATCH_REJECTED);
+    } else if (frame instanceof Frame.Resending) {
+      out.octet(Wire.RESENDING);
+    } else if (frame instanceof Frame.Hello hello) {
+      out.octet(Wire.HELLO).fixed(Wire.MAGIC).octet(Wire.OLDEST_VERSION).octet(Wire.NEWEST_VERSION);
+      member(hello.sender());
+      clocks(hello.clocks());
+      out.unsigned(hello.uptimeMillis());
+      out.list(hello.applicationIds(), out::fixed).list(hello.neighbors(), this::member);
+    } else if (frame instanceof Frame.Ping ping) {
+      out.octet(Wire.PING).signed(ping.token());
+      clocks(ping.clocks());
+    } else if (frame instanceof Frame.Pong pong) {
+      out.octet(Wire.PONG).signed(pong.pingMillis()).signed(pong.token());
+      out.unsigned(pong.leaseMillis());
+    } else if (frame instanceof Frame.Applications applications) {
+      out.octet(Wire.APPLICATIONS).list(applications.ids(), out::fixed);
+    } else if (frame instanceof Frame.Neighbors neighbors) {
+      out.octet(Wire.NEIGHBORS).list(neighbors.members(), this::member);
+    } else if (frame instanceof Frame.LostPeerList lost) {
+      out.octet(Wire.LOST_PEER_LIST).list(lost.peers(), this::lostPeer);
+    } else if (frame instanceof Frame.Goodbye) {
+      out.octet(Wire.GOODBYE);
+    } else if (frame instanceof Frame.FetchRequest fetch) {
+      out.octet(Wire.FETCH_REQUEST).unsigned(fetch.requestId()).fixed(fetch.applicationId());
+      out.list(fetch.ids(), out::id).longs(fetch.fingerprints());
+    } else if (frame instanceof Frame.FetchResponse response) {
+      out.octet(Wire.FETCH_RESPONSE)
+          .unsigned(response.requestId())
+          .octet(response.complete() ? 1 : 0);
+      out.list(response.sessions(), this::snapshot);
+    } else if (frame instanceof Frame.DigestRequest request) {
+      out.octet(Wire.DIGEST_REQUEST).unsigned(request.roundId()).fixed(request.applicationId());
+    } else if (frame instanceof Frame.DigestResponse digests) {
+      out.octet(Wire.DIGEST_RESPONSE).unsigned(digests.roundId()).longs(digests.digests());
+    } else if (frame instanceof Frame.RepairRequest request) {
+      out.octet(Wire.REPAIR_REQUEST).unsigned(request.roundId()).fixed(request.applicationId());
+      out.unsigned(request.accessedWithinMillis()).list(request.buckets(), this::bucket);
+    } else if (frame instanceof Frame.Chunk chunk) {
+      out.octet(Wire.CHUNK).unsigned(chunk.roundId()).octet(chunk.last() ? 1 : 0);
+      out.octet(chunk.complete() ? 1 : 0).list(chunk.sessions(), this::snapshot);
+    } else if (frame instanceof Frame.NextChunk next) {
+      out.octet(Wire.NEXT_CHUNK).unsigned(next.roundId());
+    } else if (frame instanceof Frame.Handover handover) {
+      out.octet(Wire.HANDOVER).fixed(handover.applicationId()).unsigned(handover.token());
+    } else if (frame instanceof Frame.RepairFinished finished) {
+      out.octet(Wire.REPAIR_FINISHED).fixed(finished.applicationId()).unsigned(finished.token());
+    } else {
+      throw new IllegalArgumentException(frame.getClass() + " has no writer");
+    }
   }
 
   private void change(Frame.Change change) {
     ClusterMessage message = change.message();
     if (message instanceof ClusterMessage.Delta delta) {
-      head(Wire.DELTA, change).fixed(delta.digest());
+      changeHeader(Wire.DELTA, change).fixed(delta.digest());
       snapshot(delta.change());
     } else if (message instanceof ClusterMessage.Renamed renamed) {
-      head(Wire.RENAMED, change);
+      changeHeader(Wire.RENAMED, change);
       snapshot(renamed.tombstone());
       snapshot(renamed.session());
     } else if (message instanceof ClusterMessage.Accessed accessed) {
-      head(Wire.ACCESSED, change).list(accessed.sessions(), this::snapshot);
+      changeHeader(Wire.ACCESSED, change).list(accessed.sessions(), this::snapshot);
     } else {
-      head(Wire.EXPIRED, change).list(((ClusterMessage.Expired) message).ids(), out::id);
+      changeHeader(Wire.EXPIRED, change).list(((ClusterMessage.Expired) message).ids(), out::id);
     }
   }
 
-  private void patched(Frame.Patched patched) {
+  private void patched(Frame.PatchedChange patched) {
     PatchedDelta delta = patched.delta();
-    out.octet(Wire.PATCHED).unsigned(patched.sequence()).fixed(patched.app()).fixed(delta.digest());
+    out.octet(Wire.PATCHED_CHANGE)
+        .unsigned(patched.sequence())
+        .fixed(patched.applicationId())
+        .fixed(delta.digest());
     snapshot(delta.outline());
     out.list(delta.patches(), patch -> patch(patch, delta.outline().state()));
   }
 
-  /**
-   * The register's place, doubled, plus one if another node wrote the base; the base; the edits.
-   */
+  /** Twice the register's index, plus one if another node wrote the base; the base; the edits. */
   private void patch(Patch patch, SessionState outline) {
     Stamp stamp = Objects.requireNonNull(outline.get(patch.field())).stamp();
     boolean otherNode = patch.base().node() != stamp.node();
@@ -77,73 +132,13 @@ public final class FrameWriter {
     out.bytes(patch.edits());
   }
 
-  private ByteWriter head(int type, Frame.Change change) {
-    return out.octet(type).unsigned(change.sequence()).fixed(change.app());
+  private ByteWriter changeHeader(int type, Frame.Change change) {
+    return out.octet(type).unsigned(change.sequence()).fixed(change.applicationId());
   }
 
-  private boolean connectionFrame(Frame frame) {
-    if (frame instanceof Frame.Ack ack) {
-      out.octet(Wire.ACK).unsigned(ack.sequence());
-    } else if (frame instanceof Frame.Refused) {
-      out.octet(Wire.REFUSED);
-    } else if (frame instanceof Frame.Rewound) {
-      out.octet(Wire.REWOUND);
-    } else if (frame instanceof Frame.Hello hello) {
-      out.octet(Wire.HELLO).fixed(Wire.MAGIC).octet(Wire.OLDEST_VERSION).octet(Wire.NEWEST_VERSION);
-      member(hello.sender());
-      clocks(hello.clocks());
-      out.unsigned(hello.uptimeMillis());
-      out.list(hello.apps(), out::fixed).list(hello.linked(), this::member);
-    } else if (frame instanceof Frame.Ping ping) {
-      out.octet(Wire.PING).signed(ping.token());
-      clocks(ping.clocks());
-    } else if (frame instanceof Frame.Pong pong) {
-      out.octet(Wire.PONG).signed(pong.pingMillis()).signed(pong.token());
-      out.unsigned(pong.leaseMillis());
-    } else if (frame instanceof Frame.Apps apps) {
-      out.octet(Wire.APPS).list(apps.apps(), out::fixed);
-    } else if (frame instanceof Frame.Linked linked) {
-      out.octet(Wire.LINKED).list(linked.members(), this::member);
-    } else if (frame instanceof Frame.Absent absent) {
-      out.octet(Wire.ABSENT).list(absent.absentees(), this::absentee);
-    } else if (frame instanceof Frame.Goodbye) {
-      out.octet(Wire.GOODBYE);
-    } else {
-      return false;
-    }
-    return true;
-  }
-
-  private void repairFrame(Frame frame) {
-    if (frame instanceof Frame.Fetch fetch) {
-      out.octet(Wire.FETCH).unsigned(fetch.request()).fixed(fetch.app());
-      out.list(fetch.ids(), out::id).longs(fetch.fingerprints());
-    } else if (frame instanceof Frame.Fetched fetched) {
-      out.octet(Wire.FETCHED).unsigned(fetched.request()).octet(fetched.complete() ? 1 : 0);
-      out.list(fetched.sessions(), this::snapshot);
-    } else if (frame instanceof Frame.AskDigests ask) {
-      out.octet(Wire.ASK_DIGESTS).unsigned(ask.round()).fixed(ask.app());
-    } else if (frame instanceof Frame.Digests digests) {
-      out.octet(Wire.DIGESTS).unsigned(digests.round()).longs(digests.digests());
-    } else if (frame instanceof Frame.Pull pull) {
-      out.octet(Wire.PULL).unsigned(pull.round()).fixed(pull.app());
-      out.unsigned(pull.accessedWithinMillis()).list(pull.wants(), this::want);
-    } else if (frame instanceof Frame.Chunk chunk) {
-      out.octet(Wire.CHUNK).unsigned(chunk.round()).octet(chunk.last() ? 1 : 0);
-      out.octet(chunk.complete() ? 1 : 0).list(chunk.sessions(), this::snapshot);
-    } else if (frame instanceof Frame.More more) {
-      out.octet(Wire.MORE).unsigned(more.round());
-    } else if (frame instanceof Frame.Handover handover) {
-      out.octet(Wire.HANDOVER).fixed(handover.app()).unsigned(handover.token());
-    } else {
-      Frame.Repaired repaired = (Frame.Repaired) frame;
-      out.octet(Wire.REPAIRED).fixed(repaired.app()).unsigned(repaired.token());
-    }
-  }
-
-  private void want(Frame.Want want) {
-    long[] fingerprints = want.fingerprints();
-    out.unsigned(want.bucket()).octet(fingerprints == null ? 0 : 1);
+  private void bucket(Frame.Bucket bucket) {
+    long[] fingerprints = bucket.fingerprints();
+    out.unsigned(bucket.index()).octet(fingerprints == null ? 0 : 1);
     if (fingerprints != null) {
       out.longs(fingerprints);
     }
@@ -154,9 +149,9 @@ public final class FrameWriter {
     out.unsigned(member.dataAddress().getPort());
   }
 
-  private void absentee(Frame.Absentee absentee) {
-    member(absentee.member());
-    out.signed(absentee.sinceTime()).signed(absentee.linkedTime()).unsigned(absentee.ageMillis());
+  private void lostPeer(Frame.LostPeer lost) {
+    member(lost.member());
+    out.signed(lost.behindSinceTime()).signed(lost.connectedUntilTime()).unsigned(lost.ageMillis());
   }
 
   private void clocks(Frame.Clocks clocks) {
@@ -178,18 +173,18 @@ public final class FrameWriter {
   }
 
   @SuppressWarnings("EnumOrdinal")
-  private void register(Register register, @Nullable Stamp previous, long born) {
+  private void register(Register register, @Nullable Stamp previous, long generation) {
     Stamp stamp = register.stamp();
     byte[] value = register.value();
     int flags = register.field().kind().ordinal();
     flags |= stamp.equals(previous) ? Wire.SAME_STAMP : 0;
     flags |= value == null ? Wire.REMOVED : 0;
-    flags |= register.seenTime() != 0 ? Wire.HAS_SEEN : 0;
+    flags |= register.seenTime() != 0 ? Wire.HAS_SEEN_TIME : 0;
     flags |= register.listens() ? Wire.LISTENS : 0;
     flags |= register.cause().ordinal() << Wire.CAUSE_SHIFT;
     out.octet(flags).text(register.field().name());
     if (!stamp.equals(previous)) {
-      out.signed(stamp.time() - born).fixed(stamp.node());
+      out.signed(stamp.time() - generation).fixed(stamp.node());
     }
     if (register.seenTime() != 0) {
       out.signed(stamp.time() - register.seenTime());

@@ -21,34 +21,34 @@ public final class Wire {
   static final int HELLO = 1;
   static final int PING = 2;
   static final int PONG = 3;
-  static final int APPS = 4;
-  static final int LINKED = 5;
+  static final int APPLICATIONS = 4;
+  static final int NEIGHBORS = 5;
   static final int GOODBYE = 6;
   static final int ACK = 7;
   static final int DELTA = 8;
   static final int RENAMED = 9;
   static final int ACCESSED = 10;
   static final int EXPIRED = 11;
-  static final int FETCH = 12;
-  static final int FETCHED = 13;
-  static final int ASK_DIGESTS = 14;
-  static final int DIGESTS = 15;
-  static final int PULL = 16;
+  static final int FETCH_REQUEST = 12;
+  static final int FETCH_RESPONSE = 13;
+  static final int DIGEST_REQUEST = 14;
+  static final int DIGEST_RESPONSE = 15;
+  static final int REPAIR_REQUEST = 16;
   static final int CHUNK = 17;
-  static final int MORE = 18;
+  static final int NEXT_CHUNK = 18;
   static final int HANDOVER = 19;
-  static final int REPAIRED = 20;
-  static final int ABSENT = 21;
-  static final int PATCHED = 22;
-  static final int REFUSED = 23;
-  static final int REWOUND = 24;
+  static final int REPAIR_FINISHED = 20;
+  static final int LOST_PEER_LIST = 21;
+  static final int PATCHED_CHANGE = 22;
+  static final int PATCH_REJECTED = 23;
+  static final int RESENDING = 24;
 
   /** A register's first byte: the field's kind in the low two bits, and these flags. */
   static final int KIND_MASK = 3;
 
   static final int SAME_STAMP = 4;
   static final int REMOVED = 8;
-  static final int HAS_SEEN = 16;
+  static final int HAS_SEEN_TIME = 16;
   static final int LISTENS = 32;
 
   /** The register's cause is in the high two bits. */

@@ -1,6 +1,6 @@
 package dev.baton.replication.internal.wire;
 
-/** A frame that cannot be understood. Its connection is closed, and repair makes good the loss. */
+/** A frame that cannot be decoded. Its connection is closed, and a repair recovers the data. */
 public final class WireException extends Exception {
   private static final long serialVersionUID = 1L;
 

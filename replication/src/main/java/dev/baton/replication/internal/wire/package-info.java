@@ -1,4 +1,4 @@
-/** The frames that nodes exchange, and their bytes. */
+/** The frames that nodes exchange, and their encoding. */
 @NullMarked
 package dev.baton.replication.internal.wire;
 

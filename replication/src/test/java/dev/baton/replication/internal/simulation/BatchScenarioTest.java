@@ -1,7 +1,7 @@
 package dev.baton.replication.internal.simulation;
 
-import static dev.baton.replication.internal.simulation.Scene.HALF_HOUR;
-import static dev.baton.replication.internal.simulation.Scene.X;
+import static dev.baton.replication.internal.simulation.Scenario.HALF_HOUR;
+import static dev.baton.replication.internal.simulation.Scenario.X;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.core.internal.attribute.CommitScope;
@@ -9,7 +9,7 @@ import dev.baton.core.internal.live.LiveSession;
 import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.stats.Counter;
-import dev.baton.replication.internal.protocol.Timing;
+import dev.baton.replication.internal.link.Timing;
 import dev.baton.replication.internal.wire.Frame;
 import java.util.ArrayList;
 import java.util.List;
@@ -20,127 +20,129 @@ import org.junit.jupiter.api.Test;
 
 /** When a change leaves at once, and when it waits for the batch before it. */
 class BatchScenarioTest {
-  private final Scene scene = new Scene();
-  private final World world = scene.world;
-  private final App a = scene.start(0);
-  private final App b = scene.start(1);
+  private final Scenario scenario = new Scenario();
+  private final SimulatedCluster cluster = scenario.cluster;
+  private final SimulatedApplication a = scenario.start(0);
+  private final SimulatedApplication b = scenario.start(1);
 
   private final List<Frame> changes = new ArrayList<>();
   private int acknowledgements;
-  private boolean losingAcknowledgements;
+  private boolean droppingAcknowledgements;
   private int value;
 
   BatchScenarioTest() {
-    scene.fill(a, 1, 0, HALF_HOUR);
+    scenario.fill(a, 1, 0, HALF_HOUR);
     // Leaves the next tick and the next batch of accesses as far off as they can be.
-    AtomicLong accesses = scene.countBytes(frame -> frame instanceof Frame.Change);
-    scene.await(() -> accesses.get() > 0);
-    world.run(3);
-    world.wires.tap =
+    AtomicLong accesses = scenario.countBytes(frame -> frame instanceof Frame.Change);
+    scenario.await(() -> accesses.get() > 0);
+    cluster.run(3);
+    cluster.network.interceptor =
         (from, to, bytes) -> {
-          Frame frame = Wires.decode(bytes);
+          Frame frame = SimulatedNetwork.decode(bytes);
           if (frame instanceof Frame.Change change
               && change.message() instanceof ClusterMessage.Delta) {
             changes.add(frame);
           }
           acknowledgements += frame instanceof Frame.Ack ? 1 : 0;
-          return frame instanceof Frame.Ack && losingAcknowledgements ? List.of() : List.of(bytes);
+          return frame instanceof Frame.Ack && droppingAcknowledgements
+              ? List.of()
+              : List.of(bytes);
         };
   }
 
   @Test
-  void aLoneChangeLeavesAtOnce() {
-    long start = world.now();
+  void aSingleChangeLeavesAtOnce() {
+    long start = cluster.now();
 
-    scene.await(write()::isDone);
+    scenario.await(write()::isDone);
 
-    assertThat(world.now() - start).isLessThan(5);
+    assertThat(cluster.now() - start).isLessThan(5);
   }
 
   @Test
   void changesBehindABatchLeaveTogetherOnceItIsConfirmed() {
     CompletableFuture<Void> first = write();
-    scene.await(() -> changes.size() == 1);
+    scenario.await(() -> changes.size() == 1);
     List<CompletableFuture<Void>> rest = new ArrayList<>(List.of(write()));
-    scene.await(() -> acknowledgements == 1);
+    scenario.await(() -> acknowledgements == 1);
     rest.add(write());
     assertThat(changes).hasSize(1);
 
-    scene.await(first::isDone);
+    scenario.await(first::isDone);
     assertThat(changes).hasSize(3);
     assertThat(rest).noneMatch(CompletableFuture::isDone);
 
-    scene.await(() -> rest.stream().allMatch(CompletableFuture::isDone));
-    Scene.assertSameSessions(a, b);
+    scenario.await(() -> rest.stream().allMatch(CompletableFuture::isDone));
+    Scenario.assertSameSessions(a, b);
   }
 
   @Test
-  void aPeerThatFallsSilentHoldsChangesUpForOneTickAndThenNotAtAll() {
-    losingAcknowledgements = true;
+  void aPeerThatFallsSilentDelaysOneBatchByATickAndLaterOnesNotAtAll() {
+    droppingAcknowledgements = true;
     write();
-    scene.await(() -> changes.size() == 1);
+    scenario.await(() -> changes.size() == 1);
     write();
-    world.run(1);
+    cluster.run(1);
     assertThat(changes).hasSize(1);
 
-    world.run(Timing.TICK);
+    cluster.run(Timing.TICK_MILLIS);
     assertThat(changes).hasSize(2);
 
     write();
-    world.run(1);
+    cluster.run(1);
     assertThat(changes).hasSize(3);
   }
 
   @Test
   void theTimeToAConfirmationIncludesTheWaitBehindABatch() {
-    long before = a.node.cluster.counters().get(Counter.ACKNOWLEDGEMENT_MICROS);
-    losingAcknowledgements = true;
+    long before = a.node.engine.counters().get(Counter.ACKNOWLEDGEMENT_MICROS);
+    droppingAcknowledgements = true;
     write();
-    scene.await(() -> acknowledgements == 1);
-    losingAcknowledgements = false;
-    long start = world.now();
+    scenario.await(() -> acknowledgements == 1);
+    droppingAcknowledgements = false;
+    long start = cluster.now();
 
-    scene.await(write()::isDone);
+    scenario.await(write()::isDone);
 
-    long took = world.now() - start;
-    long counted = a.node.cluster.counters().get(Counter.ACKNOWLEDGEMENT_MICROS) - before;
+    long took = cluster.now() - start;
+    long counted = a.node.engine.counters().get(Counter.ACKNOWLEDGEMENT_MICROS) - before;
     assertThat(took).isGreaterThan(10);
     assertThat(counted / 1000).as("for both changes").isBetween(2 * took - 4, 2 * took + 4);
   }
 
   @Test
   void changesDoNotWaitBehindASlowRoundTrip() {
-    world.wires.maxLatencyMicros = 40_000;
+    cluster.network.maxLatencyMicros = 40_000;
     long took;
     do {
-      long start = world.now();
-      scene.await(write()::isDone);
-      took = world.now() - start;
+      long start = cluster.now();
+      scenario.await(write()::isDone);
+      took = cluster.now() - start;
     } while (took < 10);
     changes.clear();
-    losingAcknowledgements = true;
+    droppingAcknowledgements = true;
 
     write();
-    scene.await(() -> changes.size() == 1);
+    scenario.await(() -> changes.size() == 1);
     write();
-    world.run(1);
+    cluster.run(1);
 
     assertThat(changes).hasSize(2);
   }
 
   @Test
-  void aNodeThatStopsSendsWhatHasGatheredAndLeavesNobodyWaiting() {
-    losingAcknowledgements = true;
+  void aNodeThatStopsSendsItsWaitingBatchAndFailsEveryFuture() {
+    droppingAcknowledgements = true;
     write();
-    scene.await(() -> changes.size() == 1);
-    CompletableFuture<Void> gathered = write();
-    world.run(1);
+    scenario.await(() -> changes.size() == 1);
+    CompletableFuture<Void> batched = write();
+    cluster.run(1);
 
-    a.node.cluster.stop();
+    a.node.engine.stop();
     CompletableFuture<Void> late = write();
 
     assertThat(changes).hasSize(2);
-    assertThat(gathered).isCompletedExceptionally();
+    assertThat(batched).isCompletedExceptionally();
     assertThat(late).isCompletedExceptionally();
   }
 

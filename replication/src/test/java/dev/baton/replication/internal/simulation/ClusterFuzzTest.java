@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.core.internal.codec.fork.Fuzzer;
 import dev.baton.core.internal.state.Hashes;
-import dev.baton.replication.internal.protocol.Link;
+import dev.baton.replication.internal.link.Link;
 import dev.baton.replication.internal.wire.Frame;
 import dev.baton.replication.internal.wire.FrameReader;
 import dev.baton.replication.internal.wire.FrameWriter;
@@ -21,8 +21,8 @@ import org.junit.jupiter.api.Test;
 public class ClusterFuzzTest {
   private static final long APP = Hashes.of("shop");
 
-  /** Reads all that the node says, and answers nothing. */
-  private static final class Listening implements Link {
+  /** Decodes everything that the node sends, and never answers. */
+  private static final class DiscardingLink implements Link {
     @Override
     public void send(byte[] frame) {
       try {
@@ -51,7 +51,7 @@ public class ClusterFuzzTest {
   }
 
   @Test
-  void aNodeSurvivesWellFormedNonsense() {
+  void aNodeSurvivesRandomWellFormedFrames() {
     for (int seed = 0; seed < 300; seed++) {
       assertThat(feed(conversation(seed)).isOpen()).as("seed %d", seed).isTrue();
     }
@@ -78,23 +78,23 @@ public class ClusterFuzzTest {
     return Arrays.copyOf(out.array(), out.position());
   }
 
-  private static App feed(byte[] input) {
-    World world = new World(1);
-    App app = world.open(world.start(0, 0, true));
-    world.run(5);
-    Request.create(app, 1000, request -> request.put(Scene.X));
-    Link.Listener listener = app.node.cluster.connected(new Listening(), false);
-    for (ByteBuffer in = ByteBuffer.wrap(input); in.remaining() >= 2; world.run(20)) {
+  private static SimulatedApplication feed(byte[] input) {
+    SimulatedCluster cluster = new SimulatedCluster(1);
+    SimulatedApplication app = cluster.open(cluster.start(0, 0, true));
+    cluster.run(5);
+    Request.create(app, 1000, request -> request.put(Scenario.X));
+    Link.Listener listener = app.node.engine.connected(new DiscardingLink(), false);
+    for (ByteBuffer in = ByteBuffer.wrap(input); in.remaining() >= 2; cluster.run(20)) {
       int length = Math.min(in.getChar(), in.remaining());
       ByteBuffer frame = in.slice(in.position(), length);
       in.position(in.position() + length);
       app.node.execute(
           () -> {
             listener.received(frame);
-            listener.drained();
+            listener.readComplete();
           });
     }
-    world.run(1100);
+    cluster.run(1100);
     return app;
   }
 }

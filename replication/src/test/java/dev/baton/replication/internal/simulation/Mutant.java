@@ -13,37 +13,37 @@ import org.jspecify.annotations.Nullable;
 
 /** Loads a second copy of Baton and of the simulation, with one line of the source changed. */
 final class Mutant extends ClassLoader {
+  private final Sabotage sabotage;
   private final Path classes;
 
-  private Mutant(Path classes) {
+  private Mutant(Sabotage sabotage, Path classes) {
     super(Mutant.class.getClassLoader());
+    this.sabotage = sabotage;
     this.classes = classes;
   }
 
-  /**
-   * Compiles the changed class into a directory.
-   *
-   * @param module the folder of the module that holds its source
-   */
-  static Mutant of(Path directory, String module, String className, String line, String broken)
-      throws IOException {
-    Path original = Path.of("..", module, "src/main/java", className.replace('.', '/') + ".java");
+  /** Compiles the changed class into a directory. Fails unless the line occurs exactly once. */
+  static Mutant of(Sabotage sabotage, Path directory) throws IOException {
+    Path original = sabotage.source();
     String source = Files.readString(original);
-    assertThat(source).as("the line to break in %s", original).containsOnlyOnce(line);
+    assertThat(source).as("the line to break in %s", original).containsOnlyOnce(sabotage.line);
     Path copy = directory.resolve(original.getFileName());
-    Files.writeString(copy, source.replace(line, broken));
+    Files.writeString(copy, source.replace(sabotage.line, sabotage.replacement));
     String classPath = System.getProperty("java.class.path");
     String[] arguments = {"-proc:none", "-cp", classPath, "-d", "" + directory, "" + copy};
     assertThat(ToolProvider.getSystemJavaCompiler().run(null, null, null, arguments)).isZero();
-    return new Mutant(directory);
+    return new Mutant(sabotage, directory);
   }
 
-  /** Makes the mutant's copy of a class, calls a method of it, and returns what that threw. */
-  @Nullable Throwable failureOf(Class<?> type, String methodName, Object... constructorArguments)
-      throws ReflectiveOperationException {
-    Class<?> copy = loadClass(type.getName());
-    var constructor = copy.getDeclaredConstructors()[0];
-    Method method = copy.getDeclaredMethod(methodName);
+  /** Returns this copy's version of the method that must detect the bug. */
+  Method detector() throws ReflectiveOperationException {
+    return loadClass(sabotage.detectorClass.getName()).getDeclaredMethod(sabotage.detectorMethod);
+  }
+
+  /** Calls the detector on a new instance of its class, and returns what it threw. */
+  @Nullable Throwable failure(Object... constructorArguments) throws ReflectiveOperationException {
+    Method method = detector();
+    var constructor = method.getDeclaringClass().getDeclaredConstructors()[0];
     constructor.setAccessible(true);
     method.setAccessible(true);
     Object instance = constructor.newInstance(constructorArguments);
@@ -58,7 +58,7 @@ final class Mutant extends ClassLoader {
   @Override
   protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
     // The log's handler is shared, since the JDK's loggers are.
-    if (!name.startsWith("dev.baton.") || name.equals(Logs.class.getName())) {
+    if (!name.startsWith("dev.baton.") || name.equals(LogCapture.class.getName())) {
       return super.loadClass(name, resolve);
     }
     synchronized (getClassLoadingLock(name)) {

@@ -1,9 +1,9 @@
 package dev.baton.replication.internal.simulation;
 
 import static dev.baton.replication.internal.simulation.Request.CART;
-import static dev.baton.replication.internal.simulation.Scene.BALLAST;
-import static dev.baton.replication.internal.simulation.Scene.HALF_HOUR;
-import static dev.baton.replication.internal.simulation.Scene.X;
+import static dev.baton.replication.internal.simulation.Scenario.HALF_HOUR;
+import static dev.baton.replication.internal.simulation.Scenario.PADDING;
+import static dev.baton.replication.internal.simulation.Scenario.X;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.core.internal.attribute.CommitScope;
@@ -22,53 +22,55 @@ import org.junit.jupiter.api.Test;
 
 /** Large values that travel as patches, and what happens when a peer cannot apply one. */
 class PatchScenarioTest {
-  private final Scene scene = new Scene();
-  private final World world = scene.world;
-  private final App a = scene.start(0);
-  private final App b = scene.start(1);
-  private final History session = scene.create(a, HALF_HOUR);
+  private final Scenario scenario = new Scenario();
+  private final SimulatedCluster cluster = scenario.cluster;
+  private final SimulatedApplication a = scenario.start(0);
+  private final SimulatedApplication b = scenario.start(1);
+  private final SessionHistory session = scenario.create(a, HALF_HOUR);
 
   @Test
   void editsInFlightTogetherAllTravelAsPatches() {
-    scene.fill(a, 1, 100_000, HALF_HOUR);
+    scenario.fill(a, 1, 100_000, HALF_HOUR);
     AtomicLong bytes =
-        scene.countBytes(f -> f instanceof Frame.Patched || f instanceof Frame.Change);
+        scenario.countBytes(f -> f instanceof Frame.PatchedChange || f instanceof Frame.Change);
 
     edit(a, 10);
-    scene.await(edit(a, 99_000)::isDone);
-    scene.await(edit(b, 50_000)::isDone);
+    scenario.await(edit(a, 99_000)::isDone);
+    scenario.await(edit(b, 50_000)::isDone);
 
     assertThat(bytes.get()).isLessThan(300);
     assertThat(count(a, Counter.PATCHES_SENT)).isEqualTo(2);
     assertThat(count(b, Counter.PATCHES_SENT)).isOne();
     assertThat(count(a, Counter.PATCHES_REFUSED) + count(b, Counter.PATCHES_REFUSED)).isZero();
-    assertThat(ballast(a)).isEqualTo(ballast(b));
-    assertThat(ballast(a)[50_000]).isOne();
+    assertThat(padding(a)).isEqualTo(padding(b));
+    assertThat(padding(a)[50_000]).isOne();
   }
 
   @Test
-  void nothingFromARefusedPatchOnIsConfirmedUntilThePeerHasItWhole() {
-    History other = scene.create(a, HALF_HOUR);
-    scene.write(a, session, CART);
-    damagePatchesAndLoseRefusals();
+  void nothingFromARejectedPatchOnIsConfirmedUntilItHasBeenResent() {
+    SessionHistory other = scenario.create(a, HALF_HOUR);
+    scenario.write(a, session, CART);
+    corruptPatchesAndDropRejections();
 
     List<Request> requests = List.of(begin(session, CART, 0), begin(other, X, 1));
-    world.run(300);
+    cluster.run(300);
     assertThat(requests).allMatch(request -> request.outcome == Outcome.PENDING);
 
-    world.reset(a.node.sockets.get(0));
-    scene.await(() -> requests.stream().allMatch(request -> request.outcome == Outcome.CONFIRMED));
-    Scene.assertSameSessions(a, b);
+    cluster.reset(a.node.links.get(0));
+    scenario.await(
+        () -> requests.stream().allMatch(request -> request.outcome == Outcome.CONFIRMED));
+    Scenario.assertSameSessions(a, b);
   }
 
   @Test
-  void aWriterMayDieTheMomentThatARefusedPatchIsConfirmed() {
-    scene.write(a, session, CART);
-    damagePatches();
+  void aWriterMayDieAsSoonAsARejectedPatchIsConfirmed() {
+    scenario.write(a, session, CART);
+    corruptPatches();
 
     List<Request> requests = Stream.of(0, 0, 0).map(wait -> begin(session, CART, wait)).toList();
-    scene.await(() -> requests.stream().allMatch(request -> request.outcome == Outcome.CONFIRMED));
-    world.powerOff(a.node);
+    scenario.await(
+        () -> requests.stream().allMatch(request -> request.outcome == Outcome.CONFIRMED));
+    cluster.powerOff(a.node);
 
     assertThat(count(a, Counter.PATCHES_REFUSED)).isPositive();
     assertThat(requests).allMatch(request -> request.waitedMillis < 20);
@@ -76,48 +78,49 @@ class PatchScenarioTest {
   }
 
   @Test
-  void aPeerThatHasRefusedAConfirmedChangeTakesNoLease() {
-    scene.start(2);
-    scene.write(a, session, CART);
-    // The peer runs and is in touch, but seems silent: the writer confirms without it.
-    world.wires.tap =
+  void aPeerThatHasRejectedAConfirmedChangeAcceptsNoLease() {
+    scenario.start(2);
+    scenario.write(a, session, CART);
+    // The peer runs and is reachable, but seems silent: the writer confirms without it.
+    cluster.network.interceptor =
         (from, to, frame) ->
-            from == b.node && to == a.node && Wires.decode(frame) instanceof Frame.Pong
+            from == b.node && to == a.node && SimulatedNetwork.decode(frame) instanceof Frame.Pong
                 ? List.of()
                 : List.of(frame);
-    world.run(2000);
-    damagePatchesAndLoseRefusals();
+    cluster.run(2000);
+    corruptPatchesAndDropRejections();
     LiveSession live = Objects.requireNonNull(a.sessions().finder().peek(session.id));
     SessionHandle handle = live.open();
     ((List<?>) Objects.requireNonNull(live.fields().get(CART))).remove(0);
     CompletableFuture<Void> confirmed = handle.commit(CommitScope.ALL);
     handle.close();
-    assertThat(world.runUntil(confirmed::isDone, 50)).isTrue();
+    assertThat(cluster.runUntil(confirmed::isDone, 50)).isTrue();
 
-    assertThat(world.runUntil(b.channel()::isInSync, 1000))
-        .as("in step without the change")
+    assertThat(cluster.runUntil(b.replicator()::isInSync, 1000))
+        .as("in sync without the change")
         .isFalse();
     assertThat(b.state(session.id)).isNotEqualTo(a.state(session.id));
   }
 
   @Test
-  void writesThatCrossAreBothSentWholeAndTheLaterWins() {
-    scene.fill(a, 1, 10_000, HALF_HOUR);
+  void concurrentWritesAreBothResentWholeAndTheLaterWins() {
+    scenario.fill(a, 1, 10_000, HALF_HOUR);
 
-    scene.await(CompletableFuture.allOf(edit(a, 1), edit(b, 2))::isDone);
+    scenario.await(CompletableFuture.allOf(edit(a, 1), edit(b, 2))::isDone);
 
     assertThat(count(a, Counter.PATCHES_REFUSED) + count(b, Counter.PATCHES_REFUSED)).isEqualTo(2);
     assertThat(a.count(Counter.CONFLICTS)).isPositive();
-    assertThat(ballast(a)).isEqualTo(ballast(b));
+    assertThat(padding(a)).isEqualTo(padding(b));
   }
 
   @Test
-  void aRepeatedPatchIsNotRefused() {
-    scene.write(a, session, CART);
-    world.wires.tap =
-        (from, to, frame) -> Wires.isPatched(frame) ? List.of(frame, frame) : List.of(frame);
+  void aRepeatedPatchIsNotRejected() {
+    scenario.write(a, session, CART);
+    cluster.network.interceptor =
+        (from, to, frame) ->
+            SimulatedNetwork.isPatched(frame) ? List.of(frame, frame) : List.of(frame);
 
-    assertThat(scene.write(a, session, CART).outcome).isEqualTo(Outcome.CONFIRMED);
+    assertThat(scenario.write(a, session, CART).outcome).isEqualTo(Outcome.CONFIRMED);
 
     assertThat(count(a, Counter.PATCHES_SENT)).isOne();
     assertThat(count(a, Counter.PATCHES_REFUSED)).isZero();
@@ -125,55 +128,60 @@ class PatchScenarioTest {
 
   @Test
   void theWholeValuesBehindQueuedPatchesCountTowardsTheQueuesLimit() {
-    scene.fill(a, 1, 4 << 20, HALF_HOUR);
-    world.freeze(b.node);
+    scenario.fill(a, 1, 4 << 20, HALF_HOUR);
+    cluster.freeze(b.node);
 
     for (int i = 0; i < 17; i++) {
       edit(a, i);
     }
-    world.run(100);
+    cluster.run(100);
     assertThat(count(a, Counter.DROPPED_QUEUES)).isOne();
 
-    world.wake(b.node);
-    world.run(Scene.SETTLE_MILLIS);
-    assertThat(ballast(b)).isEqualTo(ballast(a));
+    cluster.resume(b.node);
+    cluster.run(Scenario.SETTLE_MILLIS);
+    assertThat(padding(b)).isEqualTo(padding(a));
   }
 
-  private void damagePatches() {
-    world.wires.tap =
+  private void corruptPatches() {
+    cluster.network.interceptor =
         (from, to, frame) ->
-            List.of(to == b.node && Wires.isPatched(frame) ? Wires.damaged(frame) : frame);
+            List.of(
+                to == b.node && SimulatedNetwork.isPatched(frame)
+                    ? SimulatedNetwork.corrupt(frame)
+                    : frame);
   }
 
-  /** Draws out the time between a refusal and the whole value. */
-  private void damagePatchesAndLoseRefusals() {
-    damagePatches();
-    Wires.Tap next = world.wires.tap;
-    world.wires.tap =
+  /** Prolongs the time between a rejection and the resent value. */
+  private void corruptPatchesAndDropRejections() {
+    corruptPatches();
+    SimulatedNetwork.Interceptor next = cluster.network.interceptor;
+    cluster.network.interceptor =
         (from, to, frame) ->
-            Wires.decode(frame) instanceof Frame.Refused ? List.of() : next.carry(from, to, frame);
+            SimulatedNetwork.decode(frame) instanceof Frame.PatchRejected
+                ? List.of()
+                : next.intercept(from, to, frame);
   }
 
-  private Request begin(History history, Field field, long thinkMillis) {
+  private Request begin(SessionHistory history, Field field, long thinkMillis) {
     return Request.use(a, history, thinkMillis, request -> request.put(field));
   }
 
-  /** Changes one byte of the first session that {@link Scene#fill} made. */
-  private static CompletableFuture<Void> edit(App app, int index) {
+  /** Changes one byte of the first session that {@link Scenario#fill} made. */
+  private static CompletableFuture<Void> edit(SimulatedApplication app, int index) {
     LiveSession live = Objects.requireNonNull(app.sessions().finder().peek("bulk0"));
     SessionHandle handle = live.open();
-    ((byte[]) Objects.requireNonNull(live.fields().get(BALLAST)))[index]++;
+    ((byte[]) Objects.requireNonNull(live.fields().get(PADDING)))[index]++;
     CompletableFuture<Void> confirmed = handle.commit(CommitScope.ALL);
     handle.close();
     return confirmed;
   }
 
-  private static byte[] ballast(App app) {
+  private static byte[] padding(SimulatedApplication app) {
     LiveSession live = Objects.requireNonNull(app.sessions().finder().peek("bulk0"));
-    return (byte[]) Objects.requireNonNull(live.fields().peek(BALLAST));
+    return (byte[]) Objects.requireNonNull(live.fields().peek(PADDING));
   }
 
-  private static long count(App app, Counter counter) {
-    return app.node.cluster.counters().get(counter);
+  private static long count(SimulatedApplication app, Counter counter) {
+    return app.node.engine.counters().get(counter);
   }
 }

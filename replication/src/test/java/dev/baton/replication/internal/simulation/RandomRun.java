@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 
-/** One seed's story: clients at work through random faults, then calm, then the final checks. */
+/** One seed's run: requests during random faults, then a stable period, then the final checks. */
 final class RandomRun {
   private static final long CHAOS_MILLIS = 30_000;
   private static final long TEN_MINUTES = 600_000;
@@ -20,48 +20,48 @@ final class RandomRun {
   private static final int BUSY_SESSIONS = 6;
 
   /** A merge of views, and the time to notice it. */
-  private static final long HEALING_MILLIS = 5500 + Tie.NOTICE_MILLIS;
+  private static final long HEALING_MILLIS = 5500 + Reachability.NOTICE_MILLIS;
 
-  final World world;
-  final boolean damagesPatches;
+  final SimulatedCluster cluster;
+  final boolean corruptsPatches;
   private final SplittableRandom random;
   private final int hosts;
   private final boolean skewed;
-  private final List<History> busy = new ArrayList<>();
+  private final List<SessionHistory> busy = new ArrayList<>();
   private boolean chaos = true;
-  private boolean visiting = true;
+  private boolean sendingRequests = true;
 
   RandomRun(long seed) {
-    world = new World(seed);
-    random = world.random;
+    cluster = new SimulatedCluster(seed);
+    random = cluster.random;
     hosts = random.nextInt(2, 6);
     skewed = random.nextBoolean();
-    world.policy = new ReplicationPolicy(true, random.nextInt(6) == 0 ? 2 : 1);
+    cluster.policy = new ReplicationPolicy(true, random.nextInt(6) == 0 ? 2 : 1);
     if (!skewed && random.nextInt(3) != 0) {
       useStores();
     }
-    world.wires.maxLatencyMicros = pick(List.of(300, 3000, 15_000));
-    world.wires.windowBytes = pick(List.of(200, 4000, 512 << 10));
+    cluster.network.maxLatencyMicros = pick(List.of(300, 3000, 15_000));
+    cluster.network.windowBytes = pick(List.of(200, 4000, 512 << 10));
     if (random.nextInt(4) == 0) {
-      world.wires.tap =
+      cluster.network.interceptor =
           (from, to, frame) -> repeats(frame) ? List.of(frame, frame) : List.of(frame);
     }
-    damagesPatches = random.nextInt(3) == 0;
-    if (damagesPatches) {
-      Wires.Tap next = world.wires.tap;
-      world.wires.tap =
+    corruptsPatches = random.nextInt(3) == 0;
+    if (corruptsPatches) {
+      SimulatedNetwork.Interceptor next = cluster.network.interceptor;
+      cluster.network.interceptor =
           (from, to, frame) -> {
-            boolean damage = Wires.isPatched(frame) && random.nextInt(3) == 0;
-            return next.carry(from, to, damage ? Wires.damaged(frame) : frame);
+            boolean corrupt = SimulatedNetwork.isPatched(frame) && random.nextInt(3) == 0;
+            return next.intercept(from, to, corrupt ? SimulatedNetwork.corrupt(frame) : frame);
           };
     }
   }
 
-  /** Only with clocks that are about right: a store knows no other time. */
+  /** Only with clocks that are about right: a store has only the wall clock. */
   private void useStores() {
     boolean shared = random.nextInt(3) == 0;
     Map<Integer, MemoryStore> disks = new HashMap<>();
-    world.stores =
+    cluster.stores =
         host -> {
           PersistencePolicy policy = new PersistencePolicy();
           policy.maxIdleBackup = pick(List.of(-1, 0, 2));
@@ -79,24 +79,24 @@ final class RandomRun {
       startLater(host, random.nextLong(host < first ? 300 : CHAOS_MILLIS / 2));
     }
     long faultGapMillis = pick(List.of(1500, 5000, 12_000));
-    world.after(random.nextLong(6000), () -> keepFailing(faultGapMillis));
-    keepVisiting();
-    world.run(CHAOS_MILLIS);
+    cluster.after(random.nextLong(6000), () -> keepInjectingFaults(faultGapMillis));
+    keepSendingRequests();
+    cluster.run(CHAOS_MILLIS);
 
     chaos = false;
-    world.heal();
-    List.copyOf(world.alive).forEach(world::wake);
-    world.run(HEALING_MILLIS);
-    visiting = false;
-    new Aftermath(world).check();
+    cluster.heal();
+    List.copyOf(cluster.alive).forEach(cluster::resume);
+    cluster.run(HEALING_MILLIS);
+    sendingRequests = false;
+    new ConvergenceChecker(cluster).check();
   }
 
   /** Sums a counter over all nodes that ever had the application. */
   long count(Counter counter) {
-    return world.apps.stream()
+    return cluster.apps.stream()
         .map(app -> app.node)
         .distinct()
-        .mapToLong(node -> node.cluster.counters().get(counter))
+        .mapToLong(node -> node.engine.counters().get(counter))
         .sum();
   }
 
@@ -104,34 +104,34 @@ final class RandomRun {
     if (random.nextInt(10) != 0) {
       return false;
     }
-    Frame decoded = Wires.decode(frame);
+    Frame decoded = SimulatedNetwork.decode(frame);
     return decoded instanceof Frame.Change
-        || decoded instanceof Frame.Patched
-        || decoded instanceof Frame.Refused
+        || decoded instanceof Frame.PatchedChange
+        || decoded instanceof Frame.PatchRejected
         || decoded instanceof Frame.Ack
         || decoded instanceof Frame.Ping
         || decoded instanceof Frame.Pong
-        || decoded instanceof Frame.Fetch
-        || decoded instanceof Frame.Fetched;
+        || decoded instanceof Frame.FetchRequest
+        || decoded instanceof Frame.FetchResponse;
   }
 
   private void startLater(int host, long millis) {
-    world.after(
+    cluster.after(
         millis,
         () -> {
-          if (chaos && world.on(host) == null) {
-            Node node = world.start(host, skew(), random.nextInt(8) != 0);
+          if (chaos && cluster.on(host) == null) {
+            SimulatedNode node = cluster.start(host, skew(), random.nextInt(8) != 0);
             openLater(node, random.nextInt(6) == 0 ? random.nextLong(CHAOS_MILLIS) : 0);
           }
         });
   }
 
-  private void openLater(Node node, long millis) {
+  private void openLater(SimulatedNode node, long millis) {
     node.after(
         millis * 1000,
         () -> {
           if (chaos && node.app == null) {
-            world.open(node);
+            cluster.open(node);
           }
         });
   }
@@ -140,44 +140,44 @@ final class RandomRun {
     return skewed ? TEN_MINUTES * random.nextInt(-1, 2) : random.nextLong(20);
   }
 
-  private void keepFailing(long gapMillis) {
+  private void keepInjectingFaults(long gapMillis) {
     if (chaos) {
-      if (!world.alive.isEmpty()) {
-        fail(pick(world.alive), random.nextLong(20, pick(List.of(900, 4000, 12_000, 28_000))));
+      if (!cluster.alive.isEmpty()) {
+        fail(pick(cluster.alive), random.nextLong(20, pick(List.of(900, 4000, 12_000, 28_000))));
       }
-      world.after(random.nextLong(gapMillis), () -> keepFailing(gapMillis));
+      cluster.after(random.nextLong(gapMillis), () -> keepInjectingFaults(gapMillis));
     }
   }
 
-  private void fail(Node node, long millis) {
+  private void fail(SimulatedNode node, long millis) {
     boolean idle = node.isRunning() && node.app != null && node.app.takesRequests();
     switch (random.nextInt(14)) {
       case 0, 1, 2 -> {
-        world.freeze(node);
-        world.after(Math.min(millis, CHAOS_MILLIS - world.now()), () -> world.wake(node));
+        cluster.freeze(node);
+        cluster.after(Math.min(millis, CHAOS_MILLIS - cluster.now()), () -> cluster.resume(node));
       }
       case 3 -> {
-        world.kill(node);
+        cluster.kill(node);
         startLater(node.host, millis);
       }
       case 4 -> {
-        world.powerOff(node);
+        cluster.powerOff(node);
         startLater(node.host, millis);
       }
       case 5 -> {
         if (idle) {
-          world.stop(node);
+          cluster.stop(node);
           startLater(node.host, 500 + millis);
         }
       }
       case 6 -> {
         if (idle) {
-          world.close(node.app(), () -> openLater(node, millis / 4));
+          cluster.close(node.app(), () -> openLater(node, millis / 4));
         }
       }
       case 7 -> {
-        if (!node.sockets.isEmpty()) {
-          world.reset(pick(node.sockets));
+        if (!node.links.isEmpty()) {
+          cluster.reset(pick(node.links));
         }
       }
       case 8 -> node.skewMillis = skew();
@@ -196,37 +196,41 @@ final class RandomRun {
       }
     }
     switch (random.nextInt(5)) {
-      case 0 -> world.cutOneWay(side, rest);
-      case 1 -> world.cutOneWay(rest, side);
-      default -> world.cut(side, rest);
+      case 0 -> cluster.cutOneWay(side, rest);
+      case 1 -> cluster.cutOneWay(rest, side);
+      default -> cluster.cut(side, rest);
     }
-    world.after(millis, () -> world.heal(side, rest));
+    cluster.after(millis, () -> cluster.heal(side, rest));
   }
 
-  private void keepVisiting() {
-    if (visiting) {
-      List<App> apps = world.apps.stream().filter(App::takesRequests).toList();
+  private void keepSendingRequests() {
+    if (sendingRequests) {
+      List<SimulatedApplication> apps =
+          cluster.apps.stream().filter(SimulatedApplication::takesRequests).toList();
       if (!apps.isEmpty()) {
-        App app = pick(apps);
-        onArrival(app, () -> visit(app));
+        SimulatedApplication app = pick(apps);
+        onArrival(app, () -> sendRequest(app));
       }
-      world.after(random.nextLong(chaos ? 120 : 400), this::keepVisiting);
+      cluster.after(random.nextLong(chaos ? 120 : 400), this::keepSendingRequests);
     }
   }
 
-  /** A request for a frozen node waits, and is the first thing that the node sees on waking. */
-  private void onArrival(App app, Runnable request) {
+  /**
+   * A request for a frozen node waits, and is the first thing that the node handles when it
+   * resumes.
+   */
+  private void onArrival(SimulatedApplication app, Runnable request) {
     if (!app.node.frozen || random.nextInt(10) == 0) {
       app.node.soon(
           () -> {
-            if (app.takesRequests() && visiting) {
+            if (app.takesRequests() && sendingRequests) {
               request.run();
             }
           });
     }
   }
 
-  private void visit(App app) {
+  private void sendRequest(SimulatedApplication app) {
     if (!chaos) {
       // Only short-lived sessions are kept busy, so that no read does repair's work for the rest.
       busy.stream()
@@ -236,22 +240,22 @@ final class RandomRun {
       long timeout = TIMEOUTS[random.nextInt(TIMEOUTS.length)];
       follow(Request.create(app, timeout, request -> request.put(Request.CART)));
     } else {
-      History history = pick(random.nextInt(8) == 0 ? world.checker.histories() : busy);
+      SessionHistory history = pick(random.nextInt(8) == 0 ? cluster.checker.histories() : busy);
       long thinkMillis = random.nextInt(10) == 0 ? random.nextLong(2500) : random.nextLong(3);
       Request.use(app, history, thinkMillis, this::act);
     }
   }
 
   private void act(Request request) {
-    int dice = random.nextInt(100);
-    if (!chaos || dice < 50) {
+    int percentile = random.nextInt(100);
+    if (!chaos || percentile < 50) {
       return;
     }
-    if (dice < 52) {
+    if (percentile < 52) {
       request.logOut();
-    } else if (dice < 55) {
+    } else if (percentile < 55) {
       request.changeId();
-    } else if (dice < 60 && world.policy.minCopies() == 1) {
+    } else if (percentile < 60 && cluster.policy.minCopies() == 1) {
       request.remove(pick(Request.FIELDS));
     } else {
       request.put(pick(Request.FIELDS));
@@ -269,7 +273,7 @@ final class RandomRun {
     }
     request.onReply =
         () -> {
-          App next = pick(world.apps);
+          SimulatedApplication next = pick(cluster.apps);
           if (chaos) {
             onArrival(next, () -> Request.use(next, request.history, 0, unused -> {}));
           }

@@ -15,84 +15,84 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class RepairScenarioTest {
-  private final Scene scene = new Scene();
-  private final World world = scene.world;
+  private final Scenario scenario = new Scenario();
+  private final SimulatedCluster cluster = scenario.cluster;
 
   @Test
-  void aFullQueueIsDroppedAndRepairCatchesThePeerUp() {
-    App a = scene.start(0);
-    App b = scene.start(1);
-    History early = scene.create(a, Scene.HALF_HOUR);
-    History big = scene.create(a, Scene.HALF_HOUR);
-    world.freeze(b.node);
-    Request dropped = scene.write(a, early, Scene.X);
+  void aFullSendQueueIsDroppedAndThePeerRepairs() {
+    SimulatedApplication a = scenario.start(0);
+    SimulatedApplication b = scenario.start(1);
+    SessionHistory early = scenario.create(a, Scenario.HALF_HOUR);
+    SessionHistory big = scenario.create(a, Scenario.HALF_HOUR);
+    cluster.freeze(b.node);
+    Request dropped = scenario.write(a, early, Scenario.X);
 
     for (int i = 0; i < 70; i++) {
-      scene.request(
-          a, big, request -> request.session().fields().put(Scene.BALLAST, new byte[1 << 20]));
-      assertThat(scene.peers(a).get(0).queuedBytes()).isLessThanOrEqualTo(64L << 20);
+      scenario.request(
+          a, big, request -> request.session().fields().put(Scenario.PADDING, new byte[1 << 20]));
+      assertThat(scenario.peers(a).get(0).queuedBytes()).isLessThanOrEqualTo(64L << 20);
     }
-    world.wake(b.node);
+    cluster.resume(b.node);
 
-    assertThat(a.node.cluster.counters().get(Counter.DROPPED_QUEUES)).isOne();
-    assertThat(world.warnings).anyMatch(line -> line.contains("Its queue is dropped"));
-    assertThat(scene.read(b, early).read).containsEntry(Scene.X, dropped.writes.get(0).value);
-    scene.await(b.channel()::isInSync);
-    Scene.assertSameSessions(a, b);
+    assertThat(a.node.engine.counters().get(Counter.DROPPED_QUEUES)).isOne();
+    assertThat(cluster.warnings).anyMatch(line -> line.contains("Its send queue was dropped"));
+    assertThat(scenario.read(b, early).read).containsEntry(Scenario.X, dropped.writes.get(0).value);
+    scenario.await(b.replicator()::isInSync);
+    Scenario.assertSameSessions(a, b);
   }
 
   @Test
-  void anotherPeerCarriesOnWhereADeadDonorStopped() {
-    App a = scene.start(0);
-    App b = scene.start(1);
-    scene.fill(a, 4000, 1000, Scene.HALF_HOUR);
-    AtomicLong transferred = scene.countBytes(Frame.Chunk.class::isInstance);
-    App c = scene.join(2, 0);
+  void aStateTransferContinuesFromAnotherPeerWhenItsSourceDies() {
+    SimulatedApplication a = scenario.start(0);
+    SimulatedApplication b = scenario.start(1);
+    scenario.fill(a, 4000, 1000, Scenario.HALF_HOUR);
+    AtomicLong transferred = scenario.countBytes(Frame.Chunk.class::isInstance);
+    SimulatedApplication c = scenario.join(2, 0);
 
-    scene.await(() -> c.sessions().getActiveSessions() > 2000);
+    scenario.await(() -> c.sessions().getActiveSessions() > 2000);
     boolean fromA = a.count(Counter.REPAIR_CHUNKS_SENT) > b.count(Counter.REPAIR_CHUNKS_SENT);
-    world.powerOff((fromA ? a : b).node);
+    cluster.powerOff((fromA ? a : b).node);
     assertThat(c.sessions().getActiveSessions()).isLessThan(3000);
-    scene.await(c.channel()::isReady);
+    scenario.await(c.replicator()::isReady);
 
-    Scene.assertSameSessions(fromA ? b : a, c);
+    Scenario.assertSameSessions(fromA ? b : a, c);
     assertThat(c.sessions().getActiveSessions()).isEqualTo(4000);
     assertThat(transferred.get()).as("no second full copy").isLessThan(5_500_000);
   }
 
   @Test
   void repairTrafficFollowsWhatDiffers() {
-    App a = scene.start(0);
-    App b = scene.start(1);
-    scene.fill(a, 5000, 1000, Scene.HALF_HOUR);
-    world.run(5000);
-    scene.cut(a, b);
-    world.run(Scene.SETTLE_MILLIS);
+    SimulatedApplication a = scenario.start(0);
+    SimulatedApplication b = scenario.start(1);
+    scenario.fill(a, 5000, 1000, Scenario.HALF_HOUR);
+    cluster.run(5000);
+    scenario.cut(a, b);
+    cluster.run(Scenario.SETTLE_MILLIS);
     for (int i = 0; i < 10; i++) {
-      scene.create(a, Scene.HALF_HOUR);
+      scenario.create(a, Scenario.HALF_HOUR);
     }
-    AtomicLong all = scene.countBytes(frame -> true);
+    AtomicLong all = scenario.countBytes(frame -> true);
 
-    scene.heal();
+    scenario.heal();
 
-    Scene.assertSameSessions(a, b);
+    Scenario.assertSameSessions(a, b);
     assertThat(b.count(Counter.REPAIRED_SESSIONS)).isEqualTo(10);
     assertThat(all.get()).as("bytes, with 5 MB of sessions").isLessThan(100_000);
   }
 
   @Test
   void aTransferDoesNotStarveLiveRequests() {
-    App a = scene.start(0);
-    scene.fill(a, 2000, 10_000, Scene.HALF_HOUR);
-    History session = scene.create(a, Scene.HALF_HOUR);
-    world.wires.bytesPerMicro = 10;
-    App b = scene.join(1, 0);
+    SimulatedApplication a = scenario.start(0);
+    scenario.fill(a, 2000, 10_000, Scenario.HALF_HOUR);
+    SessionHistory session = scenario.create(a, Scenario.HALF_HOUR);
+    cluster.network.bytesPerMicro = 10;
+    SimulatedApplication b = scenario.join(1, 0);
 
     List<Long> waits = new ArrayList<>();
-    while (!b.channel().isReady()) {
-      Request write = scene.write(a, session, Scene.X);
-      Request read = scene.read(b, session);
-      assertThat(read.read).containsEntry(Scene.X, write.writes.get(0).value);
+    while (!b.replicator().isReady()) {
+      Request write = scenario.write(a, session, Scenario.X);
+      Request read = scenario.read(b, session);
+      assertThat(read.read).containsEntry(Scenario.X, write.writes.get(0).value);
       waits.addAll(List.of(write.waitedMillis, read.waitedMillis));
     }
 
@@ -102,42 +102,43 @@ class RepairScenarioTest {
   }
 
   @Test
-  void madeUpIdsCostThePeersNothingWhileInStep() {
-    App a = scene.start(0);
-    scene.start(1);
-    AtomicLong asked = scene.countBytes(Frame.Fetch.class::isInstance);
+  void madeUpIdsCostThePeersNothingWhileInSync() {
+    SimulatedApplication a = scenario.start(0);
+    scenario.start(1);
+    AtomicLong asked = scenario.countBytes(Frame.FetchRequest.class::isInstance);
 
     for (int i = 0; i < 1000; i++) {
       assertThat(a.sessions().finder().fetchIfStale("guess" + i)).isCompleted();
     }
-    world.run(100);
+    cluster.run(100);
 
     assertThat(asked).hasValue(0);
   }
 
   @Test
-  void madeUpIdsCauseBoundedWorkWhileOutOfStep() {
-    App a = scene.start(0);
-    App b = scene.start(1);
-    App c = scene.start(2);
-    world.freeze(c.node);
-    world.run(1000);
-    world.freeze(b.node);
+  void madeUpIdsCauseBoundedWorkWhileOutOfSync() {
+    SimulatedApplication a = scenario.start(0);
+    SimulatedApplication b = scenario.start(1);
+    SimulatedApplication c = scenario.start(2);
+    cluster.freeze(c.node);
+    cluster.run(1000);
+    cluster.freeze(b.node);
     Set<Long> asked = new HashSet<>();
-    scene.countBytes(frame -> frame instanceof Frame.Fetch fetch && asked.add(fetch.request()));
+    scenario.countBytes(
+        frame -> frame instanceof Frame.FetchRequest fetch && asked.add(fetch.requestId()));
 
     assertThat(a.sessions().finder().fetchIfStale("../" + "x".repeat(5000))).isCompleted();
     List<CompletableFuture<SessionFinder.FetchResult>> answers =
         IntStream.range(0, 12_000)
             .mapToObj(i -> a.sessions().finder().fetchIfStale("guess" + i))
             .toList();
-    world.run(100);
+    cluster.run(100);
 
     assertThat(asked).hasSize(256);
     assertThat(answers.stream().filter(CompletableFuture::isCompletedExceptionally))
         .hasSize(12_000 - 10_000 - 256);
-    world.wake(b.node);
-    scene.await(() -> answers.get(10_255).isDone());
+    cluster.resume(b.node);
+    scenario.await(() -> answers.get(10_255).isDone());
     assertThat(a.sessions().digestIndex().size() + b.sessions().digestIndex().size()).isZero();
   }
 }

@@ -28,7 +28,7 @@ final class Request {
 
   static final List<Field> FIELDS = List.of(Field.attribute("x"), Field.attribute("y"), CART);
 
-  private static final String BALLAST = IntStream.range(0, 130).boxed().toList().toString();
+  private static final String PADDING = IntStream.range(0, 130).boxed().toList().toString();
 
   enum Outcome {
     PENDING,
@@ -37,37 +37,37 @@ final class Request {
     UNAVAILABLE
   }
 
-  final App app;
+  final SimulatedApplication app;
   final long startedAt;
   final List<Write> writes = new ArrayList<>();
 
   /** What it read when it found the session. */
   final Map<Field, @Nullable Integer> read = new LinkedHashMap<>();
 
-  History history;
+  SessionHistory history;
   Outcome outcome = Outcome.PENDING;
   long endedAt = Long.MAX_VALUE;
   long waitedMillis;
   Runnable onReply = () -> {};
 
-  private final World world;
+  private final SimulatedCluster cluster;
   private @Nullable LiveSession session;
   private @Nullable SessionHandle handle;
 
-  private Request(App app, History history) {
+  private Request(SimulatedApplication app, SessionHistory history) {
     this.app = app;
-    this.world = app.node.world;
+    this.cluster = app.node.cluster;
     this.history = history;
-    this.startedAt = world.now();
+    this.startedAt = cluster.now();
     app.requests++;
   }
 
-  static Request create(App app, long timeoutMillis, Consumer<Request> action) {
+  static Request create(SimulatedApplication app, long timeoutMillis, Consumer<Request> action) {
     Request request =
-        new Request(app, app.node.world.checker.newHistory(timeoutMillis, new ArrayList<>()));
+        new Request(app, app.node.cluster.checker.newHistory(timeoutMillis, new ArrayList<>()));
     request.handle = app.sessions().create(request.history.id, timeoutMillis);
     request.session = request.handle.session();
-    app.heard(request.session, 1);
+    app.countEvent(request.session, 1);
     request.history.uses.add(request);
     request.record(Field.CREATED, null);
     request.act(action);
@@ -75,42 +75,49 @@ final class Request {
   }
 
   /** Finds the session, reads it, thinks, does the action, and commits. */
-  static Request use(App app, History history, long thinkMillis, Consumer<Request> action) {
+  static Request use(
+      SimulatedApplication app,
+      SessionHistory history,
+      long thinkMillis,
+      Consumer<Request> action) {
     Request request = new Request(app, history);
-    Debts debts = new Debts(request);
+    ExpectedWrites expected = new ExpectedWrites(request);
     request.trace(() -> "looks up");
     request.await(
         app.sessions().finder().fetchIfStale(history.id),
-        answer -> request.found(answer, debts, thinkMillis, action),
-        debts::checkUnavailable);
+        answer -> request.found(answer, expected, thinkMillis, action),
+        expected::checkUnavailable);
     return request;
   }
 
   private void found(
-      SessionFinder.FetchResult answer, Debts debts, long thinkMillis, Consumer<Request> action) {
+      SessionFinder.FetchResult answer,
+      ExpectedWrites expected,
+      long thinkMillis,
+      Consumer<Request> action) {
     try {
       session = app.sessions().finder().find(history.id, answer);
     } catch (SessionUnavailableException e) {
-      debts.checkUnavailable();
+      expected.checkUnavailable();
       finish(Outcome.UNAVAILABLE);
       return;
     }
     if (session == null) {
-      debts.checkNoSession();
+      expected.checkNoSession();
       finish(Outcome.NO_SESSION);
       return;
     }
     handle = session.open();
     FIELDS.forEach(field -> read.put(field, valueOf(session().fields().get(field))));
     trace(() -> "reads " + read.values());
-    debts.checkFound(read);
+    expected.checkFound(read);
     history.uses.add(this);
     app.node.after(thinkMillis * 1000, () -> act(action));
   }
 
   private void act(Consumer<Request> action) {
     // Another node may have changed the id meanwhile, and the request goes on under the new one.
-    history = world.checker.history(session().getId());
+    history = cluster.checker.history(session().getId());
     if (!session().hasEnded()) {
       action.accept(this);
     }
@@ -119,8 +126,8 @@ final class Request {
     if (commit.isCompletedExceptionally() && !session().hasEnded() && isUnapplied(before)) {
       finish(Outcome.UNAVAILABLE);
       for (Write write : writes) {
-        write.floating = session().inUse();
-        write.refused = !write.floating;
+        write.indeterminate = session().inUse();
+        write.rejected = !write.indeterminate;
       }
       return;
     }
@@ -128,11 +135,11 @@ final class Request {
       Register register = session().state().get(write.field);
       write.stamp = register == null ? null : register.stamp();
     }
-    long committedAt = world.now();
+    long committedAt = cluster.now();
     await(
         commit,
         unused -> {
-          world.checker.confirmed(this, committedAt);
+          cluster.checker.confirmed(this, committedAt);
           finish(Outcome.CONFIRMED);
         },
         () -> {});
@@ -144,7 +151,7 @@ final class Request {
   }
 
   void put(Field field) {
-    int value = world.checker.newValue();
+    int value = cluster.checker.newValue();
     record(field, value);
     if (!field.equals(CART)) {
       session().fields().put(field, value);
@@ -152,15 +159,15 @@ final class Request {
       @SuppressWarnings("unchecked")
       List<Object> items = (List<Object>) cart;
       items.set(0, value);
-      items.set(1, ballast(value));
+      items.set(1, padding(value));
     } else {
-      session().fields().put(CART, new ArrayList<>(List.of(value, ballast(value))));
+      session().fields().put(CART, new ArrayList<>(List.of(value, padding(value))));
     }
   }
 
   /** Differs a little from value to value, so that a patch applied to the wrong base would show. */
-  private static String ballast(int value) {
-    return new StringBuilder(BALLAST).insert(value * 37 % BALLAST.length(), value).toString();
+  private static String padding(int value) {
+    return new StringBuilder(PADDING).insert(value * 37 % PADDING.length(), value).toString();
   }
 
   void remove(Field field) {
@@ -173,13 +180,13 @@ final class Request {
   void logOut() {
     record(Field.END, null);
     history.ended = true;
-    app.heard(session(), -1);
+    app.countEvent(session(), -1);
     session().invalidateAsync();
   }
 
   void changeId() {
     SessionState state = session().state();
-    History renamed = world.checker.newHistory(history.timeoutMillis, history.uses);
+    SessionHistory renamed = cluster.checker.newHistory(history.timeoutMillis, history.uses);
     try {
       session().changeId(renamed.id);
     } catch (SessionUnavailableException e) {
@@ -205,7 +212,7 @@ final class Request {
     }
     trace(() -> "writes " + write);
     history.writes.add(write);
-    world.checker.written(write, history);
+    cluster.checker.written(write, history);
     writes.add(write);
     return write;
   }
@@ -214,49 +221,51 @@ final class Request {
     return Objects.requireNonNull(session);
   }
 
-  private <T> void await(CompletableFuture<T> future, Consumer<T> then, Runnable refused) {
-    long since = world.now();
+  private <T> void await(CompletableFuture<T> future, Consumer<T> then, Runnable rejected) {
+    long since = cluster.now();
     future.whenComplete(
         (result, failure) ->
             app.node.soon(
                 () -> {
-                  waitedMillis += world.now() - since;
+                  waitedMillis += cluster.now() - since;
                   if (failure == null) {
                     then.accept(result);
                     return;
                   }
                   Throwable cause =
                       failure instanceof CompletionException ? failure.getCause() : failure;
-                  Rule.NO_ERRORS.check(
+                  Invariant.NO_ERRORS.check(
                       cause instanceof SessionUnavailableException, failure::toString);
-                  refused.run();
+                  rejected.run();
                   finish(Outcome.UNAVAILABLE);
                 }));
   }
 
   private void finish(Outcome result) {
     outcome = result;
-    endedAt = world.now();
+    endedAt = cluster.now();
     app.requests--;
     trace(() -> result + " after waiting " + waitedMillis);
-    world.digest(result.name().hashCode());
+    cluster.digest(result.name().hashCode());
     if (session != null) {
       handle.close();
-      world.checker.used(this);
+      cluster.checker.used(this);
     }
-    world.checker.checkDelay(this);
+    cluster.checker.checkDelay(this);
     onReply.run();
   }
 
   private void trace(Supplier<String> event) {
-    world.trace(() -> this + " " + event.get());
+    cluster.trace(() -> this + " " + event.get());
   }
 
   private static @Nullable Integer decode(Register register) {
     try {
-      return register.value() == null ? null : valueOf(App.CODEC.decode(register.value()));
+      return register.value() == null
+          ? null
+          : valueOf(SimulatedApplication.CODEC.decode(register.value()));
     } catch (CodecException e) {
-      throw new AssertionError("A value was damaged", e);
+      throw new AssertionError("A value is corrupt", e);
     }
   }
 
@@ -265,8 +274,8 @@ final class Request {
       return (Integer) value;
     }
     Integer number = (Integer) cart.get(0);
-    Rule.READS_SEE_ONLY_WHAT_WAS_WRITTEN.check(
-        cart.get(1).equals(ballast(number)), () -> "the cart of " + number + " is damaged");
+    Invariant.READS_SEE_ONLY_WHAT_WAS_WRITTEN.check(
+        cart.get(1).equals(padding(number)), () -> "the cart of " + number + " is corrupt");
     return number;
   }
 

@@ -2,7 +2,7 @@ package dev.baton.replication.internal.simulation;
 
 import java.util.PriorityQueue;
 
-/** True time, and the one queue of everything that is going to happen. */
+/** The simulated time, and the queue of all future events. */
 final class Scheduler {
   private record Event(long micros, long order, Runnable task) implements Comparable<Event> {
     @Override

@@ -22,11 +22,11 @@ class SimulationTest {
           + " -Dsurefire.failIfNoSpecifiedTests=false -Dseed=";
 
   private final LongAdder patches = new LongAdder();
-  private final LongAdder refusalsWithDamage = new LongAdder();
-  private final LongAdder refusalsOfBase = new LongAdder();
+  private final LongAdder rejectionsWithCorruption = new LongAdder();
+  private final LongAdder rejectionsForMissingBase = new LongAdder();
 
   @Test
-  void everyPromiseHoldsThroughRandomFaults() {
+  void everyInvariantHoldsThroughRandomFaults() {
     LongStream seeds = REPLAY != null ? LongStream.of(REPLAY) : LongStream.rangeClosed(1, SEEDS);
 
     List<AssertionError> failures =
@@ -35,25 +35,30 @@ class SimulationTest {
     assertThat(failures).isEmpty();
     if (REPLAY == null && SEEDS >= 100) {
       assertThat(patches.sum()).as("patches sent").isGreaterThan(10L * SEEDS);
-      assertThat(refusalsWithDamage.sum()).as("refusals with damage").isGreaterThan(SEEDS);
-      assertThat(refusalsOfBase.sum()).as("refusals for want of a base").isGreaterThan(SEEDS / 10);
+      assertThat(rejectionsWithCorruption.sum())
+          .as("rejections of corrupt patches")
+          .isGreaterThan(SEEDS);
+      assertThat(rejectionsForMissingBase.sum())
+          .as("rejections for a missing base")
+          .isGreaterThan(SEEDS / 10);
     }
   }
 
   private Optional<AssertionError> run(long seed) {
     RandomRun run = new RandomRun(seed);
     if (REPLAY != null) {
-      run.world.trace = System.out;
-      run.world.tracesFrames = Boolean.getBoolean("frames");
+      run.cluster.trace = System.out;
+      run.cluster.tracesFrames = Boolean.getBoolean("frames");
     }
     try {
       run.run();
       patches.add(run.count(Counter.PATCHES_SENT));
-      LongAdder refusals = run.damagesPatches ? refusalsWithDamage : refusalsOfBase;
-      refusals.add(run.count(Counter.PATCHES_REFUSED));
+      LongAdder rejections =
+          run.corruptsPatches ? rejectionsWithCorruption : rejectionsForMissingBase;
+      rejections.add(run.count(Counter.PATCHES_REFUSED));
       return Optional.empty();
     } catch (AssertionError | RuntimeException e) {
-      String failure = "Seed %d fails at %d ms with %s%n".formatted(seed, run.world.now(), e);
+      String failure = "Seed %d fails at %d ms with %s%n".formatted(seed, run.cluster.now(), e);
       return Optional.of(new AssertionError(failure + "Replay: " + COMMAND + seed, e));
     }
   }
@@ -70,6 +75,6 @@ class SimulationTest {
   private static long history(long seed) {
     RandomRun run = new RandomRun(seed);
     run.run();
-    return run.world.digest();
+    return run.cluster.digest();
   }
 }

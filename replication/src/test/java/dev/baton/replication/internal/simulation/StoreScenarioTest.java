@@ -1,7 +1,7 @@
 package dev.baton.replication.internal.simulation;
 
-import static dev.baton.replication.internal.simulation.Scene.HALF_HOUR;
-import static dev.baton.replication.internal.simulation.Scene.SETTLE_MILLIS;
+import static dev.baton.replication.internal.simulation.Scenario.HALF_HOUR;
+import static dev.baton.replication.internal.simulation.Scenario.SETTLE_MILLIS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.core.internal.storage.MemoryStore;
@@ -12,109 +12,109 @@ import org.junit.jupiter.api.Test;
 
 /** Stores and swapping, as the protocol meets them. */
 class StoreScenarioTest {
-  private final Scene scene = new Scene();
-  private final World world = scene.world;
+  private final Scenario scenario = new Scenario();
+  private final SimulatedCluster cluster = scenario.cluster;
   private final List<MemoryStore> disks = List.of(new MemoryStore(), new MemoryStore());
   private final PersistencePolicy policy = new PersistencePolicy();
 
   StoreScenarioTest() {
-    world.stores = host -> new StoreConfig(disks.get(host), "memory", false, policy);
+    cluster.stores = host -> new StoreConfig(disks.get(host), "memory", false, policy);
   }
 
-  private void stop(App app) {
-    world.stop(app.node);
-    scene.await(() -> !app.node.isAlive());
+  private void stop(SimulatedApplication app) {
+    cluster.stop(app.node);
+    scenario.await(() -> !app.node.isAlive());
   }
 
   @Test
   void aJoinerGetsSwappedSessionsAndNeitherNodeHoldsThemAllInMemory() {
     policy.maxActiveSessions = 100;
     policy.minIdleSwap = 0;
-    App a = scene.start(0);
-    scene.fill(a, 10_000, 1000, HALF_HOUR);
-    world.run(1000);
+    SimulatedApplication a = scenario.start(0);
+    scenario.fill(a, 10_000, 1000, HALF_HOUR);
+    cluster.run(1000);
 
-    App b = scene.join(1, 0);
+    SimulatedApplication b = scenario.join(1, 0);
     int[] most = {0};
-    scene.await(
+    scenario.await(
         () -> {
           most[0] = Math.max(most[0], a.sessions().resident() + b.sessions().resident());
-          return b.channel().isReady();
+          return b.replicator().isReady();
         });
 
-    Scene.assertSameSessions(a, b);
+    Scenario.assertSameSessions(a, b);
     assertThat(b.sessions().getActiveSessions()).isEqualTo(10_000);
     assertThat(most[0]).isLessThan(1500);
   }
 
   @Test
-  void whileADonorsStoreIsDownAJoinerDoesNotTakeItsSilenceForNoSession() {
+  void whileAPeersStoreIsDownAJoinerDoesNotConcludeThatThereIsNoSession() {
     policy.maxIdleSwap = 0;
-    App a = scene.start(0);
-    scene.fill(a, 10, 10, HALF_HOUR);
-    world.run(1000);
+    SimulatedApplication a = scenario.start(0);
+    scenario.fill(a, 10, 10, HALF_HOUR);
+    cluster.run(1000);
     disks.get(0).down = true;
-    world.expectedError = "cannot be read";
+    cluster.expectedError = "cannot be read";
 
-    App b = scene.start(1);
+    SimulatedApplication b = scenario.start(1);
     var answer = b.sessions().finder().fetchIfStale("bulk0");
-    scene.await(answer::isDone);
+    scenario.await(answer::isDone);
     assertThat(answer.join().complete()).isFalse();
-    assertThat(b.channel().isReady()).isFalse();
+    assertThat(b.replicator().isReady()).isFalse();
 
     disks.get(0).down = false;
-    world.run(SETTLE_MILLIS);
-    assertThat(b.channel().isInSync()).isTrue();
-    Scene.assertSameSessions(a, b);
+    cluster.run(SETTLE_MILLIS);
+    assertThat(b.replicator().isInSync()).isTrue();
+    Scenario.assertSameSessions(a, b);
   }
 
   @Test
   void aNodeWithAnOlderStoreLearnsOfTheReadsThatItMissed() {
-    App a = scene.start(0);
-    App b = scene.start(1);
-    History session = scene.create(a, 60_000);
+    SimulatedApplication a = scenario.start(0);
+    SimulatedApplication b = scenario.start(1);
+    SessionHistory session = scenario.create(a, 60_000);
     stop(a);
-    scene.keepBusy(b, session, 25_000);
+    scenario.keepBusy(b, session, 25_000);
     stop(b);
 
-    a = scene.join(0, 0);
-    world.run(5000);
-    b = scene.start(1);
-    world.kill(b.node);
-    world.run(30_000);
+    a = scenario.join(0, 0);
+    cluster.run(5000);
+    b = scenario.start(1);
+    cluster.kill(b.node);
+    cluster.run(30_000);
 
-    assertThat(scene.read(a, session).outcome).isEqualTo(Request.Outcome.CONFIRMED);
+    assertThat(scenario.read(a, session).outcome).isEqualTo(Request.Outcome.CONFIRMED);
   }
 
   @Test
   void aLogoutThatOnlyTheNewerStoreKnowsWinsWhenItsNodeStartsLast() {
-    App a = scene.start(0);
-    App b = scene.start(1);
-    History session = scene.create(a, HALF_HOUR);
+    SimulatedApplication a = scenario.start(0);
+    SimulatedApplication b = scenario.start(1);
+    SessionHistory session = scenario.create(a, HALF_HOUR);
     stop(a);
-    scene.request(b, session, Request::logOut);
-    world.run(1000);
-    world.kill(b.node);
+    scenario.request(b, session, Request::logOut);
+    cluster.run(1000);
+    cluster.kill(b.node);
 
-    a = scene.start(0);
+    a = scenario.start(0);
     assertThat(a.sessions().getActiveSessions()).isEqualTo(1);
-    b = scene.start(1);
+    b = scenario.start(1);
 
     assertThat(a.sessions().getActiveSessions() + b.sessions().getActiveSessions()).isZero();
   }
 
   @Test
   void whatALateLoadBringsReachesThePeersAtOnce() {
-    App a = scene.start(0);
-    scene.fill(a, 10, 10, HALF_HOUR);
+    SimulatedApplication a = scenario.start(0);
+    scenario.fill(a, 10, 10, HALF_HOUR);
     stop(a);
     disks.get(0).down = true;
-    world.expectedError = "cannot be read";
-    scene.start(0);
-    App b = scene.start(1);
+    cluster.expectedError = "cannot be read";
+    scenario.start(0);
+    SimulatedApplication b = scenario.start(1);
 
     disks.get(0).down = false;
-    world.run(3000);
+    cluster.run(3000);
 
     assertThat(b.sessions().getActiveSessions()).isEqualTo(10);
   }

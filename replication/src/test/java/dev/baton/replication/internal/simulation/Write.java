@@ -18,11 +18,11 @@ final class Write {
   /** Unique to the write; null for a removal, a creation or an end. */
   final @Nullable Integer value;
 
-  final App writer;
+  final SimulatedApplication writer;
   final long appliedAt;
 
-  /** The nodes that are known to have had it, and from when their neighbours owe it to readers. */
-  final Map<App, Long> holders = new LinkedHashMap<>();
+  /** The nodes that are known to have had it, and from when their peers must serve it. */
+  final Map<SimulatedApplication, Long> holders = new LinkedHashMap<>();
 
   /** What the request read in this field before it wrote. */
   @Nullable Write replaced;
@@ -35,22 +35,22 @@ final class Write {
   /** Whether it came with the id, from the session's former one. */
   boolean inherited;
 
-  /** Whether it was refused, and so must never be read. */
-  boolean refused;
+  /** Whether it was rejected, and so must never be read. */
+  boolean rejected;
 
-  /** Whether it was refused while a parallel request ran, which may send it at any time. */
-  boolean floating;
+  /** Whether it was rejected while a parallel request ran, which may send it at any time. */
+  boolean indeterminate;
 
-  private final long heardSkewMillis;
+  private final long knownSkewMillis;
   private final long maxSkewMillis;
 
-  Write(Field field, @Nullable Integer value, App writer) {
+  Write(Field field, @Nullable Integer value, SimulatedApplication writer) {
     this.field = field;
     this.value = value;
     this.writer = writer;
-    this.appliedAt = writer.node.world.now();
-    this.heardSkewMillis = writer.node.heardSkewMillis;
-    this.maxSkewMillis = writer.node.world.maxSkewMillis;
+    this.appliedAt = writer.node.cluster.now();
+    this.knownSkewMillis = writer.node.knownSkewMillis;
+    this.maxSkewMillis = writer.node.cluster.maxSkewMillis;
     holders.put(writer, appliedAt);
   }
 
@@ -61,7 +61,7 @@ final class Write {
 
   /** Whether the other write must win over this one. Of concurrent writes, either may. */
   boolean precedes(Write other) {
-    if (floating || other.inherited) {
+    if (indeterminate || other.inherited) {
       return false;
     }
     for (Write seen = other.replaced; seen != null; seen = seen.replaced) {
@@ -69,11 +69,11 @@ final class Write {
         return true;
       }
     }
-    // Nobody can order two writes across a partition by a clock that one side has never heard of.
-    long unheard = Math.max(0, maxSkewMillis - other.heardSkewMillis);
+    // Writes across a partition cannot be ordered by a clock that one side has never seen.
+    long unknownSkew = Math.max(0, maxSkewMillis - other.knownSkewMillis);
     return inherited
         || (writer == other.writer && appliedAt < other.appliedAt)
-        || appliedAt + unheard + CLOCK_ERROR_MILLIS < other.appliedAt;
+        || appliedAt + unknownSkew + CLOCK_ERROR_MILLIS < other.appliedAt;
   }
 
   @Override

@@ -9,9 +9,9 @@ import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.time.Ticker;
 import dev.baton.membership.internal.ClusterIdentity;
 import dev.baton.membership.internal.Member;
-import dev.baton.replication.FreePorts;
 import dev.baton.replication.internal.protocol.ProtocolEngine;
 import dev.baton.replication.internal.wire.Wire;
+import dev.baton.testing.FreePorts;
 import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
@@ -42,21 +42,21 @@ class DataPortTest {
   private final List<Socket> sockets = new ArrayList<>();
   @Parameter private Sockets transport;
   private NettyNetwork network;
-  private ProtocolEngine cluster;
+  private ProtocolEngine engine;
   private int port;
 
   @BeforeEach
   void listen() throws IOException {
     assumeTrue(transport == Sockets.NIO || Sockets.best() == transport);
     network = new NettyNetwork(OURS, LOOPBACK, transport, name -> Executors.defaultThreadFactory());
-    port = network.bind(FreePorts.block(), 1);
+    port = network.bind(FreePorts.port(), 1);
     NodeEnvironment environment = NodeEnvironment.of(Ticker.SYSTEM, new Random());
-    cluster =
+    engine =
         new ProtocolEngine(
             environment,
             network,
             new Member(environment.nodeId(), new InetSocketAddress(LOOPBACK, port)));
-    network.start(cluster);
+    network.start(engine);
   }
 
   @AfterEach
@@ -92,49 +92,49 @@ class DataPortTest {
     }
   }
 
-  private void awaitRefusals(int count) {
-    await().until(() -> cluster.counters().get(Counter.REFUSED_CONNECTIONS) >= count);
+  private void awaitRejections(int count) {
+    await().until(() -> engine.counters().get(Counter.REFUSED_CONNECTIONS) >= count);
   }
 
   @Test
   void anotherSecretGetsNoByteOfTheProtocol() throws IOException {
     assertThat(readUntilClosed(connectAs(ClusterIdentity.derive("x".repeat(32), "baton"))))
         .isEmpty();
-    awaitRefusals(1);
-    assertThat(cluster.counters().get(Counter.BYTES_SENT)).isZero();
+    awaitRejections(1);
+    assertThat(engine.counters().get(Counter.BYTES_SENT)).isZero();
   }
 
   @Test
-  void plainTextIsRefusedUnread() throws IOException {
+  void plainTextIsRejectedUnread() throws IOException {
     Socket socket = keep(new Socket(LOOPBACK, port));
     socket.getOutputStream().write("GET / HTTP/1.0\r\n\r\n".getBytes(StandardCharsets.US_ASCII));
 
     assertThat(readUntilClosed(socket)).doesNotContain("BATON");
-    awaitRefusals(1);
-    assertThat(cluster.counters().get(Counter.BYTES_RECEIVED)).isZero();
+    awaitRejections(1);
+    assertThat(engine.counters().get(Counter.BYTES_RECEIVED)).isZero();
   }
 
   @Test
-  void aFrameThatIsTooLongIsRefusedByItsHeader() throws IOException {
+  void aFrameThatIsTooLongIsRejectedByItsHeader() throws IOException {
     Socket socket = connectAs(OURS);
     new DataOutputStream(socket.getOutputStream()).writeInt(Wire.MAX_FRAME_BYTES + 1);
 
     assertThat(readUntilClosed(socket)).contains("BATON");
-    awaitRefusals(1);
+    awaitRejections(1);
   }
 
   @Test
-  void silentStrangersAreDroppedAndDoNotKeepAPeerOut() throws IOException {
-    List<Socket> strangers = new ArrayList<>();
+  void idleUnauthenticatedClientsAreDroppedAndDoNotKeepAPeerOut() throws IOException {
+    List<Socket> clients = new ArrayList<>();
     for (int i = 0; i < 100; i++) {
-      strangers.add(keep(new Socket(LOOPBACK, port)));
+      clients.add(keep(new Socket(LOOPBACK, port)));
     }
-    awaitRefusals(100 - 64);
+    awaitRejections(100 - 64);
 
     assertThat(new DataInputStream(connectAs(OURS).getInputStream()).readInt()).isPositive();
-    for (Socket stranger : strangers) {
-      assertThat(readUntilClosed(stranger)).doesNotContain("BATON");
+    for (Socket client : clients) {
+      assertThat(readUntilClosed(client)).doesNotContain("BATON");
     }
-    awaitRefusals(100);
+    awaitRejections(100);
   }
 }

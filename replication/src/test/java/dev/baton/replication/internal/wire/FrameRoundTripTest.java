@@ -69,7 +69,7 @@ class FrameRoundTripTest {
   }
 
   @Test
-  void aFrameThatIsCutShortIsRefused() {
+  void aTruncatedFrameIsRejected() {
     for (Frame frame : new RandomFrames(1, 1).oneOfEach()) {
       byte[] bytes = FrameWriter.write(frame);
       for (int length = 0; length < Math.min(bytes.length, 500); length++) {
@@ -80,7 +80,7 @@ class FrameRoundTripTest {
   }
 
   @Test
-  void onlyAGreetingMayHaveBytesLeftOver() throws Exception {
+  void onlyAHelloMayHaveTrailingBytes() throws Exception {
     for (Frame frame : new RandomFrames(1, 1).oneOfEach()) {
       byte[] bytes = FrameWriter.write(frame);
       byte[] longer = Arrays.copyOf(bytes, bytes.length + 1);
@@ -94,10 +94,11 @@ class FrameRoundTripTest {
 
   @Test
   void anAccessTimeIsMovedToTheReadersClock() throws Exception {
-    Frame sent = new Frame.Fetched(1, true, List.of(new Snapshot("s", SessionState.NONE, 1000)));
+    Frame sent =
+        new Frame.FetchResponse(1, true, List.of(new Snapshot("s", SessionState.NONE, 1000)));
 
     Frame back = new FrameReader().read(ByteBuffer.wrap(FrameWriter.write(sent)), -300);
 
-    assertThat(((Frame.Fetched) back).sessions().get(0).accessedMillis()).isEqualTo(700);
+    assertThat(((Frame.FetchResponse) back).sessions().get(0).accessedMillis()).isEqualTo(700);
   }
 }

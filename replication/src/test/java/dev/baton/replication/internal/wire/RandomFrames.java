@@ -27,47 +27,48 @@ public final class RandomFrames {
   private static final List<String> NAMES = List.of("", "cart", "\u00e9\u4e16", "\ud800", "a\0b");
 
   private final SplittableRandom random;
-  private final long app;
+  private final long applicationId;
 
-  public RandomFrames(long seed, long app) {
+  public RandomFrames(long seed, long applicationId) {
     this.random = new SplittableRandom(seed);
-    this.app = app;
+    this.applicationId = applicationId;
   }
 
-  /** One of each type, with the greeting first and the goodbye last. */
+  /** One of each type, with Hello first and Goodbye last. */
   public List<Frame> oneOfEach() {
     List<String> ids = list(this::id);
     SessionState whole = state().merge(SessionState.of(MAX_TIME, List.of(register(Field.CREATED))));
     Snapshot tombstone = new Snapshot(id(), state().tombstone(stamp(), number()), number());
     return List.of(
-        new Frame.Hello(member(), clocks(), number(), List.of(app), list(this::member)),
+        new Frame.Hello(member(), clocks(), number(), List.of(applicationId), list(this::member)),
         new Frame.Ping(clocks(), number()),
         new Frame.Pong(number(), number(), random.nextInt(60_001)),
-        new Frame.Apps(List.of(app, number())),
-        new Frame.Linked(list(this::member)),
-        new Frame.Absent(list(this::absentee)),
+        new Frame.Applications(List.of(applicationId, number())),
+        new Frame.Neighbors(list(this::member)),
+        new Frame.LostPeerList(list(this::lostPeer)),
         change(new ClusterMessage.Delta(snapshot(), number())),
         change(new ClusterMessage.Renamed(tombstone, new Snapshot(id(), whole, number()))),
         change(new ClusterMessage.Accessed(list(this::snapshot))),
         change(new ClusterMessage.Expired(ids)),
-        new Frame.Patched(number(), app, patchedDelta()),
-        new Frame.Refused(),
-        new Frame.Rewound(),
+        new Frame.PatchedChange(number(), applicationId, patchedDelta()),
+        new Frame.PatchRejected(),
+        new Frame.Resending(),
         new Frame.Ack(number()),
-        new Frame.Fetch(number(), app, ids, numbers(ids.size())),
-        new Frame.Fetched(number(), random.nextBoolean(), list(this::snapshot)),
-        new Frame.AskDigests(number(), app),
-        new Frame.Digests(number(), numbers(random.nextInt(4) == 0 ? DigestIndex.BUCKETS : 0)),
-        new Frame.Pull(number(), app, number(), list(this::want)),
+        new Frame.FetchRequest(number(), applicationId, ids, numbers(ids.size())),
+        new Frame.FetchResponse(number(), random.nextBoolean(), list(this::snapshot)),
+        new Frame.DigestRequest(number(), applicationId),
+        new Frame.DigestResponse(
+            number(), numbers(random.nextInt(4) == 0 ? DigestIndex.BUCKETS : 0)),
+        new Frame.RepairRequest(number(), applicationId, number(), list(this::bucket)),
         new Frame.Chunk(number(), random.nextBoolean(), random.nextBoolean(), list(this::snapshot)),
-        new Frame.More(number()),
-        new Frame.Handover(app, number()),
-        new Frame.Repaired(app, number()),
+        new Frame.NextChunk(number()),
+        new Frame.Handover(applicationId, number()),
+        new Frame.RepairFinished(applicationId, number()),
         new Frame.Goodbye());
   }
 
   private Frame change(ClusterMessage message) {
-    return new Frame.Change(number(), app, message);
+    return new Frame.Change(number(), applicationId, message);
   }
 
   private PatchedDelta patchedDelta() {
@@ -81,12 +82,12 @@ public final class RandomFrames {
     return PatchedDelta.of(new ClusterMessage.Delta(change, number(), patches));
   }
 
-  private Frame.Absentee absentee() {
-    return new Frame.Absentee(member(), number(), time(), random.nextInt(Integer.MAX_VALUE));
+  private Frame.LostPeer lostPeer() {
+    return new Frame.LostPeer(member(), number(), time(), random.nextInt(Integer.MAX_VALUE));
   }
 
-  private Frame.Want want() {
-    return new Frame.Want(
+  private Frame.Bucket bucket() {
+    return new Frame.Bucket(
         random.nextInt(DigestIndex.BUCKETS),
         random.nextBoolean() ? null : numbers(random.nextInt(3)));
   }

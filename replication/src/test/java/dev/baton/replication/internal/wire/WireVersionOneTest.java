@@ -24,7 +24,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 
 /**
- * Pins what nodes of wire version 1 say to each other. If this fails, a rolling upgrade would too:
+ * Pins what nodes of wire version 1 send to each other. If this fails, a rolling upgrade would too:
  * keep the old form, and give the new one a new version.
  */
 class WireVersionOneTest {
@@ -81,28 +81,31 @@ class WireVersionOneTest {
         new Frame.Hello(member, CLOCKS, 5, List.of(APP), List.of()),
         new Frame.Ping(CLOCKS, 4),
         new Frame.Pong(-1, 4, 600),
-        new Frame.Apps(List.of(APP)),
-        new Frame.Linked(List.of(member)),
+        new Frame.Applications(List.of(APP)),
+        new Frame.Neighbors(List.of(member)),
         new Frame.Goodbye(),
         new Frame.Ack(300),
         new Frame.Change(1, APP, new ClusterMessage.Delta(WHOLE, 11)),
         new Frame.Change(2, APP, new ClusterMessage.Renamed(tombstone, WHOLE)),
         new Frame.Change(3, APP, new ClusterMessage.Accessed(List.of(BARE))),
         new Frame.Change(4, APP, new ClusterMessage.Expired(List.of("id"))),
-        new Frame.Fetch(5, APP, List.of("id"), new long[] {12}),
-        new Frame.Fetched(5, true, List.of(BARE)),
-        new Frame.AskDigests(6, APP),
-        new Frame.Digests(6, new long[0]),
-        new Frame.Pull(
-            6, APP, 2000, List.of(new Frame.Want(1023, null), new Frame.Want(0, new long[] {12}))),
+        new Frame.FetchRequest(5, APP, List.of("id"), new long[] {12}),
+        new Frame.FetchResponse(5, true, List.of(BARE)),
+        new Frame.DigestRequest(6, APP),
+        new Frame.DigestResponse(6, new long[0]),
+        new Frame.RepairRequest(
+            6,
+            APP,
+            2000,
+            List.of(new Frame.Bucket(1023, null), new Frame.Bucket(0, new long[] {12}))),
         new Frame.Chunk(6, true, true, List.of(BARE)),
-        new Frame.More(6),
+        new Frame.NextChunk(6),
         new Frame.Handover(APP, 8),
-        new Frame.Repaired(APP, 8),
-        new Frame.Absent(List.of(new Frame.Absentee(member, 1, 2, 3))),
-        new Frame.Patched(7, APP, patchedDelta()),
-        new Frame.Refused(),
-        new Frame.Rewound());
+        new Frame.RepairFinished(APP, 8),
+        new Frame.LostPeerList(List.of(new Frame.LostPeer(member, 1, 2, 3))),
+        new Frame.PatchedChange(7, APP, patchedDelta()),
+        new Frame.PatchRejected(),
+        new Frame.Resending());
   }
 
   private static PatchedDelta patchedDelta() {

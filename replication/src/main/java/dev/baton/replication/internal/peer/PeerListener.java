@@ -1,0 +1,12 @@
+package dev.baton.replication.internal.peer;
+
+/** Called by the {@link PeerRegistry} after each change, before anything else happens. */
+public interface PeerListener {
+  default void peerAdded(Peer peer) {}
+
+  /** The first view has arrived, or a peer's connection, lease or applications have changed. */
+  default void peersChanged() {}
+
+  /** The peer is gone: for certain if it has {@code stopped}, or else perhaps only out of reach. */
+  default void peerRemoved(Peer peer, boolean stopped) {}
+}

@@ -1,0 +1,58 @@
+package dev.baton.replication.internal.stream;
+
+import dev.baton.replication.internal.link.ClockOffset;
+import dev.baton.replication.internal.link.Connection;
+import dev.baton.replication.internal.link.ProtocolClock;
+import dev.baton.replication.internal.link.Timing;
+import dev.baton.replication.internal.peer.Peer;
+import dev.baton.replication.internal.wire.Frame;
+
+/** The read leases of one connection: a ping asks for one, and the pong grants it. */
+public final class Leases {
+  /** The holder gives up this much of a lease, because clocks run at slightly different rates. */
+  private static final long DRIFT_MARGIN_MILLIS = 10;
+
+  private final Connection connection;
+  private final ProtocolClock clock;
+  private final ClockOffset offset;
+  private final ChangeReceiver changes;
+  private long lastPingMillis;
+
+  public Leases(
+      Connection connection, ProtocolClock clock, ClockOffset offset, ChangeReceiver changes) {
+    this.connection = connection;
+    this.clock = clock;
+    this.offset = offset;
+    this.changes = changes;
+  }
+
+  public void tick() {
+    if (clock.millis() - lastPingMillis >= Timing.PING_INTERVAL_MILLIS) {
+      request();
+    }
+  }
+
+  public void request() {
+    lastPingMillis = clock.millis();
+    connection.send(new Frame.Ping(clock.readAll(), clock.runningMillis()));
+  }
+
+  public void grant(Peer peer, Frame.Ping ping) {
+    peer.recordSkew(offset.update(ping.clocks()));
+    peer.sendQueue().sendTo(connection);
+    // The lease ends no later than the peer would time out. Otherwise a peer that can send but not
+    // receive would first delay a request's lookup, and then its write.
+    long limit = Timing.PEER_TIMEOUT_MILLIS - peer.silenceMillis();
+    long lease = peer.sendQueue().grantLease(clock.millis(), limit);
+    connection.send(new Frame.Pong(ping.clocks().monotonicMillis(), ping.token(), lease));
+  }
+
+  public void accept(Peer peer, Frame.Pong pong) {
+    peer.pingAnswered(pong.token());
+    // A lease assumes that every change that was sent before it has been merged.
+    if (pong.leaseMillis() > 0 && !changes.isAwaitingResend()) {
+      long start = pong.pingMillis();
+      peer.leaseReceived(start, start + pong.leaseMillis() - DRIFT_MARGIN_MILLIS);
+    }
+  }
+}

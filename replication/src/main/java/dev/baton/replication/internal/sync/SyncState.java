@@ -1,0 +1,144 @@
+package dev.baton.replication.internal.sync;
+
+import static dev.baton.replication.internal.link.Timing.UNREACHABLE_AFTER_MILLIS;
+
+import dev.baton.core.internal.state.Hashes;
+import dev.baton.core.internal.time.Ticker;
+import dev.baton.replication.internal.peer.Peer;
+import dev.baton.replication.internal.peer.PeerListener;
+import dev.baton.replication.internal.peer.PeerRegistry;
+import dev.baton.replication.internal.peer.PeerState;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * Whether this node is in sync for one application, and which nodes hold its sessions.
+ *
+ * <p>Any thread may read the answers, which are volatile. They are recomputed whenever a peer or
+ * its {@link RepairProgress} reports a change, and at each tick for what depends on time. An
+ * acknowledgement does not recompute them.
+ */
+public final class SyncState implements PeerListener {
+  private final long applicationId;
+  private final Ticker ticker;
+  private final PeerRegistry peers;
+  private final Map<Peer, RepairProgress> progress = new LinkedHashMap<>();
+  private final CompletableFuture<Void> firstReady = new CompletableFuture<>();
+  private final Queue<CompletableFuture<Void>> awaitingRepair = new ArrayDeque<>();
+
+  /** A time and not a flag, so that it expires even while the network thread is paused. */
+  private volatile long inSyncUntilMillis = Long.MIN_VALUE;
+
+  /** The ids of this node and of the healthy peers that hold its sessions, sorted. */
+  private volatile long[] holders;
+
+  private volatile boolean closed;
+
+  SyncState(long applicationId, Ticker ticker, PeerRegistry peers) {
+    this.applicationId = applicationId;
+    this.ticker = ticker;
+    this.peers = peers;
+    this.holders = new long[] {peers.self().id()};
+  }
+
+  /** Whether every peer has granted a lease, and needs no repair. */
+  public boolean isInSync() {
+    return ticker.millis() < inSyncUntilMillis && !closed;
+  }
+
+  public int copies() {
+    return holders.length;
+  }
+
+  public boolean owns(String sessionId) {
+    long[] nodes = holders;
+    return nodes[Math.floorMod(Hashes.of(sessionId), nodes.length)] == peers.self().id();
+  }
+
+  public CompletableFuture<Void> firstReady() {
+    return firstReady;
+  }
+
+  public boolean isClosed() {
+    return closed;
+  }
+
+  public RepairProgress progress(Peer peer) {
+    return Objects.requireNonNull(progress.get(peer));
+  }
+
+  /** Requires a repair from every peer, and completes once the responsive ones are done. */
+  public void repairFromAll(CompletableFuture<Void> done) {
+    progress.values().forEach(RepairProgress::requireRepair);
+    awaitingRepair.add(done);
+    recompute();
+  }
+
+  void open() {
+    peers.all().forEach(peer -> progress.put(peer, new RepairProgress(this::recompute)));
+    peers.addListener(this);
+    recompute();
+  }
+
+  void close() {
+    closed = true;
+    peers.removeListener(this);
+  }
+
+  @Override
+  public void peerAdded(Peer peer) {
+    progress.put(peer, new RepairProgress(this::recompute));
+    recompute();
+  }
+
+  @Override
+  public void peersChanged() {
+    recompute();
+  }
+
+  /** The peer's last writes may have reached other nodes and not this one. */
+  @Override
+  public void peerRemoved(Peer peer, boolean stopped) {
+    Long lastLease = peer.lastLeaseMillis();
+    long since = lastLease != null ? lastLease : ticker.millis() - peer.silenceMillis();
+    // Before it is forgotten, or this node would seem to be in sync for a moment.
+    progress.values().forEach(other -> other.missedChangesSince(since));
+    progress.remove(peer);
+    recompute();
+  }
+
+  void recompute() {
+    long until = peers.hasView() ? Long.MAX_VALUE : Long.MIN_VALUE;
+    boolean ready = peers.hasView();
+    boolean repairedFromResponsive = true;
+    long[] nodes = new long[progress.size() + 1];
+    int count = 0;
+    nodes[count++] = peers.self().id();
+    for (Peer peer : progress.keySet()) {
+      PeerState state = peer.state();
+      boolean repaired = progress(peer).isRepaired();
+      until = Math.min(until, repaired ? peer.leaseEndMillis() : Long.MIN_VALUE);
+      ready &=
+          repaired || !state.mayHoldSessions() || peer.silenceMillis() >= UNREACHABLE_AFTER_MILLIS;
+      repairedFromResponsive &= repaired || !state.isResponsive();
+      if (state == PeerState.HEALTHY && peer.connection() != null && peer.holds(applicationId)) {
+        nodes[count++] = peer.member().id();
+      }
+    }
+    inSyncUntilMillis = until;
+    Arrays.sort(nodes, 0, count);
+    holders = Arrays.copyOf(nodes, count);
+    if (ready) {
+      firstReady.complete(null);
+    }
+    // Last, so that whoever has waited finds the node ready.
+    while (repairedFromResponsive && !awaitingRepair.isEmpty()) {
+      awaitingRepair.remove().complete(null);
+    }
+  }
+}

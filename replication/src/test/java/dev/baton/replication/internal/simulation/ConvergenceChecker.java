@@ -1,0 +1,87 @@
+package dev.baton.replication.internal.simulation;
+
+import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.state.SessionState;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+
+/** The checks of a cluster that has healed, and to which nobody writes any more. */
+final class ConvergenceChecker {
+  private static final long SHORT_TIMEOUT_MILLIS = 10_000;
+
+  /** Longer than anything is kept for a node that never comes back. */
+  private static final long TIME_JUMP_MILLIS = Duration.ofHours(25).toMillis();
+
+  private final SimulatedCluster cluster;
+
+  ConvergenceChecker(SimulatedCluster cluster) {
+    this.cluster = cluster;
+  }
+
+  void check() {
+    checkAgreement();
+    cluster.checker.stable = true;
+    readEverythingEverywhere();
+    cluster.run(8500);
+    for (SessionHistory history : cluster.checker.histories()) {
+      for (SimulatedApplication app : cluster.openApps()) {
+        Invariant.IDLE_SESSIONS_EXPIRE.check(
+            isLongLived(history) || app.sessions().finder().peek(history.id) == null,
+            () -> history + " is still alive on " + app);
+      }
+    }
+    checkThatNothingIsLeft();
+  }
+
+  private static boolean isLongLived(SessionHistory history) {
+    return history.timeoutMillis > SHORT_TIMEOUT_MILLIS;
+  }
+
+  /** Short-lived ones are left out here, since each node collects them in its own time. */
+  private void checkAgreement() {
+    List<SimulatedApplication> apps = cluster.openApps();
+    for (SessionHistory history : cluster.checker.histories()) {
+      List<SessionState> states = apps.stream().map(app -> app.state(history.id)).toList();
+      Invariant.REPLICAS_AGREE.check(
+          !isLongLived(history) || states.stream().distinct().count() <= 1,
+          () -> history + " on " + apps + " is " + states);
+    }
+  }
+
+  private void readEverythingEverywhere() {
+    for (SimulatedApplication app : cluster.openApps()) {
+      for (SessionHistory history : cluster.checker.histories()) {
+        Request.use(app, history, 0, request -> {});
+      }
+    }
+    Invariant.NODES_KEEP_SERVING.check(
+        cluster.runUntil(
+            () -> cluster.apps.stream().allMatch(a -> !a.isOpen() || a.requests == 0), 3000),
+        () -> "a request never ended");
+    for (SimulatedApplication app : cluster.openApps()) {
+      Invariant.NODES_KEEP_SERVING.check(
+          app.replicator().isReady() && app.replicator().isInSync() && !app.closing,
+          () -> app + " is not ready and in sync, or never finished closing");
+    }
+  }
+
+  private void checkThatNothingIsLeft() {
+    cluster.alive.forEach(cluster::freeze);
+    cluster.run(TIME_JUMP_MILLIS);
+    cluster.alive.forEach(cluster::resume);
+    BooleanSupplier empty =
+        () -> cluster.openApps().stream().allMatch(app -> app.sessions().digestIndex().size() == 0);
+    for (int second = 0; second < 10 && !empty.getAsBoolean(); second++) {
+      cluster.run(1000);
+    }
+    Invariant.GARBAGE_IS_COLLECTED.check(
+        empty.getAsBoolean(), () -> "replicas are left after a day");
+    cluster.run(10);
+    for (SimulatedApplication app : cluster.openApps()) {
+      Invariant.EVENTS_BALANCE.check(
+          app.unbalanced.isEmpty(),
+          () -> app + ": " + app.unbalanced.keySet().stream().map(LiveSession::getId).toList());
+    }
+  }
+}

@@ -1,0 +1,118 @@
+package dev.baton.replication.internal.simulation;
+
+/**
+ * A model of one node's relation to another, derived from the faults alone: whether its view lists
+ * the other, and whether it can be expected to reach it.
+ */
+final class Reachability {
+  static final long STEP_MILLIS = 100;
+
+  /**
+   * How long two running nodes have to notice that a path is back: a dial that has just begun may
+   * take 2 s to fail, and the next one comes within 1.5 s.
+   */
+  static final long NOTICE_MILLIS = 4000;
+
+  private static final long NEVER = Long.MAX_VALUE;
+  private static final long KILL_SEEN_MILLIS = 1000;
+  private static final long SILENCE_SEEN_MILLIS = 6000;
+
+  /** Less than the 10 s after which a silent node counts as unreachable. */
+  private static final long RECENTLY_SILENT_MILLIS = 9000;
+
+  private final SimulatedNode node;
+  private final SimulatedNode other;
+
+  private long listedSince = NEVER;
+
+  /** For how long the view has been wrong about the other node, and for how long it will be. */
+  private long viewWrongMillis;
+
+  private long mergeMillis;
+
+  private long clearMillis;
+  private long reachedSince = NEVER;
+  private boolean met;
+
+  /** When the node was last certain to be receiving frames from the other. */
+  private long contactAt = Long.MIN_VALUE / 2;
+
+  Reachability(SimulatedNode node, SimulatedNode other) {
+    this.node = node;
+    this.other = other;
+    this.mergeMillis = node.cluster.random.nextLong(1000, 5000);
+  }
+
+  boolean isListed() {
+    return listedSince != NEVER;
+  }
+
+  /** The node's first view lists the other, so it must serve the other's data from the start. */
+  void listFirst() {
+    listedSince = node.cluster.now();
+    contactAt = listedSince;
+    reachedSince = isClear() ? listedSince : NEVER;
+  }
+
+  /** The other has joined, which needs no merge of views. */
+  void listSoon() {
+    mergeMillis = 0;
+  }
+
+  private boolean isClear() {
+    return other.isRunning() && node.cluster.network.isClear(node, other);
+  }
+
+  /** To be called after each fault. A node's own pause does not excuse it. */
+  void review() {
+    if (!isClear()) {
+      interrupt();
+    }
+  }
+
+  void interrupt() {
+    reachedSince = NEVER;
+    clearMillis = 0;
+  }
+
+  /** Lets a step of the node's running time pass, and returns whether its view has changed. */
+  boolean step() {
+    long now = node.cluster.now();
+    boolean known = met || isListed() || other.reachability(node).isListed();
+    clearMillis = isClear() && known ? clearMillis + STEP_MILLIS : 0;
+    if (clearMillis > NOTICE_MILLIS) {
+      reachedSince = Math.min(reachedSince, now);
+    }
+    if (reachedSince < now - 1000 && node.runningSince < now - NOTICE_MILLIS) {
+      met = true;
+      contactAt = now;
+      node.knownSkewMillis = Math.max(node.knownSkewMillis, other.startSkewMillis);
+    }
+    viewWrongMillis = isListed() == isClear() ? 0 : viewWrongMillis + STEP_MILLIS;
+    long seenMillis = other.isAlive() ? SILENCE_SEEN_MILLIS : KILL_SEEN_MILLIS;
+    if (viewWrongMillis <= (isListed() ? seenMillis : mergeMillis)) {
+      return false;
+    }
+    listedSince = isListed() ? NEVER : now;
+    viewWrongMillis = 0;
+    mergeMillis = node.cluster.random.nextLong(1000, 5000);
+    return true;
+  }
+
+  /** Whether the node has been able to reach the other from then until now. */
+  boolean reachesSince(long time) {
+    return reachedSince <= time;
+  }
+
+  /** Whether the other is alive, and was reachable a moment ago. */
+  boolean isRecentlySilent() {
+    return other.isAlive()
+        && listedSince <= contactAt
+        && node.cluster.now() - contactAt < RECENTLY_SILENT_MILLIS;
+  }
+
+  /** Whether the node must have been told, by then, that the other runs this application. */
+  boolean knowsOf(SimulatedApplication app, long time) {
+    return app.openedAt + 500 < Math.min(contactAt, time);
+  }
+}

@@ -1,0 +1,309 @@
+package dev.baton.replication.internal.simulation;
+
+import dev.baton.core.internal.state.Hashes;
+import dev.baton.core.internal.storage.StoreConfig;
+import dev.baton.replication.internal.sync.ReplicationPolicy;
+import java.io.PrintStream;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.SplittableRandom;
+import java.util.function.BooleanSupplier;
+import java.util.function.IntFunction;
+import java.util.function.Supplier;
+import java.util.logging.Level;
+import java.util.logging.LogRecord;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A cluster of real protocol code on one thread, and the faults that can be injected. All
+ * randomness comes from one seed. Times are simulated milliseconds since the start, unless their
+ * name says micros.
+ */
+final class SimulatedCluster {
+  final Scheduler scheduler = new Scheduler();
+  final SplittableRandom random;
+  final SimulatedNetwork network = new SimulatedNetwork(this);
+  final InvariantChecker checker = new InvariantChecker(this);
+  final List<SimulatedNode> alive = new ArrayList<>();
+
+  /** Every application that has been opened, closed ones too. */
+  final List<SimulatedApplication> apps = new ArrayList<>();
+
+  /** When faults began that a request may have to wait for. */
+  final List<Long> faults = new ArrayList<>();
+
+  long healedAt = Long.MIN_VALUE;
+
+  final List<String> warnings = new ArrayList<>();
+
+  ReplicationPolicy policy = new ReplicationPolicy(true, 1);
+
+  /** The store, if any, of an application that opens on a host. */
+  IntFunction<@Nullable StoreConfig> stores = host -> null;
+
+  /** An error that the test has caused, identified by a part of its text. */
+  @Nullable String expectedError;
+
+  @Nullable PrintStream trace;
+  boolean tracesFrames;
+
+  /** The furthest that the clock of any node so far was ahead at its start. */
+  long maxSkewMillis = Long.MIN_VALUE;
+
+  private final List<String> errors = new ArrayList<>();
+  private int started;
+  private long digest;
+
+  SimulatedCluster(long seed) {
+    random = new SplittableRandom(seed);
+  }
+
+  long now() {
+    return scheduler.micros() / 1000;
+  }
+
+  void after(long millis, Runnable task) {
+    scheduler.after(millis * 1000, task);
+  }
+
+  void run(long millis) {
+    runUntil(() -> false, millis);
+  }
+
+  /** Returns whether the condition came true in time. */
+  boolean runUntil(BooleanSupplier condition, long limitMillis) {
+    long limitMicros = scheduler.micros() + limitMillis * 1000;
+    LogCapture.during(
+        this::logged,
+        () -> {
+          boolean more = true;
+          while (more && !condition.getAsBoolean()) {
+            more = scheduler.step(limitMicros);
+          }
+        });
+    Invariant.NO_ERRORS.check(errors.isEmpty(), errors::toString);
+    return condition.getAsBoolean();
+  }
+
+  private void logged(LogRecord record) {
+    trace(() -> "  " + record.getLevel() + " " + record.getMessage());
+    if (expectedError != null && record.getMessage().contains(expectedError)) {
+      warnings.add(record.getMessage());
+    } else if (record.getLevel().equals(Level.SEVERE) || record.getThrown() != null) {
+      errors.add(record.getMessage() + ": " + record.getThrown());
+    } else if (record.getLevel().equals(Level.WARNING)) {
+      warnings.add(record.getMessage());
+    }
+  }
+
+  void trace(Supplier<String> event) {
+    if (trace != null) {
+      trace.printf("%10.3f %s%n", scheduler.micros() / 1000.0, event.get());
+    }
+  }
+
+  void digest(long value) {
+    digest = Hashes.combine(Hashes.combine(digest, value), scheduler.micros());
+  }
+
+  /** A hash of every frame and every reply so far, and of the time of each. */
+  long digest() {
+    return digest;
+  }
+
+  @Nullable SimulatedNode on(int host) {
+    return alive.stream().filter(node -> node.host == host).findAny().orElse(null);
+  }
+
+  List<SimulatedApplication> openApps() {
+    return apps.stream().filter(SimulatedApplication::isOpen).toList();
+  }
+
+  /**
+   * Starts a process, with no application yet.
+   *
+   * @param discovers false if it does not find the others at first, as nodes that start together do
+   */
+  SimulatedNode start(int host, long skewMillis, boolean discovers) {
+    SimulatedNode node = new SimulatedNode(this, host, ++started, skewMillis);
+    trace(() -> node + " starts as " + node.member.id() + ", clock " + skewMillis + " ms ahead");
+    maxSkewMillis = Math.max(maxSkewMillis, skewMillis);
+    List<SimulatedNode> contacts = new ArrayList<>();
+    for (SimulatedNode other : alive) {
+      node.reachabilities.put(other, new Reachability(node, other));
+      other.reachabilities.put(node, new Reachability(other, node));
+      if (discovers && other.isRunning() && network.isClear(node, other)) {
+        contacts.add(other);
+      }
+    }
+    alive.add(node);
+    if (!contacts.isEmpty()) {
+      join(node, contacts.get(random.nextInt(contacts.size())));
+    }
+    announceView(node);
+    node.every(Reachability.STEP_MILLIS, () -> stepReachabilities(node));
+    return node;
+  }
+
+  private void join(SimulatedNode node, SimulatedNode contact) {
+    for (SimulatedNode other : contact.reachabilities.keySet()) {
+      if (other != node && contact.reachability(other).isListed()) {
+        node.reachabilities
+            .computeIfAbsent(other, dead -> new Reachability(node, dead))
+            .listFirst();
+        other
+            .reachabilities
+            .computeIfAbsent(node, unused -> new Reachability(other, node))
+            .listSoon();
+      }
+    }
+    node.reachability(contact).listFirst();
+    contact.reachability(node).listSoon();
+  }
+
+  private void stepReachabilities(SimulatedNode node) {
+    boolean changed = false;
+    for (Reachability reachability : node.reachabilities.values()) {
+      changed |= reachability.step();
+    }
+    if (changed) {
+      announceView(node);
+    }
+  }
+
+  private void announceView(SimulatedNode node) {
+    List<SimulatedNode> view = new ArrayList<>(List.of(node));
+    node.reachabilities.keySet().stream()
+        .filter(other -> node.reachability(other).isListed())
+        .forEach(view::add);
+    trace(() -> node + " sees " + view);
+    node.execute(() -> node.engine.viewChanged(view.stream().map(n -> n.member).toList()));
+  }
+
+  SimulatedApplication open(SimulatedNode node) {
+    trace(() -> node + " opens the application");
+    SimulatedApplication app = new SimulatedApplication(node, policy);
+    node.app = app;
+    apps.add(app);
+    return app;
+  }
+
+  /** Lets the requests finish, hands over, and closes the application. */
+  void close(SimulatedApplication app, Runnable then) {
+    app.closing = true;
+    if (app.requests > 0) {
+      app.node.after(10_000, () -> close(app, then));
+      return;
+    }
+    trace(() -> app + " hands over");
+    Runnable check = checker.handoverBegins(app);
+    app.sessions().flushBackgroundChanges();
+    app.sessions().persistence().stopping();
+    app.replicator()
+        .close()
+        .thenRun(
+            () -> {
+              app.sessions().persistence().close();
+              app.closed = true;
+              app.node.app = null;
+              trace(() -> app + " has closed the application");
+              // Not inside the future, which would swallow a violation.
+              scheduler.after(0, check);
+              app.node.soon(then);
+            });
+  }
+
+  void stop(SimulatedNode node) {
+    Runnable leave =
+        () -> {
+          node.engine.stop();
+          end(node, "stops");
+        };
+    if (node.app == null) {
+      node.execute(leave);
+    } else {
+      close(node.app, () -> node.execute(leave));
+    }
+  }
+
+  /** The kernel still sends what was written, and closes the connections. */
+  void kill(SimulatedNode node) {
+    List.copyOf(node.links).forEach(SimulatedLink::close);
+    end(node, "is killed");
+  }
+
+  /** Frames in flight are lost, and the other ends are not notified. */
+  void powerOff(SimulatedNode node) {
+    node.links.forEach(link -> link.sever(OptionalLong.empty()));
+    end(node, "loses power");
+  }
+
+  private void end(SimulatedNode node, String how) {
+    node.diedAt = now();
+    alive.remove(node);
+    fault(node + " " + how);
+  }
+
+  void freeze(SimulatedNode node) {
+    node.frozen = true;
+    fault(node + " freezes");
+  }
+
+  void resume(SimulatedNode node) {
+    if (node.frozen && node.isAlive()) {
+      trace(() -> node + " resumes");
+      node.resume();
+    }
+  }
+
+  /** Stalls all traffic from some hosts to others, in that direction alone. */
+  void cutOneWay(List<Integer> from, List<Integer> to) {
+    from.forEach(one -> to.forEach(other -> network.cut(one, other)));
+    fault("cut " + names(from) + " > " + names(to));
+  }
+
+  void cut(List<Integer> side, List<Integer> rest) {
+    side.forEach(one -> rest.forEach(other -> network.cut(other, one)));
+    side.forEach(one -> rest.forEach(other -> network.cut(one, other)));
+    fault("cut " + names(side) + " | " + names(rest));
+  }
+
+  void heal(List<Integer> side, List<Integer> rest) {
+    healedAt = now();
+    trace(() -> "heal " + names(side) + " | " + names(rest));
+    side.forEach(one -> rest.forEach(other -> network.heal(other, one)));
+    side.forEach(one -> rest.forEach(other -> network.heal(one, other)));
+  }
+
+  void heal() {
+    List<Integer> all = IntStream.range(0, SimulatedNetwork.MAX_HOSTS).boxed().toList();
+    heal(all, all);
+  }
+
+  /** Breaks a connection and loses what is on it. A single reset does not justify a stale read. */
+  void reset(SimulatedLink link) {
+    SimulatedNode one = link.node;
+    SimulatedNode other = link.other.node;
+    link.sever(OptionalLong.of(random.nextLong(100_000)));
+    link.other.sever(OptionalLong.of(random.nextLong(100_000)));
+    if (!faults.isEmpty() && faults.get(faults.size() - 1) > now() - 1000) {
+      one.reachability(other).interrupt();
+      other.reachability(one).interrupt();
+    }
+    fault("reset " + one + " - " + other);
+  }
+
+  private void fault(String what) {
+    trace(() -> "FAULT " + what);
+    faults.add(now());
+    apps.forEach(app -> app.node.reachabilities.values().forEach(Reachability::review));
+    alive.forEach(node -> node.reachabilities.values().forEach(Reachability::review));
+  }
+
+  private static String names(List<Integer> hosts) {
+    return hosts.stream().map(host -> Character.toString('A' + host)).collect(Collectors.joining());
+  }
+}

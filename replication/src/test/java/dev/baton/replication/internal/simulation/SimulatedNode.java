@@ -1,0 +1,154 @@
+package dev.baton.replication.internal.simulation;
+
+import dev.baton.core.internal.replica.NodeEnvironment;
+import dev.baton.core.internal.time.Ticker;
+import dev.baton.membership.internal.Member;
+import dev.baton.replication.internal.link.Network;
+import dev.baton.replication.internal.link.Timing;
+import dev.baton.replication.internal.protocol.ProtocolEngine;
+import java.net.InetSocketAddress;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
+
+/** One process, from its start to its end: its clocks, its threads, and the real protocol. */
+final class SimulatedNode implements Network, Ticker {
+  private static final long EPOCH_MILLIS = 1_800_000_000_000L;
+
+  final SimulatedCluster cluster;
+
+  /** Which machine it runs on. A restart is a new node on the same one. */
+  final int host;
+
+  final Member member;
+  final ProtocolEngine engine;
+  final long startSkewMillis;
+  final List<SimulatedLink> links = new ArrayList<>();
+
+  /** Its relation to each other node that has run at the same time. */
+  final Map<SimulatedNode, Reachability> reachabilities = new LinkedHashMap<>();
+
+  long skewMillis;
+
+  /** The greatest skew among the clocks that it must have received a reading from. */
+  long knownSkewMillis;
+
+  /** When it started or last resumed. */
+  long runningSince;
+
+  long diedAt = Long.MAX_VALUE;
+  boolean frozen;
+  @Nullable SimulatedApplication app;
+
+  private final String name;
+  private final long originMicros;
+  private final long driftPerMillion;
+  private final Executor thread = newThread();
+  private final List<Runnable> deferred = new ArrayList<>();
+
+  SimulatedNode(SimulatedCluster cluster, int host, int number, long skewMillis) {
+    this.cluster = cluster;
+    this.host = host;
+    this.name = (char) ('A' + host) + "" + number;
+    this.skewMillis = skewMillis;
+    this.startSkewMillis = skewMillis;
+    this.knownSkewMillis = skewMillis;
+    this.runningSince = cluster.now();
+    this.originMicros = cluster.random.nextLong(-1L << 40, 1L << 40);
+    this.driftPerMillion = cluster.random.nextLong(-500, 500);
+    NodeEnvironment environment = NodeEnvironment.of(this, cluster.random.split());
+    this.member = new Member(environment.nodeId(), SimulatedNetwork.address(host));
+    this.engine = new ProtocolEngine(environment, this, member);
+    every(Timing.TICK_MILLIS, engine::tick);
+  }
+
+  boolean isAlive() {
+    return diedAt == Long.MAX_VALUE;
+  }
+
+  boolean isRunning() {
+    return isAlive() && !frozen;
+  }
+
+  SimulatedApplication app() {
+    return Objects.requireNonNull(app, "no application is open");
+  }
+
+  Reachability reachability(SimulatedNode other) {
+    return reachabilities.get(other);
+  }
+
+  /** Runs a task in this process: late if it is frozen, and never if it has died. */
+  void after(long micros, Runnable task) {
+    cluster.scheduler.after(
+        micros,
+        () -> {
+          if (isRunning()) {
+            task.run();
+          } else if (isAlive()) {
+            deferred.add(task);
+          }
+        });
+  }
+
+  void soon(Runnable task) {
+    after(cluster.random.nextLong(200), task);
+  }
+
+  void every(long millis, Runnable task) {
+    after(
+        millis * 1000 + cluster.random.nextLong(1000),
+        () -> {
+          task.run();
+          every(millis, task);
+        });
+  }
+
+  /** Its threads resume in any order. */
+  void resume() {
+    frozen = false;
+    runningSince = cluster.now();
+    deferred.forEach(task -> after(cluster.random.nextLong(3000), task));
+    deferred.clear();
+  }
+
+  Executor newThread() {
+    Queue<Runnable> tasks = new ArrayDeque<>();
+    return task -> {
+      tasks.add(task);
+      soon(() -> tasks.remove().run());
+    };
+  }
+
+  @Override
+  public void execute(Runnable task) {
+    thread.execute(task);
+  }
+
+  @Override
+  public void dial(InetSocketAddress address, Runnable finished) {
+    cluster.network.dial(this, address, finished);
+  }
+
+  @Override
+  public long micros() {
+    long micros = cluster.scheduler.micros();
+    return originMicros + micros + micros * driftPerMillion / 1_000_000;
+  }
+
+  @Override
+  public long wallMillis() {
+    return EPOCH_MILLIS + cluster.now() + skewMillis;
+  }
+
+  @Override
+  public String toString() {
+    return name;
+  }
+}
