@@ -185,7 +185,7 @@ public final class BatonManager extends ManagerBase implements DistributedManage
     if (session instanceof BatonSession ours && ours.getIdInternal() != null) {
       super.remove(session, update);
       // The session waits for the result after Tomcat has released the session's lock.
-      ours.live().invalidate();
+      ours.live().invalidateAsync();
     }
   }
 
