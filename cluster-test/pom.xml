@@ -43,6 +43,12 @@
       <version>${tomcat10.version}</version>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>com.tngtech.archunit</groupId>
+      <artifactId>archunit</artifactId>
+      <version>1.5.1</version>
+      <scope>test</scope>
+    </dependency>
     <!-- No code here uses it; it has the shop built first. -->
     <dependency>
       <groupId>dev.baton</groupId>

@@ -11,6 +11,10 @@
     <property name="files" value="[\\/]src[\\/]test[\\/]"/>
     <property name="checks" value="JavadocPackage|ImportControl|MissingJavadocType"/>
   </module>
+  <module name="SuppressionSingleFilter">
+    <property name="files" value="[\\/]core[\\/]internal[\\/](replica|live)[\\/]"/>
+    <property name="id" value="sessionLock"/>
+  </module>
   <module name="SuppressWarningsFilter"/>
 
   <module name="TreeWalker">
@@ -35,6 +39,11 @@
     <module name="PackageName"/>
     <module name="MethodLength">
       <property name="max" value="80"/>
+    </module>
+    <module name="RegexpSinglelineJava">
+      <property name="id" value="sessionLock"/>
+      <property name="format" value="synchronized \(\w*[rR]eplica\)"/>
+      <property name="message" value="Take the session lock through Replica or ReplicaTable."/>
     </module>
     <module name="TodoComment">
       <property name="format" value="TODO|FIXME"/>

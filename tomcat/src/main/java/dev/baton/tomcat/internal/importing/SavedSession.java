@@ -6,7 +6,7 @@ import dev.baton.core.internal.persistence.PersistenceManager;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.SessionIds;
 import dev.baton.core.internal.text.Printable;
-import dev.baton.tomcat.internal.session.BatonSession;
+import dev.baton.tomcat.internal.session.LoginFields;
 import dev.baton.tomcat.internal.session.RoutedId;
 import java.io.IOException;
 import java.security.Principal;
@@ -52,19 +52,19 @@ final class SavedSession {
       return count;
     }
     if (optional("the login") instanceof Principal principal) {
-      keep(BatonSession.PRINCIPAL, principal);
+      keep(LoginFields.PRINCIPAL, principal);
       keep(Field.USER, principal.getName());
-      keep(BatonSession.AUTH_TYPE, authType instanceof String ? authType : null);
+      keep(LoginFields.AUTH_TYPE, authType instanceof String ? authType : null);
     }
     Object expectedId = optional("a login in progress");
     if (expectedId instanceof Integer count) {
       return count;
     }
     if (expectedId instanceof String routed) {
-      keep(BatonSession.EXPECTED_ID, RoutedId.parse(routed).key());
+      keep(LoginFields.EXPECTED_ID, RoutedId.parse(routed).key());
     }
     if (optional("a login in progress") instanceof SavedRequest request) {
-      keep(BatonSession.SAVED_REQUEST, request);
+      keep(LoginFields.SAVED_REQUEST, request);
     }
     return expect(in, Integer.class);
   }

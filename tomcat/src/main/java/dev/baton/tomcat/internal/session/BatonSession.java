@@ -31,13 +31,6 @@ import org.slf4j.LoggerFactory;
 public final class BatonSession extends StandardSession {
 
   private static final Logger LOG = LoggerFactory.getLogger(BatonSession.class);
-  public static final Field PRINCIPAL = Field.note("principal");
-  public static final Field AUTH_TYPE = Field.note("authType");
-
-  /** A FORM login in progress. Its password note never leaves the node. */
-  public static final Field SAVED_REQUEST = Field.note("savedRequest");
-
-  public static final Field EXPECTED_ID = Field.note("expectedId");
 
   /** Two clocks read one after the other differ by this much without any access between. */
   private static final long ROUNDING_MILLIS = 20;
@@ -345,7 +338,7 @@ public final class BatonSession extends StandardSession {
 
   @Override
   public @Nullable Principal getPrincipal() {
-    return live == null ? principal : (Principal) fields().peek(PRINCIPAL);
+    return live == null ? principal : (Principal) fields().peek(LoginFields.PRINCIPAL);
   }
 
   @Override
@@ -367,8 +360,8 @@ public final class BatonSession extends StandardSession {
   }
 
   private void storePrincipal(@Nullable Principal user) {
-    putIfChanged(PRINCIPAL, user);
-    putIfChanged(Field.USER, user == null ? null : user.getName());
+    LoginFields.putIfChanged(live, LoginFields.PRINCIPAL, user);
+    LoginFields.putIfChanged(live, Field.USER, user == null ? null : user.getName());
     super.setPrincipal(user);
   }
 
@@ -382,22 +375,21 @@ public final class BatonSession extends StandardSession {
 
   @Override
   public @Nullable String getAuthType() {
-    return live == null ? authType : (String) fields().peek(AUTH_TYPE);
+    return live == null ? authType : (String) fields().peek(LoginFields.AUTH_TYPE);
   }
 
   @Override
   public void setAuthType(@Nullable String newAuthType) {
-    putIfChanged(AUTH_TYPE, newAuthType);
+    LoginFields.putIfChanged(live, LoginFields.AUTH_TYPE, newAuthType);
     super.setAuthType(newAuthType);
   }
 
   @Override
   public @Nullable Object getNote(String name) {
     return switch (name) {
-      case Constants.FORM_REQUEST_NOTE -> fields().peek(SAVED_REQUEST);
-      // Without its route, so that a login which moves to another node still matches.
+      case Constants.FORM_REQUEST_NOTE -> fields().peek(LoginFields.SAVED_REQUEST);
       case Constants.SESSION_ID_NOTE ->
-          fields().peek(EXPECTED_ID) instanceof String key ? routed(key) : null;
+          fields().peek(LoginFields.EXPECTED_ID) instanceof String key ? routed(key) : null;
       default -> super.getNote(name);
     };
   }
@@ -409,10 +401,11 @@ public final class BatonSession extends StandardSession {
         if (value instanceof SavedRequest saved) {
           sessions.logins().savingRequest(saved);
         }
-        fields().put(SAVED_REQUEST, value);
+        fields().put(LoginFields.SAVED_REQUEST, value);
       }
       case Constants.SESSION_ID_NOTE ->
-          putIfChanged(EXPECTED_ID, RoutedId.parse((String) value).key());
+          LoginFields.putIfChanged(
+              live, LoginFields.EXPECTED_ID, RoutedId.parse((String) value).key());
       default -> super.setNote(name, value);
     }
   }
@@ -420,22 +413,11 @@ public final class BatonSession extends StandardSession {
   @Override
   public void removeNote(String name) {
     switch (name) {
-      case Constants.FORM_REQUEST_NOTE -> putIfChanged(SAVED_REQUEST, null);
-      case Constants.SESSION_ID_NOTE -> putIfChanged(EXPECTED_ID, null);
+      case Constants.FORM_REQUEST_NOTE ->
+          LoginFields.putIfChanged(live, LoginFields.SAVED_REQUEST, null);
+      case Constants.SESSION_ID_NOTE ->
+          LoginFields.putIfChanged(live, LoginFields.EXPECTED_ID, null);
       default -> super.removeNote(name);
-    }
-  }
-
-  /** Some authenticators set the same login on every request. */
-  private void putIfChanged(Field field, @Nullable Object value) {
-    LiveSession session = live;
-    if (session == null) {
-      return;
-    }
-    boolean changes =
-        value == null ? session.fields().has(field) : !value.equals(session.fields().peek(field));
-    if (changes) {
-      session.fields().put(field, value);
     }
   }
 
