@@ -36,6 +36,7 @@ class BatonManagerTest {
     tomcat.setBaseDir(base.toString());
     tomcat.setSilent(true);
 
+    ((StandardHost) tomcat.getHost()).setStartChildren(false);
     tomcat.start();
     cluster.forEach(manager::setProperty);
     manager.setProperty("store", "none");
@@ -48,7 +49,6 @@ class BatonManagerTest {
   }
 
   private Context deploy() throws LifecycleException {
-    ((StandardHost) tomcat.getHost()).setStartChildren(false);
     Context context = tomcat.addContext("/shop", null);
     context.setManager(manager);
     context.start();
@@ -113,7 +113,7 @@ class BatonManagerTest {
     manager.setProperty("staySignedIn", "1d");
     manager.setProperty("store", "class:com.example.Missing");
 
-    assertThatThrownBy(this::deploy).isInstanceOf(LifecycleException.class);
+    assertThat(deploy().getState().isAvailable()).isFalse();
 
     assertThat(
             ManagementFactory.getPlatformMBeanServer()
