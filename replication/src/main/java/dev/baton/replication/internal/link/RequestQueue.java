@@ -7,7 +7,7 @@ import java.util.function.Consumer;
 
 /** One peer's fetch and repair requests, answered in order whenever its connection is writable. */
 public final class RequestQueue {
-  /** Far more than a correct peer has outstanding. */
+  /** Sixteen times the number of fetches that a correct peer has in flight. */
   private static final int MAX_UNANSWERED = 4096;
 
   private final Connection connection;

@@ -1,6 +1,6 @@
 package dev.baton.replication.internal.peer;
 
-/** Called by the {@link PeerRegistry} after each change, before anything else happens. */
+/** Called by the {@link PeerRegistry} at once after each change. */
 public interface PeerListener {
   default void peerAdded(Peer peer) {}
 

@@ -60,6 +60,7 @@ public final class RepairProgress {
     requireRepair();
   }
 
+  /** Returns the goal of a round that starts now. */
   public Goal goal(long oldestLoadedAccessMillis) {
     long storeSince = coversStore ? NONE_MISSED : oldestLoadedAccessMillis;
     long since = Math.min(accessesMissedSinceMillis, storeSince);

@@ -55,9 +55,8 @@ final class ByteWriter {
   }
 
   /**
-   * Writes twice the id's length in bytes, and then its characters. An id of upper-case hexadecimal
-   * digits, such as Tomcat's, is packed two digits to a byte, and marked by adding one to the
-   * length.
+   * Writes twice the id's length in bytes, and then its characters. An id of upper-case hex digits,
+   * such as Tomcat's, is packed two digits to a byte, and marked by adding one to the length.
    */
   ByteWriter id(String id) {
     if (!isPackable(id)) {

@@ -215,10 +215,7 @@ final class RandomRun {
     }
   }
 
-  /**
-   * A request for a frozen node waits, and is the first thing that the node handles when it
-   * resumes.
-   */
+  /** A request for a frozen node waits, and is the first thing that it handles on resuming. */
   private void onArrival(SimulatedApplication app, Runnable request) {
     if (!app.node.frozen || random.nextInt(10) == 0) {
       app.node.soon(
