@@ -101,7 +101,7 @@
     <!-- Applications get the relocated jar, and may have no SLF4J of their own. -->
     <disallow pkg="org.slf4j"/>
     <allow pkg="dev.baton.core"/>
-    <allow class="dev.baton.membership.internal.TypedText"/>
+    <allow class="dev.baton.membership.internal.SettingText"/>
     <allow pkg="dev.baton.runtime"/>
     <allow pkg="dev.baton.tomcat"/>
     <allow pkg="io.micrometer"/>

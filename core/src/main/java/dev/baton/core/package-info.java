@@ -1,4 +1,4 @@
-/** The offered API for sessions: {@link DeltaManager} and {@link DeltaSession}. */
+/** The public API for sessions: {@link DeltaManager} and {@link DeltaSession}. */
 @NullMarked
 package dev.baton.core;
 

@@ -1,7 +1,7 @@
 package dev.baton.spring;
 
 import dev.baton.core.internal.text.Printable;
-import dev.baton.membership.internal.TypedText;
+import dev.baton.membership.internal.SettingText;
 import dev.baton.runtime.internal.settings.NameSuggestions;
 import dev.baton.runtime.internal.settings.Setting;
 import dev.baton.runtime.internal.settings.SettingParser;
@@ -129,7 +129,7 @@ final class PropertyReader {
   private String text(Property property, List<ConfigurationPropertySource> from) {
     Binder binder = new Binder(from, new PropertySourcesPlaceholdersResolver(environment));
     try {
-      return TypedText.clean(
+      return SettingText.clean(
           property.type() == Setting.Type.LIST
               ? String.join(
                   ",",

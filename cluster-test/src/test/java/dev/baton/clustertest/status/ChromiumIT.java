@@ -50,22 +50,22 @@ class ChromiumIT {
 
       fillTheCart(first);
       chromium.click("#status");
-      chromium.awaitText("#verdict", "All 3 nodes are in step");
+      chromium.awaitText("#verdict", "All 3 nodes are in sync");
       assertThat(chromium.texts("#probes .pill")).containsExactly("Ready", "Safe to stop");
-      assertThat(chromium.texts("#members .pill")).containsExactly("In step", "In step", "In step");
-      chromium.awaitText("#applications tr", "localhost/ In step Complete 1 1 1 3");
+      assertThat(chromium.texts("#members .pill")).containsExactly("In sync", "In sync", "In sync");
+      chromium.awaitText("#applications tr", "localhost/ In sync Complete 1 1 1 3");
       plotsFollowTheLoad(cluster.nodes());
       looksRightInLightAndDarkAndOnAPhone();
       assertThat(chromium.consoleMessages()).isEmpty();
 
       second.freeze();
       chromium.awaitText("#members tr", second.address() + ":\\d+ Silent.*");
-      chromium.awaitText("#verdict", "1 of the 2 other nodes is not in step");
+      chromium.awaitText("#verdict", "1 of the 2 other nodes is not in sync");
       chromium.screenshot("status-silent");
       second.thaw();
       third.kill();
       chromium.awaitText("#members tr", third.address() + ":\\d+ Left .* ago");
-      chromium.awaitText("#verdict", "Both nodes are in step");
+      chromium.awaitText("#verdict", "Both nodes are in sync");
 
       first.freeze();
       chromium.awaitText("#alarm", "The node does not answer\\. The figures are from .*");
@@ -176,12 +176,12 @@ class ChromiumIT {
       chromium.open(URI.create(joiner.uri("/app/baton").toString().replace("//", "//ada:ada@")));
       chromium.awaitText("#verdict", "This node is copying the sessions");
       chromium.awaitText(
-          "#applications tr", ".* Asking its peers [1-9]\\d%, [1-9]\\d* received .*");
+          "#applications tr", ".* Out of sync [1-9]\\d%, [1-9]\\d* received .*");
       joiner.log().await(" sessions received from node " + source.address(), "% done");
       chromium.screenshot("status-transfer");
 
       cluster.network().heal();
-      chromium.awaitText("#applications tr", ".* In step Complete 1,000 1,000 0 2");
+      chromium.awaitText("#applications tr", ".* In sync Complete 1,000 1,000 0 2");
       chromium.awaitText("#attributes td", "1,000");
       assertThat(chromium.texts("#applications .name, #attributes .name"))
           .containsExactly(markup, markup);

@@ -78,7 +78,7 @@ class ImportIT {
       assertThat(others).allMatch(user -> user.run(node, "get x").equals("kept"));
       assertThat(node.run("events marker")).as("code of the filtered class").isEqualTo("0");
       assertThat(node.log().await("/app: imported 2 session(s)"))
-          .contains("1 expired or invalid, 0 unreadable, and 3 value(s)", "Marker is refused");
+          .contains("1 expired or invalid, 0 unreadable, and 3 value(s)", "Marker is rejected");
       node.log().await("/files: imported 1 session(s)", "1 unreadable");
       assertThat(node.log().text()).doesNotContain(Postgres.PASSWORD);
 

@@ -119,7 +119,7 @@ class RestartIT {
         assertThat(torn.run(node, "get x")).isEqualTo("none");
       }
       assertThat(b.manager().number("unreadableRecords")).isEqualTo(1);
-      assertThat(b.log().await("the record of", "is damaged")).doesNotContain(torn.sessionId());
+      assertThat(b.log().await("the record of", "is corrupt")).doesNotContain(torn.sessionId());
     }
   }
 

@@ -28,7 +28,7 @@ record Endpoints(MembershipConfig config) {
     if (address.getAddress().isAnyLocalAddress()) {
       throw new IllegalArgumentException(
           "Peers cannot connect to "
-              + Addresses.text(address)
+              + Addresses.format(address)
               + ". Set advertiseAddress to an address at which they can reach this node.");
     }
     return address.getPort() == 0
@@ -53,7 +53,7 @@ record Endpoints(MembershipConfig config) {
     InetSocketAddress resolved = resolve(group, "multicast group");
     if (!resolved.getAddress().isMulticastAddress()) {
       throw new IllegalArgumentException(
-          "The multicast group " + Addresses.text(group) + " is not a multicast address.");
+          "The multicast group " + Addresses.format(group) + " is not a multicast address.");
     }
     return resolved;
   }
@@ -66,7 +66,7 @@ record Endpoints(MembershipConfig config) {
             : address;
     if (resolved.isUnresolved()) {
       throw new BindException(
-          "The " + setting + " " + Addresses.text(address) + " does not resolve.");
+          "The " + setting + " " + Addresses.format(address) + " does not resolve.");
     }
     return resolved;
   }

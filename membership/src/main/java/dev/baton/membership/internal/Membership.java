@@ -76,7 +76,7 @@ public final class Membership implements AutoCloseable {
       throws IOException {
     if (self.dataAddress().isUnresolved()) {
       throw new IllegalArgumentException(
-          "The data address " + Addresses.text(self.dataAddress()) + " must be resolved.");
+          "The data address " + Addresses.format(self.dataAddress()) + " must be resolved.");
     }
     var membership = new Membership(config, identity, onView);
     try {
@@ -119,7 +119,7 @@ public final class Membership implements AutoCloseable {
       var transport = new TlsTransport(sockets, threads, bound, advertised);
       var opened = new JChannel(ProtocolStack.create(transport, discovery));
       channel = opened;
-      opened.name(Addresses.text(advertised)).setReceiver(viewListener);
+      opened.name(Addresses.format(advertised)).setReceiver(viewListener);
       opened.addAddressGenerator(() -> MemberAddresses.of(self));
       opened.connect(endpoints.config().clusterName());
       if (!endpoints.isLocal()) {

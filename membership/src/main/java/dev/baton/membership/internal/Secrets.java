@@ -46,14 +46,14 @@ public final class Secrets {
     } catch (CharacterCodingException e) {
       throw unusable(file, "is not UTF-8 or UTF-16 text");
     }
-    String secret = TypedText.clean(text);
+    String secret = SettingText.clean(text);
     if (secret.isEmpty()) {
       throw unusable(file, "is empty");
     }
     if (secret.chars().filter(c -> c == 0).count() > secret.length() / 4) {
       throw unusable(file, "is not UTF-8 or UTF-16 text"); // Probably UTF-32.
     }
-    String flaw = flawOf(secret);
+    String flaw = describeProblem(secret);
     if (flaw != null) {
       throw unusable(file, flaw);
     }
@@ -67,20 +67,20 @@ public final class Secrets {
    * Describes what could make the secret differ from a copy that looks the same, or returns null.
    * For example, XML turns a line break or a tab into a space.
    */
-  public static @Nullable String flawOf(String secret) {
+  public static @Nullable String describeProblem(String secret) {
     if (secret.lines().count() > 1) {
       return "has more than one line";
     }
     if (secret.chars().anyMatch(Character::isISOControl)) {
       return "contains control characters";
     }
-    return secret.chars().anyMatch(c -> c != ' ' && TypedText.isBlank(c))
+    return secret.chars().anyMatch(c -> c != ' ' && SettingText.isBlank(c))
         ? "contains an invisible character, such as a non-breaking space"
         : null;
   }
 
   /** Reads a secret, creating the file if it is missing. Concurrent callers get the same secret. */
-  public static String local(Path file) throws IOException {
+  public static String readOrCreate(Path file) throws IOException {
     if (!Files.exists(file)) {
       try {
         create(file.toAbsolutePath());

@@ -64,10 +64,10 @@ class SecretsTest {
   void aLocalSecretIsRandomPersistentAndReadableOnlyByItsOwner() throws IOException {
     Path file = dir.resolve("baton/secret");
 
-    String secret = Secrets.local(file);
+    String secret = Secrets.readOrCreate(file);
 
-    assertThat(Secrets.local(file)).isEqualTo(secret);
-    assertThat(Secrets.local(dir.resolve("other"))).isNotEqualTo(secret);
+    assertThat(Secrets.readOrCreate(file)).isEqualTo(secret);
+    assertThat(Secrets.readOrCreate(dir.resolve("other"))).isNotEqualTo(secret);
     assertThat(modeOf(file)).isEqualTo("rw-------");
     assertThat(modeOf(file.getParent())).isEqualTo("rwx------");
   }
@@ -79,7 +79,7 @@ class SecretsTest {
     Callable<String> start =
         () -> {
           together.await();
-          return Secrets.local(file);
+          return Secrets.readOrCreate(file);
         };
     ExecutorService pool = Executors.newCachedThreadPool();
     try {
@@ -97,7 +97,7 @@ class SecretsTest {
     Path file = write("not a directory").resolve("secret");
 
     assertThatIOException()
-        .isThrownBy(() -> Secrets.local(file))
+        .isThrownBy(() -> Secrets.readOrCreate(file))
         .withMessageContainingAll(file.toString(), "Set secret or secretFile");
   }
 

@@ -178,7 +178,7 @@ public final class AttributeCache {
         return cached.value != null && coder.isBindingListener(field, cached.value);
       }
       Register register = state.get().get(field);
-      return register != null && register.listens();
+      return register != null && register.bindingListener();
     }
   }
 

@@ -203,7 +203,7 @@ final class DirtyCheck {
       return register;
     }
     Cause cause = cached.replaced ? Cause.SET : Cause.SET_AGAIN;
-    return register.described(
+    return register.withCause(
         cached.dirty ? cause : Cause.CHANGED_IN_PLACE, coder.isBindingListener(field, value));
   }
 

@@ -181,7 +181,7 @@ public final class ObjectStreamReader {
       } catch (ClassNotFoundException | LinkageError e) {
         throw new SkippedClass(name, "is not found in the application");
       } catch (CodecFailure e) {
-        throw new SkippedClass(name, "is refused by serialFilter or jdk.serialFilter");
+        throw new SkippedClass(name, "is rejected by serialFilter or jdk.serialFilter");
       }
     }
 

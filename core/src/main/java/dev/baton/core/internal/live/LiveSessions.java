@@ -42,7 +42,7 @@ public final class LiveSessions implements SessionEvents {
   @Override
   public void created(Replica replica) {
     SessionState state = replica.state();
-    if (observer.wantsCreations() || observer.wantsChanges() || state.hasListeningValue()) {
+    if (observer.wantsCreations() || observer.wantsChanges() || state.hasBindingListener()) {
       LiveSession session = get(replica);
       dispatcher.fireRemote(session, to -> to.created(session, state));
     }
@@ -50,9 +50,9 @@ public final class LiveSessions implements SessionEvents {
 
   @Override
   public void changed(Replica replica, SessionState before, SessionState after) {
-    if ((replica.attachment() != null && before.hasListeningValue())
+    if ((replica.attachment() != null && before.hasBindingListener())
         || observer.wantsChanges()
-        || after.hasListeningValue()) {
+        || after.hasBindingListener()) {
       LiveSession session = get(replica);
       dispatcher.fireRemote(session, to -> to.changed(session, before, after));
     }

@@ -112,7 +112,7 @@ final class Passivation implements ActivationCallbacks {
           && old.equals(replica.state().get(old.field()))) {
         Register next =
             Register.replacing(old, old.field(), environment.justAbove(old.stamp()), bytes)
-                .described(Register.Cause.CHANGED_IN_PLACE, old.listens());
+                .withCause(Register.Cause.CHANGED_IN_PLACE, old.bindingListener());
         writer.write(replica, List.of(next), List.of());
       }
     }

@@ -52,7 +52,7 @@ public final class SwappedSessionEnds {
       return;
     }
     if (stored != null
-        && stored.state().isWhole()
+        && stored.state().isComplete()
         && stored.state().generation() == session.state().generation()) {
       session.endWith(stored.state());
     }

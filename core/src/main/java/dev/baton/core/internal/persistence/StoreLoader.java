@@ -38,7 +38,7 @@ final class StoreLoader {
           long accessed =
               Math.min(environment.now(), environment.fromWall(stored.accessedWallMillis()));
           oldestAccessMillis = Math.min(oldestAccessMillis, accessed);
-          environment.clock().witness(stored.state().latestTime());
+          environment.clock().observe(stored.state().latestTime());
           Snapshot saved = new Snapshot(id, stored.state(), accessed);
           table.update(id, replica -> load(replica, saved, stored.expired(), swaps));
         });
@@ -57,7 +57,7 @@ final class StoreLoader {
         saved.accessedMillis(),
         replica.swapped() == null && replica.state().digest() != saved.state().digest());
     table.accessed(replica);
-    if (fresh && swaps && replica.state().isWhole()) {
+    if (fresh && swaps && replica.state().isComplete()) {
       table.swapOut(replica);
     }
     return replica;
@@ -65,7 +65,7 @@ final class StoreLoader {
 
   /** Merges a session that the store does not have yet. */
   Replica merge(Snapshot imported) {
-    environment.clock().witness(imported.state().latestTime());
+    environment.clock().observe(imported.state().latestTime());
     return table.update(
         imported.id(),
         replica -> {

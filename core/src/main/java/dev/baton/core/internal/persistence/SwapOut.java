@@ -129,7 +129,7 @@ final class SwapOut {
     return replica.isResident()
         && replica.accessedMillis() == accessedMillis
         && !replica.isStale()
-        && replica.state().isWhole()
+        && replica.state().isComplete()
         && (live == null || live.isIdle());
   }
 

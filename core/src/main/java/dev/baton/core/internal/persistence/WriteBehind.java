@@ -99,7 +99,7 @@ final class WriteBehind {
     Register user = before.get(Field.USER);
     return user != null
         && user.value() != null
-        && after.isWhole()
+        && after.isComplete()
         && !user.equals(after.get(Field.USER));
   }
 

@@ -37,7 +37,7 @@ public record NodeEnvironment(
 
   /** Returns a stamp that beats this one, but loses to any that was issued after it. */
   public Stamp justAbove(Stamp stamp) {
-    clock.witness(stamp.time() + 1);
+    clock.observe(stamp.time() + 1);
     return new Stamp(stamp.time() + 1, nodeId);
   }
 }

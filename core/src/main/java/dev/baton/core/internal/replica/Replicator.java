@@ -33,7 +33,7 @@ public interface Replicator {
    *
    * @return false if a peer that may know more did not answer
    */
-  CompletableFuture<Boolean> refresh(List<String> ids);
+  CompletableFuture<Boolean> fetch(List<String> ids);
 
   /** Makes the peers repair from this node, which has gained sessions that no message carried. */
   void announceSessions();

@@ -32,7 +32,7 @@ public final class SessionLifetime {
     if (state.isTombstone()) {
       return state.number(Field.END);
     }
-    return state.isWhole()
+    return state.isComplete()
         ? timeoutMillis(state)
         : Math.max(FRAGMENT_MILLIS, state.number(Field.LONGEST_TIMEOUT));
   }
@@ -65,7 +65,7 @@ public final class SessionLifetime {
   }
 
   public static boolean isLoweredTimeout(SessionState state) {
-    return !state.isWhole() && state.get(Field.LONGEST_TIMEOUT) != null;
+    return !state.isComplete() && state.get(Field.LONGEST_TIMEOUT) != null;
   }
 
   private static long timeoutMillis(SessionState state) {

@@ -41,7 +41,7 @@ public final class SwappedSession {
     this.expectedDigest = digest;
     this.timeoutMillis = state.number(Field.TIMEOUT);
     this.createdMillis = state.number(Field.CREATED);
-    this.hasBindingListener = state.hasListeningValue();
+    this.hasBindingListener = state.hasBindingListener();
     this.loweredTimeout = SessionLifetime.loweredTimeout(state);
     this.detached = session == null ? null : new WeakReference<>(session);
   }

@@ -100,7 +100,7 @@ public final class SessionFinder {
   /** Merges what the peers hold of these sessions. */
   public CompletableFuture<FetchResult> fetch(List<String> ids) {
     long now = ticker.millis();
-    return replicator.refresh(ids).thenApply(complete -> new FetchResult(now, complete));
+    return replicator.fetch(ids).thenApply(complete -> new FetchResult(now, complete));
   }
 
   /** The second step of {@link #find(String)}. It may run listeners. */

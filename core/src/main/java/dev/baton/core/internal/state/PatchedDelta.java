@@ -20,7 +20,7 @@ public record PatchedDelta(Snapshot outline, long digest, List<Patch> patches) {
     Snapshot change = delta.change();
     List<Register> placeholders = new ArrayList<>(delta.patches().size());
     for (Patch patch : delta.patches()) {
-      placeholders.add(registerOf(change, patch).holding(OMITTED));
+      placeholders.add(registerOf(change, patch).withValue(OMITTED));
     }
     return new PatchedDelta(with(change, placeholders), delta.digest(), delta.patches());
   }
@@ -42,7 +42,7 @@ public record PatchedDelta(Snapshot outline, long digest, List<Patch> patches) {
       if (value == null) {
         return null;
       }
-      patched.add(placeholder.holding(value));
+      patched.add(placeholder.withValue(value));
     }
     return new ClusterMessage.Delta(with(outline, patched), digest);
   }

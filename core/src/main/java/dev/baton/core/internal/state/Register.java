@@ -11,8 +11,8 @@ import org.jspecify.annotations.Nullable;
  * @param seenTime the time of the last write by another node that the writer had seen, or 0
  * @param value the encoded value, or null if the field was removed
  * @param cause what the application did, so that peers fire the same listener events
- * @param listens whether the value is a binding listener. Without this flag, peers would have to
- *     decode every value to find out
+ * @param bindingListener whether the value is a binding listener. Without this flag, peers would
+ *     have to decode every value to find out
  */
 @SuppressWarnings("ArrayRecordComponent")
 public record Register(
@@ -21,7 +21,7 @@ public record Register(
     long seenTime,
     byte @Nullable [] value,
     Cause cause,
-    boolean listens) {
+    boolean bindingListener) {
   /** The order is part of the wire format. */
   public enum Cause {
     /** A different object was set, or the field was removed. */
@@ -40,7 +40,7 @@ public record Register(
       long seenTime,
       byte @Nullable [] value,
       Cause cause,
-      boolean listens) {
+      boolean bindingListener) {
     if (field.kind() == Field.Kind.META && (value == null || value.length != Long.BYTES)) {
       throw new IllegalArgumentException("a metadata register must hold 8 bytes");
     }
@@ -49,7 +49,7 @@ public record Register(
     this.seenTime = seenTime;
     this.value = value;
     this.cause = cause;
-    this.listens = listens;
+    this.bindingListener = bindingListener;
   }
 
   public Register(Field field, Stamp stamp, long seenTime, byte @Nullable [] value) {
@@ -67,12 +67,12 @@ public record Register(
   }
 
   /** Returns the same write with the details that listeners need. */
-  public Register described(Cause newCause, boolean valueListens) {
+  public Register withCause(Cause newCause, boolean valueListens) {
     return new Register(field, stamp, seenTime, value, newCause, valueListens);
   }
 
-  Register holding(byte[] bytes) {
-    return new Register(field, stamp, seenTime, bytes, cause, listens);
+  Register withValue(byte[] bytes) {
+    return new Register(field, stamp, seenTime, bytes, cause, bindingListener);
   }
 
   public static byte[] bytesOf(long number) {

@@ -192,14 +192,14 @@ public final class SessionState {
   }
 
   /** Whether this state includes the session's creation, rather than only later deltas. */
-  public boolean isWhole() {
+  public boolean isComplete() {
     return get(Field.CREATED) != null;
   }
 
   /** Whether any value is a binding listener. */
-  public boolean hasListeningValue() {
+  public boolean hasBindingListener() {
     for (Register register : registers) {
-      if (register.listens()) {
+      if (register.bindingListener()) {
         return true;
       }
     }

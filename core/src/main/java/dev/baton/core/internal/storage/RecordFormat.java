@@ -57,7 +57,7 @@ final class RecordFormat {
     name.chars().forEach(unit -> out.putChar((char) unit));
     out.putLong(register.stamp().time()).putLong(register.stamp().node());
     out.putLong(register.seenTime()).put((byte) CAUSES.indexOf(register.cause()));
-    out.put((byte) (register.listens() ? 1 : 0));
+    out.put((byte) (register.bindingListener() ? 1 : 0));
     byte[] value = register.value();
     if (value == null) {
       out.putInt(REMOVED);
@@ -82,14 +82,14 @@ final class RecordFormat {
     try {
       boolean expired = in.get() != 0;
       long accessed = in.getLong();
-      long born = in.getLong();
+      long generation = in.getLong();
       List<Register> registers = new ArrayList<>();
       for (int left = in.getInt(); left > 0; left--) {
         registers.add(register(in, registers.isEmpty() ? null : registers.get(0).stamp()));
       }
       return in.hasRemaining()
           ? null
-          : new StoredSession(SessionState.of(born, registers), accessed, expired);
+          : new StoredSession(SessionState.of(generation, registers), accessed, expired);
     } catch (BufferUnderflowException | IndexOutOfBoundsException | IllegalArgumentException e) {
       return null;
     }

@@ -155,7 +155,7 @@ public final class SessionRecordStore {
           key,
           RecordFormat.isNewer(key, record)
               ? "is of a newer release of Baton, and is left alone"
-              : "is damaged");
+              : "is corrupt");
     }
     return session;
   }

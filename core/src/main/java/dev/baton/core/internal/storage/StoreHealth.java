@@ -96,7 +96,7 @@ final class StoreHealth {
     }
     if (key.isEmpty()) {
       LOG.warn(
-          "{} has lost records to damage. Their sessions live on only if another node holds them.",
+          "{} has lost records to corruption. Their sessions live on only if another node holds them.",
           subject);
     } else {
       LOG.warn(

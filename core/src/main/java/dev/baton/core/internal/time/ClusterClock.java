@@ -23,12 +23,12 @@ public final class ClusterClock {
     return ticker.micros() + offset.get();
   }
 
-  /** Returns a timestamp later than all that this clock has issued or been given to witness. */
+  /** Returns a timestamp later than all that this clock has issued or observed. */
   public long next() {
     return lastIssued.accumulateAndGet(now(), (last, now) -> Math.max(last + 1, now));
   }
 
-  public void witness(long time) {
+  public void observe(long time) {
     long needed = time + 1 - ticker.micros();
     if (needed > offset.get()) {
       offset.accumulateAndGet(needed, Math::max);

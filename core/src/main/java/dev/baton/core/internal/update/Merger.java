@@ -48,7 +48,7 @@ public final class Merger {
     if (change.isTombstone()) {
       counters.increment(Counter.RECEIVED_ENDED);
     } else {
-      counters.increment(change.isWhole() ? Counter.RECEIVED_CREATED : Counter.RECEIVED_DELTA);
+      counters.increment(change.isComplete() ? Counter.RECEIVED_CREATED : Counter.RECEIVED_DELTA);
     }
     merge(delta.change());
     table.ifPresent(delta.change().id(), replica -> verify(replica, delta.digest()));
@@ -76,7 +76,7 @@ public final class Merger {
   @SuppressWarnings("FutureReturnValueIgnored")
   private void fetch(Replica replica, int coveredMarks) {
     replicator
-        .refresh(List.of(replica.id()))
+        .fetch(List.of(replica.id()))
         .whenComplete(
             (complete, failure) -> {
               int left = replica.addStaleMarks(-coveredMarks);
@@ -94,7 +94,7 @@ public final class Merger {
     table.ifPresent(
         tombstone.id(),
         replica -> {
-          environment.clock().witness(session.state().latestTime());
+          environment.clock().observe(session.state().latestTime());
           if (replica.phase() == Phase.ACTIVE
               && replica.generation() == tombstone.state().generation()
               && table.rename(replica, session.id(), session.state(), tombstone.state())) {
@@ -111,7 +111,7 @@ public final class Merger {
       // Accepting it would let two nodes send it back and forth indefinitely.
       return false;
     }
-    environment.clock().witness(incoming.state().latestTime());
+    environment.clock().observe(incoming.state().latestTime());
     return table.update(incoming.id(), replica -> merge(replica, incoming));
   }
 
@@ -121,7 +121,7 @@ public final class Merger {
       return state.isEmpty() || collector.isGarbage(state, incoming.accessedMillis());
     }
     return replica.phase() == Phase.FRAGMENT
-        && state.isWhole()
+        && state.isComplete()
         && collector.isGarbage(
             replica.state().merge(state),
             Math.max(replica.accessedMillis(), incoming.accessedMillis()));
@@ -140,7 +140,7 @@ public final class Merger {
   public void mergeSaved(Replica replica, Snapshot saved, boolean expired) {
     boolean unknown = replica.phase() == Phase.FRAGMENT;
     mergeState(replica, saved);
-    if (unknown && !expired && replica.state().isWhole()) {
+    if (unknown && !expired && replica.state().isComplete()) {
       table.setPhase(replica, Phase.ACTIVE);
     }
     updatePhase(replica);
@@ -152,7 +152,7 @@ public final class Merger {
     Replica.Attachment detached = swapped.detachedSession();
     // A shared store may be ahead of this node. A corrupt one may hold less than was written.
     SessionState base = detached != null ? detached.state() : stored;
-    if (base.generation() == swapped.generation && base.isWhole()) {
+    if (base.generation() == swapped.generation && base.isComplete()) {
       table.swapIn(replica, base);
       counters.increment(Counter.SWAPPED_IN);
       if (stored.digest() != base.digest()) {
@@ -213,7 +213,7 @@ public final class Merger {
     }
     boolean known = incoming.digest() == swapped.digest;
     if (replica.hasReadFailed()
-        && incoming.isWhole()
+        && incoming.isComplete()
         && (known || incoming.digest() == swapped.expectedDigest())) {
       swapIn(replica, swapped, incoming);
       table.recordOutdated(replica);
@@ -238,7 +238,7 @@ public final class Merger {
       }
     } else if (replica.state().isTombstone()) {
       table.setPhase(replica, Phase.TOMBSTONE);
-    } else if (!replica.state().isWhole()) {
+    } else if (!replica.state().isComplete()) {
       table.setPhase(replica, Phase.FRAGMENT);
     } else if (overdue) {
       table.setPhase(replica, Phase.EXPIRED);

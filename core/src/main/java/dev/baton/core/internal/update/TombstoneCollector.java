@@ -44,7 +44,7 @@ public final class TombstoneCollector {
   boolean isGarbage(SessionState state, long accessedMillis) {
     long keepMillis = SessionLifetime.retentionMillis(state);
     if (keepMillis == SessionLifetime.UNLIMITED
-        && !state.isWhole()
+        && !state.isComplete()
         && accessedMillis < evictBeforeMillis) {
       keepMillis = MIN_UNLIMITED_MILLIS;
     }
@@ -75,7 +75,7 @@ public final class TombstoneCollector {
   private void remove(Replica replica, @Nullable SwappedSession swapped, SessionState state) {
     SessionState lowered =
         swapped != null ? swapped.loweredTimeout : SessionLifetime.loweredTimeout(state);
-    if (lowered == null || !state.isWhole()) {
+    if (lowered == null || !state.isComplete()) {
       table.remove(replica);
     } else {
       table.setPhase(replica, Phase.FRAGMENT);

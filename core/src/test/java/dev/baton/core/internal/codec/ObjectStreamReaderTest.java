@@ -62,9 +62,9 @@ class ObjectStreamReaderTest {
     byte[] bytes = stream(new Faulty(), 1L, new ArrayList<>(List.of(new Faulty())), "last");
     ObjectStreamReader values = read(bytes, "java.util.*;java.lang.Object;!*");
 
-    assertSkipped(values, "Faulty is refused");
+    assertSkipped(values, "Faulty is rejected");
     assertThat(values.next()).isEqualTo(1L);
-    assertSkipped(values, "Faulty is refused");
+    assertSkipped(values, "Faulty is rejected");
     assertThat(values.next()).isEqualTo("last");
   }
 

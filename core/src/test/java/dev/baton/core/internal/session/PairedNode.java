@@ -182,7 +182,7 @@ final class PairedNode implements Replicator {
   }
 
   @Override
-  public CompletableFuture<Boolean> refresh(List<String> ids) {
+  public CompletableFuture<Boolean> fetch(List<String> ids) {
     fetches.add(ids);
     for (String id : reachable ? ids : List.<String>of()) {
       DigestIndex theirs = other.sessions.digestIndex();

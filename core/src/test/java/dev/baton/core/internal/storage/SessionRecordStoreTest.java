@@ -31,7 +31,7 @@ class SessionRecordStoreTest {
                   new Register(Field.CREATED, STAMP, 0, Register.bytesOf(9)),
                   new Register(Field.note("n"), STAMP, 0, null),
                   new Register(Field.attribute("\ud800"), new Stamp(1009, 8), 1005, new byte[] {42})
-                      .described(Register.Cause.CHANGED_IN_PLACE, true))),
+                      .withCause(Register.Cause.CHANGED_IN_PLACE, true))),
           5000,
           true);
 

@@ -73,7 +73,7 @@ public final class MulticastPing extends DiscoveryProtocol {
       closeChannels();
       throw new BindException(
           "Cannot use the multicast group "
-              + Addresses.text(group)
+              + Addresses.format(group)
               + " from "
               + local.getHostAddress()
               + " ("
@@ -194,7 +194,7 @@ public final class MulticastPing extends DiscoveryProtocol {
   @Override
   public String adviceWhenAlone() {
     return "No node answers on the multicast group "
-        + Addresses.text(group)
+        + Addresses.format(group)
         + lastSendFailure
         + ". If peers are running, check that they are on one subnet that supports multicast. Most"
         + " clouds do not support it; set discovery to static or dns there.";

@@ -62,7 +62,7 @@ public final class Seeds {
         .filter(seed -> seed.addresses.isEmpty() || !seed.addresses.stream().allMatch(isSelf))
         .map(
             seed ->
-                Addresses.text(seed.configured)
+                Addresses.format(seed.configured)
                     + (seed.addresses.isEmpty() ? " (the name does not resolve)" : ""))
         .collect(joining(", "));
   }

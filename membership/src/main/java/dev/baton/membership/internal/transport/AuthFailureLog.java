@@ -65,7 +65,7 @@ public final class AuthFailureLog {
             "{} {}: it has another secret or clusterName, or is not a Baton node. This is normal"
                 + " when this machine runs several clusters.",
             event,
-            Addresses.text(peer));
+            Addresses.format(peer));
       }
     } else if (remember(reportedNanos, peer.getAddress(), REPORT_INTERVAL)) {
       LOG.warn(
@@ -73,7 +73,7 @@ public final class AuthFailureLog {
               + " cluster need the same secret and clusterName. This host will not be logged again"
               + " for {} minutes.",
           event,
-          Addresses.text(peer),
+          Addresses.format(peer),
           REPORT_INTERVAL.toMinutes());
     }
   }

@@ -109,7 +109,7 @@ final class TlsServerSocket extends ServerSocket {
       socket.setSoTimeout((int) IDLE_TIMEOUT.toMillis());
       queued = authenticated.offer(socket);
     } catch (IOException e) {
-      LOG.debug("The handshake with {} failed: {}", Addresses.text(socket.peer()), e.toString());
+      LOG.debug("The handshake with {} failed: {}", Addresses.format(socket.peer()), e.toString());
     } finally {
       synchronized (pending) {
         pending.remove(socket);

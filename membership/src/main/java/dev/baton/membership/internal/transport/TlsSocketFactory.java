@@ -55,7 +55,7 @@ public final class TlsSocketFactory extends DefaultSocketFactory implements Auto
       } catch (SocketException e) {
         candidate.close();
         if (port >= lastPort) {
-          String where = Addresses.text(first) + (port > first.getPort() ? "-" + port : "");
+          String where = Addresses.format(first) + (port > first.getPort() ? "-" + port : "");
           throw new BindException(
               "Cannot listen for membership on "
                   + where

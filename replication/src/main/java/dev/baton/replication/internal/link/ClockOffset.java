@@ -23,7 +23,7 @@ public final class ClockOffset {
     long sample = clock.millis() - theirs.monotonicMillis();
     // The estimate may rise by a millisecond for each ping, to follow clocks that drift apart.
     millis = Math.min(millis + 1, sample);
-    clock.clusterClock().witness(theirs.clusterMicros());
+    clock.clusterClock().observe(theirs.clusterMicros());
     return theirs.wallMillis() + (sample - millis) - clock.wallMillis();
   }
 }

@@ -277,6 +277,6 @@ public final class Peer {
 
   @Override
   public String toString() {
-    return Addresses.text(member.dataAddress());
+    return Addresses.format(member.dataAddress());
   }
 }

@@ -99,7 +99,7 @@ public final class ApplicationReplicator implements Replicator {
   }
 
   @Override
-  public CompletableFuture<Boolean> refresh(List<String> ids) {
+  public CompletableFuture<Boolean> fetch(List<String> ids) {
     return executor.submit(result -> fetcher.fetch(application, ids, result));
   }
 
@@ -115,7 +115,7 @@ public final class ApplicationReplicator implements Replicator {
   }
 
   /** Completes once this node has received everything that its responsive peers hold now. */
-  public CompletableFuture<Void> catchUp() {
+  public CompletableFuture<Void> repairFromAll() {
     return executor.submit(application.sync()::repairFromAll);
   }
 

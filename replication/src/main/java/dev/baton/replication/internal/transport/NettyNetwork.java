@@ -137,7 +137,7 @@ public final class NettyNetwork implements Network, AutoCloseable {
                   protected void initChannel(SocketChannel channel) {
                     Runnable once = once(finished);
                     channel.closeFuture().addListener(closed -> once.run());
-                    initPipeline(channel, Addresses.text(address), true, once);
+                    initPipeline(channel, Addresses.format(address), true, once);
                   }
                 });
     if (!bindAddress.isAnyLocalAddress()) {
@@ -169,7 +169,7 @@ public final class NettyNetwork implements Network, AutoCloseable {
       engine()
           .rejections()
           .add(
-              Addresses.text((InetSocketAddress) oldest.remoteAddress()),
+              Addresses.format((InetSocketAddress) oldest.remoteAddress()),
               "more than " + MAX_UNAUTHENTICATED + " connections have not authenticated");
       // From the head of the pipeline: an unauthenticated client needs no TLS close_notify.
       oldest.pipeline().firstContext().close();
@@ -178,7 +178,7 @@ public final class NettyNetwork implements Network, AutoCloseable {
     channel.closeFuture().addListener(closed -> unauthenticated.remove(channel));
     initPipeline(
         channel,
-        Addresses.text(channel.remoteAddress()),
+        Addresses.format(channel.remoteAddress()),
         false,
         () -> unauthenticated.remove(channel));
   }

@@ -124,7 +124,7 @@ public final class FrameReader {
   private ClusterMessage renamed() throws WireException {
     Snapshot tombstone = snapshot();
     Snapshot session = snapshot();
-    if (!tombstone.state().isTombstone() || !session.state().isWhole()) {
+    if (!tombstone.state().isTombstone() || !session.state().isComplete()) {
       throw new WireException("an id change lacks its tombstone or its session");
     }
     return new ClusterMessage.Renamed(tombstone, session);

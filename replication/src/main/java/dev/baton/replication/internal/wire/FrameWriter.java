@@ -180,7 +180,7 @@ public final class FrameWriter {
     flags |= stamp.equals(previous) ? Wire.SAME_STAMP : 0;
     flags |= value == null ? Wire.REMOVED : 0;
     flags |= register.seenTime() != 0 ? Wire.HAS_SEEN_TIME : 0;
-    flags |= register.listens() ? Wire.LISTENS : 0;
+    flags |= register.bindingListener() ? Wire.LISTENS : 0;
     flags |= register.cause().ordinal() << Wire.CAUSE_SHIFT;
     out.octet(flags).text(register.field().name());
     if (!stamp.equals(previous)) {

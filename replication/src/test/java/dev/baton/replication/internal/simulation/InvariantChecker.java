@@ -119,7 +119,7 @@ final class InvariantChecker {
         () -> {
           boolean ran = app.isOpen() && app.node.isRunning() && app.node.runningSince < time - 3000;
           for (SimulatedApplication other : cluster.openApps()) {
-            if (ran && isConnected(app, other, time) && other.state(history.id).isWhole()) {
+            if (ran && isConnected(app, other, time) && other.state(history.id).isComplete()) {
               history.knownAccess.merge(other, time, Math::max);
             }
           }

@@ -38,7 +38,7 @@ class WireVersionOneTest {
               new Register(Field.CREATED, STAMP, 0, Register.bytesOf(9)),
               new Register(Field.note("n"), STAMP, 0, null),
               new Register(Field.attribute("\u00e9"), new Stamp(1009, 8), 1005, new byte[] {42})
-                  .described(Register.Cause.CHANGED_IN_PLACE, true)));
+                  .withCause(Register.Cause.CHANGED_IN_PLACE, true)));
   private static final Snapshot WHOLE = new Snapshot("id", STATE, 64);
   private static final Snapshot BARE = new Snapshot("id", SessionState.NONE, -2);
 

@@ -88,7 +88,7 @@ final class PeerTopology {
     BindException failure =
         new BindException(
             "Baton cannot listen on %s (%s). Set bindAddress to an address of this machine, and %s to a free port."
-                .formatted(Addresses.text(address), cause.getMessage(), port.key()));
+                .formatted(Addresses.format(address), cause.getMessage(), port.key()));
     failure.initCause(cause);
     return failure;
   }
@@ -110,7 +110,7 @@ final class PeerTopology {
   }
 
   String address() {
-    return Addresses.text(self.dataAddress());
+    return Addresses.format(self.dataAddress());
   }
 
   int membershipPort() {

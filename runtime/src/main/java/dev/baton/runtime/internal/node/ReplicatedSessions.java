@@ -91,7 +91,7 @@ public final class ReplicatedSessions {
 
   /** Starts a repair round with each responsive peer. The network thread completes the result. */
   public CompletableFuture<Void> repair() {
-    return replicator.catchUp();
+    return replicator.repairFromAll();
   }
 
   void awaitRepair() {

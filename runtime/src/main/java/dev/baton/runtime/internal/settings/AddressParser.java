@@ -1,7 +1,7 @@
 package dev.baton.runtime.internal.settings;
 
 import dev.baton.core.internal.text.Printable;
-import dev.baton.membership.internal.TypedText;
+import dev.baton.membership.internal.SettingText;
 import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -37,8 +37,8 @@ final class AddressParser {
   }
 
   static List<InetSocketAddress> endpoints(String text, int defaultPort) {
-    return Arrays.stream(text.split("[,;" + TypedText.BLANK + "]+"))
-        .map(TypedText::clean)
+    return Arrays.stream(text.split("[,;" + SettingText.WHITESPACE + "]+"))
+        .map(SettingText::clean)
         .filter(item -> !item.isEmpty())
         .map(item -> endpoint(item, defaultPort))
         .toList();

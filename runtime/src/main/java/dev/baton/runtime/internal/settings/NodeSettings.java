@@ -168,7 +168,7 @@ public record NodeSettings(
       if (!bind.isAnyLocalAddress() && AddressParser.differInVersion(peer, bind)) {
         warnings.add(
             "The peer %s cannot be reached from %s, which is of the other IP version. Check peers and bindAddress."
-                .formatted(Addresses.text(peer), bind.getHostAddress()));
+                .formatted(Addresses.format(peer), bind.getHostAddress()));
       }
     }
   }

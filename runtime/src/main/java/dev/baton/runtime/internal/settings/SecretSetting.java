@@ -26,7 +26,7 @@ final class SecretSetting {
     } else if (parser.problems.isEmpty()) {
       Path file = host.home().resolve(".baton").resolve("secret");
       try {
-        return checkSecret(Secrets.local(file));
+        return checkSecret(Secrets.readOrCreate(file));
       } catch (IOException | IllegalArgumentException e) {
         String problem = "it is not set, and %s cannot be used: %s. Set secret or secretFile";
         parser.reject(Setting.SECRET, problem.formatted(file, sentence(e)));
@@ -51,7 +51,7 @@ final class SecretSetting {
     if (secret.startsWith("${") && secret.endsWith("}")) {
       throw new IllegalArgumentException("it is a ${...} placeholder that was not resolved");
     }
-    String flaw = Secrets.flawOf(secret);
+    String flaw = Secrets.describeProblem(secret);
     if (flaw != null) {
       throw new IllegalArgumentException("the secret " + flaw + "; " + MAKE_A_SECRET);
     }

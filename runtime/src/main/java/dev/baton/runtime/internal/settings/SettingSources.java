@@ -1,6 +1,6 @@
 package dev.baton.runtime.internal.settings;
 
-import dev.baton.membership.internal.TypedText;
+import dev.baton.membership.internal.SettingText;
 import dev.baton.runtime.internal.store.StoreUri;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -85,7 +85,7 @@ public final class SettingSources {
         (name, text) -> {
           Setting setting = known.get(name);
           if (setting != null) {
-            String value = TypedText.clean(text);
+            String value = SettingText.clean(text);
             if (!value.isEmpty()) {
               found.put(setting, new Value(value, name));
             }

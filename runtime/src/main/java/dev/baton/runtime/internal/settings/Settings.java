@@ -4,7 +4,7 @@ import static dev.baton.runtime.internal.settings.SettingParser.oneOf;
 
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.Serialization;
-import dev.baton.membership.internal.TypedText;
+import dev.baton.membership.internal.SettingText;
 import dev.baton.replication.internal.sync.ReplicationPolicy;
 import dev.baton.runtime.internal.store.StoreUri;
 import java.io.ObjectInputFilter;
@@ -95,7 +95,7 @@ public record Settings(
 
   private static ObjectInputFilter filter(String pattern) {
     // The JDK treats a space as part of a class name, so "a; !b" would silently allow b.
-    String compact = pattern.replaceAll(TypedText.BLANK, "");
+    String compact = pattern.replaceAll(SettingText.WHITESPACE, "");
     String advice = "use a JDK filter pattern, such as com.example.**;java.**;!*";
     ObjectInputFilter filter;
     try {

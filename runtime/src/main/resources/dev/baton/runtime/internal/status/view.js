@@ -1,7 +1,7 @@
 // Renders everything except the plots, from one response.
 
 const PEER_STATES = {
-  IN_STEP: ['In step', 'good'],
+  IN_STEP: ['In sync', 'good'],
   CONNECTING: ['Connecting', 'warn'],
   REPAIRING: ['Copying sessions', 'warn'],
   LAGGING: ['Lagging', 'warn'],
@@ -28,10 +28,10 @@ function verdict(status) {
   if (nodes === 1) return ['This node is alone', 'warn'];
   if (outOfSync) {
     const subject = nodes === 2 ? 'The other node' : `${outOfSync} of the ${nodes - 1} other nodes`;
-    return [`${subject} ${outOfSync === 1 ? 'is' : 'are'} not in step`, 'warn'];
+    return [`${subject} ${outOfSync === 1 ? 'is' : 'are'} not in sync`, 'warn'];
   }
   if (!ofAll(status, 'baton.in.step')) return ['This node may be behind', 'warn'];
-  return [nodes === 2 ? 'Both nodes are in step' : `All ${nodes} nodes are in step`, 'good'];
+  return [nodes === 2 ? 'Both nodes are in sync' : `All ${nodes} nodes are in sync`, 'good'];
 }
 
 function showSummary(status) {
@@ -57,7 +57,7 @@ function applicationRow({ name, metrics }, census) {
     h('td.name', name),
     h(
       'td',
-      metrics['baton.in.step'] ? pill('In step', 'good') : pill('Asking its peers', 'warn'),
+      metrics['baton.in.step'] ? pill('In sync', 'good') : pill('Out of sync', 'warn'),
       ' ',
       metrics['baton.store.working'] ? '' : pill('Store failing', 'bad'),
     ),
@@ -78,7 +78,7 @@ function applicationRow({ name, metrics }, census) {
 function memberRows(status, departed) {
   const row = (address, note, state, ...figures) =>
     h('tr', h('td.name', address, h('small', note)), h('td', state), ...numbers(...figures));
-  const own = ofAll(status, 'baton.in.step') ? pill('In step', 'good') : pill('May be behind', 'warn');
+  const own = ofAll(status, 'baton.in.step') ? pill('In sync', 'good') : pill('Out of sync', 'warn');
   return [
     row(status.address, 'this node', own, '', '', ''),
     ...status.peers.map(peer =>

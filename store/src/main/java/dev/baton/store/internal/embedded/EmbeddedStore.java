@@ -221,7 +221,7 @@ public final class EmbeddedStore implements SessionStore {
     }
     if (e instanceof CorruptStoreException) {
       return new IOException(
-          this + " is damaged and cannot be recovered. Move it away to start with an empty store");
+          this + " is corrupt and cannot be recovered. Move it away to start with an empty store");
     }
     String reason = e.getMessage();
     if (e instanceof AccessDeniedException) {

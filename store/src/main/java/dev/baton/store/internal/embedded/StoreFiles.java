@@ -80,7 +80,7 @@ final class StoreFiles implements Closeable {
     Path backup = backUpOriginal();
     install();
     LOG.error(
-        "The store {} is damaged: {}. Baton continues with the {} record(s) that were readable,"
+        "The store {} is corrupt: {}. Baton continues with the {} record(s) that were readable,"
             + " and has kept the original as {}.",
         path,
         cause.getMessage(),

@@ -29,7 +29,7 @@ public final class JdbcStore implements SessionStore {
   private static final int MAX_BATCH_BYTES = 4 << 20;
 
   private final Connector connector;
-  private final Database database;
+  private final TransactionRunner database;
   private final SessionTable table;
   private final Duration readTimeout;
   private final Duration batchTimeout;
@@ -46,7 +46,7 @@ public final class JdbcStore implements SessionStore {
 
   JdbcStore(Connector connector, String application, Duration readTimeout, Duration batchTimeout) {
     this.connector = connector;
-    this.database = new Database(connector);
+    this.database = new TransactionRunner(connector);
     this.table = new SessionTable(StoredName.of(application));
     this.readTimeout = readTimeout;
     this.batchTimeout = batchTimeout;
@@ -157,7 +157,7 @@ public final class JdbcStore implements SessionStore {
         : query(batchTimeout, connection -> table.selectWithContent(connection, key)).get(key);
   }
 
-  private <T> T query(Duration timeout, Database.Work<T> work) throws IOException {
+  private <T> T query(Duration timeout, TransactionRunner.Work<T> work) throws IOException {
     try {
       T result =
           database.run(
@@ -168,7 +168,7 @@ public final class JdbcStore implements SessionStore {
                   schemaReady = true;
                 }
                 try {
-                  return work.on(connection);
+                  return work.run(connection);
                 } catch (SQLException e) {
                   // The table may have been dropped, or the database replaced.
                   schemaReady = false;

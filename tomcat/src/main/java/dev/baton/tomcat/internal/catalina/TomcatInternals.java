@@ -1,11 +1,17 @@
 package dev.baton.tomcat.internal.catalina;
 
+import java.lang.StackWalker.StackFrame;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.lang.reflect.Method;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Predicate;
+import org.apache.catalina.Session;
 import org.apache.catalina.connector.Request;
 import org.apache.catalina.session.ManagerBase;
 import org.apache.tomcat.util.IntrospectionUtils;
+import org.jspecify.annotations.Nullable;
 
 /** What Baton needs from Tomcat, but cannot get through a supported interface. */
 public final class TomcatInternals {
@@ -17,6 +23,8 @@ public final class TomcatInternals {
           .filter(name -> name.startsWith("set"))
           .map(name -> Character.toLowerCase(name.charAt(3)) + name.substring(4))
           .toList();
+
+  private static final VarHandle REQUEST_SESSION = requestSessionField();
 
   private TomcatInternals() {}
 
@@ -34,5 +42,45 @@ public final class TomcatInternals {
   @SuppressWarnings("ReferenceEquality")
   public static boolean isRemoteAddressReplaced(Request request) {
     return request.getRemoteAddr() != request.getCoyoteRequest().remoteAddr().toString();
+  }
+
+  /** Returns the request's session. Tomcat's getters would look it up, and so keep it alive. */
+  public static @Nullable Session sessionIfAccessed(Request request) {
+    return (Session) REQUEST_SESSION.get(request);
+  }
+
+  private static VarHandle requestSessionField() {
+    try {
+      return MethodHandles.privateLookupIn(Request.class, MethodHandles.lookup())
+          .findVarHandle(Request.class, "session", Session.class);
+    } catch (ReflectiveOperationException e) {
+      throw new IllegalStateException("Baton does not support this version of Tomcat", e);
+    }
+  }
+
+  /** Whether Tomcat is looking up a session only to choose among an application's versions. */
+  public static boolean isVersionProbe() {
+    return isOnStack(
+        frame ->
+            frame.getClassName().equals("org.apache.catalina.connector.CoyoteAdapter")
+                && frame.getMethodName().equals("postParseRequest"));
+  }
+
+  /**
+   * For a session's {@code access()}: whether Tomcat will never call {@code endAccess()}. That
+   * happens if an asynchronous task has kept the request of a cross-context dispatch. Tomcat ends
+   * that request's access when the dispatch returns, which it has already done.
+   */
+  public static boolean hasOutlivedItsDispatch() {
+    // This method, the session's access(), and its caller.
+    List<String> nearest =
+        StackWalker.getInstance().walk(all -> all.limit(3).map(StackFrame::getClassName).toList());
+    return nearest.contains("org.apache.catalina.core.ApplicationHttpRequest")
+        && !isOnStack(
+            frame -> frame.getClassName().equals("org.apache.catalina.core.ApplicationDispatcher"));
+  }
+
+  private static boolean isOnStack(Predicate<StackFrame> test) {
+    return StackWalker.getInstance().walk(frames -> frames.anyMatch(test));
   }
 }

@@ -2,7 +2,7 @@ package dev.baton.tomcat.internal.importing;
 
 import dev.baton.runtime.internal.settings.ImportSettings.Table;
 import dev.baton.store.internal.jdbc.Connector;
-import dev.baton.store.internal.jdbc.Database;
+import dev.baton.store.internal.jdbc.TransactionRunner;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.sql.Connection;
@@ -37,7 +37,7 @@ record TableSource(Connector connector, Table table, String application) impleme
 
   @Override
   public void forEach(Consumer<ObjectStream> reader) throws IOException {
-    try (Database database = new Database(connector)) {
+    try (TransactionRunner database = new TransactionRunner(connector)) {
       List<String> ids =
           database.run(
               TIMEOUT,

@@ -63,28 +63,28 @@ public final class BatonValve extends ValveBase {
       return;
     }
     // An asynchronous dispatch or a rewrite brings a request through here again.
-    Exchange known = Exchange.of(request);
+    ReplicatedRequest known = ReplicatedRequest.of(request);
     if (hooks == null && known == null) {
       getNext().invoke(request, response);
       return;
     }
-    Exchange exchange = known != null ? known : new Exchange(request, response);
-    RequestScope outer = RequestScope.enter(exchange.scope);
+    ReplicatedRequest replicated = known != null ? known : new ReplicatedRequest(request, response);
+    RequestScope outer = RequestScope.enter(replicated.scope);
     try {
       if (hooks != null && !request.isAsync()) {
-        hooks.begin(exchange);
+        hooks.begin(replicated);
       }
-      if (!exchange.isRejected()) {
+      if (!replicated.isRejected()) {
         getNext().invoke(request, response);
       }
     } catch (SessionUnavailableException e) {
-      exchange.reject(e);
+      replicated.reject(e);
     } finally {
       RequestScope.enter(outer);
       if (request.isAsync()) {
-        exchange.goAsync();
+        replicated.goAsync();
       } else if (outer == null) {
-        exchange.finish();
+        replicated.finish();
       }
     }
   }

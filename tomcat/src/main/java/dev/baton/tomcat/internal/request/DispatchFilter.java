@@ -18,9 +18,9 @@ public final class DispatchFilter implements Filter {
   @Override
   public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)
       throws IOException, ServletException {
-    Exchange exchange = Exchange.of(request);
+    ReplicatedRequest replicated = ReplicatedRequest.of(request);
     boolean gated = GatedResponse.isGated(response);
-    if (exchange == null || (gated && request.getDispatcherType() != DispatcherType.ERROR)) {
+    if (replicated == null || (gated && request.getDispatcherType() != DispatcherType.ERROR)) {
       chain.doFilter(request, response);
       if (response instanceof GatedResponse bare && !request.isAsyncStarted()) {
         bare.endForward();
@@ -31,10 +31,10 @@ public final class DispatchFilter implements Filter {
       chain.doFilter(
           request,
           !gated && response instanceof HttpServletResponse http
-              ? new GatedResponse(http, exchange)
+              ? new GatedResponse(http, replicated)
               : response);
     } finally {
-      exchange.replicate(CommitScope.ALL);
+      replicated.replicate(CommitScope.ALL);
     }
   }
 }

@@ -13,16 +13,16 @@ import org.apache.catalina.connector.Response;
 final class Gate {
   private static final int MAX_BYTES_PER_CHAR = 4;
 
-  private final Exchange exchange;
+  private final ReplicatedRequest replicated;
   private final Response response;
 
   /** Tomcat gathers this many characters before it turns any into bytes. */
   final int charBufferSize;
 
-  Gate(Exchange exchange) {
-    this.exchange = exchange;
-    this.response = exchange.response;
-    int desired = exchange.request.getConnector().getProtocolHandler().getDesiredBufferSize();
+  Gate(ReplicatedRequest replicated) {
+    this.replicated = replicated;
+    this.response = replicated.response;
+    int desired = replicated.request.getConnector().getProtocolHandler().getDesiredBufferSize();
     this.charBufferSize = desired > 0 ? desired : OutputBuffer.DEFAULT_BUFFER_SIZE;
   }
 
@@ -31,9 +31,9 @@ final class Gate {
     long total = response.getContentWritten() + count;
     // Tomcat 11 sends the reply as soon as its Content-Length is reached, however small it is.
     if (completes(total) || (total > response.getBufferSize() && !response.isCommitted())) {
-      exchange.replicate(CommitScope.ALL);
+      replicated.replicate(CommitScope.ALL);
     }
-    return !exchange.isRejected();
+    return !replicated.isRejected();
   }
 
   /** The count must not pass {@link #charBufferSize}. */
@@ -45,26 +45,26 @@ final class Gate {
     if (overflows
         && bytes > response.getBufferSize()
         && (!response.isCommitted() || completes(bytes))) {
-      exchange.replicate(CommitScope.ALL);
+      replicated.replicate(CommitScope.ALL);
     }
-    return !exchange.isRejected();
+    return !replicated.isRejected();
   }
 
   boolean beforeFlush(boolean chars) {
     long bytes = response.getContentWritten() * (chars ? MAX_BYTES_PER_CHAR : 1);
-    exchange.replicate(
+    replicated.replicate(
         !response.isCommitted() || completes(bytes) ? CommitScope.ALL : CommitScope.SET);
-    return !exchange.isRejected();
+    return !replicated.isRejected();
   }
 
   boolean beforeClose() {
-    exchange.replicate(CommitScope.ALL);
-    return !exchange.isRejected();
+    replicated.replicate(CommitScope.ALL);
+    return !replicated.isRejected();
   }
 
   /** A redirect leaves at the request's end, unless the context gives it a body. */
   boolean beforeRedirect() {
-    return exchange.request.getContext().getSendRedirectBody() ? beforeClose() : isOpen();
+    return replicated.request.getContext().getSendRedirectBody() ? beforeClose() : isOpen();
   }
 
   void suspend() {
@@ -76,7 +76,7 @@ final class Gate {
   }
 
   boolean isOpen() {
-    return !exchange.isRejected();
+    return !replicated.isRejected();
   }
 
   /** Whether a client could have the whole reply after this many bytes, with no end mark. */

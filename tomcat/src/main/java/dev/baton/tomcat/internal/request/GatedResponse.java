@@ -21,9 +21,9 @@ public final class GatedResponse extends HttpServletResponseWrapper {
   private @Nullable GatedWriter writer;
   private boolean forwarded;
 
-  GatedResponse(HttpServletResponse response, Exchange exchange) {
+  GatedResponse(HttpServletResponse response, ReplicatedRequest replicated) {
     super(response);
-    this.gate = new Gate(exchange);
+    this.gate = new Gate(replicated);
   }
 
   static boolean isGated(ServletResponse response) {

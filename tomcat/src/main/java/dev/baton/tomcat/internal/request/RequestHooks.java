@@ -53,7 +53,7 @@ public final class RequestHooks {
     RequestHooks hooks = new RequestHooks(context, sessions, options, interceptor);
     hooks.installFilter();
     List<Object> listeners = hooks.otherListeners();
-    listeners.add(0, new AsyncEnd());
+    listeners.add(0, new AsyncRequestListener());
     context.setApplicationEventListeners(listeners.toArray());
     BatonValve.register(context, hooks);
     return hooks;
@@ -73,7 +73,7 @@ public final class RequestHooks {
 
   private List<Object> otherListeners() {
     List<Object> listeners = new ArrayList<>(Arrays.asList(context.getApplicationEventListeners()));
-    listeners.removeIf(AsyncEnd.class::isInstance);
+    listeners.removeIf(AsyncRequestListener.class::isInstance);
     return listeners;
   }
 
@@ -104,42 +104,43 @@ public final class RequestHooks {
    *
    * @throws dev.baton.core.SessionUnavailableException if the lookup fails
    */
-  void begin(Exchange exchange) {
-    Request request = exchange.request;
+  void begin(ReplicatedRequest replicated) {
+    Request request = replicated.request;
     Pattern filter = options.filter;
-    exchange.filtered = filter != null && filter.matcher(request.getDecodedRequestURI()).matches();
+    replicated.filtered =
+        filter != null && filter.matcher(request.getDecodedRequestURI()).matches();
     if (options.requestStatistics.get()) {
-      exchange.measureInto(statistics);
+      replicated.measureInto(statistics);
     }
-    HttpServletResponse response = exchange.response.getResponse();
-    if (!exchange.filtered && !staticFiles.serves(request) && !GatedResponse.isGated(response)) {
-      exchange.response.setResponse(new GatedResponse(response, exchange));
+    HttpServletResponse response = replicated.response.getResponse();
+    if (!replicated.filtered && !staticFiles.serves(request) && !GatedResponse.isGated(response)) {
+      replicated.response.setResponse(new GatedResponse(response, replicated));
     }
     if (request.getRequestedSessionId() != null) {
-      resolve(exchange, RoutedId.parse(request.getRequestedSessionId()));
+      resolve(replicated, RoutedId.parse(request.getRequestedSessionId()));
     }
     sessions.logins().requestBegan(request);
-    if (!exchange.scope.used().isEmpty()) {
+    if (!replicated.scope.used().isEmpty()) {
       // A static file has no gate to do this.
-      exchange.replicate(CommitScope.ALL);
+      replicated.replicate(CommitScope.ALL);
     }
   }
 
-  private void resolve(Exchange exchange, RoutedId requested) {
+  private void resolve(ReplicatedRequest replicated, RoutedId requested) {
     SessionFinder finder = sessions.core().finder();
     SessionFinder.FetchResult fetch = Futures.await(finder.fetchIfStale(requested.key()));
-    exchange.scope.fetched(sessions.core(), requested.key(), fetch);
+    replicated.scope.fetched(sessions.core(), requested.key(), fetch);
     if (TomcatSessions.wasUnknownToAVersion(requested.key()) || !fetch.complete()) {
       finder.find(requested.key(), new SessionFinder.FetchResult(fetch.startedMillis(), false));
     }
     if (finder.mayFailToFind(requested.key())) {
       finder.find(requested.key(), fetch);
     }
-    takeover.apply(exchange.request, requested);
+    takeover.apply(replicated.request, requested);
     if (options.primaryIndicator.get()) {
       LiveSession session = finder.find(requested.key(), fetch);
       if (session != null) {
-        exchange.request.setAttribute(options.primaryIndicatorName.get(), session.isPrimary());
+        replicated.request.setAttribute(options.primaryIndicatorName.get(), session.isPrimary());
       }
     }
   }

@@ -9,6 +9,8 @@ import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.text.Printable;
+import dev.baton.tomcat.internal.catalina.TomcatInternals;
+import dev.baton.tomcat.internal.catalina.WebSockets;
 import jakarta.servlet.http.HttpSessionAttributeListener;
 import java.security.Principal;
 import java.util.Arrays;
@@ -167,7 +169,7 @@ public final class BatonSession extends StandardSession {
         handshaking = true;
         noteHandshake();
       }
-    } else if (CrossContext.hasOutlivedItsDispatch()) {
+    } else if (TomcatInternals.hasOutlivedItsDispatch()) {
       // The handle would never be closed. Its changes count as made outside a request.
       super.endAccess();
       closeHandle(live());

@@ -128,8 +128,11 @@ public final class ReplicationEvents implements SessionObserver {
             && firesEvent(cause, manager.getNotifyAttributeListenerOnUnchangedValue());
     boolean binds = firesEvent(cause, manager.getNotifyBindingListenerOnUnchangedValue());
     Object oldValue =
-        old != null && (notifies || (binds && old.listens())) ? live.fields().peek(old) : null;
-    Object value = notifies || (binds && current.listens()) ? live.fields().peek(current) : null;
+        old != null && (notifies || (binds && old.bindingListener()))
+            ? live.fields().peek(old)
+            : null;
+    Object value =
+        notifies || (binds && current.bindingListener()) ? live.fields().peek(current) : null;
     HttpSession session = sessions.facade(live).getSession();
     String name = current.field().name();
     if (binds && value instanceof HttpSessionBindingListener bound) {

@@ -6,6 +6,7 @@ import dev.baton.core.internal.live.LiveSession;
 import dev.baton.core.internal.session.SessionFinder;
 import dev.baton.core.internal.session.SessionManager;
 import dev.baton.core.internal.state.Field;
+import dev.baton.tomcat.internal.catalina.TomcatInternals;
 import java.util.AbstractMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -26,8 +27,6 @@ import org.slf4j.LoggerFactory;
  */
 public final class TomcatSessions extends AbstractMap<String, Session> {
   private static final Logger LOG = LoggerFactory.getLogger(TomcatSessions.class);
-  private static final String VERSION_PROBE = "org.apache.catalina.connector.CoyoteAdapter";
-
   private static final ThreadLocal<@Nullable String> UNKNOWN_TO_A_VERSION = new ThreadLocal<>();
 
   private final ManagerBase manager;
@@ -103,7 +102,7 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
       return live == null ? null : facade(live);
     } catch (SessionUnavailableException e) {
       // Tomcat is only picking among versions of the application, and would answer 500.
-      if (scope == null && isVersionProbe()) {
+      if (scope == null && TomcatInternals.isVersionProbe()) {
         UNKNOWN_TO_A_VERSION.set(key);
         return null;
       }
@@ -116,16 +115,6 @@ public final class TomcatSessions extends AbstractMap<String, Session> {
     String unknown = UNKNOWN_TO_A_VERSION.get();
     UNKNOWN_TO_A_VERSION.set(null);
     return key.equals(unknown);
-  }
-
-  private static boolean isVersionProbe() {
-    return StackWalker.getInstance()
-        .walk(
-            frames ->
-                frames.anyMatch(
-                    frame ->
-                        frame.getClassName().equals(VERSION_PROBE)
-                            && frame.getMethodName().equals("postParseRequest")));
   }
 
   /** Returns this node's copy, without a fetch. */

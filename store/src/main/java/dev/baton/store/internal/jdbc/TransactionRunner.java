@@ -25,21 +25,21 @@ import org.slf4j.LoggerFactory;
  * Runs transactions with a timeout. JDBC's own timeouts cover neither waiting for a pool nor
  * writing to a frozen server, so worker threads do the work and a late connection is aborted.
  */
-public final class Database implements AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(Database.class);
+public final class TransactionRunner implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(TransactionRunner.class);
   private static final int MAX_CONNECTIONS = 4;
   private static final int MAX_QUEUED_CALLS = 1000;
 
   /** The body of a transaction, which is committed if the body returns normally. */
   public interface Work<T> {
-    T on(Connection connection) throws SQLException, IOException;
+    T run(Connection connection) throws SQLException, IOException;
   }
 
   private final Connector connector;
   private final ThreadPoolExecutor threads;
   private final Deque<Connection> idle = new ConcurrentLinkedDeque<>();
 
-  public Database(Connector connector) {
+  public TransactionRunner(Connector connector) {
     this.connector = connector;
     this.threads =
         new ThreadPoolExecutor(
@@ -48,14 +48,14 @@ public final class Database implements AutoCloseable {
             1,
             TimeUnit.MINUTES,
             new ArrayBlockingQueue<>(MAX_QUEUED_CALLS),
-            Database::newThread);
+            TransactionRunner::newThread);
     threads.allowCoreThreadTimeOut(true);
   }
 
   private static Thread newThread(Runnable task) {
     Thread thread = new Thread(null, task, "baton-jdbc", 0, false);
     thread.setDaemon(true);
-    thread.setContextClassLoader(Database.class.getClassLoader());
+    thread.setContextClassLoader(TransactionRunner.class.getClassLoader());
     return thread;
   }
 
@@ -149,7 +149,7 @@ public final class Database implements AutoCloseable {
         }
         boolean autoCommit = connection.getAutoCommit();
         connection.setAutoCommit(false);
-        T result = work.on(connection);
+        T result = work.run(connection);
         committing = true;
         connection.commit();
         // Some pools do not reset auto-commit for the next borrower.

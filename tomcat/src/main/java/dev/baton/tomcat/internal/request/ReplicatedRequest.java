@@ -5,19 +5,17 @@ import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.concurrent.Futures;
 import dev.baton.core.internal.text.LogThrottle;
 import dev.baton.core.internal.time.Ticker;
+import dev.baton.tomcat.internal.catalina.TomcatInternals;
 import dev.baton.tomcat.internal.session.BatonSession;
 import dev.baton.tomcat.internal.session.RequestScope;
 import jakarta.servlet.ServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import org.apache.catalina.Session;
 import org.apache.catalina.connector.Request;
 import org.apache.catalina.connector.Response;
 import org.apache.catalina.util.SessionConfig;
@@ -27,19 +25,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** One request and its reply. It commits the request's sessions, and turns a failure into a 503. */
-final class Exchange implements RequestScope.Owner {
-  private static final Logger LOG = LoggerFactory.getLogger(Exchange.class);
-  private static final String ATTRIBUTE = Exchange.class.getName();
+final class ReplicatedRequest implements RequestScope.Owner {
+  private static final Logger LOG = LoggerFactory.getLogger(ReplicatedRequest.class);
+  private static final String ATTRIBUTE = ReplicatedRequest.class.getName();
   private static final LogThrottle WARNINGS = new LogThrottle(Duration.ofMinutes(1));
   private static final String SET_COOKIE = "Set-Cookie";
   private static final byte[] UNAVAILABLE_BODY =
       "Your session cannot be reached just now. Please try again.\n"
           .getBytes(StandardCharsets.UTF_8);
-
-  /**
-   * Tomcat's accessors would look the session up, and so keep it alive, if it has not been used.
-   */
-  private static final VarHandle SESSION = sessionField();
 
   final RequestScope scope;
   final Request request;
@@ -57,32 +50,25 @@ final class Exchange implements RequestScope.Owner {
   /** Tomcat reuses its request and response objects once this is set. */
   private volatile boolean finished;
 
-  Exchange(Request request, Response response) {
+  ReplicatedRequest(Request request, Response response) {
     this.scope = new RequestScope(request, this);
     this.request = request;
     this.response = response;
   }
 
-  private static VarHandle sessionField() {
-    try {
-      return MethodHandles.privateLookupIn(Request.class, MethodHandles.lookup())
-          .findVarHandle(Request.class, "session", Session.class);
-    } catch (ReflectiveOperationException e) {
-      throw new IllegalStateException("Baton does not support this version of Tomcat", e);
-    }
-  }
-
   /** Returns the request that this thread is running, if Baton has seen it. */
-  static @Nullable Exchange of(ServletRequest request) {
-    if (request.getAttribute(ATTRIBUTE) instanceof Exchange exchange) {
-      return exchange;
+  static @Nullable ReplicatedRequest of(ServletRequest request) {
+    if (request.getAttribute(ATTRIBUTE) instanceof ReplicatedRequest replicated) {
+      return replicated;
     }
     RequestScope current = RequestScope.current();
-    return current == null ? null : (Exchange) current.owner();
+    return current == null ? null : (ReplicatedRequest) current.owner();
   }
 
-  static @Nullable Exchange ofAsync(ServletRequest request) {
-    return request.getAttribute(ATTRIBUTE) instanceof Exchange exchange ? exchange : null;
+  static @Nullable ReplicatedRequest ofAsync(ServletRequest request) {
+    return request.getAttribute(ATTRIBUTE) instanceof ReplicatedRequest replicated
+        ? replicated
+        : null;
   }
 
   /** Lets the threads that continue the request find this object. */
@@ -142,7 +128,8 @@ final class Exchange implements RequestScope.Owner {
 
   private List<RequestScope.Use> sessions() {
     // An earlier valve or an asynchronous task accesses the session with no current scope.
-    if ((Session) SESSION.get(request) instanceof BatonSession session && !scope.uses(session)) {
+    if (TomcatInternals.sessionIfAccessed(request) instanceof BatonSession session
+        && !scope.uses(session)) {
       scope.use(session, session.live().currentHandle());
     }
     return scope.used();

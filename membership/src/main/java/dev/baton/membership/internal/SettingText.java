@@ -4,15 +4,15 @@ import java.util.List;
 import java.util.regex.Pattern;
 
 /** Removes the whitespace and quotes that editors, shells and web pages add around a value. */
-public final class TypedText {
+public final class SettingText {
   private static final List<String> QUOTES = List.of("\"\"", "''", "\u201C\u201D", "\u2018\u2019");
 
   /** A regex for one whitespace character, including non-breaking and zero-width ones and BOMs. */
-  public static final String BLANK = "[\\p{javaWhitespace}\\p{Z}\\p{Cf}]";
+  public static final String WHITESPACE = "[\\p{javaWhitespace}\\p{Z}\\p{Cf}]";
 
-  private static final Pattern ONE_BLANK = Pattern.compile(BLANK);
+  private static final Pattern ONE_BLANK = Pattern.compile(WHITESPACE);
 
-  private TypedText() {}
+  private SettingText() {}
 
   /**
    * Strips surrounding whitespace and one pair of quotes. {@code docker run --env-file} and the

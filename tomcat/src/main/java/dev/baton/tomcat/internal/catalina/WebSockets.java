@@ -1,4 +1,4 @@
-package dev.baton.tomcat.internal.session;
+package dev.baton.tomcat.internal.catalina;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.lang.reflect.Method;
@@ -16,7 +16,7 @@ import org.apache.catalina.connector.Request;
  * is not enough here: the id or its route may have changed since, and listeners may be switched
  * off.
  */
-final class WebSockets {
+public final class WebSockets {
   private static final String CONTAINER = "jakarta.websocket.server.ServerContainer";
 
   /** Tomcat's releases have one or the other. Its WebSocket library is optional. */
@@ -31,15 +31,15 @@ final class WebSockets {
   @GuardedBy("this")
   private final Set<String> ids = new LinkedHashSet<>();
 
-  WebSockets(Context context) {
+  public WebSockets(Context context) {
     this.context = context;
   }
 
-  static boolean isHandshake(Request request) {
+  public static boolean isHandshake(Request request) {
     return "websocket".equalsIgnoreCase(request.getHeader("Upgrade"));
   }
 
-  void openedUnder(String id) {
+  public void openedUnder(String id) {
     String oldest;
     synchronized (this) {
       ids.add(id);
@@ -52,7 +52,7 @@ final class WebSockets {
     close(oldest);
   }
 
-  void closeAll() {
+  public void closeAll() {
     List<String> all;
     synchronized (this) {
       all = new ArrayList<>(ids);
