@@ -39,12 +39,10 @@ public final class BatonNode implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(BatonNode.class);
   private static final Duration SWEEP_PERIOD = Duration.ofSeconds(5);
 
-  private record Opened(DeltaManager manager, Application application) {}
-
   private final Settings settings;
   private final PersistencePolicy persistence;
   private final Node node;
-  private final Map<String, Opened> opened = new ConcurrentHashMap<>();
+  private final Map<String, Application> opened = new ConcurrentHashMap<>();
 
   /** Written under this object's monitor. */
   private volatile boolean closed;
@@ -107,18 +105,18 @@ public final class BatonNode implements AutoCloseable {
     deployed.replication().every(SWEEP_PERIOD, () -> deployed.sweep(false));
     SessionManager manager = deployed.sessions();
     manager.onClose(() -> undeploy(deployed));
-    opened.put(application, new Opened(manager, deployed));
+    opened.put(application, deployed);
     return manager;
   }
 
   /** Whether every open manager has copied the sessions that the other nodes held at its start. */
   public boolean isReady() {
-    return !closed && opened.values().stream().allMatch(app -> app.application.isReady());
+    return !closed && opened.values().stream().allMatch(Application::isReady);
   }
 
   /** Whether other nodes hold all of this node's sessions, with {@code minCopies} copies left. */
   public boolean isSafeToStop() {
-    return opened.values().stream().allMatch(app -> app.application.isSafeToStop());
+    return opened.values().stream().allMatch(Application::isSafeToStop);
   }
 
   /**
@@ -140,7 +138,7 @@ public final class BatonNode implements AutoCloseable {
     if (!closed) {
       closed = true;
       try {
-        List.copyOf(opened.values()).forEach(app -> app.manager.close());
+        List.copyOf(opened.values()).forEach(application -> application.sessions().close());
       } finally {
         node.close();
       }

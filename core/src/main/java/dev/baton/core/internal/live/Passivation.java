@@ -9,11 +9,13 @@ import dev.baton.core.internal.replica.Replica;
 import dev.baton.core.internal.replica.Replicator;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
+import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.update.LocalWriter;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -68,15 +70,18 @@ final class Passivation implements ActivationCallbacks {
 
   void passivateAll(AttributeCache cache, long accessedMillis) {
     Map<Field, Object> values;
+    SessionState state;
     synchronized (replica) {
       if (session.hasEnded() || !session.isIdle() || replica.accessedMillis() > accessedMillis) {
         return;
       }
       values = cache.evictAll();
+      state = session.state();
       passivating = Thread.currentThread();
     }
     try {
-      cache.runCallbacks(values, () -> values.forEach(this::evicted));
+      cache.runCallbacks(
+          values, () -> values.forEach((field, value) -> evicted(field, value, state.get(field))));
     } finally {
       synchronized (replica) {
         passivating = null;
@@ -85,9 +90,10 @@ final class Passivation implements ActivationCallbacks {
     }
   }
 
-  private void evicted(Field field, Object value) {
-    Register register = session.state().get(field);
-    if (field.kind() != Field.Kind.ATTRIBUTE) {
+  private void evicted(Field field, Object value, @Nullable Register register) {
+    // A peer or a request may have replaced the value during an earlier value's callback.
+    if (field.kind() != Field.Kind.ATTRIBUTE
+        || !Objects.equals(register, session.state().get(field))) {
       return;
     }
     if (register == null || register.value() == null) {

@@ -1,6 +1,5 @@
 package dev.baton.core.internal.persistence;
 
-import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.storage.StoreConfig;
 import dev.baton.core.internal.storage.StoredSession;
@@ -48,8 +47,7 @@ public final class PersistenceManager {
   private volatile @Nullable Executor reader;
   private volatile long loadDeadlineMillis = Long.MIN_VALUE;
 
-  @GuardedBy("lock")
-  private boolean closed;
+  private volatile boolean closed;
 
   /** {@code workers} creates the worker for a store, given the way to request urgent work. */
   public PersistenceManager(
@@ -110,13 +108,11 @@ public final class PersistenceManager {
   }
 
   public void close() {
-    lock.lock();
-    try {
-      attempt(StoreWorker::close);
-      closed = true;
-    } finally {
-      lock.unlock();
-    }
+    attempt(
+        current -> {
+          closed = true;
+          current.close();
+        });
   }
 
   /** Imports a session that Tomcat saved. It is durable once {@link #mark} has returned. */

@@ -217,6 +217,7 @@ final class PairedNode implements Replicator {
     boolean passivated;
     boolean changesOnPassivation;
     transient Runnable onActivation;
+    transient Runnable onPassivation;
   }
 
   private final class Recorder implements SessionObserver {
@@ -237,6 +238,9 @@ final class PairedNode implements Replicator {
     public void passivate(LiveSession session, Object value) {
       ActivationAwareValue listener = (ActivationAwareValue) value;
       listener.passivated = listener.changesOnPassivation;
+      if (listener.onPassivation != null) {
+        listener.onPassivation.run();
+      }
       activationEvents.add(
           session.fields().peek(Field.attribute("listener")) == value
               ? "passivated"

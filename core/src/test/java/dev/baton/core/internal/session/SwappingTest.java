@@ -240,6 +240,22 @@ class SwappingTest {
   }
 
   @Test
+  void aValueThatIsReplacedDuringASlowPassivationIsNotSavedOverItsReplacement() throws IOException {
+    a.alone = true;
+    ActivationAwareValue slow = new ActivationAwareValue();
+    ActivationAwareValue replaced = new ActivationAwareValue();
+    replaced.changesOnPassivation = true;
+    a.request(id, session -> session.setAttribute("slow", slow));
+    a.request(id, session -> session.setAttribute("other", replaced));
+    Runnable request = () -> a.request(id, session -> session.setAttribute("other", "new"));
+    slow.onPassivation = () -> CompletableFuture.runAsync(request).join();
+
+    a.sessions.persistence().unload();
+
+    assertThat(a.read(id, "other")).isEqualTo("new");
+  }
+
+  @Test
   void whileTheStoreIsDownAPeerSuppliesTheSession() {
     store.down = true;
     b.request(id, session -> session.setAttribute("y", 2));

@@ -43,12 +43,13 @@ public final class Node implements AutoCloseable {
       PersistencePolicy persistence,
       StoreFactory stores,
       ClassLoader loader) {
-    StoreConfig store = stores.create(given.store(), config.name(), persistence);
+
     ReplicatedSessions tokens =
         given.signIn().isOn()
             ? tokenApplications.acquire(config.name(), given, persistence, stores)
             : null;
     try {
+      StoreConfig store = stores.create(given.store(), config.name(), persistence);
       Application application =
           new Application(given, topology.open(config, given.policy(), store, loader), tokens);
       applications.add(application);

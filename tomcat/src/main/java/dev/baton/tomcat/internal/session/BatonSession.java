@@ -15,6 +15,7 @@ import jakarta.servlet.http.HttpSessionAttributeListener;
 import java.security.Principal;
 import java.util.Arrays;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import org.apache.catalina.authenticator.Constants;
 import org.apache.catalina.authenticator.SavedRequest;
@@ -178,7 +179,7 @@ public final class BatonSession extends StandardSession {
 
   /** Takes the handle as {@link #endAccess} would, so that two threads never close the same. */
   private static void closeHandle(LiveSession session) {
-    Objects.requireNonNull(session.takeHandle()).close();
+    Optional.ofNullable(session.takeHandle()).ifPresent(SessionHandle::close);
   }
 
   boolean hasOpenedWebSockets() {
@@ -195,7 +196,7 @@ public final class BatonSession extends StandardSession {
   public void endAccess() {
 
     try {
-      if (live().inUse()) {
+      if (live().currentHandle() != null) {
         sessions.core().requestCompleted(live());
       }
     } catch (SessionUnavailableException e) {
