@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
 import dev.baton.membership.internal.ClusterIdentity;
-import dev.baton.replication.internal.wire.Wire;
+import dev.baton.replication.internal.wire.WireFormat;
 import dev.baton.testing.Browser;
 import dev.baton.testing.NetworkPath.Corruption;
 import dev.baton.testing.Waits;
@@ -153,7 +153,7 @@ class AdmissionIT {
   @Test
   @Order(1)
   void aPeerOfAnotherWireVersionIsRejectedWithTheReason() {
-    int next = Wire.NEWEST_VERSION + 1;
+    int next = WireFormat.NEWEST_VERSION + 1;
     String versions = "wire versions %d to %d".formatted(next, next + 1);
 
     eventually()
@@ -171,8 +171,8 @@ class AdmissionIT {
       // The node's own first frame, sent back with the two versions after its type and magic
       // raised.
       byte[] hello = in.readNBytes(in.readInt());
-      hello[9] = Wire.NEWEST_VERSION + 1;
-      hello[10] = Wire.NEWEST_VERSION + 2;
+      hello[9] = WireFormat.NEWEST_VERSION + 1;
+      hello[10] = WireFormat.NEWEST_VERSION + 2;
       socket
           .getOutputStream()
           .write(ByteBuffer.allocate(4 + hello.length).putInt(hello.length).put(hello).array());
@@ -189,7 +189,7 @@ class AdmissionIT {
       in.skipNBytes(in.readInt());
       socket
           .getOutputStream()
-          .write(ByteBuffer.allocate(4).putInt(Wire.MAX_FRAME_BYTES + 1).array());
+          .write(ByteBuffer.allocate(4).putInt(WireFormat.MAX_FRAME_BYTES + 1).array());
 
       assertThat(in.read()).as("the node closes the connection").isEqualTo(-1);
     }

@@ -130,7 +130,7 @@ class FaultsIT {
     }
     load.runFor(Duration.ofMinutes(1).minusNanos(System.nanoTime() - frozenAt));
     assertThat(a.members()).isEqualTo(2);
-    a.log().await("WARNING", b.address(), "out of reach");
+    a.log().await("WARNING", b.address(), "is unreachable");
     b.thaw();
 
     assertConvergedWithoutLoss();

@@ -10,7 +10,7 @@ import dev.baton.membership.internal.Discovery;
 import dev.baton.membership.internal.Member;
 import dev.baton.membership.internal.Membership;
 import dev.baton.membership.internal.MembershipConfig;
-import dev.baton.replication.internal.transport.Sockets;
+import dev.baton.replication.internal.transport.SocketTransport;
 import dev.baton.store.internal.embedded.EmbeddedStore;
 import java.io.Closeable;
 import java.io.File;
@@ -125,10 +125,10 @@ class DropInJarIT {
       architectures = {"amd64", "aarch64"})
   @EnabledForJreRange(maxVersion = 23)
   void epollLoadsFromTheJarAloneBesideAnotherCopyOfNetty() throws Exception {
-    assertThat(Sockets.best()).isEqualTo(Sockets.EPOLL);
+    assertThat(SocketTransport.best()).isEqualTo(SocketTransport.EPOLL);
     URL[] jar = {Path.of(JAR).toUri().toURL()};
     try (var loader = new URLClassLoader(jar, ClassLoader.getPlatformClassLoader())) {
-      assertThat(loader.loadClass(Sockets.class.getName()).getMethod("best").invoke(null))
+      assertThat(loader.loadClass(SocketTransport.class.getName()).getMethod("best").invoke(null))
           .hasToString("EPOLL");
     }
   }

@@ -5,8 +5,8 @@ import dev.baton.core.internal.stats.Counters;
 import dev.baton.replication.internal.wire.Frame;
 import dev.baton.replication.internal.wire.FrameReader;
 import dev.baton.replication.internal.wire.FrameWriter;
-import dev.baton.replication.internal.wire.Wire;
 import dev.baton.replication.internal.wire.WireException;
+import dev.baton.replication.internal.wire.WireFormat;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -41,7 +41,7 @@ public final class Connection {
     if (closed) {
       return null;
     }
-    counters.add(Counter.BYTES_RECEIVED, Wire.LENGTH_BYTES + (long) bytes.remaining());
+    counters.add(Counter.BYTES_RECEIVED, WireFormat.LENGTH_BYTES + (long) bytes.remaining());
     try {
       return reader.read(bytes, clockOffsetMillis);
     } catch (WireException e) {
@@ -59,8 +59,8 @@ public final class Connection {
     if (patches > 0) {
       counters.add(Counter.PATCHES_SENT, patches);
     }
-    if (!closed && frame.length <= Wire.MAX_FRAME_BYTES) {
-      counters.add(Counter.BYTES_SENT, Wire.LENGTH_BYTES + (long) frame.length);
+    if (!closed && frame.length <= WireFormat.MAX_FRAME_BYTES) {
+      counters.add(Counter.BYTES_SENT, WireFormat.LENGTH_BYTES + (long) frame.length);
       link.send(frame);
       unflushed = true;
     } else if (!closed) {

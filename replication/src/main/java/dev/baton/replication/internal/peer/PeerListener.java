@@ -7,6 +7,6 @@ public interface PeerListener {
   /** The first view has arrived, or a peer's connection, lease or applications have changed. */
   default void peersChanged() {}
 
-  /** The peer is gone: for certain if it has {@code stopped}, or else perhaps only out of reach. */
+  /** The peer is gone: for certain if it has {@code stopped}, or else perhaps only unreachable. */
   default void peerRemoved(Peer peer, boolean stopped) {}
 }

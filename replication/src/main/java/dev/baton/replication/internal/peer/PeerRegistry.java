@@ -130,7 +130,7 @@ public final class PeerRegistry {
         remove(peer, true);
       } else if (!listed.contains(peer.member().id())) {
         if (peer.state().mayHoldSessions()) {
-          LOG.warn("Node {} is out of reach, and has been dropped from the cluster", peer);
+          LOG.warn("Node {} is unreachable, and has been removed from the cluster", peer);
         }
         remove(peer, false);
       }

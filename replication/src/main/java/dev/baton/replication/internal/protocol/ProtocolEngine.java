@@ -175,7 +175,7 @@ public final class ProtocolEngine {
   }
 
   /** Returns how far an application's state transfer has come, from 0 to 1. */
-  public CompletableFuture<Double> progress(ApplicationReplicator of) {
+  public CompletableFuture<Double> stateTransferProgress(ApplicationReplicator of) {
     return executor.submit(
         result -> result.complete(of.isReady() ? 1 : repairs.fractionDone(of.application)));
   }

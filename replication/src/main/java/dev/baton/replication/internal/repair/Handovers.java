@@ -106,7 +106,7 @@ public final class Handovers {
       boolean timedOut = clock.runningMillis() >= handover.deadlineRunningMillis;
       if (timedOut) {
         LOG.warn(
-            "{} is closing although {} did not finish taking over its sessions in {} s",
+            "{} is closing although {} did not finish the handover in {} s",
             handover.application.sessions().name(),
             handover.awaited,
             TIMEOUT_MILLIS / 1000);

@@ -2,7 +2,7 @@ package dev.baton.replication.internal.transport;
 
 import dev.baton.replication.internal.link.Link;
 import dev.baton.replication.internal.protocol.ProtocolEngine;
-import dev.baton.replication.internal.wire.Wire;
+import dev.baton.replication.internal.wire.WireFormat;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
@@ -108,7 +108,9 @@ final class NettyLink extends SimpleChannelInboundHandler<ByteBuf> implements Li
     if (cause instanceof TooLongFrameException) {
       engine
           .rejections()
-          .add(remote, "a frame exceeds the limit of " + (Wire.MAX_FRAME_BYTES >> 20) + " MiB");
+          .add(
+              remote,
+              "a frame exceeds the limit of " + (WireFormat.MAX_FRAME_BYTES >> 20) + " MiB");
     } else if (cause instanceof SslHandshakeTimeoutException) {
       // A frozen peer's kernel still accepts connections; its silence is reported elsewhere.
       if (!outbound) {

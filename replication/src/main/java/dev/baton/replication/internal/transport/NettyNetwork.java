@@ -8,7 +8,7 @@ import dev.baton.membership.internal.transport.Addresses;
 import dev.baton.replication.internal.link.Network;
 import dev.baton.replication.internal.link.Timing;
 import dev.baton.replication.internal.protocol.ProtocolEngine;
-import dev.baton.replication.internal.wire.Wire;
+import dev.baton.replication.internal.wire.WireFormat;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
@@ -53,7 +53,7 @@ public final class NettyNetwork implements Network, AutoCloseable {
 
   private final ClusterIdentity identity;
   private final InetAddress bindAddress;
-  private final Sockets sockets;
+  private final SocketTransport sockets;
   private final EventLoopGroup loop;
 
   /** Keeps the handshakes' cryptography off the network thread. One task for each connection. */
@@ -67,7 +67,7 @@ public final class NettyNetwork implements Network, AutoCloseable {
   public NettyNetwork(
       ClusterIdentity identity,
       InetAddress bindAddress,
-      Sockets sockets,
+      SocketTransport sockets,
       Function<String, ThreadFactory> threads) {
     this.identity = identity;
     this.bindAddress = bindAddress;
@@ -194,11 +194,11 @@ public final class NettyNetwork implements Network, AutoCloseable {
         .addLast(
             tls,
             new LengthFieldBasedFrameDecoder(
-                Wire.MAX_FRAME_BYTES + Wire.LENGTH_BYTES,
+                WireFormat.MAX_FRAME_BYTES + WireFormat.LENGTH_BYTES,
                 0,
-                Wire.LENGTH_BYTES,
+                WireFormat.LENGTH_BYTES,
                 0,
-                Wire.LENGTH_BYTES),
+                WireFormat.LENGTH_BYTES),
             new NettyLink(engine(), channel, remote, outbound, handshakeEnded));
   }
 

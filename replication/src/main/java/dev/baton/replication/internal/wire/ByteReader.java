@@ -84,7 +84,7 @@ final class ByteReader {
   }
 
   <T> List<T> list(Item<T> item) throws WireException {
-    int count = upTo(Math.min(Wire.MAX_ITEMS, buffer.remaining()), "a list's length");
+    int count = upTo(Math.min(WireFormat.MAX_ITEMS, buffer.remaining()), "a list's length");
     List<T> items = new ArrayList<>(Math.min(count, 64));
     for (int i = 0; i < count; i++) {
       items.add(item.read());

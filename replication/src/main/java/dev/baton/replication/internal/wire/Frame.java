@@ -11,9 +11,10 @@ import org.jspecify.annotations.Nullable;
  * Everything that one node sends to another on their data connection. Both ends may send every
  * frame. An application's id is the 64-bit hash of its name.
  *
- * <p>A new frame needs a record here, a type number in {@link Wire}, a case in {@link FrameWriter}
- * and in {@link FrameReader}, and an entry in {@code FrameDispatcher}. Tests check all of these. A
- * node closes the connection on an unknown type, so a new frame also needs a new wire version.
+ * <p>A new frame needs a record here, a type number in {@link WireFormat}, a case in {@link
+ * FrameWriter} and in {@link FrameReader}, and an entry in {@code FrameDispatcher}. Tests check all
+ * of these. A node closes the connection on an unknown type, so a new frame also needs a new wire
+ * version.
  */
 @SuppressWarnings("ArrayRecordComponent")
 public sealed interface Frame {

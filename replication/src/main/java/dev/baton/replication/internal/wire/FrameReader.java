@@ -44,7 +44,7 @@ public final class FrameReader {
   public Frame read(ByteBuffer bytes, long offsetMillis) throws WireException {
     this.in = new ByteReader(bytes);
     this.offsetMillis = offsetMillis;
-    this.registersLeft = Wire.MAX_ITEMS * 2;
+    this.registersLeft = WireFormat.MAX_ITEMS * 2;
     Frame frame = frame(in.octet());
     // A later release may append to its Hello. All other frames follow the agreed version.
     if (!(frame instanceof Frame.Hello)) {
@@ -55,48 +55,48 @@ public final class FrameReader {
 
   private Frame frame(int type) throws WireException {
     return switch (type) {
-      case Wire.DELTA, Wire.RENAMED, Wire.ACCESSED, Wire.EXPIRED ->
+      case WireFormat.DELTA, WireFormat.RENAMED, WireFormat.ACCESSED, WireFormat.EXPIRED ->
           new Frame.Change(in.unsigned(), in.fixed(), message(type));
-      case Wire.PATCHED_CHANGE ->
+      case WireFormat.PATCHED_CHANGE ->
           new Frame.PatchedChange(in.unsigned(), in.fixed(), patchedDelta());
-      case Wire.PATCH_REJECTED -> new Frame.PatchRejected();
-      case Wire.RESENDING -> new Frame.Resending();
-      case Wire.ACK -> new Frame.Ack(in.unsigned());
-      case Wire.HELLO -> hello();
-      case Wire.PING -> {
+      case WireFormat.PATCH_REJECTED -> new Frame.PatchRejected();
+      case WireFormat.RESENDING -> new Frame.Resending();
+      case WireFormat.ACK -> new Frame.Ack(in.unsigned());
+      case WireFormat.HELLO -> hello();
+      case WireFormat.PING -> {
         long token = in.signed();
         yield new Frame.Ping(clocks(), token);
       }
-      case Wire.PONG ->
+      case WireFormat.PONG ->
           new Frame.Pong(in.signed(), in.signed(), in.upTo(MAX_LEASE_MILLIS, "a lease"));
-      case Wire.APPLICATIONS -> new Frame.Applications(in.list(in::fixed));
-      case Wire.NEIGHBORS -> new Frame.Neighbors(in.list(this::member));
-      case Wire.LOST_PEER_LIST -> new Frame.LostPeerList(in.list(this::lostPeer));
-      case Wire.GOODBYE -> new Frame.Goodbye();
-      case Wire.FETCH_REQUEST -> fetch();
-      case Wire.FETCH_RESPONSE ->
+      case WireFormat.APPLICATIONS -> new Frame.Applications(in.list(in::fixed));
+      case WireFormat.NEIGHBORS -> new Frame.Neighbors(in.list(this::member));
+      case WireFormat.LOST_PEER_LIST -> new Frame.LostPeerList(in.list(this::lostPeer));
+      case WireFormat.GOODBYE -> new Frame.Goodbye();
+      case WireFormat.FETCH_REQUEST -> fetch();
+      case WireFormat.FETCH_RESPONSE ->
           new Frame.FetchResponse(in.unsigned(), in.octet() != 0, in.list(this::snapshot));
-      case Wire.DIGEST_REQUEST -> new Frame.DigestRequest(in.unsigned(), in.fixed());
-      case Wire.DIGEST_RESPONSE -> digests();
-      case Wire.REPAIR_REQUEST ->
+      case WireFormat.DIGEST_REQUEST -> new Frame.DigestRequest(in.unsigned(), in.fixed());
+      case WireFormat.DIGEST_RESPONSE -> digests();
+      case WireFormat.REPAIR_REQUEST ->
           new Frame.RepairRequest(in.unsigned(), in.fixed(), in.unsigned(), in.list(this::bucket));
-      case Wire.CHUNK ->
+      case WireFormat.CHUNK ->
           new Frame.Chunk(in.unsigned(), in.octet() != 0, in.octet() != 0, in.list(this::snapshot));
-      case Wire.NEXT_CHUNK -> new Frame.NextChunk(in.unsigned());
-      case Wire.HANDOVER -> new Frame.Handover(in.fixed(), in.unsigned());
-      case Wire.REPAIR_FINISHED -> new Frame.RepairFinished(in.fixed(), in.unsigned());
+      case WireFormat.NEXT_CHUNK -> new Frame.NextChunk(in.unsigned());
+      case WireFormat.HANDOVER -> new Frame.Handover(in.fixed(), in.unsigned());
+      case WireFormat.REPAIR_FINISHED -> new Frame.RepairFinished(in.fixed(), in.unsigned());
       default -> throw new WireException("frame type " + type + " is unknown");
     };
   }
 
   private ClusterMessage message(int type) throws WireException {
     return switch (type) {
-      case Wire.DELTA -> {
+      case WireFormat.DELTA -> {
         long digest = in.fixed();
         yield new ClusterMessage.Delta(snapshot(), digest);
       }
-      case Wire.RENAMED -> renamed();
-      case Wire.ACCESSED -> new ClusterMessage.Accessed(in.list(this::snapshot));
+      case WireFormat.RENAMED -> renamed();
+      case WireFormat.ACCESSED -> new ClusterMessage.Accessed(in.list(this::snapshot));
       default -> new ClusterMessage.Expired(in.list(this::id));
     };
   }
@@ -131,15 +131,15 @@ public final class FrameReader {
   }
 
   private Frame hello() throws WireException {
-    if (in.fixed() != Wire.MAGIC) {
+    if (in.fixed() != WireFormat.MAGIC) {
       throw new WireException("it does not speak Baton's data protocol; check dataPort");
     }
     int oldest = in.octet();
     int newest = in.octet();
-    if (oldest > Wire.NEWEST_VERSION || newest < Wire.OLDEST_VERSION) {
+    if (oldest > WireFormat.NEWEST_VERSION || newest < WireFormat.OLDEST_VERSION) {
       throw new WireException(
           "it speaks wire versions %d to %d, and this node %d to %d. Upgrade one release at a time"
-              .formatted(oldest, newest, Wire.OLDEST_VERSION, Wire.NEWEST_VERSION));
+              .formatted(oldest, newest, WireFormat.OLDEST_VERSION, WireFormat.NEWEST_VERSION));
     }
     return new Frame.Hello(
         member(), clocks(), in.unsigned(), in.list(in::fixed), in.list(this::member));
@@ -220,20 +220,20 @@ public final class FrameReader {
     Stamp stamp = null;
     for (int i = 0; i < count; i++) {
       int flags = in.octet();
-      if ((flags >> Wire.CAUSE_SHIFT) >= CAUSES.size()
-          || (flags & Wire.KIND_MASK) >= KINDS.size()) {
+      if ((flags >> WireFormat.CAUSE_SHIFT) >= CAUSES.size()
+          || (flags & WireFormat.KIND_MASK) >= KINDS.size()) {
         throw new WireException("a register has unknown flags");
       }
-      Field field = intern(new Field(KINDS.get(flags & Wire.KIND_MASK), in.text()));
-      if ((flags & Wire.SAME_STAMP) == 0) {
+      Field field = intern(new Field(KINDS.get(flags & WireFormat.KIND_MASK), in.text()));
+      if ((flags & WireFormat.SAME_STAMP) == 0) {
         stamp = new Stamp(clusterTime(generation + in.signed()), in.fixed());
       } else if (stamp == null) {
         throw new WireException("a register has no stamp");
       }
-      long seenTime = (flags & Wire.HAS_SEEN_TIME) == 0 ? 0 : stamp.time() - in.signed();
-      byte[] value = (flags & Wire.REMOVED) == 0 ? in.bytes() : null;
-      Register.Cause cause = CAUSES.get(flags >> Wire.CAUSE_SHIFT);
-      boolean listens = (flags & Wire.LISTENS) != 0;
+      long seenTime = (flags & WireFormat.HAS_SEEN_TIME) == 0 ? 0 : stamp.time() - in.signed();
+      byte[] value = (flags & WireFormat.REMOVED) == 0 ? in.bytes() : null;
+      Register.Cause cause = CAUSES.get(flags >> WireFormat.CAUSE_SHIFT);
+      boolean listens = (flags & WireFormat.LISTENS) != 0;
       registers.add(new Register(field, stamp, seenTime, value, cause, listens));
     }
     return SessionState.of(generation, registers);

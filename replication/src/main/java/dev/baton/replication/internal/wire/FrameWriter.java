@@ -25,7 +25,7 @@ public final class FrameWriter {
         bytes += session.size();
       }
     }
-    out = new ByteWriter((int) Math.min(bytes, Wire.MAX_FRAME_BYTES));
+    out = new ByteWriter((int) Math.min(bytes, WireFormat.MAX_FRAME_BYTES));
   }
 
   public static byte[] write(Frame frame) {
@@ -40,55 +40,64 @@ public final class FrameWriter {
     } else if (frame instanceof Frame.PatchedChange patched) {
       patched(patched);
     } else if (frame instanceof Frame.Ack ack) {
-      out.octet(Wire.ACK).unsigned(ack.sequence());
+      out.octet(WireFormat.ACK).unsigned(ack.sequence());
     } else if (frame instanceof Frame.PatchRejected) {
-      out.octet(Wire.PATCH_REJECTED);
+      out.octet(WireFormat.PATCH_REJECTED);
     } else if (frame instanceof Frame.Resending) {
-      out.octet(Wire.RESENDING);
+      out.octet(WireFormat.RESENDING);
     } else if (frame instanceof Frame.Hello hello) {
-      out.octet(Wire.HELLO).fixed(Wire.MAGIC).octet(Wire.OLDEST_VERSION).octet(Wire.NEWEST_VERSION);
+      out.octet(WireFormat.HELLO)
+          .fixed(WireFormat.MAGIC)
+          .octet(WireFormat.OLDEST_VERSION)
+          .octet(WireFormat.NEWEST_VERSION);
       member(hello.sender());
       clocks(hello.clocks());
       out.unsigned(hello.uptimeMillis());
       out.list(hello.applicationIds(), out::fixed).list(hello.neighbors(), this::member);
     } else if (frame instanceof Frame.Ping ping) {
-      out.octet(Wire.PING).signed(ping.token());
+      out.octet(WireFormat.PING).signed(ping.token());
       clocks(ping.clocks());
     } else if (frame instanceof Frame.Pong pong) {
-      out.octet(Wire.PONG).signed(pong.pingMillis()).signed(pong.token());
+      out.octet(WireFormat.PONG).signed(pong.pingMillis()).signed(pong.token());
       out.unsigned(pong.leaseMillis());
     } else if (frame instanceof Frame.Applications applications) {
-      out.octet(Wire.APPLICATIONS).list(applications.ids(), out::fixed);
+      out.octet(WireFormat.APPLICATIONS).list(applications.ids(), out::fixed);
     } else if (frame instanceof Frame.Neighbors neighbors) {
-      out.octet(Wire.NEIGHBORS).list(neighbors.members(), this::member);
+      out.octet(WireFormat.NEIGHBORS).list(neighbors.members(), this::member);
     } else if (frame instanceof Frame.LostPeerList lost) {
-      out.octet(Wire.LOST_PEER_LIST).list(lost.peers(), this::lostPeer);
+      out.octet(WireFormat.LOST_PEER_LIST).list(lost.peers(), this::lostPeer);
     } else if (frame instanceof Frame.Goodbye) {
-      out.octet(Wire.GOODBYE);
+      out.octet(WireFormat.GOODBYE);
     } else if (frame instanceof Frame.FetchRequest fetch) {
-      out.octet(Wire.FETCH_REQUEST).unsigned(fetch.requestId()).fixed(fetch.applicationId());
+      out.octet(WireFormat.FETCH_REQUEST).unsigned(fetch.requestId()).fixed(fetch.applicationId());
       out.list(fetch.ids(), out::id).longs(fetch.fingerprints());
     } else if (frame instanceof Frame.FetchResponse response) {
-      out.octet(Wire.FETCH_RESPONSE)
+      out.octet(WireFormat.FETCH_RESPONSE)
           .unsigned(response.requestId())
           .octet(response.complete() ? 1 : 0);
       out.list(response.sessions(), this::snapshot);
     } else if (frame instanceof Frame.DigestRequest request) {
-      out.octet(Wire.DIGEST_REQUEST).unsigned(request.roundId()).fixed(request.applicationId());
+      out.octet(WireFormat.DIGEST_REQUEST)
+          .unsigned(request.roundId())
+          .fixed(request.applicationId());
     } else if (frame instanceof Frame.DigestResponse digests) {
-      out.octet(Wire.DIGEST_RESPONSE).unsigned(digests.roundId()).longs(digests.digests());
+      out.octet(WireFormat.DIGEST_RESPONSE).unsigned(digests.roundId()).longs(digests.digests());
     } else if (frame instanceof Frame.RepairRequest request) {
-      out.octet(Wire.REPAIR_REQUEST).unsigned(request.roundId()).fixed(request.applicationId());
+      out.octet(WireFormat.REPAIR_REQUEST)
+          .unsigned(request.roundId())
+          .fixed(request.applicationId());
       out.unsigned(request.accessedWithinMillis()).list(request.buckets(), this::bucket);
     } else if (frame instanceof Frame.Chunk chunk) {
-      out.octet(Wire.CHUNK).unsigned(chunk.roundId()).octet(chunk.last() ? 1 : 0);
+      out.octet(WireFormat.CHUNK).unsigned(chunk.roundId()).octet(chunk.last() ? 1 : 0);
       out.octet(chunk.complete() ? 1 : 0).list(chunk.sessions(), this::snapshot);
     } else if (frame instanceof Frame.NextChunk next) {
-      out.octet(Wire.NEXT_CHUNK).unsigned(next.roundId());
+      out.octet(WireFormat.NEXT_CHUNK).unsigned(next.roundId());
     } else if (frame instanceof Frame.Handover handover) {
-      out.octet(Wire.HANDOVER).fixed(handover.applicationId()).unsigned(handover.token());
+      out.octet(WireFormat.HANDOVER).fixed(handover.applicationId()).unsigned(handover.token());
     } else if (frame instanceof Frame.RepairFinished finished) {
-      out.octet(Wire.REPAIR_FINISHED).fixed(finished.applicationId()).unsigned(finished.token());
+      out.octet(WireFormat.REPAIR_FINISHED)
+          .fixed(finished.applicationId())
+          .unsigned(finished.token());
     } else {
       throw new IllegalArgumentException(frame.getClass() + " has no writer");
     }
@@ -97,22 +106,23 @@ public final class FrameWriter {
   private void change(Frame.Change change) {
     ClusterMessage message = change.message();
     if (message instanceof ClusterMessage.Delta delta) {
-      changeHeader(Wire.DELTA, change).fixed(delta.digest());
+      changeHeader(WireFormat.DELTA, change).fixed(delta.digest());
       snapshot(delta.change());
     } else if (message instanceof ClusterMessage.Renamed renamed) {
-      changeHeader(Wire.RENAMED, change);
+      changeHeader(WireFormat.RENAMED, change);
       snapshot(renamed.tombstone());
       snapshot(renamed.session());
     } else if (message instanceof ClusterMessage.Accessed accessed) {
-      changeHeader(Wire.ACCESSED, change).list(accessed.sessions(), this::snapshot);
+      changeHeader(WireFormat.ACCESSED, change).list(accessed.sessions(), this::snapshot);
     } else {
-      changeHeader(Wire.EXPIRED, change).list(((ClusterMessage.Expired) message).ids(), out::id);
+      changeHeader(WireFormat.EXPIRED, change)
+          .list(((ClusterMessage.Expired) message).ids(), out::id);
     }
   }
 
   private void patched(Frame.PatchedChange patched) {
     PatchedDelta delta = patched.delta();
-    out.octet(Wire.PATCHED_CHANGE)
+    out.octet(WireFormat.PATCHED_CHANGE)
         .unsigned(patched.sequence())
         .fixed(patched.applicationId())
         .fixed(delta.digest());
@@ -177,11 +187,11 @@ public final class FrameWriter {
     Stamp stamp = register.stamp();
     byte[] value = register.value();
     int flags = register.field().kind().ordinal();
-    flags |= stamp.equals(previous) ? Wire.SAME_STAMP : 0;
-    flags |= value == null ? Wire.REMOVED : 0;
-    flags |= register.seenTime() != 0 ? Wire.HAS_SEEN_TIME : 0;
-    flags |= register.bindingListener() ? Wire.LISTENS : 0;
-    flags |= register.cause().ordinal() << Wire.CAUSE_SHIFT;
+    flags |= stamp.equals(previous) ? WireFormat.SAME_STAMP : 0;
+    flags |= value == null ? WireFormat.REMOVED : 0;
+    flags |= register.seenTime() != 0 ? WireFormat.HAS_SEEN_TIME : 0;
+    flags |= register.bindingListener() ? WireFormat.LISTENS : 0;
+    flags |= register.cause().ordinal() << WireFormat.CAUSE_SHIFT;
     out.octet(flags).text(register.field().name());
     if (!stamp.equals(previous)) {
       out.signed(stamp.time() - generation).fixed(stamp.node());

@@ -7,7 +7,7 @@ import dev.baton.replication.internal.fixture.TestNode;
 import dev.baton.replication.internal.fixture.TestPeer;
 import dev.baton.replication.internal.wire.Frame;
 import dev.baton.replication.internal.wire.FrameWriter;
-import dev.baton.replication.internal.wire.Wire;
+import dev.baton.replication.internal.wire.WireFormat;
 import java.nio.ByteBuffer;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
@@ -29,7 +29,7 @@ class ConnectionTest {
     connection.flush();
 
     assertThat(remote.link.flushes).isOne();
-    assertThat(node.counters.get(Counter.BYTES_SENT)).isEqualTo(2L * (Wire.LENGTH_BYTES + 2));
+    assertThat(node.counters.get(Counter.BYTES_SENT)).isEqualTo(2L * (WireFormat.LENGTH_BYTES + 2));
   }
 
   @Test

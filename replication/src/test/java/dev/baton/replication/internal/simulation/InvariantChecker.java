@@ -77,7 +77,7 @@ final class InvariantChecker {
       for (SimulatedApplication app : cluster.apps) {
         SessionState state = app.state(written.get(write).id);
         if (write.isIn(state) && !app.isBehindItsStore(written.get(write).id)) {
-          // A node out of reach may merely have a later write of its own, still in flight.
+          // An unreachable node may merely have a later write of its own, still in flight.
           Register held = state.get(write.field);
           boolean received =
               app == request.app || held == null || held.stamp().node() != app.node.member.id();

@@ -10,7 +10,7 @@ import dev.baton.core.internal.time.Ticker;
 import dev.baton.membership.internal.ClusterIdentity;
 import dev.baton.membership.internal.Member;
 import dev.baton.replication.internal.protocol.ProtocolEngine;
-import dev.baton.replication.internal.wire.Wire;
+import dev.baton.replication.internal.wire.WireFormat;
 import dev.baton.testing.FreePorts;
 import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
@@ -34,20 +34,20 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 /** The limits of the data port, seen from a socket. */
 @ParameterizedClass
-@EnumSource(Sockets.class)
+@EnumSource(SocketTransport.class)
 class DataPortTest {
   private static final InetAddress LOOPBACK = InetAddress.getLoopbackAddress();
   private static final ClusterIdentity OURS = ClusterIdentity.derive("s".repeat(32), "baton");
 
   private final List<Socket> sockets = new ArrayList<>();
-  @Parameter private Sockets transport;
+  @Parameter private SocketTransport transport;
   private NettyNetwork network;
   private ProtocolEngine engine;
   private int port;
 
   @BeforeEach
   void listen() throws IOException {
-    assumeTrue(transport == Sockets.NIO || Sockets.best() == transport);
+    assumeTrue(transport == SocketTransport.NIO || SocketTransport.best() == transport);
     network = new NettyNetwork(OURS, LOOPBACK, transport, name -> Executors.defaultThreadFactory());
     port = network.bind(FreePorts.port(), 1);
     NodeEnvironment environment = NodeEnvironment.of(Ticker.SYSTEM, new Random());
@@ -117,7 +117,7 @@ class DataPortTest {
   @Test
   void aFrameThatIsTooLongIsRejectedByItsHeader() throws IOException {
     Socket socket = connectAs(OURS);
-    new DataOutputStream(socket.getOutputStream()).writeInt(Wire.MAX_FRAME_BYTES + 1);
+    new DataOutputStream(socket.getOutputStream()).writeInt(WireFormat.MAX_FRAME_BYTES + 1);
 
     assertThat(readUntilClosed(socket)).contains("BATON");
     awaitRejections(1);

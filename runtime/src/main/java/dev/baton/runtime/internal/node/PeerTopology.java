@@ -16,7 +16,7 @@ import dev.baton.replication.internal.peer.PeerStatus;
 import dev.baton.replication.internal.protocol.ProtocolEngine;
 import dev.baton.replication.internal.sync.ReplicationPolicy;
 import dev.baton.replication.internal.transport.NettyNetwork;
-import dev.baton.replication.internal.transport.Sockets;
+import dev.baton.replication.internal.transport.SocketTransport;
 import dev.baton.runtime.internal.settings.NodeSettings;
 import dev.baton.runtime.internal.settings.Setting;
 import java.io.IOException;
@@ -45,7 +45,7 @@ final class PeerTopology {
         new NettyNetwork(
             identity,
             config.bind().getAddress(),
-            Sockets.best(),
+            SocketTransport.best(),
             name -> Worker.daemonThreads(name, PeerTopology.class.getClassLoader()));
     try {
       NodeEnvironment environment = NodeEnvironment.of(Ticker.SYSTEM, new SecureRandom());

@@ -76,7 +76,7 @@ public final class ReplicatedSessions {
 
   /** From 0 to 1. */
   public double stateTransferProgress() {
-    return Futures.await(engine.progress(replicator));
+    return Futures.await(engine.stateTransferProgress(replicator));
   }
 
   /** Runs a task periodically on the application's background thread. */

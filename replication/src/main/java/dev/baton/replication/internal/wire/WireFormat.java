@@ -1,7 +1,7 @@
 package dev.baton.replication.internal.wire;
 
 /** The constants of the wire format, which docs/architecture.md describes. */
-public final class Wire {
+public final class WireFormat {
   /** The oldest and the newest version that this release speaks. */
   public static final int OLDEST_VERSION = 1;
 
@@ -54,5 +54,5 @@ public final class Wire {
   /** The register's cause is in the high two bits. */
   static final int CAUSE_SHIFT = 6;
 
-  private Wire() {}
+  private WireFormat() {}
 }

@@ -14,17 +14,17 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Netty's two socket implementations. Both put the same bytes on the wire, so nodes may differ. */
-public enum Sockets {
+public enum SocketTransport {
   EPOLL,
   NIO;
 
-  private static final Logger LOG = LoggerFactory.getLogger(Sockets.class);
+  private static final Logger LOG = LoggerFactory.getLogger(SocketTransport.class);
 
   /** From this version on, Java warns of a native library unless it was given a flag. */
   private static final int FIRST_JAVA_TO_WARN = 24;
 
   /** The native transport where it loads without a warning, and NIO elsewhere. */
-  public static Sockets best() {
+  public static SocketTransport best() {
     if (Runtime.version().feature() >= FIRST_JAVA_TO_WARN) {
       return NIO;
     }
