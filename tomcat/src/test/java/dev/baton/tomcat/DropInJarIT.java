@@ -12,6 +12,7 @@ import dev.baton.membership.internal.Membership;
 import dev.baton.membership.internal.MembershipConfig;
 import dev.baton.replication.internal.transport.SocketTransport;
 import dev.baton.store.internal.embedded.EmbeddedStore;
+import dev.baton.testing.ChildProcess;
 import java.io.Closeable;
 import java.io.File;
 import java.io.IOException;
@@ -83,7 +84,7 @@ class DropInJarIT {
   @Test
   void twoNodesFormAClusterFromTheJarAloneAndLogThroughTheJdk(@TempDir Path dir) throws Exception {
     List<Path> logs = List.of(dir.resolve("a.log"), dir.resolve("b.log"));
-    List<Process> nodes = new ArrayList<>();
+    List<ChildProcess> nodes = new ArrayList<>();
     try {
       for (Path log : logs) {
         nodes.add(startNode(dir, log));
@@ -97,9 +98,7 @@ class DropInJarIT {
             .allMatch(line -> line.matches("INFO through SLF4J|members: \\d"));
       }
     } finally {
-      for (Process node : nodes) {
-        node.destroyForcibly().waitFor();
-      }
+      nodes.forEach(ChildProcess::kill);
     }
   }
 
@@ -133,21 +132,18 @@ class DropInJarIT {
     }
   }
 
-  private static Process startNode(Path dir, Path log) throws Exception {
+  private static ChildProcess startNode(Path dir, Path log) throws Exception {
     Path hosts = Files.writeString(Files.createTempFile(dir, "hosts", ""), "127.0.0.1 localhost\n");
     Path testClasses =
         Path.of(Node.class.getProtectionDomain().getCodeSource().getLocation().toURI());
     List<String> command = new ArrayList<>();
-    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+    command.add(ChildProcess.JAVA);
     command.addAll(APPLICATION_PROPERTIES);
     command.add("-Djdk.net.hosts.file=" + hosts);
     command.add("-Duser.language=en");
     command.add("-Djava.util.logging.SimpleFormatter.format=%4$s %5$s%n");
     command.addAll(List.of("-cp", JAR + File.pathSeparator + testClasses, Node.class.getName()));
-    return new ProcessBuilder(command)
-        .redirectErrorStream(true)
-        .redirectOutput(log.toFile())
-        .start();
+    return ChildProcess.command(command).logTo(log).start();
   }
 
   private static List<String> entries() throws IOException {

@@ -73,7 +73,8 @@ class ComposeSuite {
       for (Shopper shopper : everyone) {
         assertThat(isServedBy(shopper.prefer(node), node)).as("a page from %s", node).isTrue();
       }
-      assertThat(stack.log(node)).doesNotContain("SEVERE", "is no setting", "has no effect");
+      assertThat(stack.log(node))
+          .doesNotContain("SEVERE", "is not a Baton setting", "has no effect");
     }
   }
 

@@ -12,7 +12,7 @@ public final class NameSuggestions {
   /** Returns the warning for a name that is not among {@code names}. */
   public static String unknownSetting(String name, Collection<String> names) {
     return Printable.quote(name)
-        + " is no setting of Baton's, and is ignored. "
+        + " is not a Baton setting, and is ignored. "
         + advice(name, names);
   }
 
