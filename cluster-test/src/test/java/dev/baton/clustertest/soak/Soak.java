@@ -111,12 +111,15 @@ class Soak {
     return "%s %s for %d s;".formatted(name, victim, length.toSeconds());
   }
 
-  /** With the load and the faults over, every session times out and every tombstone goes. */
+  /**
+   * With the load and the faults over, every session times out and every tombstone goes. A session
+   * that expired under a lowered timeout leaves an entry that is kept for ten minutes.
+   */
   private static void awaitEmpty(Cluster cluster) {
     for (Node node : cluster.nodes()) {
       eventually()
           .pollInterval(Duration.ofSeconds(1))
-          .atMost(Duration.ofMinutes(3))
+          .atMost(Duration.ofMinutes(12))
           .untilAsserted(
               () ->
                   assertThat(node.manager().number("replicaCount"))
