@@ -24,7 +24,7 @@ public interface DeltaManager extends AutoCloseable {
   @Nullable DeltaSession findSession(@Nullable String id);
 
   /**
-   * Ends a request, and returns once its changes are on every node that is in sync. Reply to the
+   * Ends a request, and returns once its changes are on every node that is in sync. Respond to the
    * client after this call.
    *
    * @throws SessionUnavailableException if fewer nodes than {@code minCopies} hold the changes; the

@@ -16,7 +16,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Several threads call a store at once, and may be interrupted. Each wait needs a time limit.
  * After an {@link IOException}, whose message is logged, Baton calls again later: a store connects
- * on demand, and recovers when the fault has gone.
+ * on demand, and recovers when the fault has gone. After {@link #close}, each call throws an {@code
+ * IOException} that says that the store is closed.
  */
 public interface SessionStore extends Closeable {
   /** Decides what one key is to hold. It is fast, and may be called again after a conflict. */

@@ -35,7 +35,7 @@ import org.springframework.context.ConfigurableApplicationContext;
 @Tag("slow")
 class ActuatorTest extends ApplicationTestBase {
   private int statusOf(String path) {
-    return send(serverPort, "/actuator/health" + path).statusCode();
+    return send(serverPort, "/actuator/health" + path).status();
   }
 
   @Test
@@ -170,7 +170,7 @@ class ActuatorTest extends ApplicationTestBase {
     assertThat(metricsStatusFor("monitor:right")).isEqualTo(200);
     assertThat(metricsStatusFor("monitor:wrong")).isEqualTo(401);
     assertThat(metricsStatusFor("guest:right")).isEqualTo(401);
-    assertThat(send(serverPort, "/baton/metrics").statusCode()).isEqualTo(401);
+    assertThat(send(serverPort, "/baton/metrics").status()).isEqualTo(401);
   }
 
   static Realm realmOf(String file) {
@@ -183,7 +183,7 @@ class ActuatorTest extends ApplicationTestBase {
 
   private int metricsStatusFor(String login) {
     String basic = "Basic " + Base64.getEncoder().encodeToString(login.getBytes(UTF_8));
-    return send(serverPort, "/baton/metrics", "Authorization", basic).statusCode();
+    return send(serverPort, "/baton/metrics", "Authorization", basic).status();
   }
 
   @Test

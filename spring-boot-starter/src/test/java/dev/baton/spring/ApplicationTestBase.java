@@ -4,22 +4,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.awaitility.Awaitility.await;
 
+import dev.baton.testing.Browser;
+import dev.baton.testing.FreePorts;
+import dev.baton.testing.HttpEndpoint;
+import dev.baton.testing.Response;
 import dev.baton.tomcat.BatonManager;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.net.CookieManager;
-import java.net.InetAddress;
-import java.net.ServerSocket;
-import java.net.URI;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -31,17 +25,16 @@ import org.springframework.context.ConfigurableApplicationContext;
 /** Runs applications in this JVM, on loopback, with a home directory of the test's own. */
 @ExtendWith(OutputCaptureExtension.class)
 abstract class ApplicationTestBase {
-  private static final AtomicInteger NEXT_PORT = new AtomicInteger(24_000);
 
   final String secret = UUID.randomUUID().toString();
-  final int serverPort = freePort();
+  final int serverPort = FreePorts.port();
   @TempDir Path home;
 
-  private final int port = freePort();
-  private final int dataPort = freePort();
+  private final int port = FreePorts.port();
+  private final int dataPort = FreePorts.port();
   private final List<ConfigurableApplicationContext> started = new ArrayList<>();
   private final String realHome = System.getProperty("user.home");
-  private final CookieManager cookies = new CookieManager();
+  private final Browser browser = new Browser();
 
   @BeforeEach
   void moveHome() {
@@ -97,41 +90,16 @@ abstract class ApplicationTestBase {
 
   /** The body of a request that must succeed. All of a test's requests share their cookies. */
   String get(ConfigurableApplicationContext application, String path) {
-    HttpResponse<String> reply = send(port(application, "local.server.port"), path);
-    assertThat(reply.statusCode()).as(reply.body()).isEqualTo(200);
-    return reply.body();
+    Response response = send(port(application, "local.server.port"), path);
+    assertThat(response.status()).as(response.body()).isEqualTo(200);
+    return response.body();
   }
 
-  HttpResponse<String> send(int toPort, String path, String... headers) {
-    HttpRequest.Builder request =
-        HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + toPort + path))
-            .version(HttpClient.Version.HTTP_1_1)
-            .timeout(Duration.ofSeconds(60));
-    if (headers.length > 0) {
-      request.headers(headers);
-    }
-    return HttpClient.newBuilder()
-        .cookieHandler(cookies)
-        .build()
-        .sendAsync(request.build(), HttpResponse.BodyHandlers.ofString())
-        .join();
+  Response send(int toPort, String path, String... headers) {
+    return browser.get(HttpEndpoint.loopback(toPort), path, headers);
   }
 
   static int port(ConfigurableApplicationContext application, String property) {
     return application.getEnvironment().getRequiredProperty(property, Integer.class);
-  }
-
-  /** Below the range from which the system gives ports to clients, so that it stays free. */
-  static int freePort() {
-    for (int tries = 0; ; tries++) {
-      try (ServerSocket socket =
-          new ServerSocket(NEXT_PORT.incrementAndGet(), 1, InetAddress.getLoopbackAddress())) {
-        return socket.getLocalPort();
-      } catch (IOException taken) {
-        if (tries == 100) {
-          throw new UncheckedIOException(taken);
-        }
-      }
-    }
   }
 }

@@ -133,6 +133,7 @@ class MetadataTest {
     Map<String, Map<String, Object>> described = section("properties");
     Map<String, String> defaults = new HashMap<>(SECRET);
     for (Property property : Property.OF_MANAGER) {
+      assertThat(described).as("spring-configuration-metadata.json").containsKey(property.name());
       Object stated = described.get(property.name()).get("defaultValue");
       if (stated != null) {
         defaults.put(property.key(), stated.toString());

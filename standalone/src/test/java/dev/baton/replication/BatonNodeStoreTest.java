@@ -165,7 +165,8 @@ class BatonNodeStoreTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"", "None"})
-  void settingsMeantForATomcatAreIgnored(String store) throws IOException {
+  void withoutAStoreInTheMapOnlyTheMapsOwnPersistenceSettingsCauseAWarning(String store)
+      throws IOException {
     setProperty("store", directory.toString());
     setProperty("maxIdleBackup", "0");
     setProperty("importFrom", "class:wrong");
@@ -176,7 +177,9 @@ class BatonNodeStoreTest {
 
     assertThat(cartAfterRestart()).isNull();
     assertThat(directory).isEmptyDirectory();
-    assertThat(warnings).isEmpty();
+    assertThat(warnings)
+        .containsOnly(
+            "maxIdleSwap has no effect without store.", "minIdleSwap has no effect without store.");
   }
 
   @Test

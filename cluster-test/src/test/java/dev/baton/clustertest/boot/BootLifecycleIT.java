@@ -66,7 +66,7 @@ class BootLifecycleIT {
       TestFiles.tree(store).stream()
           .filter(file -> file.toString().endsWith(".store"))
           .forEach(file -> TestFiles.write(file, "no store at all ".repeat(2000)));
-      String unsaved = "shop stops without having saved";
+      String unsaved = "shop stopped without saving";
       node.log().expectError("The store of");
       node.log().expectError(unsaved);
       new Shopper().logIn(node.start());

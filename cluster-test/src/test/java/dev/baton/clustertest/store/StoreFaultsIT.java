@@ -42,7 +42,7 @@ class StoreFaultsIT {
       b.config().deploy(name.equals("contested") ? backedUp(name) : WebApp.standard(name));
     }
     a.log().expectError("The store of");
-    a.log().expectError("localhost/garbled stops without having saved");
+    a.log().expectError("localhost/garbled stopped without saving");
     b.log().expectError("The store of localhost/contested");
     a.start();
     cluster.start();

@@ -27,20 +27,23 @@ public final class AttributeCache {
   /** A value whose callback is running on a thread. The callback may ask the session for it. */
   private record InCallback(Thread thread, Field field, Object value) {}
 
-  private final Replica lock;
+  private final Replica replica;
   private final Supplier<SessionState> state;
   private final ValueCoder coder;
   private final ActivationCallbacks callbacks;
 
-  @GuardedBy("lock")
+  @GuardedBy("replica")
   private final Map<Field, CachedAttribute> entries = new LinkedHashMap<>(4);
 
-  @GuardedBy("lock")
+  @GuardedBy("replica")
   private final List<InCallback> inCallbacks = new ArrayList<>(0);
 
   public AttributeCache(
-      Replica lock, Supplier<SessionState> state, ValueCoder coder, ActivationCallbacks callbacks) {
-    this.lock = lock;
+      Replica replica,
+      Supplier<SessionState> state,
+      ValueCoder coder,
+      ActivationCallbacks callbacks) {
+    this.replica = replica;
     this.state = state;
     this.coder = coder;
     this.callbacks = callbacks;
@@ -53,7 +56,7 @@ public final class AttributeCache {
    */
   public @Nullable Object read(Field field, boolean handOut) {
     Register register;
-    synchronized (lock) {
+    synchronized (replica) {
       CachedAttribute cached = current(field);
       if (cached != null) {
         return take(cached, handOut);
@@ -69,7 +72,7 @@ public final class AttributeCache {
       }
     }
     CachedAttribute decoded = decode(register);
-    synchronized (lock) {
+    synchronized (replica) {
       // A parallel request may have been faster, and all must share one instance.
       CachedAttribute cached = current(field);
       if (cached == null) {
@@ -84,7 +87,7 @@ public final class AttributeCache {
   public @Nullable Object read(Register register) {
     Field field = register.field();
     boolean cacheable;
-    synchronized (lock) {
+    synchronized (replica) {
       CachedAttribute cached = entries.get(field);
       if (cached != null && !cached.dirty && register.stamp().equals(cached.stamp)) {
         return take(cached, false);
@@ -133,19 +136,19 @@ public final class AttributeCache {
   /** Runs application code, which alone finds these values in the session meanwhile. */
   public void runCallbacks(Map<Field, Object> values, Runnable task) {
     Thread thread = Thread.currentThread();
-    synchronized (lock) {
+    synchronized (replica) {
       values.forEach((field, value) -> inCallbacks.add(new InCallback(thread, field, value)));
     }
     try {
       task.run();
     } finally {
-      synchronized (lock) {
+      synchronized (replica) {
         inCallbacks.removeIf(ran -> ran.thread == thread && values.containsKey(ran.field));
       }
     }
   }
 
-  @GuardedBy("lock")
+  @GuardedBy("replica")
   @Nullable CachedAttribute current(Field field) {
     CachedAttribute cached = entries.get(field);
     return cached != null && cached.isCurrent(state.get().get(field)) ? cached : null;
@@ -153,7 +156,7 @@ public final class AttributeCache {
 
   /** Returns the field's value if it is decoded or has been set. */
   public @Nullable Object ifDecoded(Field field) {
-    synchronized (lock) {
+    synchronized (replica) {
       CachedAttribute cached = current(field);
       return cached == null ? null : cached.value;
     }
@@ -161,7 +164,7 @@ public final class AttributeCache {
 
   /** Whether the field has a value, even one that this node cannot read. */
   public boolean has(Field field) {
-    synchronized (lock) {
+    synchronized (replica) {
       CachedAttribute cached = current(field);
       if (cached != null && (cached.dirty || cached.value != null)) {
         return cached.value != null;
@@ -172,7 +175,7 @@ public final class AttributeCache {
 
   /** Whether the field's value is a binding listener. It decodes nothing. */
   public boolean isBindingListener(Field field) {
-    synchronized (lock) {
+    synchronized (replica) {
       CachedAttribute cached = current(field);
       if (cached != null) {
         return cached.value != null && coder.isBindingListener(field, cached.value);
@@ -184,7 +187,7 @@ public final class AttributeCache {
 
   /** Whether the peers have a value for the field, or are about to be sent one. */
   public boolean isShared(Field field) {
-    synchronized (lock) {
+    synchronized (replica) {
       CachedAttribute cached = entries.get(field);
       return isReplicated(field) || (cached != null && cached.dirty);
     }
@@ -197,7 +200,7 @@ public final class AttributeCache {
 
   /** Returns the fields of a kind that have, or once had, a value. */
   public Set<Field> fields(Field.Kind kind) {
-    synchronized (lock) {
+    synchronized (replica) {
       Set<Field> fields = new LinkedHashSet<>(entries.keySet());
       state.get().registers().forEach(register -> fields.add(register.field()));
       fields.removeIf(field -> field.kind() != kind);
@@ -207,7 +210,7 @@ public final class AttributeCache {
 
   @SuppressWarnings("ReferenceEquality")
   public void write(Field field, @Nullable Object value) {
-    synchronized (lock) {
+    synchronized (replica) {
       CachedAttribute cached = entries.computeIfAbsent(field, unused -> new CachedAttribute());
       cached.replaced |= cached.value != value || !cached.isCurrent(state.get().get(field));
       cached.value = value;
@@ -220,7 +223,7 @@ public final class AttributeCache {
 
   /** Sets a value that is never sent, for a field that is not shared. */
   public void writeLocally(Field field, @Nullable Object value) {
-    synchronized (lock) {
+    synchronized (replica) {
       Register register = state.get().get(field);
       CachedAttribute cached = new CachedAttribute();
       cached.value = value;
@@ -232,7 +235,7 @@ public final class AttributeCache {
   /** Begins a commit. Returns null if there is nothing to check. */
   public @Nullable ChangeSet beginCommit(CommitScope scope) {
     List<DirtyCheck> checks = new ArrayList<>();
-    synchronized (lock) {
+    synchronized (replica) {
       entries.forEach(
           (field, cached) -> {
             if (cached.dirty || (scope == CommitScope.ALL && cached.watched && cached.handedOut)) {
@@ -244,7 +247,7 @@ public final class AttributeCache {
   }
 
   public boolean isDirty() {
-    synchronized (lock) {
+    synchronized (replica) {
       for (CachedAttribute cached : entries.values()) {
         if (cached.dirty) {
           return true;
@@ -256,14 +259,14 @@ public final class AttributeCache {
 
   /** Notes that the application no longer holds any of the values. */
   public void release() {
-    synchronized (lock) {
+    synchronized (replica) {
       entries.values().forEach(cached -> cached.handedOut = false);
     }
   }
 
   /** Evicts whatever may differ from the replicated state. */
   public void rollBack() {
-    synchronized (lock) {
+    synchronized (replica) {
       entries.values().removeIf(c -> c.dirty || (c.watched && c.handedOut && !c.encodingFailed));
     }
   }
@@ -271,7 +274,7 @@ public final class AttributeCache {
   /** Evicts everything, and returns the values that are current. */
   public Map<Field, Object> evictAll() {
     Map<Field, Object> values = new LinkedHashMap<>();
-    synchronized (lock) {
+    synchronized (replica) {
       entries.forEach(
           (field, cached) -> {
             if (cached.value != null && cached.isCurrent(state.get().get(field))) {
@@ -291,7 +294,7 @@ public final class AttributeCache {
     @SuppressWarnings("ArrayRecordComponent")
     record Shown(Field field, CachedAttribute cached, Object value, byte[] baseline) {}
     List<Shown> candidates = new ArrayList<>();
-    synchronized (lock) {
+    synchronized (replica) {
       entries.forEach(
           (field, c) -> {
             if (c.shownToListener && c.isIdle() && c.value != null && c.baseline != null) {
@@ -302,7 +305,7 @@ public final class AttributeCache {
     }
     for (Shown shown : candidates) {
       if (!Arrays.equals(shown.baseline, coder.encodeOr(shown.field, shown.value, null))) {
-        synchronized (lock) {
+        synchronized (replica) {
           if (shown.cached.isIdle() && Arrays.equals(shown.baseline, shown.cached.baseline)) {
             entries.remove(shown.field, shown.cached);
           }

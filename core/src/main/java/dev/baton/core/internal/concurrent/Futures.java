@@ -20,7 +20,7 @@ public final class Futures {
   private Futures() {}
 
   /**
-   * Waits through interrupts, since a reply must not leave early, and then restores them.
+   * Waits through interrupts, since a response must not leave early, and then restores them.
    *
    * @throws SessionUnavailableException if the future fails or takes too long
    */

@@ -60,7 +60,7 @@ public final class LiveSession implements DeltaSession, Replica.Attachment {
   private volatile @Nullable Object facade;
   private volatile @Nullable SessionEventQueue events;
 
-  /** The state in every status but {@code ATTACHED}, when it is the replica's. */
+  /** Unused while {@code ATTACHED}, because the replica then has the state. */
   @GuardedBy("replica")
   private SessionState ownState = SessionState.NONE;
 
@@ -148,7 +148,7 @@ public final class LiveSession implements DeltaSession, Replica.Attachment {
     return committer.commit(scope);
   }
 
-  /** Has the values that were handed out checked in the background for a while. */
+  /** Schedules background dirty checks of the values that were handed out. */
   public void usedOutsideRequests() {
     committer.beginBackgroundUse();
   }

@@ -101,7 +101,7 @@ public final class LiveSessions implements SessionEvents {
       return new Ended(session, false);
     }
     session = factory.apply(replica);
-    session.endWith(Objects.requireNonNull(swapped).outline());
+    session.endWith(Objects.requireNonNull(swapped).timesAsState());
     return new Ended(session, swapped.hasBindingListener || observer.readsValuesAtEnd());
   }
 }

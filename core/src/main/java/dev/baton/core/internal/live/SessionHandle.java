@@ -8,10 +8,11 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One request's use of a session: {@link LiveSession#open}, {@link #commit} before each part of the
- * reply, and {@link #close}. A session with an open handle neither expires nor is swapped out.
+ * response, and {@link #close}. A session with an open handle neither expires nor is swapped out.
  *
  * <p>Neither {@code DeltaManager.requestCompleted} nor Tomcat's {@code endAccess} says which of a
- * session's requests is ending. So a handle remembers its thread, by which it is found.
+ * session's requests is ending. So a handle remembers its thread, by which it is found. Tomcat
+ * skips {@code endAccess} for a session that has ended, whose open handles no longer matter.
  */
 public final class SessionHandle implements AutoCloseable {
 

@@ -253,7 +253,7 @@ public final class StoreWorker implements ReplicaListener {
       }
     } catch (IOException e) {
       LOG.error(
-          "{} stops without having saved its sessions. Those that no other node holds are lost.",
+          "{} stopped without saving its sessions. Those that no other node holds are lost.",
           application);
     } finally {
       store.close();

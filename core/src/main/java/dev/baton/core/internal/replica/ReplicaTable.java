@@ -118,7 +118,7 @@ public final class ReplicaTable {
     replica.markUnsaved();
   }
 
-  /** Has the state written, because it is known to differ from the record. */
+  /** Schedules a write, because the state is known to differ from the record. */
   public void recordOutdated(Replica replica) {
     listener.changed(replica, replica.state());
   }
@@ -128,7 +128,7 @@ public final class ReplicaTable {
     listener.accessed(replica);
   }
 
-  /** Has the store's thread swap the session in soon. */
+  /** Asks the store's thread to swap the session in. */
   public void requestSwapIn(Replica replica, SwappedSession swapped) {
     if (!swapped.isSwapInRequested()) {
       swapped.markSwapInRequested();

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SwappedSession {
 
-  /** Later than any real stamp, so that an outline is retained for every lost peer. */
+  /** Later than any real stamp, so that these times are retained for every lost peer. */
   private static final Stamp UNKNOWN = new Stamp(Long.MAX_VALUE, 0);
 
   public final long generation;
@@ -84,7 +84,7 @@ public final class SwappedSession {
   }
 
   /** Returns the session's times as a state, which is never merged or sent. */
-  public SessionState outline() {
+  public SessionState timesAsState() {
     return SessionState.of(
         generation,
         List.of(

@@ -30,7 +30,8 @@ public enum Counter {
   REPAIRS_FINISHED(APPLICATION, "repairs", "repairs", "Completed repair rounds."),
   REPAIRED_SESSIONS(
       APPLICATION, "repairedSessions", "repaired.sessions", "Sessions added or updated by repair."),
-  CONFLICTS(APPLICATION, "conflicts", "conflicts", "Writes lost to a concurrent one, at least."),
+  CONFLICTS(
+      APPLICATION, "conflicts", "conflicts", "Writes lost to a concurrent one (a lower bound)."),
   ENCODING_FAILURES(
       APPLICATION, "encodingFailures", "encoding.failures", "Values that could not be encoded."),
   DECODING_FAILURES(

@@ -63,7 +63,7 @@ public final class TombstoneCollector {
               || (swapped != null && swapped.isSwapInRequested())) {
             return;
           }
-          SessionState state = swapped == null ? replica.state() : swapped.outline();
+          SessionState state = swapped == null ? replica.state() : swapped.timesAsState();
           if (isGarbage(state, replica.accessedMillis())) {
             remove(replica, swapped, state);
           } else if (SessionLifetime.retentionMillis(state) == SessionLifetime.UNLIMITED) {

@@ -60,6 +60,7 @@ final class FrameDispatcher {
   }
 
   BiConsumer<ConnectionHandler, Frame> handlerFor(Class<?> type) {
-    return Objects.requireNonNull(handlers.get(type), "A frame type has no handler");
+    return Objects.requireNonNull(
+        handlers.get(type), () -> type + " has no entry in FrameDispatcher");
   }
 }

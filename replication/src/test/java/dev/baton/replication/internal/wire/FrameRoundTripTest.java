@@ -31,6 +31,7 @@ class FrameRoundTripTest {
     }
 
     assertThat(covered)
+        .as("the types that RandomFrames generates; add a missing one there")
         .contains(Frame.class.getPermittedSubclasses())
         .contains(ClusterMessage.class.getPermittedSubclasses());
   }

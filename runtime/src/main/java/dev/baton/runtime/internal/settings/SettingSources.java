@@ -63,6 +63,11 @@ public final class SettingSources {
                   case CONTAINER -> true;
                 });
     sources.values.putIfAbsent(Setting.STORE, none);
+    direct.keySet().stream()
+        .filter(
+            setting ->
+                setting.scope == Setting.Scope.PERSISTENCE && !sources.values.containsKey(setting))
+        .forEach(setting -> sources.warnings.add(setting.key() + " has no effect without store."));
     return sources;
   }
 

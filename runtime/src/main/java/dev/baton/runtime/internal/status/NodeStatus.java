@@ -43,12 +43,12 @@ public final class NodeStatus {
     return isLive() && node.isSafeToStop();
   }
 
-  Reply metrics(Application requested) {
-    return Reply.of(
+  StatusResponse metrics(Application requested) {
+    return StatusResponse.of(
         HTTP_OK, PrometheusText.CONTENT_TYPE, PrometheusText.of(node, shownBy(requested)));
   }
 
-  Reply json(Application requested, @Nullable String jvmRoute) {
+  StatusResponse json(Application requested, @Nullable String jvmRoute) {
     List<Application> shown = shownBy(requested);
     ThrottledSupplier.Reading<SessionStatistics> census = statistics.get();
     List<Map<String, Object>> peers =
@@ -66,7 +66,7 @@ public final class NodeStatus {
             .put("metrics", read(Metrics.OF_NODE, node))
             .put("applications", shown.stream().map(NodeStatus::describe).toList())
             .put("census", census == null ? null : describe(census, shown));
-    return Reply.of(HTTP_OK, "application/json", status + "\n");
+    return StatusResponse.of(HTTP_OK, "application/json", status + "\n");
   }
 
   private List<Application> shownBy(Application requested) {

@@ -16,11 +16,11 @@ import java.util.Objects;
  * style and the script are inline, and the content security policy allows only them, by hash.
  */
 final class StatusPage {
-  static final Reply REPLY = assemble();
+  static final StatusResponse RESPONSE = assemble();
 
   private StatusPage() {}
 
-  private static Reply assemble() {
+  private static StatusResponse assemble() {
     String style = read("page.css");
     String script = read("format.js") + read("plots.js") + read("view.js") + read("poll.js");
     String html =
@@ -30,13 +30,14 @@ final class StatusPage {
     String policy =
         String.join(
             "; ",
-            Reply.DENY_ALL,
+            StatusResponse.DENY_ALL,
             "style-src " + hash(style),
             "script-src " + hash(script),
             "connect-src 'self'",
             "img-src data:",
             "require-trusted-types-for 'script'");
-    return Reply.of(HTTP_OK, "text/html;charset=UTF-8", html).with(Reply.POLICY_HEADER, policy);
+    return StatusResponse.of(HTTP_OK, "text/html;charset=UTF-8", html)
+        .with(StatusResponse.POLICY_HEADER, policy);
   }
 
   private static String read(String name) {

@@ -15,8 +15,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The routes under one application's {@code statusPath}. All other paths are the application's. */
 public final class StatusRoutes {
-  private final Map<String, Supplier<Reply>> open;
-  private final Map<String, Supplier<Reply>> restricted;
+  private final Map<String, Supplier<StatusResponse>> open;
+  private final Map<String, Supplier<StatusResponse>> restricted;
 
   public StatusRoutes(
       NodeStatus node, Application application, String contextPath, @Nullable String jvmRoute) {
@@ -31,7 +31,7 @@ public final class StatusRoutes {
             entry(base + "/safe-to-stop", () -> probe(node.isSafeToStop(), "safe", "unsafe")));
     this.restricted =
         Map.ofEntries(
-            entry(base + "/", () -> StatusPage.REPLY),
+            entry(base + "/", () -> StatusPage.RESPONSE),
             entry(base + "/status.json", () -> node.json(application, jvmRoute)),
             entry(base + "/metrics", () -> node.metrics(application)));
   }
@@ -45,31 +45,33 @@ public final class StatusRoutes {
    *
    * @param accessCheck returns the rejection, or null if the client may see the status
    */
-  public Reply reply(String method, String path, Supplier<@Nullable Reply> accessCheck) {
+  public StatusResponse respond(
+      String method, String path, Supplier<@Nullable StatusResponse> accessCheck) {
     if (!method.equals("GET") && !method.equals("HEAD")) {
-      return Reply.text(HTTP_BAD_METHOD, "Use GET or HEAD.").with("Allow", "GET, HEAD");
+      return StatusResponse.text(HTTP_BAD_METHOD, "Use GET or HEAD.").with("Allow", "GET, HEAD");
     }
-    Supplier<Reply> content = restricted.get(path);
+    Supplier<StatusResponse> content = restricted.get(path);
     if (content == null) {
       return Objects.requireNonNull(open.get(path)).get();
     }
     try {
-      Reply rejection = accessCheck.get();
+      StatusResponse rejection = accessCheck.get();
       return rejection != null ? rejection : content.get();
     } catch (SessionUnavailableException e) {
       // The cause is left out, because the client may not be authorized.
-      return Reply.text(HTTP_UNAVAILABLE, "The status is temporarily unavailable.")
+      return StatusResponse.text(HTTP_UNAVAILABLE, "The status is temporarily unavailable.")
           .with("Retry-After", "1");
     }
   }
 
-  private static Reply probe(boolean passes, String yes, String no) {
-    return passes ? Reply.text(HTTP_OK, yes) : Reply.text(HTTP_UNAVAILABLE, no);
+  private static StatusResponse probe(boolean passes, String yes, String no) {
+    return passes ? StatusResponse.text(HTTP_OK, yes) : StatusResponse.text(HTTP_UNAVAILABLE, no);
   }
 
   /** The location is relative, like all of the page's URLs, so that a proxy can remap the path. */
-  private static Reply redirectToPage(String path) {
+  private static StatusResponse redirectToPage(String path) {
     String location = path.substring(path.lastIndexOf('/') + 1) + "/";
-    return Reply.text(HTTP_MOVED_TEMP, "The page is at " + location).with("Location", location);
+    return StatusResponse.text(HTTP_MOVED_TEMP, "The page is at " + location)
+        .with("Location", location);
   }
 }

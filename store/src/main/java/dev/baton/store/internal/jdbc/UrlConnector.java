@@ -75,7 +75,7 @@ public final class UrlConnector implements Connector {
       return DriverManager.getDriver(url);
     } catch (SQLException e) {
       throw new IOException(
-          "no JDBC driver accepts the URL. Check it, and put the driver in Tomcat's lib directory");
+          "no JDBC driver accepts the URL. Check it, and put the driver on the class path, such as in Tomcat's lib directory");
     }
   }
 

@@ -18,7 +18,8 @@ import org.jspecify.annotations.Nullable;
  * Begins and ends each request of a host's Baton applications.
  *
  * <p>It sits on the host and not on the context. There it runs before request listeners and the
- * authenticator, which may use the session, and it is still ahead of the reply after error pages.
+ * authenticator, which may use the session, and it is still ahead of the response after error
+ * pages.
  */
 public final class BatonValve extends ValveBase {
   private final Map<Context, RequestHooks> applications = new ConcurrentHashMap<>();

@@ -5,10 +5,10 @@ import org.apache.catalina.connector.OutputBuffer;
 import org.apache.catalina.connector.Response;
 
 /**
- * Decides which of a reply's writes could put bytes on the wire, and replicates before those.
+ * Decides which of a response's writes could put bytes on the wire, and replicates before those.
  *
  * <p>Values are checked for changes made in place only before the first byte and before the last,
- * so a streamed reply does not pay for each write. In between, only what was set is sent.
+ * so a streamed response does not pay for each write. In between, only what was set is sent.
  */
 final class Gate {
   private static final int MAX_BYTES_PER_CHAR = 4;
@@ -29,7 +29,7 @@ final class Gate {
   /** Each of these returns whether the application's output is still wanted. */
   boolean beforeBytes(int count) {
     long total = response.getContentWritten() + count;
-    // Tomcat 11 sends the reply as soon as its Content-Length is reached, however small it is.
+    // Tomcat 11 sends the response as soon as its Content-Length is reached, however small it is.
     if (completes(total) || (total > response.getBufferSize() && !response.isCommitted())) {
       replicated.replicate(CommitScope.ALL);
     }
@@ -79,7 +79,7 @@ final class Gate {
     return !replicated.isRejected();
   }
 
-  /** Whether a client could have the whole reply after this many bytes, with no end mark. */
+  /** Whether a client could have the whole response after this many bytes, with no end mark. */
   private boolean completes(long bytes) {
     long length = response.getCoyoteResponse().getContentLengthLong();
     return length >= 0 && bytes >= length;

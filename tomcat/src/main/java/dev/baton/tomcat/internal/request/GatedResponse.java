@@ -34,8 +34,8 @@ public final class GatedResponse extends HttpServletResponseWrapper {
 
   /**
    * Ends a forward as Tomcat ends one with a bare response: further output is dropped, and the
-   * reply leaves when the filters are done. Tomcat 10.1 would close a wrapper's writer, and so send
-   * it now.
+   * response leaves when the filters are done. Tomcat 10.1 would close a wrapper's writer, and so
+   * send it now.
    */
   void endForward() {
     forwarded = true;

@@ -4,7 +4,7 @@ import jakarta.servlet.ServletOutputStream;
 import jakarta.servlet.WriteListener;
 import java.io.IOException;
 
-/** A reply's byte stream, behind the {@link Gate}. */
+/** A response's byte stream, behind the {@link Gate}. */
 final class GatedStream extends ServletOutputStream {
   final ServletOutputStream out;
   private final Gate gate;

@@ -2,7 +2,7 @@ package dev.baton.tomcat.internal.request;
 
 import java.io.PrintWriter;
 
-/** A reply's writer, behind the {@link Gate}. It buffers nothing itself. */
+/** A response's writer, behind the {@link Gate}. It buffers nothing itself. */
 final class GatedWriter extends PrintWriter {
   final PrintWriter target;
   private final Gate gate;

@@ -24,7 +24,9 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One request and its reply. It commits the request's sessions, and turns a failure into a 503. */
+/**
+ * One request and its response. It commits the request's sessions, and turns a failure into a 503.
+ */
 final class ReplicatedRequest implements RequestScope.Owner {
   private static final Logger LOG = LoggerFactory.getLogger(ReplicatedRequest.class);
   private static final String ATTRIBUTE = ReplicatedRequest.class.getName();
@@ -38,7 +40,7 @@ final class ReplicatedRequest implements RequestScope.Owner {
   final Request request;
   final Response response;
 
-  /** Whether the {@code filter} setting lets this request's reply leave without waiting. */
+  /** Whether the {@code filter} setting lets this request's response leave without waiting. */
   boolean filtered;
 
   private @Nullable RequestStatistics statistics;
@@ -78,7 +80,7 @@ final class ReplicatedRequest implements RequestScope.Owner {
     }
   }
 
-  /** Returns once the changes so far are replicated, or the reply has been turned into a 503. */
+  /** Returns once the changes so far are replicated, or the response has been turned into a 503. */
   void replicate(CommitScope depth) {
     if (rejected || finished) {
       return;
@@ -104,7 +106,7 @@ final class ReplicatedRequest implements RequestScope.Owner {
     }
   }
 
-  /** The application is done with the request, and the rest of the reply is about to leave. */
+  /** The application is done with the request, and the rest of the response is about to leave. */
   void finish() {
     if (!finished) {
       replicate(CommitScope.ALL);
@@ -135,12 +137,14 @@ final class ReplicatedRequest implements RequestScope.Owner {
     return scope.used();
   }
 
-  /** Whether the application's reply has been withdrawn, so that its further output is dropped. */
+  /**
+   * Whether the application's response has been withdrawn, so that its further output is dropped.
+   */
   boolean isRejected() {
     return rejected;
   }
 
-  /** Withdraws the application's reply. The client must not take it as a confirmation. */
+  /** Withdraws the application's response. The client must not take it as a confirmation. */
   @Override
   public void reject(SessionUnavailableException cause) {
     if (rejected) {
@@ -149,7 +153,7 @@ final class ReplicatedRequest implements RequestScope.Owner {
     rejected = true;
     if (WARNINGS.tryAcquire(Ticker.SYSTEM.millis())) {
       LOG.warn(
-          "A request gets 503. {}. Further ones are only counted for a minute.",
+          "A request was answered with 503. {}. This is not logged again for a minute.",
           cause.getMessage());
     }
     if (response.isCommitted()) {

@@ -19,7 +19,7 @@ import org.apache.tomcat.util.descriptor.web.FilterDef;
 import org.apache.tomcat.util.descriptor.web.FilterMap;
 import org.jspecify.annotations.Nullable;
 
-/** All that one application needs so that its replies wait for replication. */
+/** All that one application needs so that its responses wait for replication. */
 public final class RequestHooks {
   private static final String FILTER = "Baton";
 

@@ -1,4 +1,4 @@
-/** Hooks into each request, so that replication ends before the reply begins. */
+/** Hooks into each request, so that replication ends before the response begins. */
 @NullMarked
 package dev.baton.tomcat.internal.request;
 

@@ -284,7 +284,9 @@ public final class BatonSession extends StandardSession {
     }
   }
 
-  /** Makes the request's reply wait for an id change or a logout. Outside a request, waits now. */
+  /**
+   * Makes the request's response wait for an id change or a logout. Outside a request, waits now.
+   */
   private void awaitReplication() {
     RequestScope scope = RequestScope.current();
     if (scope != null) {

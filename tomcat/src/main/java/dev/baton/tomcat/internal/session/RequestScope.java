@@ -19,13 +19,13 @@ import org.jspecify.annotations.Nullable;
 public final class RequestScope {
   private static final ThreadLocal<@Nullable RequestScope> CURRENT = new ThreadLocal<>();
 
-  /** The request's side of the scope, which can turn the reply into a 503. */
+  /** The request's side of the scope, which can turn the response into a 503. */
   public interface Owner {
     void reject(SessionUnavailableException cause);
   }
 
   /**
-   * A session that the reply must wait for.
+   * A session that the response must wait for.
    *
    * @param handle null if the request has only ended the session or changed its id
    */
@@ -68,7 +68,8 @@ public final class RequestScope {
   }
 
   /**
-   * Turns the reply of this thread's request, if any, into a 503, even if the exception is caught.
+   * Turns the response of this thread's request, if any, into a 503, even if the exception is
+   * caught.
    */
   static SessionUnavailableException reject(SessionUnavailableException cause) {
     RequestScope scope = current();

@@ -3,7 +3,7 @@ package dev.baton.tomcat.internal.status;
 import static jakarta.servlet.http.HttpServletResponse.SC_FORBIDDEN;
 import static java.util.regex.Pattern.CASE_INSENSITIVE;
 
-import dev.baton.runtime.internal.status.Reply;
+import dev.baton.runtime.internal.status.StatusResponse;
 import dev.baton.tomcat.internal.catalina.TomcatInternals;
 import java.util.Collections;
 import java.util.regex.Pattern;
@@ -33,11 +33,11 @@ final class LoopbackCheck {
   private LoopbackCheck() {}
 
   /** Returns null if the request may pass. */
-  static @Nullable Reply rejection(Request request) {
+  static @Nullable StatusResponse rejection(Request request) {
     String reason = reasonToReject(request);
     return reason == null
         ? null
-        : Reply.text(
+        : StatusResponse.text(
             SC_FORBIDDEN,
             "The status is open only to requests that come directly from the same machine, and this one "
                 + reason

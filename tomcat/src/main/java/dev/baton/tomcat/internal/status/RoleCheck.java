@@ -4,7 +4,7 @@ import static jakarta.servlet.http.HttpServletResponse.SC_FORBIDDEN;
 import static jakarta.servlet.http.HttpServletResponse.SC_UNAUTHORIZED;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.baton.runtime.internal.status.Reply;
+import dev.baton.runtime.internal.status.StatusResponse;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.security.Principal;
@@ -23,7 +23,7 @@ record RoleCheck(Context context, String role) {
    *
    * @throws dev.baton.core.SessionUnavailableException if the request names an unknown session
    */
-  @Nullable Reply rejection(Request request) {
+  @Nullable StatusResponse rejection(Request request) {
     // The realm and the principal may be classes of the application.
     ClassLoader outer = context.bind(false, null);
     try {
@@ -34,10 +34,12 @@ record RoleCheck(Context context, String role) {
         return null;
       }
       // The page's script identifies itself, so that an expired login opens no password prompt.
-      // A correct password without the role gets the same reply as a wrong one, to stop guessing.
+      // A correct password without the role gets the same response as a wrong one, to stop
+      // guessing.
       return request.getHeader("X-Requested-With") != null
-          ? Reply.text(SC_FORBIDDEN, "This requires the role that statusRole names.")
-          : Reply.text(SC_UNAUTHORIZED, "Log in as a user with the role that statusRole names.")
+          ? StatusResponse.text(SC_FORBIDDEN, "This requires the role that statusRole names.")
+          : StatusResponse.text(
+                  SC_UNAUTHORIZED, "Log in as a user with the role that statusRole names.")
               .with("WWW-Authenticate", "Basic realm=\"Baton status\", charset=\"UTF-8\"");
     } finally {
       context.unbind(false, outer);

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.baton.runtime.internal.node.Application;
 import dev.baton.runtime.internal.status.NodeStatus;
-import dev.baton.runtime.internal.status.Reply;
+import dev.baton.runtime.internal.status.StatusResponse;
 import dev.baton.runtime.internal.status.StatusRoutes;
 import dev.baton.tomcat.internal.request.RequestInterceptor;
 import java.io.IOException;
@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** Answers the requests for an application's status routes. */
 public final class StatusInterceptor implements RequestInterceptor {
   private final StatusRoutes routes;
-  private final Function<Request, @Nullable Reply> accessCheck;
+  private final Function<Request, @Nullable StatusResponse> accessCheck;
 
   public StatusInterceptor(
       Context context, NodeStatus node, Application application, String routeSuffix) {
@@ -35,12 +35,13 @@ public final class StatusInterceptor implements RequestInterceptor {
     if (!routes.contains(path) || response.isError()) {
       return false;
     }
-    Reply reply = routes.reply(request.getMethod(), path, () -> accessCheck.apply(request));
-    byte[] body = reply.body().getBytes(UTF_8);
+    StatusResponse result =
+        routes.respond(request.getMethod(), path, () -> accessCheck.apply(request));
+    byte[] body = result.body().getBytes(UTF_8);
     // Not sendError, which would run the application's error page.
-    response.setStatus(reply.status());
-    reply.headers().forEach(response::setHeader);
-    response.setContentType(reply.type());
+    response.setStatus(result.status());
+    result.headers().forEach(response::setHeader);
+    response.setContentType(result.type());
     response.setContentLength(body.length);
     if (!request.getMethod().equals("HEAD")) {
       response.getOutputStream().write(body);

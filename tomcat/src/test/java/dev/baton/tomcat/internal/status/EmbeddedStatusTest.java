@@ -3,12 +3,12 @@ package dev.baton.tomcat.internal.status;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.baton.testing.Browser;
 import dev.baton.testing.FreePorts;
+import dev.baton.testing.HttpEndpoint;
+import dev.baton.testing.Response;
+import dev.baton.testing.Waits;
 import dev.baton.tomcat.BatonManager;
-import java.net.URI;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -24,7 +24,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 class EmbeddedStatusTest {
   private final Tomcat tomcat = new Tomcat();
-  private final HttpClient client = HttpClient.newHttpClient();
+
   private final BatonManager manager = new BatonManager();
   private Context context;
 
@@ -59,7 +59,7 @@ class EmbeddedStatusTest {
         .contains("\nbaton_sessions{manager=\"localhost/\"} 1\n");
 
     context.stop();
-    assertThat(get("/ops/baton/live").statusCode()).isEqualTo(404);
+    assertThat(get("/ops/baton/live").status()).isEqualTo(404);
     context.start();
     assertThat(get("/ops/baton/live").body()).isEqualTo("live\n");
   }
@@ -87,28 +87,21 @@ class EmbeddedStatusTest {
                 return held.isDone();
               });
 
-      List<CompletableFuture<HttpResponse<String>>> replies =
+      List<CompletableFuture<Response>> responses =
           Stream.of("live", "ready", "safe-to-stop")
-              .map(probe -> ask("/ops/baton/" + probe))
+              .map(probe -> Waits.inBackground(() -> get("/ops/baton/" + probe)))
               .toList();
 
-      assertThat(replies)
-          .map(reply -> reply.join().statusCode() + " " + reply.join().body())
+      assertThat(responses)
+          .map(response -> response.join().status() + " " + response.join().body())
           .containsExactly("503 stuck\n", "503 unready\n", "503 unsafe\n");
     } finally {
       released.complete(null);
     }
-    assertThat(get("/ops/baton/live").statusCode()).isEqualTo(200);
+    assertThat(get("/ops/baton/live").status()).isEqualTo(200);
   }
 
-  private HttpResponse<String> get(String path) {
-    return ask(path).join();
-  }
-
-  private CompletableFuture<HttpResponse<String>> ask(String path) {
-    URI uri = URI.create("http://127.0.0.1:" + tomcat.getConnector().getLocalPort() + path);
-    return client.sendAsync(
-        HttpRequest.newBuilder(uri).timeout(Duration.ofMinutes(1)).build(),
-        HttpResponse.BodyHandlers.ofString());
+  private Response get(String path) {
+    return new Browser().get(HttpEndpoint.loopback(tomcat.getConnector().getLocalPort()), path);
   }
 }

@@ -2,7 +2,7 @@ package dev.baton.tomcat.internal.status;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.baton.runtime.internal.status.Reply;
+import dev.baton.runtime.internal.status.StatusResponse;
 import org.apache.catalina.connector.Connector;
 import org.apache.catalina.connector.Request;
 import org.junit.jupiter.api.Test;
@@ -29,9 +29,9 @@ class LoopbackCheckTest {
   }
 
   private static void assertRejected(Request request, String cause) {
-    Reply reply = LoopbackCheck.rejection(request);
-    assertThat(reply.status()).isEqualTo(403);
-    assertThat(reply.body()).contains(cause, "statusRole");
+    StatusResponse response = LoopbackCheck.rejection(request);
+    assertThat(response.status()).isEqualTo(403);
+    assertThat(response.body()).contains(cause, "statusRole");
   }
 
   @ParameterizedTest

@@ -4,7 +4,7 @@ import java.util.HashMap;
 import java.util.Map;
 
 /** A complete HTTP response, with headers that forbid caching and embedding. */
-public record Reply(int status, String type, String body, Map<String, String> headers) {
+public record StatusResponse(int status, String type, String body, Map<String, String> headers) {
   static final String POLICY_HEADER = "Content-Security-Policy";
   static final String DENY_ALL =
       "default-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
@@ -16,17 +16,17 @@ public record Reply(int status, String type, String body, Map<String, String> he
           Map.entry("X-Content-Type-Options", "nosniff"),
           Map.entry("Cross-Origin-Resource-Policy", "same-origin"));
 
-  static Reply of(int status, String type, String body) {
-    return new Reply(status, type, body, COMMON_HEADERS);
+  static StatusResponse of(int status, String type, String body) {
+    return new StatusResponse(status, type, body, COMMON_HEADERS);
   }
 
-  public static Reply text(int status, String line) {
+  public static StatusResponse text(int status, String line) {
     return of(status, "text/plain;charset=UTF-8", line + "\n");
   }
 
-  public Reply with(String header, String value) {
+  public StatusResponse with(String header, String value) {
     Map<String, String> all = new HashMap<>(headers);
     all.put(header, value);
-    return new Reply(status, type, body, all);
+    return new StatusResponse(status, type, body, all);
   }
 }
