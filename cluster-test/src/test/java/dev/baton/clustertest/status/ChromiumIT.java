@@ -175,8 +175,7 @@ class ChromiumIT {
 
       chromium.open(URI.create(joiner.uri("/app/baton").toString().replace("//", "//ada:ada@")));
       chromium.awaitText("#verdict", "This node is copying the sessions");
-      chromium.awaitText(
-          "#applications tr", ".* Out of sync [1-9]\\d%, [1-9]\\d* received .*");
+      chromium.awaitText("#applications tr", ".* Out of sync [1-9]\\d%, [1-9]\\d* received .*");
       joiner.log().await(" sessions received from node " + source.address(), "% done");
       chromium.screenshot("status-transfer");
 

@@ -65,8 +65,7 @@ public record StoreFactory(
           .getConstructor(String.class)
           .newInstance(application);
     } catch (ClassNotFoundException e) {
-      advice =
-          "put the class on the class path: into the application, or into Tomcat's lib directory";
+      advice = "put the class into the application's class path, or into Tomcat's lib directory";
     } catch (ClassCastException e) {
       advice = "the class must implement " + SessionStore.class.getName();
     } catch (InvocationTargetException | ExceptionInInitializerError e) {
