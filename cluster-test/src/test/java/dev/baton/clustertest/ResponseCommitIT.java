@@ -146,12 +146,11 @@ class ResponseCommitIT {
   void aStreamedResponseEncodesAtItsStartAndEndAndNotOnEachWrite(String with) {
     Browser user = new Browser();
     user.get(a, "/app/reply/new").text();
-    int before = Integer.parseInt(a.run("events encoded"));
 
     assertThat(user.get(a, "/app/reply/stream?with=" + with).text()).hasSize(500_000);
 
     assertThat(user.run(b, "get counter")).isEqualTo("2");
-    assertThat(Integer.parseInt(a.run("events encoded")) - before).isBetween(2, 4);
+    assertThat(Integer.parseInt(a.run("events encoded:" + with))).isBetween(2, 4);
   }
 
   private Stream<ResponseStyle> styles() {

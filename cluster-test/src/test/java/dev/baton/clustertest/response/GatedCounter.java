@@ -14,6 +14,7 @@ final class GatedCounter implements Serializable {
 
   private volatile int count;
   private transient volatile String gate;
+  private transient volatile String event;
 
   /** Changes the session's counter. The request's parameter {@code gate} may name a gate. */
   static void change(HttpServletRequest request) {
@@ -26,8 +27,15 @@ final class GatedCounter implements Serializable {
     counter.gate = gate;
   }
 
+  /** Counts this session's encodings apart from other sessions' background dirty checks. */
+  static void countEncodingsAs(HttpSession session, String event) {
+    ((GatedCounter) session.getAttribute("counter")).event = event;
+  }
+
   private void writeObject(ObjectOutputStream out) throws IOException {
-    EventCounter.record("encoded");
+    if (event != null) {
+      EventCounter.record(event);
+    }
     if (gate != null) {
       Gates.hold(gate);
     }

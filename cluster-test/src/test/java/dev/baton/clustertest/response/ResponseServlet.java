@@ -160,6 +160,7 @@ public final class ResponseServlet extends HttpServlet {
   /** Sends 500 flushed pieces, with a change before the first and another after the last. */
   private static void stream(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
+    GatedCounter.countEncodingsAs(request.getSession(), "encoded:" + request.getParameter("with"));
     GatedCounter.change(request);
     for (int piece = 0; piece < 500; piece++) {
       if (request.getParameter("with").equals("writer")) {
