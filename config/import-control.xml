@@ -112,8 +112,13 @@
 
   <!-- The examples import nothing of Baton's: an application does not change. -->
   <subpackage name="example">
+    <allow pkg="jakarta"/>
+    <allow pkg="org.apache.shiro"/>
     <allow pkg="org.apache.wicket"/>
+    <allow pkg="org.hibernate"/>
+    <allow pkg="org.owasp.encoder"/>
     <allow pkg="org.springframework"/>
+    <allow pkg="org.thymeleaf"/>
   </subpackage>
 
   <!-- The shop is an ordinary application: it knows nothing of Baton. -->

@@ -13,8 +13,11 @@
   <description>Small applications that use Baton. The suites in cluster-test run them.</description>
 
   <modules>
+    <module>faces</module>
+    <module>shiro</module>
     <module>spring-boot-3</module>
     <module>spring-boot-4</module>
+    <module>spring-mvc</module>
     <module>wicket</module>
   </modules>
 
@@ -37,11 +40,19 @@
               <rules>
                 <bannedDependencies>
                   <includes combine.children="append">
+                    <include>com.h2database:h2</include>
                     <include>dev.baton:baton-spring-boot-starter</include>
+                    <include>jakarta.annotation</include>
                     <include>jakarta.servlet</include>
+                    <include>org.apache.shiro</include>
                     <include>org.apache.wicket</include>
+                    <include>org.glassfish:jakarta.faces</include>
+                    <include>org.hibernate.orm</include>
+                    <include>org.jboss.weld.servlet</include>
                     <include>org.slf4j</include>
+                    <include>org.springframework</include>
                     <include>org.springframework.boot</include>
+                    <include>org.thymeleaf</include>
                   </includes>
                 </bannedDependencies>
               </rules>
