@@ -1,6 +1,7 @@
 package dev.baton.core.internal.attribute;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.replica.Replica;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
@@ -12,12 +13,13 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The decoded values of one session on this node. Each is decoded on first use, and stays the same
- * instance until another node writes its field.
+ * instance until another node writes its field. A request that has fetched it keeps it even then.
  *
  * <p>The cache is guarded by the session lock. Methods that say that they run application code
  * release it meanwhile, so their callers must not hold it.
@@ -31,6 +33,7 @@ public final class AttributeCache {
   private final Supplier<SessionState> state;
   private final ValueCoder coder;
   private final ActivationCallbacks callbacks;
+  private final ValueUsers users;
 
   @GuardedBy("replica")
   private final Map<Field, CachedAttribute> entries = new LinkedHashMap<>(4);
@@ -47,19 +50,35 @@ public final class AttributeCache {
     this.state = state;
     this.coder = coder;
     this.callbacks = callbacks;
+    this.users = new ValueUsers(replica);
+  }
+
+  public ValueUsers users() {
+    return users;
+  }
+
+  /** Starts to record a request's values. It is anonymous if its uses will not name it. */
+  public RequestValues openRequest(boolean anonymous) {
+    synchronized (replica) {
+      return users.open(anonymous, entries.values());
+    }
   }
 
   /**
    * Returns a field's value. Runs application code.
    *
+   * @param request the caller's request, if it is known
    * @param handOut whether the caller may change the value
    */
-  public @Nullable Object read(Field field, boolean handOut) {
+  public @Nullable Object read(Field field, @Nullable RequestValues request, boolean handOut) {
     Register register;
     synchronized (replica) {
-      CachedAttribute cached = current(field);
+      if (handOut) {
+        users.awaitCallbacks(entries.get(field));
+      }
+      CachedAttribute cached = visible(field, request);
       if (cached != null) {
-        return take(cached, handOut);
+        return take(cached, request, handOut);
       }
       for (InCallback running : inCallbacks) {
         if (running.thread == Thread.currentThread() && running.field.equals(field)) {
@@ -71,15 +90,18 @@ public final class AttributeCache {
         return null;
       }
     }
-    CachedAttribute decoded = decode(register);
+    CachedAttribute decoded = decode(register, true);
     synchronized (replica) {
       // A parallel request may have been faster, and all must share one instance.
+      if (handOut) {
+        users.awaitCallbacks(entries.get(field));
+      }
       CachedAttribute cached = current(field);
       if (cached == null) {
         cached = decoded;
         entries.put(field, cached);
       }
-      return take(cached, handOut);
+      return take(cached, request, handOut);
     }
   }
 
@@ -89,37 +111,54 @@ public final class AttributeCache {
     boolean cacheable;
     synchronized (replica) {
       CachedAttribute cached = entries.get(field);
-      if (cached != null && !cached.dirty && register.stamp().equals(cached.stamp)) {
-        return take(cached, false);
+      if (cached != null && !cached.dirty && cached.correspondsTo(register)) {
+        return take(cached, null, false);
       }
       cacheable = register.equals(state.get().get(field)) && current(field) == null;
     }
-    if (cacheable) {
-      return read(field, false);
-    }
-    Object value = coder.decode(register);
-    if (value != null && coder.isActivationListener(value)) {
-      callbacks.activate(value);
-    }
-    return value;
+    return cacheable ? read(field, null, false) : decode(register, false).value;
   }
 
-  private static @Nullable Object take(CachedAttribute cached, boolean handOut) {
-    cached.handedOut |= handOut;
-    cached.shownToListener |= !handOut;
+  private @Nullable Object take(
+      CachedAttribute cached, @Nullable RequestValues request, boolean handOut) {
+    if (!handOut) {
+      cached.shownToListener = true;
+    } else if (cached.watched) {
+      users.add(cached, request);
+    }
     return cached.value;
   }
 
-  private CachedAttribute decode(Register register) {
-    CachedAttribute cached = new CachedAttribute();
+  /** Decodes a value, and runs its hooks and callback where they cannot disturb the caller. */
+  private CachedAttribute decode(Register register, boolean toCache) {
+    byte[] bytes = register.value();
+    if (bytes != null && AttributeCodec.mayRunHooks(bytes)) {
+      return coder.hooks().call(() -> prepare(register, coder.decode(register), toCache));
+    }
     Object value = coder.decode(register);
+    if (value == null || !coder.isActivationListener(value)) {
+      return prepare(register, value, toCache);
+    }
+    // A second run needs an instance of its own, since the first may still be in its callback.
+    AtomicBoolean first = new AtomicBoolean(true);
+    return coder
+        .hooks()
+        .call(
+            () ->
+                prepare(
+                    register, first.getAndSet(false) ? value : coder.decode(register), toCache));
+  }
+
+  /** Activates a decoded value, and takes its baseline. */
+  private CachedAttribute prepare(Register register, @Nullable Object value, boolean toCache) {
+    Field field = register.field();
+    CachedAttribute cached = new CachedAttribute(field);
     cached.value = value;
-    cached.stamp = register.stamp();
+    cached.source = register;
     if (value == null) {
       return cached;
     }
-    Field field = register.field();
-    boolean watch = coder.watches(field, value);
+    boolean watch = toCache && coder.watches(field, value);
     cached.baseline = watch ? coder.encodeOr(field, value, null) : null;
     if (coder.isActivationListener(value)) {
       runCallbacks(Map.of(field, value), () -> callbacks.activate(value));
@@ -154,18 +193,25 @@ public final class AttributeCache {
     return cached != null && cached.isCurrent(state.get().get(field)) ? cached : null;
   }
 
+  /** Returns the instance that the request already has, or else the current one. */
+  @GuardedBy("replica")
+  private @Nullable CachedAttribute visible(Field field, @Nullable RequestValues request) {
+    CachedAttribute kept = request == null ? null : request.instance(field);
+    return kept != null ? kept : current(field);
+  }
+
   /** Returns the field's value if it is decoded or has been set. */
-  public @Nullable Object ifDecoded(Field field) {
+  public @Nullable Object ifDecoded(Field field, @Nullable RequestValues request) {
     synchronized (replica) {
-      CachedAttribute cached = current(field);
+      CachedAttribute cached = visible(field, request);
       return cached == null ? null : cached.value;
     }
   }
 
   /** Whether the field has a value, even one that this node cannot read. */
-  public boolean has(Field field) {
+  public boolean has(Field field, @Nullable RequestValues request) {
     synchronized (replica) {
-      CachedAttribute cached = current(field);
+      CachedAttribute cached = visible(field, request);
       if (cached != null && (cached.dirty || cached.value != null)) {
         return cached.value != null;
       }
@@ -209,47 +255,53 @@ public final class AttributeCache {
   }
 
   @SuppressWarnings("ReferenceEquality")
-  public void write(Field field, @Nullable Object value) {
+  public void write(Field field, @Nullable Object value, @Nullable RequestValues request) {
     synchronized (replica) {
-      CachedAttribute cached = entries.computeIfAbsent(field, unused -> new CachedAttribute());
-      cached.replaced |= cached.value != value || !cached.isCurrent(state.get().get(field));
-      cached.value = value;
-      cached.watched = coder.watches(field, value);
-      cached.handedOut = true;
+      CachedAttribute cached = request == null ? null : request.instance(field);
+      if (cached == null || cached.value != value) {
+        cached = entries.computeIfAbsent(field, CachedAttribute::new);
+        if (cached.value != value || !cached.isCurrent(state.get().get(field))) {
+          cached.replaced = true;
+          users.replace(cached);
+        }
+        cached.value = value;
+        cached.watched = coder.watches(field, value);
+      }
       cached.dirty = true;
       cached.lastSet = ++cached.sequence;
+      users.add(cached, request);
     }
   }
 
   /** Sets a value that is never sent, for a field that is not shared. */
   public void writeLocally(Field field, @Nullable Object value) {
     synchronized (replica) {
-      Register register = state.get().get(field);
-      CachedAttribute cached = new CachedAttribute();
+      CachedAttribute cached = new CachedAttribute(field);
       cached.value = value;
-      cached.stamp = register == null ? null : register.stamp();
+      cached.source = state.get().get(field);
       entries.put(field, cached);
+      users.replace(cached);
     }
   }
 
   /** Begins a commit. Returns null if there is nothing to check. */
-  public @Nullable ChangeSet beginCommit(CommitScope scope) {
-    List<DirtyCheck> checks = new ArrayList<>();
+  public @Nullable ChangeSet beginCommit(Commit commit) {
     synchronized (replica) {
-      entries.forEach(
-          (field, cached) -> {
-            if (cached.dirty || (scope == CommitScope.ALL && cached.watched && cached.handedOut)) {
-              checks.add(new DirtyCheck(field, cached));
-            }
-          });
-      return checks.isEmpty() ? null : new ChangeSet(checks, entries, state, coder, callbacks);
+      if (commit.request() != null && commit.caller() == Caller.FINISHED_REQUEST) {
+        users.markReturned(commit.request());
+      }
+      List<DirtyCheck> checks = commit.select(entries.values(), users, state.get());
+      return checks.isEmpty()
+          ? null
+          : new ChangeSet(commit, checks, entries, users, state, coder, callbacks);
     }
   }
 
-  public boolean isDirty() {
+  /** Whether a value was set and not sent, or has to be checked again. */
+  public boolean hasUnsentValues() {
     synchronized (replica) {
       for (CachedAttribute cached : entries.values()) {
-        if (cached.dirty) {
+        if (cached.isUnsent() && cached.isCurrent(state.get().get(cached.field))) {
           return true;
         }
       }
@@ -257,17 +309,36 @@ public final class AttributeCache {
     }
   }
 
-  /** Notes that the application no longer holds any of the values. */
-  public void release() {
+  /** Leaves values that keep failing to their next use. One that replaced another stays due. */
+  public void endRetries() {
     synchronized (replica) {
-      entries.values().forEach(cached -> cached.handedOut = false);
+      for (CachedAttribute cached : entries.values()) {
+        cached.retry = false;
+        cached.dirty &= cached.replaced;
+      }
     }
   }
 
-  /** Evicts whatever may differ from the replicated state. */
+  /** Notes that code outside any request has the field's value. */
+  public void beginBackgroundUse(Field field) {
+    synchronized (replica) {
+      CachedAttribute cached = entries.get(field);
+      if (cached != null) {
+        cached.usedInBackground = true;
+      }
+    }
+  }
+
+  public void endBackgroundUse() {
+    synchronized (replica) {
+      entries.values().forEach(cached -> cached.usedInBackground = false);
+    }
+  }
+
+  /** Evicts the values whose changes were rejected. */
   public void rollBack() {
     synchronized (replica) {
-      entries.values().removeIf(c -> c.dirty || (c.watched && c.handedOut && !c.encodingFailed));
+      entries.values().removeIf(cached -> cached.dirty || cached.rejected);
     }
   }
 
@@ -297,20 +368,32 @@ public final class AttributeCache {
     synchronized (replica) {
       entries.forEach(
           (field, c) -> {
-            if (c.shownToListener && c.isIdle() && c.value != null && c.baseline != null) {
+            if (c.shownToListener && isIdle(c) && c.value != null && c.baseline != null) {
               candidates.add(new Shown(field, c, c.value, c.baseline));
             }
             c.shownToListener = false;
           });
     }
     for (Shown shown : candidates) {
-      if (!Arrays.equals(shown.baseline, coder.encodeOr(shown.field, shown.value, null))) {
+      Supplier<Boolean> unchanged =
+          () -> Arrays.equals(shown.baseline, coder.encodeOr(shown.field, shown.value, null));
+      if (!(AttributeCodec.mayRunHooks(shown.baseline)
+          ? coder.hooks().call(unchanged)
+          : unchanged.get())) {
         synchronized (replica) {
-          if (shown.cached.isIdle() && Arrays.equals(shown.baseline, shown.cached.baseline)) {
+          if (isIdle(shown.cached) && Arrays.equals(shown.baseline, shown.cached.baseline)) {
             entries.remove(shown.field, shown.cached);
           }
         }
       }
     }
+  }
+
+  /** Whether the value is mutable, and nothing holds it or has yet to send it. */
+  private boolean isIdle(CachedAttribute cached) {
+    return cached.watched
+        && !cached.usedInBackground
+        && !cached.isUnsent()
+        && !users.isHeld(cached);
   }
 }

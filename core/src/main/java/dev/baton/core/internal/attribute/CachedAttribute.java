@@ -1,18 +1,23 @@
 package dev.baton.core.internal.attribute;
 
 import dev.baton.core.internal.codec.graph.EncodingTrace;
+import dev.baton.core.internal.concurrent.HookRunner;
+import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
-import dev.baton.core.internal.state.Stamp;
+import java.util.Arrays;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The decoded value of one field, and its dirty-checking state. Guarded by the session lock. */
 final class CachedAttribute {
 
+  final Field field;
+
   /** Null if removed or unreadable. */
   @Nullable Object value;
 
-  /** The stamp of the register that the value corresponds to; null if the field had none. */
-  @Nullable Stamp stamp;
+  /** The register that the value corresponds to; null if the field had none. */
+  @Nullable Register source;
 
   /**
    * The value's last encoding on this node. These are not the register's bytes: a decoded object
@@ -28,8 +33,11 @@ final class CachedAttribute {
   /** Whether to look for in-place changes. */
   boolean watched;
 
-  /** Whether the application may hold the value and be changing it. */
-  boolean handedOut;
+  /** How often the application has fetched or set the value. After the first, it may keep it. */
+  long handOuts;
+
+  /** Whether code outside any request has lately used the value, and may still be changing it. */
+  boolean usedInBackground;
 
   /** Whether the value was set, and has not been sent since. */
   boolean dirty;
@@ -37,10 +45,25 @@ final class CachedAttribute {
   /** Whether one of those sets replaced the value with another object. */
   boolean replaced;
 
+  /** Whether the last check failed for a reason that may pass, and must be repeated. */
+  boolean retry;
+
+  /** Whether it was sent without its passivation callback, because a request was using it. */
+  boolean awaitsPassivation;
+
+  /** Whether a change was rejected for lack of copies, and must be undone. */
+  boolean rejected;
+
   /** Whether a listener has been given the value, and may have changed it. */
   boolean shownToListener;
 
   boolean encodingFailed;
+
+  /** The thread that is passivating and activating the value. */
+  @Nullable Thread callbackThread;
+
+  /** A check that ran out of time. While it is blocked, another would only block as well. */
+  volatile HookRunner.@Nullable Call<?> lateCheck;
 
   /** Counts sets and checks, so that of two overlapping checks the later one prevails. */
   long sequence;
@@ -48,13 +71,30 @@ final class CachedAttribute {
   long lastSet;
   long lastApplied;
 
-  /** Whether the value is mutable, and no request holds it or has yet to send it. */
-  boolean isIdle() {
-    return watched && !handedOut && !dirty;
+  CachedAttribute(Field field) {
+    this.field = field;
   }
 
-  /** Whether no other node has written the field since this value was read or sent. */
+  /** Whether the peers may lack something that is known to need sending. */
+  boolean isUnsent() {
+    return dirty || retry || awaitsPassivation;
+  }
+
+  /** Whether this is the field's value: it replaces the register's, or corresponds to it. */
   boolean isCurrent(@Nullable Register register) {
-    return dirty || (register == null ? stamp == null : register.stamp().equals(stamp));
+    return (dirty && (replaced || !watched)) || correspondsTo(register);
+  }
+
+  /** Whether no other node has changed the field since this value was read or sent. */
+  boolean correspondsTo(@Nullable Register register) {
+    if (source != null
+        && register != null
+        && register.cause() == Register.Cause.SET_AGAIN
+        && register.stamp().compareTo(source.stamp()) > 0
+        && Arrays.equals(register.value(), source.value())) {
+      // That write was only for listeners, so parallel requests here go on sharing the instance.
+      source = register;
+    }
+    return Objects.equals(register, source);
   }
 }

@@ -1,12 +1,15 @@
 package dev.baton.core.internal.attribute;
 
+import dev.baton.core.internal.concurrent.HookRunner;
 import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Patch;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Stamp;
+import java.time.Duration;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -22,27 +25,42 @@ public final class ChangeSet {
   /** No request may grow a session past this, so that every session fits into a frame. */
   public static final long MAX_SESSION_BYTES = 32L << 20;
 
+  /** How long a check on another thread may be blocked before the commit goes on without it. */
+  private static final Duration BLOCKED_LIMIT = Duration.ofSeconds(1);
+
+  /** Values may share objects, so the next check starts early only if one is blocked this long. */
+  private static final Duration NEXT_CHECK_AFTER = Duration.ofMillis(50);
+
   /**
    * What a commit has to publish.
    *
-   * @param complete false if a value could not be encoded just now, and must be checked again
+   * @param complete false if a value that the request depends on could not be encoded just now
    */
   public record Writes(List<Register> registers, List<Patch> patches, boolean complete) {}
 
+  private final Commit commit;
   private final List<DirtyCheck> checks;
+  private final List<DirtyCheck> late = new ArrayList<>(0);
   private final Map<Field, CachedAttribute> entries;
+  private final ValueUsers users;
+  private final LockAttributes locks;
   private final Supplier<SessionState> state;
   private final ValueCoder coder;
   private final ActivationCallbacks callbacks;
 
   ChangeSet(
+      Commit commit,
       List<DirtyCheck> checks,
       Map<Field, CachedAttribute> entries,
+      ValueUsers users,
       Supplier<SessionState> state,
       ValueCoder coder,
       ActivationCallbacks callbacks) {
+    this.commit = commit;
     this.checks = checks;
     this.entries = entries;
+    this.users = users;
+    this.locks = new LockAttributes(entries.values());
     this.state = state;
     this.coder = coder;
     this.callbacks = callbacks;
@@ -50,13 +68,63 @@ public final class ChangeSet {
 
   /** Encodes the values, which runs application code, and looks for patches if there are peers. */
   public Encoded encode(boolean hasPeers) {
+    List<DirtyCheck> elsewhere = new ArrayList<>(0);
     for (DirtyCheck check : checks) {
-      check.encode(coder, callbacks, hasPeers);
+      if (needsAnotherThread(check)) {
+        elsewhere.add(check);
+      } else {
+        check.encode(coder, users, locks, callbacks, hasPeers);
+      }
+    }
+    if (!elsewhere.isEmpty()) {
+      encodeOnOtherThreads(elsewhere, hasPeers);
+      checks.removeAll(late);
     }
     if (hasPeers) {
       checks.forEach(check -> check.diff(state.get()));
     }
     return new Encoded();
+  }
+
+  private boolean needsAnotherThread(DirtyCheck check) {
+    return commit.caller() == Caller.BACKGROUND
+        ? check.isExpectedToRunHooks(coder)
+        : !check.required && check.mayRunHooks();
+  }
+
+  private void encodeOnOtherThreads(List<DirtyCheck> elsewhere, boolean hasPeers) {
+    Map<DirtyCheck, HookRunner.Call<?>> calls = new LinkedHashMap<>();
+    for (DirtyCheck check : elsewhere) {
+      HookRunner.Call<?> earlier = check.cached.lateCheck;
+      HookRunner.Call<?> call =
+          earlier != null && !earlier.await(Duration.ZERO) ? null : start(check, hasPeers);
+      if (call == null) {
+        late.add(check);
+      } else {
+        calls.put(check, call);
+        call.await(NEXT_CHECK_AFTER);
+      }
+    }
+    calls.forEach(
+        (check, call) -> {
+          if (call.await(BLOCKED_LIMIT)) {
+            check.cached.lateCheck = null;
+            call.result();
+          } else {
+            check.cached.lateCheck = call;
+            late.add(check);
+          }
+        });
+  }
+
+  private HookRunner.@Nullable Call<Boolean> start(DirtyCheck check, boolean hasPeers) {
+    return coder
+        .hooks()
+        .start(
+            () -> {
+              check.encode(coder, users, locks, callbacks, hasPeers);
+              return true;
+            });
   }
 
   /** A change set whose values have been encoded. */
@@ -72,17 +140,72 @@ public final class ChangeSet {
      */
     public @Nullable Writes apply(
         NodeEnvironment environment, boolean concurrent, boolean mayWrite) {
-      checks.removeIf(check -> entries.get(check.field) != check.cached || check.isSuperseded());
+      SessionState before = state.get();
+      late.forEach(check -> check.cached.retry |= !check.isSuperseded());
+      checks.removeIf(ChangeSet.this::isObsolete);
       if (concurrent) {
         checks.forEach(DirtyCheck::excludeConcurrentChanges);
       }
-      boolean complete = !checks.removeIf(check -> check.failedTransiently(concurrent));
-      SessionState before = state.get();
-      if (!mayWrite && checks.stream().anyMatch(check -> check.isWrite(before))) {
+      boolean complete = true;
+      for (DirtyCheck check : checks) {
+        complete &= !(check.required && check.isContended());
+      }
+      checks.removeIf(check -> postponeIfFailed(check) || dropIfOutdated(check, before));
+      if (!mayWrite && rejectChanges(before)) {
         return null;
       }
       return new Writes(applyChecks(before, environment), DirtyCheck.patches(checks), complete);
     }
+  }
+
+  private boolean isObsolete(DirtyCheck check) {
+    return check.isSuperseded()
+        || (entries.get(check.field) != check.cached && !commit.holds(check.cached))
+        || (commit.scope() == CommitScope.KEPT && check.wasFetchedMeanwhile());
+  }
+
+  private boolean postponeIfFailed(DirtyCheck check) {
+    boolean locked = check.overlappedLockHolder();
+    boolean inUse = locked || check.cached.usedInBackground || users.isInUse(check.cached);
+    // Nobody waits for a background check, so it need not send half of the lock holder's work.
+    boolean postponed =
+        check.mustBeRetried(inUse) || (locked && commit.caller() == Caller.BACKGROUND);
+    if (postponed) {
+      check.postpone(coder, inUse);
+    }
+    return postponed;
+  }
+
+  /** A change that no client waits for must not overwrite what another node has confirmed. */
+  private boolean dropIfOutdated(DirtyCheck check, SessionState before) {
+    Register old = before.get(check.field);
+    if (commit.isAwaited() || check.cached.isCurrent(old) || !check.isWrite(old)) {
+      return false;
+    }
+    if (!users.isAwaited(check.cached)) {
+      coder.reportConflict(check.field);
+    }
+    return true;
+  }
+
+  /** An equal value counts too, since the earlier write may itself have been left unconfirmed. */
+  private boolean rejectChanges(SessionState before) {
+    boolean rejected = false;
+    for (DirtyCheck check : checks) {
+      Register old = before.get(check.field);
+      if (check.isWrite(old) || check.isEqualReplacement(old)) {
+        check.cached.rejected = true;
+        rejected = true;
+      }
+    }
+    return rejected;
+  }
+
+  /** Whether the write must lose to any other that has yet to arrive here. */
+  private boolean yieldsToOtherWrites(DirtyCheck check, Register old) {
+    return check.isUnchangedSet()
+        || check.isEqualReplacement(old)
+        || (!commit.isAwaited() && !check.isReplacement() && !users.isAwaited(check.cached));
   }
 
   private List<Register> applyChecks(SessionState before, NodeEnvironment environment) {
@@ -91,33 +214,39 @@ public final class ChangeSet {
     long size = -1;
     for (DirtyCheck check : checks) {
       boolean meta = check.field.kind() == Field.Kind.META;
+      Register old = before.get(check.field);
       Register written = null;
-      if (check.isWrite(before)) {
+      if (check.isWrite(old)) {
+        if (commit.isSecondInstance(check.cached)
+            && writes.stream().anyMatch(write -> write.field().equals(check.field))) {
+          coder.reportConflict(check.field);
+          continue;
+        }
         stamp = stamp == null ? environment.nextStamp() : stamp;
         size = size < 0 ? before.size() : size;
-        Register old = before.get(check.field);
         long oldSize = old == null ? 0 : old.size();
-        written =
-            check.register(
-                old,
-                old != null && check.isUnchangedSet() ? environment.justAbove(old.stamp()) : stamp,
-                coder);
+        Stamp own =
+            old != null && yieldsToOtherWrites(check, old)
+                ? environment.justAbove(old.stamp())
+                : stamp;
+        written = check.register(old, own, coder);
         long growth = written.size() - oldSize;
         if (growth > 0 && size + growth > MAX_SESSION_BYTES && !meta) {
           check.fail("the session would pass its limit of " + (MAX_SESSION_BYTES >> 20) + " MiB");
-          written =
-              check.isWrite(before) ? Register.replacing(old, check.field, stamp, null) : null;
+          written = check.isWrite(old) ? Register.replacing(old, check.field, own, null) : null;
         }
         if (written != null) {
           size += written.size() - oldSize;
           writes.add(written);
+          // The request may have kept an instance that another node's write had displaced.
+          entries.put(check.field, check.cached);
         }
       }
-      check.apply(written, before, coder);
+      check.apply(old, written, coder);
       // Baton's own numbers are read from the state, which saves two entries in each session.
-      boolean empty = check.cached.value == null && check.cached.stamp == null;
+      boolean empty = check.cached.value == null && check.cached.source == null;
       if (!check.cached.dirty && (empty || meta)) {
-        entries.remove(check.field);
+        entries.remove(check.field, check.cached);
       }
     }
     return writes;

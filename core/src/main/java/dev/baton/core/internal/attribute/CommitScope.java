@@ -4,6 +4,8 @@ package dev.baton.core.internal.attribute;
 public enum CommitScope {
   /** Only those that were set or removed. It costs almost nothing if there are none. */
   SET,
-  /** Also each mutable value that the application has fetched, to find in-place changes. */
-  ALL
+  /** Also each mutable value that the committing code has fetched, to find in-place changes. */
+  ALL,
+  /** Also each mutable value that was ever handed out, because code may have kept it. */
+  KEPT
 }

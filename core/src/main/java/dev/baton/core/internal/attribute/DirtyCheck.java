@@ -1,5 +1,7 @@
 package dev.baton.core.internal.attribute;
 
+import dev.baton.core.internal.attribute.EncodingFailure.Kind;
+import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.CodecException;
 import dev.baton.core.internal.codec.EncodedValue;
 import dev.baton.core.internal.codec.graph.EncodingTrace;
@@ -23,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * changes that an earlier one had to see, so an earlier one that finishes last is dropped.
  */
 final class DirtyCheck {
-  /** For a value that a parallel request changes while it is being encoded. */
+  /** For a value that another thread changes while it is being encoded. */
   private static final int ATTEMPTS = 10;
 
   /** A smaller value is not worth a trace's memory. */
@@ -38,10 +40,20 @@ final class DirtyCheck {
 
   final Field field;
   final CachedAttribute cached;
+
+  /** Whether this is a request's last check of a value that its response depends on. */
+  final boolean required;
+
+  // The value and its state when the check began.
   private final @Nullable Object value;
   private final long sequence;
+  private final long handOuts;
   private final boolean wasSet;
+  private final boolean wasReplaced;
+  private final boolean isRetry;
+  private final boolean awaitedPassivation;
   private final byte @Nullable [] oldBaseline;
+  private final byte @Nullable [] sourceBytes;
 
   /** Whether to trace the value: not if it is new, since many are never checked again. */
   private final boolean traced;
@@ -65,23 +77,50 @@ final class DirtyCheck {
 
   private boolean changed;
   private boolean local;
-  private boolean contended;
-  private boolean outOfMemory;
-  private @Nullable String failure;
+  private boolean overlappedLockHolder;
+  private boolean passivated;
+  private boolean skippedPassivation;
+  private @Nullable EncodingFailure failure;
 
-  DirtyCheck(Field field, CachedAttribute cached) {
-    this.field = field;
+  DirtyCheck(CachedAttribute cached, @Nullable Register register, boolean required) {
+    this.field = cached.field;
     this.cached = cached;
+    this.required = required;
     this.value = cached.value;
     this.sequence = ++cached.sequence;
+    this.handOuts = cached.handOuts;
     this.wasSet = cached.dirty;
+    this.wasReplaced = cached.dirty && (cached.replaced || !cached.watched);
+    this.isRetry = cached.retry;
+    this.awaitedPassivation = cached.awaitsPassivation && cached.isCurrent(register);
     this.oldBaseline = cached.baseline;
+    this.sourceBytes = cached.source == null ? null : cached.source.value();
     boolean large = oldBaseline != null && oldBaseline.length >= MIN_TRACED_BYTES;
     this.traced = large && !cached.replaced && cached.checksUntilTrace == 0;
     this.trace = traced ? cached.trace : null;
   }
 
-  void encode(ValueCoder coder, ActivationCallbacks callbacks, boolean hasPeers) {
+  /** Whether encoding may run the application's code. */
+  boolean mayRunHooks() {
+    return value != null && !AttributeCodec.isImmutable(value);
+  }
+
+  /** Whether it did so the last time, or has not been tried. */
+  boolean isExpectedToRunHooks(ValueCoder coder) {
+    return value != null
+        && mayRunHooks()
+        && (wasReplaced
+            || oldBaseline == null
+            || AttributeCodec.mayRunHooks(oldBaseline)
+            || coder.isActivationListener(value));
+  }
+
+  void encode(
+      ValueCoder coder,
+      ValueUsers users,
+      LockAttributes locks,
+      ActivationCallbacks callbacks,
+      boolean hasPeers) {
     if (value == null) {
       return;
     }
@@ -89,33 +128,58 @@ final class DirtyCheck {
     if (local) {
       return;
     }
+    boolean lockedBefore = locks.isHeldByAnotherThread();
     bytes = attempt(coder, value, traced);
+    overlappedLockHolder = mayRunHooks() && (lockedBefore || locks.isHeldByAnotherThread());
+    if (overlappedLockHolder && required) {
+      encodeUntilStable(coder, value);
+    }
     baseline = bytes;
     beforeCallbacks = bytes;
     notifiesListener = coder.notifiesListener(field, value);
-    changed = wasSet || !Arrays.equals(bytes, oldBaseline);
+    changed = wasReplaced || !Arrays.equals(bytes, oldBaseline);
     // A value may only be serializable once it has been passivated.
-    if (coder.isActivationListener(value) && (bytes == null || (changed && hasPeers))) {
-      callbacks.passivate(value);
-      bytes = attempt(coder, value, false);
-      callbacks.activate(value);
-      baseline = bytes == null ? null : coder.encodeOr(field, value, bytes);
+    if (coder.isActivationListener(value)
+        && (bytes == null || ((changed || awaitedPassivation) && hasPeers))) {
+      boolean wait = bytes == null && required && !isRetry;
+      passivated = users.runIfUnused(cached, wait, () -> encodePassivated(coder, callbacks, value));
+      skippedPassivation = !passivated;
+      if (skippedPassivation && failure != null && failure.kind() != Kind.CONTENDED) {
+        failure = new EncodingFailure(Kind.IN_USE, failure.message());
+      }
     }
+    if (!changed && !passivated && bytes != null && sourceBytes != null) {
+      // The same bytes tell a peer that its own instance is still current.
+      bytes = sourceBytes;
+    }
+  }
+
+  /** A map that changes while it is written can give bytes that do not decode, and no exception. */
+  private void encodeUntilStable(ValueCoder coder, Object current) {
+    byte[] previous = null;
+    for (int i = 0; i < ATTEMPTS && bytes != null && !Arrays.equals(bytes, previous); i++) {
+      previous = bytes;
+      bytes = attempt(coder, current, false);
+      trace = null;
+    }
+  }
+
+  private void encodePassivated(ValueCoder coder, ActivationCallbacks callbacks, Object current) {
+    callbacks.passivate(current);
+    bytes = attempt(coder, current, false);
+    callbacks.activate(current);
+    baseline = bytes == null ? null : coder.encodeOr(field, current, bytes);
   }
 
   private byte @Nullable [] attempt(ValueCoder coder, Object current, boolean tracing) {
     for (int attempt = 1; ; attempt++) {
       try {
         failure = null;
-        contended = false;
-        outOfMemory = false;
         return tracing ? encodeWithTrace(coder, current) : coder.encode(field, current);
       } catch (CodecException e) {
         trace = null;
-        failure = String.valueOf(e.getMessage());
-        contended = e.getCause() instanceof ConcurrentModificationException;
-        outOfMemory = e.getCause() instanceof OutOfMemoryError;
-        if (!contended || attempt == ATTEMPTS) {
+        failure = EncodingFailure.of(e);
+        if (!(e.getCause() instanceof ConcurrentModificationException) || attempt == ATTEMPTS) {
           return null;
         }
       }
@@ -130,7 +194,7 @@ final class DirtyCheck {
 
   /** Looks for a patch. Like {@link #encode}, it needs no lock. */
   void diff(SessionState state) {
-    if (changed && bytes != null) {
+    if (bytes != null && (changed || passivated || (wasSet && notifiesListener))) {
       patch = Patch.between(state.get(field), bytes);
     }
   }
@@ -150,9 +214,44 @@ final class DirtyCheck {
     return sequence < cached.lastApplied;
   }
 
-  /** Whether encoding failed for a temporary reason. The value must then not be removed. */
-  boolean failedTransiently(boolean concurrent) {
-    return outOfMemory || (contended && concurrent);
+  /** Whether the application has fetched the value since, and may be halfway through a change. */
+  boolean wasFetchedMeanwhile() {
+    return handOuts != cached.handOuts;
+  }
+
+  boolean overlappedLockHolder() {
+    return overlappedLockHolder;
+  }
+
+  boolean isContended() {
+    return failure != null && failure.kind() == Kind.CONTENDED;
+  }
+
+  /**
+   * Whether encoding failed in a way that may pass, so that the peers keep what they have.
+   *
+   * @param inUse whether other code may be halfway through a change of the value
+   */
+  boolean mustBeRetried(boolean inUse) {
+    if (failure == null) {
+      return false;
+    }
+    // After a replacement the peers' bytes are those of another object, which is gone in any case.
+    return switch (failure.kind()) {
+      case CONTENDED, IN_USE -> true;
+      case HOOK_FAILED -> !wasReplaced;
+      case PERMANENT -> !wasReplaced && sourceBytes != null && (inUse || !(required || wasSet));
+    };
+  }
+
+  /** Records a check that {@link #mustBeRetried}. */
+  void postpone(ValueCoder coder, boolean inUse) {
+    cached.retry = true;
+    boolean expected = inUse || failure == null || failure.kind() == Kind.IN_USE;
+    if (!expected && failure != null && value != null && !cached.encodingFailed) {
+      cached.encodingFailed = true;
+      coder.reportPassingFailure(field, value, failure.message());
+    }
   }
 
   /**
@@ -160,7 +259,7 @@ final class DirtyCheck {
    * get into the baseline, or that thread's own check would find nothing to send.
    */
   void excludeConcurrentChanges() {
-    if (bytes != null && !Arrays.equals(baseline, bytes)) {
+    if (passivated && bytes != null && !Arrays.equals(baseline, bytes)) {
       baseline = beforeCallbacks != null ? beforeCallbacks : bytes;
     }
   }
@@ -169,18 +268,32 @@ final class DirtyCheck {
    * Whether the field needs a new register. A value that cannot leave this node removes the old
    * one, which would otherwise look current on the peers.
    */
-  boolean isWrite(SessionState state) {
-    Register old = state.get(field);
+  boolean isWrite(@Nullable Register old) {
     if (bytes == null) {
-      return old != null && old.value() != null && (cached.dirty || !cached.encodingFailed);
+      return old != null && old.value() != null && cached.isCurrent(old);
     } else if (isUnchangedSet()) {
-      return notifiesListener && old != null && old.stamp().equals(cached.stamp);
+      return (notifiesListener || completesPassivation(old)) && cached.correspondsTo(old);
+    } else if (old != null && isEqualReplacement(old)) {
+      return notifiesListener || old.bindingListener();
     }
-    return isSet() || !Arrays.equals(baseline, cached.baseline);
+    return isSet() || !Arrays.equals(baseline, cached.baseline) || completesPassivation(old);
+  }
+
+  private boolean completesPassivation(@Nullable Register old) {
+    return awaitedPassivation
+        && passivated
+        && old != null
+        && cached.correspondsTo(old)
+        && !Arrays.equals(bytes, old.value());
   }
 
   private boolean isSet() {
     return cached.dirty && sequence > cached.lastSet;
+  }
+
+  /** Whether another object was set, so that the write does not depend on the one before. */
+  boolean isReplacement() {
+    return cached.dirty && (cached.replaced || !cached.watched);
   }
 
   /**
@@ -189,11 +302,17 @@ final class DirtyCheck {
    * change.
    */
   boolean isUnchangedSet() {
+    return bytes != null && isSet() && !isReplacement() && Arrays.equals(baseline, cached.baseline);
+  }
+
+  /** Like {@link #isUnchangedSet}, for another object with the same bytes. */
+  boolean isEqualReplacement(@Nullable Register old) {
     return bytes != null
+        && old != null
+        && field.kind() == Field.Kind.ATTRIBUTE
         && isSet()
-        && !cached.replaced
-        && cached.watched
-        && Arrays.equals(baseline, cached.baseline);
+        && isReplacement()
+        && Arrays.equals(bytes, old.value());
   }
 
   /** Returns the register that carries the value to the other nodes. */
@@ -210,7 +329,7 @@ final class DirtyCheck {
   void fail(String cause) {
     bytes = null;
     baseline = null;
-    failure = cause;
+    failure = new EncodingFailure(Kind.PERMANENT, cause);
   }
 
   /**
@@ -218,16 +337,15 @@ final class DirtyCheck {
    *
    * @param written the field's new register, if it got one
    */
-  void apply(@Nullable Register written, SessionState state, ValueCoder coder) {
-    if (failure != null && value != null && (cached.dirty || !cached.encodingFailed)) {
-      coder.reportEncodingFailure(field, value, failure);
+  void apply(@Nullable Register old, @Nullable Register written, ValueCoder coder) {
+    if (failure != null && value != null && (cached.dirty || written != null)) {
+      coder.reportEncodingFailure(field, value, failure.message());
     }
-    if (written != null || (cached.dirty && bytes == null)) {
-      Register current = written != null ? written : state.get(field);
-      cached.stamp = current == null ? null : current.stamp();
+    if (written != null || (isReplacement() && (bytes == null || isEqualReplacement(old)))) {
+      cached.source = written != null ? written : old;
     }
     // Another write may have replaced the patch's base while the lock was released.
-    if (patch != null && (written == null || bytes == null || !patch.isFor(state.get(field)))) {
+    if (patch != null && (written == null || bytes == null || !patch.isFor(old))) {
       patch = null;
     }
     cached.lastApplied = sequence;
@@ -236,6 +354,9 @@ final class DirtyCheck {
     cached.checksUntilTrace =
         traced && trace == null ? UNTRACED_CHECKS : Math.max(0, cached.checksUntilTrace - 1);
     cached.encodingFailed = failure != null;
+    cached.retry = failure != null && failure.kind() == Kind.HOOK_FAILED;
+    cached.awaitsPassivation = skippedPassivation;
+    cached.rejected = false;
     if (sequence > cached.lastSet) {
       cached.dirty = false;
       cached.replaced = false;

@@ -4,6 +4,7 @@ import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.CodecException;
 import dev.baton.core.internal.codec.EncodedValue;
 import dev.baton.core.internal.codec.graph.EncodingTrace;
+import dev.baton.core.internal.concurrent.HookRunner;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.stats.Counter;
@@ -32,6 +33,7 @@ public final class ValueCoder {
   private final BiPredicate<String, Object> filter;
   private final ValueListeners listeners;
   private final Counters counters;
+  private final HookRunner hooks;
   private final Set<String> reported = ConcurrentHashMap.newKeySet();
 
   public ValueCoder(
@@ -40,13 +42,19 @@ public final class ValueCoder {
       boolean detectMutations,
       BiPredicate<String, Object> filter,
       ValueListeners listeners,
-      Counters counters) {
+      Counters counters,
+      HookRunner hooks) {
     this.application = application;
     this.codec = codec;
     this.detectMutations = detectMutations;
     this.filter = filter;
     this.listeners = listeners;
     this.counters = counters;
+    this.hooks = hooks;
+  }
+
+  HookRunner hooks() {
+    return hooks;
   }
 
   public boolean replicates(Field field, Object value) {
@@ -71,7 +79,8 @@ public final class ValueCoder {
     return value != null
         && field.kind() == Field.Kind.ATTRIBUTE
         && detectMutations
-        && !AttributeCodec.isImmutable(value);
+        && !AttributeCodec.isImmutable(value)
+        && !LockAttributes.isLock(value);
   }
 
   byte[] encode(Field field, Object value) throws CodecException {
@@ -115,6 +124,22 @@ public final class ValueCoder {
         "%s, a %s, cannot be replicated. It stays usable on this node and is absent on the others."
             .formatted(describe(field), value.getClass().getName()),
         cause);
+  }
+
+  void reportPassingFailure(Field field, Object value, String cause) {
+    counters.increment(Counter.ENCODING_FAILURES);
+    report(
+        "%s, a %s, could not be encoded. Other nodes keep its last version, and it will be tried again."
+            .formatted(describe(field), value.getClass().getName()),
+        cause);
+  }
+
+  void reportConflict(Field field) {
+    counters.increment(Counter.CONFLICTS);
+    report(
+        "%s was changed in place after another node had written it. The other node's value is kept."
+            .formatted(describe(field)),
+        "the change was made after the response had been sent, or outside a request");
   }
 
   private String describe(Field field) {

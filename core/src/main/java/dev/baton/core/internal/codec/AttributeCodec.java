@@ -114,6 +114,11 @@ public final class AttributeCodec {
     return new ObjectStreamReader(in, loader, () -> new DecodeGuard(filter, budgeted), allowed);
   }
 
+  /** Whether an encoding's classes may have hooks: only Java serialization runs them. */
+  public static boolean mayRunHooks(byte[] encoding) {
+    return encoding.length > 0 && encoding[0] == JAVA_TAG;
+  }
+
   /** Whether the value is of a type that is known not to change in place. */
   public static boolean isImmutable(Object value) {
     return ImmutableTypes.includes(value);

@@ -1,5 +1,6 @@
 package dev.baton.core.internal.codec;
 
+import java.io.ObjectStreamException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,5 +16,13 @@ public final class CodecException extends Exception {
 
   public CodecException(String message, @Nullable Throwable cause) {
     super(message, cause);
+  }
+
+  /** Whether encoding will fail again unless the value changes: it is no hook's own failure. */
+  public boolean isPermanent() {
+    Throwable cause = getCause();
+    return cause == null
+        || cause instanceof ObjectStreamException
+        || cause instanceof StackOverflowError;
   }
 }

@@ -1,25 +1,34 @@
 package dev.baton.core.internal.live;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.time.Ticker;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
 /**
- * Sends changes made outside requests, by WebSockets and background threads.
+ * Sends changes made outside requests, by WebSockets and background threads, and retries values
+ * that could not be encoded.
  *
  * <p>There is no way to know when such code has finished with a value. The value is therefore
- * checked in the next round, after one second, and for the last time after five.
+ * checked in the next round, after one second, and for the last time after five. Only a value that
+ * still fails gets the later checks.
  */
 public final class BackgroundChangeDetector {
 
-  private static final long[] CHECK_AFTER_MILLIS = {0, 1000, 5000};
+  private static final long[] CHECK_AFTER_SECONDS = {0, 1, 5, 10, 20, 40, 80, 160, 320};
+  private static final int CHECKS_AFTER_A_USE = 3;
 
-  /** The last use outside a request, and how many checks have followed it. */
+  /** What is left to do for a session after a check. */
+  enum Progress {
+    /** It was used again meanwhile, or may still be in use. */
+    IN_USE,
+    /** Only failed values need further checks. */
+    RETRYING,
+    LAST_CHECK
+  }
+
+  /** The last use or failure, and how many checks have followed it. */
   private record Watch(long sinceMillis, int checks) {}
-
-  private static final Watch ONCE = new Watch(0, -1);
 
   private final Ticker ticker;
 
@@ -30,45 +39,45 @@ public final class BackgroundChangeDetector {
     this.ticker = ticker;
   }
 
+  /** Starts the series of checks again. */
   synchronized void watch(SessionCommitter session) {
     sessions.put(session, new Watch(ticker.millis(), 0));
   }
 
-  /** Sends what was set after a request's last commit, unless another request does so first. */
-  synchronized void checkOnce(SessionCommitter session) {
-    sessions.putIfAbsent(session, ONCE);
+  synchronized void watchIfAbsent(SessionCommitter session) {
+    sessions.putIfAbsent(session, new Watch(ticker.millis(), 0));
+  }
+
+  synchronized void unwatch(SessionCommitter session) {
+    sessions.remove(session);
   }
 
   /** Runs the checks that are due, or all of them. Runs application code. */
-  @SuppressWarnings({"FutureReturnValueIgnored", "ReferenceEquality"})
   public void check(boolean all) {
-    Map<SessionCommitter, Watch> due;
+    Map<SessionCommitter, Watch> watched;
     synchronized (this) {
-      due = new LinkedHashMap<>(sessions);
+      watched = new LinkedHashMap<>(sessions);
     }
     long now = ticker.millis();
-    due.forEach(
+    watched.forEach(
         (session, watch) -> {
-          if (all || watch == ONCE || now - watch.sinceMillis >= CHECK_AFTER_MILLIS[watch.checks]) {
-            if (watch != ONCE || !session.inUse()) {
-              session.commit(CommitScope.ALL);
-            }
-            session.endBackgroundUseIf(() -> advance(session, watch));
+          if (all || now - watch.sinceMillis >= 1000 * CHECK_AFTER_SECONDS[watch.checks]) {
+            session.checkInBackground(() -> advance(session, watch));
           }
         });
   }
 
-  /** Schedules the next check. Returns true if this was the last, and no new use has followed. */
   @SuppressWarnings("ReferenceEquality")
-  private synchronized boolean advance(SessionCommitter session, Watch watch) {
+  private synchronized Progress advance(SessionCommitter session, Watch watch) {
     if (sessions.get(session) != watch) {
-      return false;
+      return Progress.IN_USE;
     }
-    if (watch != ONCE && watch.checks + 1 < CHECK_AFTER_MILLIS.length) {
-      sessions.put(session, new Watch(watch.sinceMillis, watch.checks + 1));
-      return false;
+    int checks = watch.checks + 1;
+    if (checks == CHECK_AFTER_SECONDS.length) {
+      sessions.remove(session);
+      return Progress.LAST_CHECK;
     }
-    sessions.remove(session);
-    return true;
+    sessions.put(session, new Watch(watch.sinceMillis, checks));
+    return checks < CHECKS_AFTER_A_USE ? Progress.IN_USE : Progress.RETRYING;
   }
 }

@@ -4,6 +4,8 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.baton.core.DeltaSession;
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.attribute.AttributeCache;
+import dev.baton.core.internal.attribute.Caller;
+import dev.baton.core.internal.attribute.Commit;
 import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.attribute.ValueCoder;
 import dev.baton.core.internal.concurrent.Futures;
@@ -91,7 +93,7 @@ public final class LiveSession implements DeltaSession, Replica.Attachment {
             accesses,
             dispatcher,
             background);
-    this.fields = new SessionFields(this, replica, cache, coder);
+    this.fields = new SessionFields(this, replica, cache, coder, null);
   }
 
   public SessionFields fields() {
@@ -110,27 +112,35 @@ public final class LiveSession implements DeltaSession, Replica.Attachment {
 
   // Requests.
 
-  /** Starts a request. */
+  /** Starts a request whose uses of the session do not name it, as with the public API. */
   public SessionHandle open() {
+    return open(true);
+  }
+
+  /** Starts a request that uses the session through {@link SessionHandle#fields}. */
+  public SessionHandle openForRequest() {
+    return open(false);
+  }
+
+  private SessionHandle open(boolean anonymous) {
     synchronized (replica) {
       passivation.awaitCallbacks();
-      return committer.open();
+      return committer.open(anonymous);
     }
   }
 
-  /** Returns the open handle that is most likely this thread's, or null if none is open. */
-  public @Nullable SessionHandle currentHandle() {
-    return committer.currentHandle();
-  }
-
-  /** Like {@link #currentHandle}, for a caller that will close it. No other caller gets it. */
+  /** Returns an anonymous handle for a caller that will close it. No other caller gets it. */
   public @Nullable SessionHandle takeHandle() {
     return committer.beginClosing();
   }
 
-  @Override
   public boolean inUse() {
     return committer.inUse();
+  }
+
+  @Override
+  public boolean isKeptAlive() {
+    return committer.preventsExpiry();
   }
 
   /** Whether the last request was served on this node. */
@@ -143,14 +153,18 @@ public final class LiveSession implements DeltaSession, Replica.Attachment {
     return Math.max(0, environment.now() - replica.accessedMillis());
   }
 
-  /** Like {@link SessionHandle#commit}, for code that runs outside the session's requests. */
+  /**
+   * Publishes changes that belong to no running request. {@link CommitScope#SET} is for code that
+   * waits for its own write, and the other scopes are for Baton's background work.
+   */
   public CompletableFuture<Void> commit(CommitScope scope) {
-    return committer.commit(scope);
+    Caller caller = scope == CommitScope.SET ? Caller.APPLICATION : Caller.BACKGROUND;
+    return committer.commit(new Commit(null, scope, caller));
   }
 
-  /** Schedules background dirty checks of the values that were handed out. */
-  public void usedOutsideRequests() {
-    committer.beginBackgroundUse();
+  /** Schedules background dirty checks of a value that was fetched or set. */
+  public void usedOutsideRequests(Field field) {
+    committer.beginBackgroundUse(field);
   }
 
   /** Lets the next commit pass even with too few copies, because it contains a logout. */

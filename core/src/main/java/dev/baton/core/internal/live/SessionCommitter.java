@@ -2,17 +2,21 @@ package dev.baton.core.internal.live;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.baton.core.internal.attribute.AttributeCache;
+import dev.baton.core.internal.attribute.Caller;
 import dev.baton.core.internal.attribute.ChangeSet;
+import dev.baton.core.internal.attribute.Commit;
 import dev.baton.core.internal.attribute.CommitScope;
+import dev.baton.core.internal.live.BackgroundChangeDetector.Progress;
 import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.replica.Replica;
 import dev.baton.core.internal.replica.Replicator;
+import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.update.AccessBatcher;
 import dev.baton.core.internal.update.LocalWriter;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Tracks who is using one live session, and publishes what they change. */
@@ -82,48 +86,52 @@ final class SessionCommitter {
     return !handles.isEmpty();
   }
 
+  boolean isOpen(SessionHandle handle) {
+    return handles.contains(handle);
+  }
+
   boolean isPrimary() {
     return inUse() || servedMillis + ECHO_MILLIS >= replica.accessedMillis();
   }
 
+  boolean preventsExpiry() {
+    for (SessionHandle handle : handles) {
+      if (handle.preventsExpiry()) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   boolean isIdle() {
     synchronized (replica) {
-      return !inUse() && !usedInBackground && !cache.isDirty();
+      return !inUse() && !usedInBackground && !cache.hasUnsentValues();
     }
   }
 
-  SessionHandle open() {
-    SessionHandle handle = new SessionHandle(session);
+  SessionHandle open(boolean anonymous) {
     synchronized (replica) {
       session.swapInIfDetached();
+      SessionHandle handle =
+          new SessionHandle(session, cache.openRequest(anonymous), cache.users(), anonymous);
       handles.add(handle);
       recordAccess();
       // A long request must not pass an old failure on to all that start while it runs.
       if (confirmation.isCompletedExceptionally() && replicator.hasEnoughCopies()) {
         confirmation = DONE;
       }
+      return handle;
     }
-    return handle;
-  }
-
-  /** Returns this thread's newest handle, or else the oldest of any thread. */
-  @Nullable SessionHandle currentHandle() {
-    SessionHandle found = null;
-    for (SessionHandle handle : handles) {
-      if (handle.isOpenOn(found == null ? null : Thread.currentThread())) {
-        found = handle;
-      }
-    }
-    return found;
   }
 
   @Nullable SessionHandle beginClosing() {
     synchronized (replica) {
-      SessionHandle handle = currentHandle();
-      if (handle != null) {
-        handle.beginClosing();
+      for (SessionHandle handle : handles) {
+        if (handle.beginClosing()) {
+          return handle;
+        }
       }
-      return handle;
+      return null;
     }
   }
 
@@ -133,7 +141,11 @@ final class SessionCommitter {
         // First, so that the session never looks both unused and idle.
         recordAccess();
         handles.remove(handle);
+        cache.users().close(handle.values());
         cleanUpIfUnused();
+        if (!session.hasEnded() && cache.hasUnsentValues()) {
+          background.watch(this);
+        }
       }
     }
   }
@@ -163,29 +175,35 @@ final class SessionCommitter {
     if (confirmation.isDone()) {
       confirmation = DONE;
     }
-    if (cache.isDirty()) {
-      background.checkOnce(this);
-    } else if (!usedInBackground) {
-      cache.release();
-    }
   }
 
-  void beginBackgroundUse() {
+  void beginBackgroundUse(Field field) {
     if (CallbackContext.of(session) == null && !session.hasEnded()) {
       synchronized (replica) {
         session.swapInIfDetached();
         usedInBackground = true;
+        cache.beginBackgroundUse(field);
         background.watch(this);
       }
     }
   }
 
-  /** The condition is tested under the session lock, so that no new use comes in between. */
-  void endBackgroundUseIf(BooleanSupplier condition) {
+  /** The progress is taken under the session lock, so that no new use comes in between. */
+  @SuppressWarnings("FutureReturnValueIgnored")
+  void checkInBackground(Supplier<Progress> advance) {
+    commit(new Commit(null, CommitScope.ALL, Caller.BACKGROUND));
     synchronized (replica) {
-      if (condition.getAsBoolean()) {
+      Progress progress = advance.get();
+      if (progress != Progress.IN_USE) {
         usedInBackground = false;
+        cache.endBackgroundUse();
         cleanUpIfUnused();
+      }
+      if (progress == Progress.LAST_CHECK) {
+        cache.endRetries();
+      }
+      if (session.hasEnded() || (!usedInBackground && !rejected && !cache.hasUnsentValues())) {
+        background.unwatch(this);
       }
     }
   }
@@ -196,17 +214,19 @@ final class SessionCommitter {
     }
   }
 
-  CompletableFuture<Void> commit(CommitScope scope) {
+  CompletableFuture<Void> commit(Commit commit) {
     ChangeSet changes;
     synchronized (replica) {
-      changes = session.hasEnded() ? null : cache.beginCommit(scope);
+      changes = session.hasEnded() ? null : cache.beginCommit(commit);
       if (changes == null) {
         return confirmation;
       }
     }
     ChangeSet.Encoded encoded = changes.encode(!replicator.isAlone());
     synchronized (replica) {
-      if (session.hasEnded()) {
+      // A session that was swapped out during a background check has no values left to check.
+      if (session.hasEnded()
+          || (commit.caller() == Caller.BACKGROUND && replica.swapped() != null)) {
         return confirmation;
       }
       session.swapInIfDetached();
@@ -221,8 +241,10 @@ final class SessionCommitter {
         confirmation = writer.write(replica, writes.registers(), writes.patches());
         loggingOut = false;
       }
+      if (commit.request() == null && cache.hasUnsentValues()) {
+        background.watchIfAbsent(this);
+      }
       if (!writes.complete()) {
-        beginBackgroundUse();
         return CompletableFuture.failedFuture(
             writer.unavailable(
                 "A value of %s could not be encoded just now: memory is short, or another thread keeps changing it"));

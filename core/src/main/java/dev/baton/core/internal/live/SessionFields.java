@@ -2,6 +2,7 @@ package dev.baton.core.internal.live;
 
 import dev.baton.core.internal.attribute.AttributeCache;
 import dev.baton.core.internal.attribute.CommitScope;
+import dev.baton.core.internal.attribute.RequestValues;
 import dev.baton.core.internal.attribute.ValueCoder;
 import dev.baton.core.internal.concurrent.Futures;
 import dev.baton.core.internal.replica.Replica;
@@ -24,25 +25,38 @@ public final class SessionFields {
   private final AttributeCache cache;
   private final ValueCoder coder;
 
-  SessionFields(LiveSession session, Replica replica, AttributeCache cache, ValueCoder coder) {
+  /** Null unless this is a {@linkplain SessionHandle#fields handle's view}. */
+  private final @Nullable RequestValues request;
+
+  SessionFields(
+      LiveSession session,
+      Replica replica,
+      AttributeCache cache,
+      ValueCoder coder,
+      @Nullable RequestValues request) {
     this.session = session;
     this.replica = replica;
     this.cache = cache;
     this.coder = coder;
+    this.request = request;
+  }
+
+  SessionFields usedBy(RequestValues user) {
+    return new SessionFields(session, replica, cache, coder, user);
   }
 
   /** Returns a value for the application, which may then change it in place. */
   public @Nullable Object get(Field field) {
-    Object value = cache.read(field, CallbackContext.of(session) == null);
+    Object value = cache.read(field, request, CallbackContext.of(session) == null);
     if (!session.inUse() && coder.watches(field, value)) {
-      session.usedOutsideRequests();
+      session.usedOutsideRequests(field);
     }
     return value;
   }
 
   /** Returns a value for a caller that will not change it. */
   public @Nullable Object peek(Field field) {
-    return cache.read(field, false);
+    return cache.read(field, request, false);
   }
 
   /** Returns the value that a register holds or held, as the live instance if there is one. */
@@ -52,7 +66,7 @@ public final class SessionFields {
 
   /** Whether the field has a value, even one that this node cannot read. */
   public boolean has(Field field) {
-    return cache.has(field);
+    return cache.has(field, request);
   }
 
   public boolean isBindingListener(Field field) {
@@ -74,13 +88,15 @@ public final class SessionFields {
 
   /** Returns one of Baton's own fields, including a change that has yet to be sent. */
   public long number(Field field) {
-    return cache.ifDecoded(field) instanceof Long number ? number : session.state().number(field);
+    return cache.ifDecoded(field, request) instanceof Long number
+        ? number
+        : session.state().number(field);
   }
 
   /** Sets a value, or removes it if null. Outside a request, returns once that is replicated. */
   public void put(Field field, @Nullable Object value) {
     stage(field, value);
-    commitUnlessInUse();
+    commitUnlessInUse(field);
   }
 
   /**
@@ -91,9 +107,9 @@ public final class SessionFields {
   public @Nullable Object stage(Field field, @Nullable Object value) {
     synchronized (replica) {
       session.swapInIfDetached();
-      Object previous = cache.ifDecoded(field);
+      Object previous = cache.ifDecoded(field, request);
       if (CallbackContext.of(session) == null || session.hasEnded()) {
-        cache.write(field, value);
+        cache.write(field, value, request);
       } else if (!ignores(field, value)) {
         cache.writeLocally(field, value);
       }
@@ -102,9 +118,9 @@ public final class SessionFields {
   }
 
   /** The second step of {@link #put}. */
-  public void commitUnlessInUse() {
+  public void commitUnlessInUse(Field field) {
     if (!session.inUse() && !session.hasEnded() && CallbackContext.of(session) == null) {
-      session.usedOutsideRequests();
+      session.usedOutsideRequests(field);
       Futures.await(session.commit(CommitScope.SET));
     }
   }

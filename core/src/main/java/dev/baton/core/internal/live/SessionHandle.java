@@ -1,41 +1,40 @@
 package dev.baton.core.internal.live;
 
-import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.baton.core.internal.attribute.Caller;
+import dev.baton.core.internal.attribute.Commit;
 import dev.baton.core.internal.attribute.CommitScope;
+import dev.baton.core.internal.attribute.RequestValues;
+import dev.baton.core.internal.attribute.ValueUsers;
 import dev.baton.core.internal.state.ClusterMessage;
 import java.util.concurrent.CompletableFuture;
-import org.jspecify.annotations.Nullable;
 
 /**
- * One request's use of a session: {@link LiveSession#open}, {@link #commit} before each part of the
- * response, and {@link #close}. A session with an open handle neither expires nor is swapped out.
+ * One request's use of a session: open, commit, close. A session with an open handle is not swapped
+ * out.
  *
- * <p>Neither {@code DeltaManager.requestCompleted} nor Tomcat's {@code endAccess} says which of a
- * session's requests is ending. So a handle remembers its thread, by which it is found. Tomcat
- * skips {@code endAccess} for a session that has ended, whose open handles no longer matter.
+ * <p>A handle from {@link LiveSession#openForRequest} checks only the values that were fetched or
+ * set through its {@link #fields}. The public API cannot name a request, so the handles from {@link
+ * LiveSession#open} are anonymous: each checks what any of them may have used.
  */
 public final class SessionHandle implements AutoCloseable {
 
-  private enum State {
-    OPEN,
-    /** The application has returned, and its values have had their last dirty check. */
-    CHECKED,
-    CLOSING
-  }
-
   private final LiveSession session;
+  private final RequestValues values;
+  private final ValueUsers users;
+  private final SessionFields fields;
 
-  @GuardedBy("this")
-  private State state = State.OPEN;
+  // Written under the session lock.
+  private volatile boolean anonymous;
+  private volatile boolean closing;
 
-  @GuardedBy("this")
-  private Thread thread = Thread.currentThread();
+  private volatile boolean preventsExpiry = true;
 
-  /** What the last commit must check. Decided when the handle begins to close. */
-  private volatile CommitScope remaining = CommitScope.ALL;
-
-  SessionHandle(LiveSession session) {
+  SessionHandle(LiveSession session, RequestValues values, ValueUsers users, boolean anonymous) {
     this.session = session;
+    this.values = values;
+    this.users = users;
+    this.fields = session.fields().usedBy(values);
+    this.anonymous = anonymous;
   }
 
   public LiveSession session() {
@@ -43,25 +42,58 @@ public final class SessionHandle implements AutoCloseable {
   }
 
   /**
-   * Publishes the session's changes as one {@link ClusterMessage}.
+   * The session as this request sees it: a value stays the same instance until the handle closes.
+   */
+  public SessionFields fields() {
+    return fields;
+  }
+
+  /**
+   * Publishes the request's changes as one {@link ClusterMessage}. Call it once the application has
+   * returned, because it runs the values' hooks on this thread.
    *
    * @return completes once all changes so far may be confirmed to the client
    */
   public CompletableFuture<Void> commit(CommitScope scope) {
-    return session.commit(scope);
+    return session.committer().commit(new Commit(values, scope, Caller.FINISHED_REQUEST));
   }
 
-  /** Notes that the request has had its last full commit, which this thread need not repeat. */
-  public synchronized void markChecked() {
-    if (state != State.CLOSING) {
-      state = State.CHECKED;
-      thread = Thread.currentThread();
-    }
+  /**
+   * Like {@link #commit}, while the application is still running. A value that cannot be encoded in
+   * time is left for a later commit.
+   */
+  public CompletableFuture<Void> commitWhileRunning(CommitScope scope) {
+    return session.committer().commit(new Commit(values, scope, Caller.APPLICATION));
   }
 
-  /** Commits whatever the request may have changed since {@link #markChecked}. */
-  public CompletableFuture<Void> commitRemaining() {
-    return commit(remaining);
+  /** Gives an anonymous handle to the request that turns out to have opened it. */
+  public void identify() {
+    anonymous = false;
+    users.identify(values);
+  }
+
+  /** Lets the session time out while this request is still running. */
+  public void allowExpiry() {
+    preventsExpiry = false;
+  }
+
+  /**
+   * Other threads continue the request. Their changes count as its own.
+   *
+   * @return false if it was marked already
+   */
+  public boolean markAsync() {
+    return users.markAsync(values);
+  }
+
+  /** Part of the response has been sent, and the rest may take a long time. */
+  public void markStreaming() {
+    users.markStreaming(values);
+  }
+
+  /** The whole response has been sent. Further in-place changes lose to other nodes' writes. */
+  public void markReplied() {
+    users.markReplied(values);
   }
 
   /** Ends the request. Closing twice does nothing. */
@@ -70,14 +102,22 @@ public final class SessionHandle implements AutoCloseable {
     session.committer().close(this);
   }
 
-  synchronized boolean isOpenOn(@Nullable Thread required) {
-    return state != State.CLOSING && (required == null || required == thread);
+  public boolean isOpen() {
+    return session.committer().isOpen(this);
   }
 
-  synchronized void beginClosing() {
-    if (state == State.CHECKED && thread == Thread.currentThread()) {
-      remaining = CommitScope.SET;
-    }
-    state = State.CLOSING;
+  RequestValues values() {
+    return values;
+  }
+
+  boolean preventsExpiry() {
+    return preventsExpiry;
+  }
+
+  /** Reserves an anonymous handle for the one caller that will close it. */
+  boolean beginClosing() {
+    boolean available = anonymous && !closing;
+    closing |= available;
+    return available;
   }
 }

@@ -1,5 +1,6 @@
 package dev.baton.core.internal.persistence;
 
+import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.live.LiveSession;
 import dev.baton.core.internal.live.SessionObserver;
 import dev.baton.core.internal.replica.Replica;
@@ -105,6 +106,14 @@ final class SwapOut {
     }
   }
 
+  @SuppressWarnings("FutureReturnValueIgnored")
+  private static void checkKeptValues(Replica replica) {
+    LiveSession live = LiveSession.of(replica);
+    if (live != null) {
+      live.commit(CommitScope.KEPT);
+    }
+  }
+
   private List<Candidate> idleSince(long millis) {
     List<Candidate> candidates = new ArrayList<>();
     if (millis == Long.MIN_VALUE) {
@@ -137,6 +146,7 @@ final class SwapOut {
     int swapped = 0;
     for (List<Candidate> batch : Batches.of(candidates, SessionRecordStore.BATCH)) {
       List<Replica> replicas = batch.stream().map(Candidate::replica).toList();
+      replicas.forEach(SwapOut::checkKeptValues);
       replicas.forEach(Replica::markUnverified);
       // Written first, so that no value is passivated while the store is failing.
       writer.write(replicas);

@@ -52,7 +52,8 @@ public final class Replica {
 
   /** What a replica knows of its live session. */
   public interface Attachment {
-    boolean inUse();
+    /** Whether a running request keeps the session from expiring. */
+    boolean isKeptAlive();
 
     SessionState state();
 
@@ -196,13 +197,13 @@ public final class Replica {
     accessedMillis = Math.max(accessedMillis, millis);
   }
 
-  public boolean inUse() {
+  public boolean isKeptAlive() {
     Attachment session = attachment;
-    return session != null && session.inUse();
+    return session != null && session.isKeptAlive();
   }
 
   public long lastAccess(long nowMillis) {
-    return inUse() ? nowMillis : accessedMillis;
+    return isKeptAlive() ? nowMillis : accessedMillis;
   }
 
   /** If a timeout has arrived since the swap, returns the longer: either may be the newer. */

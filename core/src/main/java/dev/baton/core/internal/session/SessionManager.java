@@ -2,12 +2,15 @@ package dev.baton.core.internal.session;
 
 import dev.baton.core.DeltaManager;
 import dev.baton.core.DeltaSession;
+import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.attribute.ValueCoder;
 import dev.baton.core.internal.concurrent.Futures;
+import dev.baton.core.internal.concurrent.HookRunner;
 import dev.baton.core.internal.live.BackgroundChangeDetector;
 import dev.baton.core.internal.live.EventDispatcher;
 import dev.baton.core.internal.live.LiveSession;
 import dev.baton.core.internal.live.LiveSessions;
+import dev.baton.core.internal.live.OpenConnections;
 import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.live.SessionObserver;
 import dev.baton.core.internal.live.SwappedSessionEnds;
@@ -55,6 +58,8 @@ public final class SessionManager implements DeltaManager {
   private final AccessBatcher accesses;
   private final EventDispatcher dispatcher;
   private final BackgroundChangeDetector background;
+  private final OpenConnections connections;
+  private final HookRunner hooks;
   private final LiveSessions liveSessions;
   private final Merger merger;
   private final Expiry expiry;
@@ -76,6 +81,7 @@ public final class SessionManager implements DeltaManager {
     this.replicator = replicator;
     Ticker ticker = environment.ticker();
     SessionObserver observer = config.observer();
+    hooks = new HookRunner(name);
     coder =
         new ValueCoder(
             name,
@@ -83,11 +89,13 @@ public final class SessionManager implements DeltaManager {
             config.detectMutations(),
             config.replicates(),
             observer,
-            counters);
+            counters,
+            hooks);
     writer = new LocalWriter(name, environment, table, replicator, counters);
     accesses = new AccessBatcher(environment, table, replicator, counters);
     dispatcher = new EventDispatcher(name, observer, events, counters);
     background = new BackgroundChangeDetector(ticker);
+    connections = new OpenConnections(ticker);
     SwappedSessionEnds swappedEnds = new SwappedSessionEnds(dispatcher);
     liveSessions = new LiveSessions(this::newLiveSession, observer, dispatcher, swappedEnds);
     TombstoneCollector collector = new TombstoneCollector(environment, table, replicator);
@@ -147,6 +155,10 @@ public final class SessionManager implements DeltaManager {
     return persistence;
   }
 
+  public OpenConnections openConnections() {
+    return connections;
+  }
+
   // Requests.
 
   @Override
@@ -196,7 +208,7 @@ public final class SessionManager implements DeltaManager {
             "No request is using the session: call requestCompleted once for each createSession or"
                 + " findSession");
       }
-      Futures.await(handle.commitRemaining());
+      Futures.await(handle.commit(CommitScope.ALL));
     }
   }
 
@@ -269,11 +281,24 @@ public final class SessionManager implements DeltaManager {
   /** Sends changes made outside requests, if their check is due. Runs application code. */
   public void checkBackgroundChanges() {
     background.check(false);
+    connections.check();
   }
 
-  /** Sends all changes made outside requests. Runs application code. */
+  /** Sends all changes made outside requests, also to kept values. Runs application code. */
+  @SuppressWarnings("FutureReturnValueIgnored")
   public void flushBackgroundChanges() {
     background.check(true);
+    for (Replica replica : table.select(each -> each.attachment() != null)) {
+      LiveSession session = LiveSession.of(replica);
+      if (session != null) {
+        session.commit(CommitScope.KEPT);
+      }
+    }
+  }
+
+  /** Ends the threads that run the application's hooks. */
+  public void stopThreads() {
+    hooks.close();
   }
 
   /** Sends the access times since the last call. Only one thread may call it. */

@@ -46,7 +46,7 @@ public final class AccessBatcher {
     }
   }
 
-  /** Sends the queued access times. A session that is in use goes into every batch. */
+  /** Sends the queued access times. A session that a request keeps alive goes into every batch. */
   @SuppressWarnings("FutureReturnValueIgnored")
   public void flush() {
     List<Snapshot> accesses = new ArrayList<>();
@@ -65,7 +65,7 @@ public final class AccessBatcher {
     if (replica.phase() == Phase.ACTIVE) {
       accesses.add(replica.snapshot(SessionState.NONE, environment.now()));
       table.accessed(replica);
-      if (replica.inUse()) {
+      if (replica.isKeptAlive()) {
         recordAccess(replica);
       }
     }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.Serialization;
+import dev.baton.core.internal.concurrent.HookRunner;
 import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.replica.ReplicaTable;
 import dev.baton.core.internal.state.Field;
@@ -28,15 +29,17 @@ class AttributeCacheTest {
           true,
           (name, value) -> true,
           new ValueListeners() {},
-          new Counters());
+          new Counters(),
+          new HookRunner("shop"));
   private SessionState state = SessionState.NONE;
   private final AttributeCache cache =
       new AttributeCache(
           new ReplicaTable().update("ID", replica -> replica), () -> state, coder, null);
+  private final RequestValues request = cache.openRequest(false);
 
   @Test
   void aValueThatKeepsChangingItsStructureIsSeldomTracedAndIsTracedAgainOnceItIsStable() {
-    cache.write(CART, new ArrayList<>(List.of("x".repeat(200))));
+    cache.write(CART, new ArrayList<>(List.of("x".repeat(200))), request);
     commit(true);
     CachedAttribute cached = cache.current(CART);
     int cycle = DirtyCheck.UNTRACED_CHECKS + 2;
@@ -59,7 +62,7 @@ class AttributeCacheTest {
 
   @Test
   void aCommitThatMayNotWriteKeepsTheChangeForTheNext() {
-    cache.write(CART, "tea");
+    cache.write(CART, "tea", request);
 
     assertThat(commit(false)).isNull();
     assertThat(commit(true).registers()).extracting(Register::field).containsExactly(CART);
@@ -67,7 +70,7 @@ class AttributeCacheTest {
 
   @Test
   void aCommitThatMayNotWriteSucceedsIfNothingHasChanged() {
-    cache.write(CART, new ArrayList<>());
+    cache.write(CART, new ArrayList<>(), request);
     commit(true);
     cart();
 
@@ -76,16 +79,19 @@ class AttributeCacheTest {
 
   @SuppressWarnings("unchecked")
   private List<String> cart() {
-    return (List<String>) cache.read(CART, true);
+    return (List<String>) cache.read(CART, request, true);
   }
 
   private ChangeSet.Writes commit(boolean mayWrite) {
     ChangeSet.Writes writes =
-        cache.beginCommit(CommitScope.ALL).encode(true).apply(environment, false, mayWrite);
+        cache
+            .beginCommit(new Commit(request, CommitScope.ALL, Caller.FINISHED_REQUEST))
+            .encode(true)
+            .apply(environment, false, mayWrite);
     if (writes != null && !writes.registers().isEmpty()) {
       state = state.merge(SessionState.of(1, writes.registers()));
     }
-    cache.release();
+
     return writes;
   }
 }

@@ -184,18 +184,17 @@ class DirtyCheckingTest {
   }
 
   @Test
-  void aChangeThatAParallelRequestMakesDuringActivationIsSent() {
+  void aChangeThatOtherCodeMakesDuringActivationIsSent() {
     String id = create(a, "value", new PairedNode.ActivationAwareValue());
-    DeltaSession parallel = a.manager.findSession(id);
     PairedNode.ActivationAwareValue value =
-        (PairedNode.ActivationAwareValue) parallel.getAttribute("value");
+        (PairedNode.ActivationAwareValue) a.sessions.finder().find(id).getAttribute("value");
     value.onActivation = () -> value.number = 2;
     request(
         a,
         id,
         session -> ((PairedNode.ActivationAwareValue) session.getAttribute("value")).number = 1);
     assertThat(value.number).isEqualTo(2);
-    a.manager.requestCompleted(parallel);
+    a.sessions.checkBackgroundChanges();
 
     assertThat(((PairedNode.ActivationAwareValue) b.read(id, "value")).number).isEqualTo(2);
   }
@@ -248,8 +247,8 @@ class DirtyCheckingTest {
     first.setAttribute("x", 1);
     a.confirmation = new CompletableFuture<>();
 
-    assertThat(live.commit(CommitScope.ALL)).isNotDone();
-    assertThat(live.commit(CommitScope.ALL)).isNotDone();
+    assertThat(live.commit(CommitScope.SET)).isNotDone();
+    assertThat(live.commit(CommitScope.SET)).isNotDone();
     assertThat(a.sent).hasSize(1);
   }
 

@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.baton.core.DeltaSession;
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.attribute.CommitScope;
-import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.state.Field;
 import java.time.Duration;
 import org.junit.jupiter.api.BeforeEach;
@@ -72,7 +72,7 @@ class LifeCycleTest {
   @Test
   void aNewSessionUnderAnEndedIdInheritsNothing() {
     onA.invalidate();
-    LiveSession second = a.sessions.create(id, 1000).session();
+    SessionHandle second = a.sessions.create(id, 1000);
     second.fields().put(Field.attribute("y"), 2);
     second.commit(CommitScope.ALL).join();
 

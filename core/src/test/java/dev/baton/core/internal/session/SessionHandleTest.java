@@ -35,34 +35,24 @@ class SessionHandleTest {
   }
 
   @Test
-  void aCheckedRequestEndsWithoutASecondDirtyCheckButStillSendsWhatWasSet() {
-    session.open().markChecked();
-    cart().add("tea");
-    session.setAttribute("late", 1);
-
-    a.manager.requestCompleted(session);
-
-    assertThat(a.other.read(id, "cart")).isEqualTo(List.of());
-    assertThat(a.other.read(id, "late")).isEqualTo(1);
-  }
-
-  @Test
-  void oneRequestsLastCheckDoesNotReplaceThatOfAParallelRequest() {
-    session.open().markChecked();
-    CompletableFuture.runAsync(() -> a.request(id, unused -> cart().add("tea"))).join();
-
-    assertThat(a.other.read(id, "cart")).isEqualTo(List.of("tea"));
-  }
-
-  @Test
-  void aRequestThatEndsOnAnotherThreadIsCheckedAgain() {
-    session.open().markChecked();
-    cart().add("tea");
-
+  void requestsOfThePublicApiMayEndInAnyOrderAndOnAnyThread() {
+    a.manager.findSession(id);
+    List<String> held = cart();
+    a.manager.findSession(id);
     CompletableFuture.runAsync(() -> a.manager.requestCompleted(session)).join();
+
+    held.add("tea");
+    a.manager.requestCompleted(session);
 
     assertThat(a.other.read(id, "cart")).isEqualTo(List.of("tea"));
     assertThat(session.inUse()).isFalse();
+  }
+
+  @Test
+  void thePublicApiNeverEndsAContainersRequest() {
+    session.openForRequest();
+
+    assertThat(session.takeHandle()).isNull();
   }
 
   @Test

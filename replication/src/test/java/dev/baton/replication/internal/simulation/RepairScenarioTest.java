@@ -28,8 +28,10 @@ class RepairScenarioTest {
     Request dropped = scenario.write(a, early, Scenario.X);
 
     for (int i = 0; i < 70; i++) {
+      byte[] padding = new byte[1 << 20];
+      padding[0] = (byte) i;
       scenario.request(
-          a, big, request -> request.session().fields().put(Scenario.PADDING, new byte[1 << 20]));
+          a, big, request -> request.session().fields().put(Scenario.PADDING, padding));
       assertThat(scenario.peers(a).get(0).queuedBytes()).isLessThanOrEqualTo(64L << 20);
     }
     cluster.resume(b.node);

@@ -119,6 +119,7 @@ public final class ReplicatedSessions {
       }
       storeWriter.stop();
       background.stop();
+      sessions().stopThreads();
     }
   }
 

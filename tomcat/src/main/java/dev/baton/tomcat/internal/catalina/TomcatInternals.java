@@ -66,18 +66,38 @@ public final class TomcatInternals {
                 && frame.getMethodName().equals("postParseRequest"));
   }
 
-  /**
-   * For a session's {@code access()}: whether Tomcat will never call {@code endAccess()}. That
-   * happens if an asynchronous task has kept the request of a cross-context dispatch. Tomcat ends
-   * that request's access when the dispatch returns, which it has already done.
-   */
-  public static boolean hasOutlivedItsDispatch() {
-    // This method, the session's access(), and its caller.
-    List<String> nearest =
-        StackWalker.getInstance().walk(all -> all.limit(3).map(StackFrame::getClassName).toList());
-    return nearest.contains("org.apache.catalina.core.ApplicationHttpRequest")
-        && !isOnStack(
-            frame -> frame.getClassName().equals("org.apache.catalina.core.ApplicationDispatcher"));
+  /** What has called a session's {@code access()}, which decides when the access ends. */
+  public enum AccessSource {
+    /** A request. Tomcat ends the access when it recycles the request, on any thread. */
+    REQUEST,
+    /**
+     * An asynchronous task that has kept the request of a cross-context dispatch. Tomcat ends that
+     * request's access when the dispatch returns, which it has already done.
+     */
+    FINISHED_DISPATCH,
+    /** A session accessor or a running dispatch, which ends the access on the same thread. */
+    THIS_THREAD
+  }
+
+  public static AccessSource accessSource() {
+    String caller =
+        StackWalker.getInstance()
+            .walk(
+                frames ->
+                    frames
+                        .map(StackFrame::getClassName)
+                        .filter(name -> !name.startsWith("dev.baton.tomcat."))
+                        .findFirst())
+            .orElse("");
+    if (caller.equals(Request.class.getName())) {
+      return AccessSource.REQUEST;
+    }
+    return caller.equals("org.apache.catalina.core.ApplicationHttpRequest")
+            && !isOnStack(
+                frame ->
+                    frame.getClassName().equals("org.apache.catalina.core.ApplicationDispatcher"))
+        ? AccessSource.FINISHED_DISPATCH
+        : AccessSource.THIS_THREAD;
   }
 
   private static boolean isOnStack(Predicate<StackFrame> test) {

@@ -10,6 +10,7 @@ import dev.baton.runtime.internal.settings.Settings;
 import dev.baton.runtime.internal.signin.SignInTokens;
 import dev.baton.runtime.internal.status.NodeStatus;
 import dev.baton.runtime.internal.store.StoreFactory;
+import dev.baton.tomcat.internal.gate.CoyoteInternals;
 import dev.baton.tomcat.internal.login.StaySignedIn;
 import dev.baton.tomcat.internal.login.UserSessions;
 import dev.baton.tomcat.internal.request.RequestHooks;
@@ -65,6 +66,7 @@ public final class RunningManager {
 
   RunningManager(ManagerBase manager, Settings settings, MutableSettings mutable)
       throws IOException {
+    CoyoteInternals.verify();
     Context context = manager.getContext();
     ClassLoader loader = context.getLoader().getClassLoader();
     String name = manager.getName();

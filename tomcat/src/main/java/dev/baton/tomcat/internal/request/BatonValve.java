@@ -64,28 +64,29 @@ public final class BatonValve extends ValveBase {
       return;
     }
     // An asynchronous dispatch or a rewrite brings a request through here again.
-    ReplicatedRequest known = ReplicatedRequest.of(request);
-    if (hooks == null && known == null) {
+    ReplicatedRequest replicated = ReplicatedRequest.of(response);
+    if (replicated == null && hooks != null) {
+      replicated = new ReplicatedRequest(request, response, hooks.timer);
+    }
+    if (replicated == null) {
       getNext().invoke(request, response);
       return;
     }
-    ReplicatedRequest replicated = known != null ? known : new ReplicatedRequest(request, response);
     RequestScope outer = RequestScope.enter(replicated.scope);
     try {
+      replicated.resume();
       if (hooks != null && !request.isAsync()) {
         hooks.begin(replicated);
       }
-      if (!replicated.isRejected()) {
+      if (!replicated.gate.isRejected()) {
         getNext().invoke(request, response);
       }
     } catch (SessionUnavailableException e) {
-      replicated.reject(e);
+      replicated.gate.reject(e);
     } finally {
       RequestScope.enter(outer);
-      if (request.isAsync()) {
-        replicated.goAsync();
-      } else if (outer == null) {
-        replicated.finish();
+      if (outer != replicated.scope) {
+        replicated.leave();
       }
     }
   }

@@ -3,100 +3,53 @@ package dev.baton.tomcat.internal.request;
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.concurrent.Futures;
+import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.text.LogThrottle;
 import dev.baton.core.internal.time.Ticker;
 import dev.baton.tomcat.internal.catalina.TomcatInternals;
+import dev.baton.tomcat.internal.gate.GatedRequest;
+import dev.baton.tomcat.internal.gate.ReleaseTimer;
+import dev.baton.tomcat.internal.gate.ResponseGate;
 import dev.baton.tomcat.internal.session.BatonSession;
 import dev.baton.tomcat.internal.session.RequestScope;
-import jakarta.servlet.ServletRequest;
+import dev.baton.tomcat.internal.session.RequestScope.Use;
 import jakarta.servlet.http.HttpServletResponse;
-import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.apache.catalina.connector.Request;
 import org.apache.catalina.connector.Response;
 import org.apache.catalina.util.SessionConfig;
-import org.apache.coyote.ActionCode;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/**
- * One request and its response. It commits the request's sessions, and turns a failure into a 503.
- */
-final class ReplicatedRequest implements RequestScope.Owner {
+/** One request. It commits the request's sessions whenever its response's gate asks. */
+final class ReplicatedRequest implements GatedRequest {
   private static final Logger LOG = LoggerFactory.getLogger(ReplicatedRequest.class);
-  private static final String ATTRIBUTE = ReplicatedRequest.class.getName();
   private static final LogThrottle WARNINGS = new LogThrottle(Duration.ofMinutes(1));
-  private static final String SET_COOKIE = "Set-Cookie";
-  private static final byte[] UNAVAILABLE_BODY =
-      "Your session cannot be reached just now. Please try again.\n"
-          .getBytes(StandardCharsets.UTF_8);
 
-  final RequestScope scope;
   final Request request;
-  final Response response;
+  final ResponseGate gate;
+  final RequestScope scope;
 
   /** Whether the {@code filter} setting lets this request's response leave without waiting. */
-  boolean filtered;
+  volatile boolean filtered;
 
   private @Nullable RequestStatistics statistics;
   private long startedNanos;
   private long replicationNanos;
 
-  private volatile boolean rejected;
-
-  /** Tomcat reuses its request and response objects once this is set. */
-  private volatile boolean finished;
-
-  ReplicatedRequest(Request request, Response response) {
-    this.scope = new RequestScope(request, this);
+  ReplicatedRequest(Request request, Response response, ReleaseTimer timer) {
     this.request = request;
-    this.response = response;
+    this.gate = ResponseGate.install(response.getCoyoteResponse(), this, timer);
+    this.scope = new RequestScope(request, gate::reject);
   }
 
-  /** Returns the request that this thread is running, if Baton has seen it. */
-  static @Nullable ReplicatedRequest of(ServletRequest request) {
-    if (request.getAttribute(ATTRIBUTE) instanceof ReplicatedRequest replicated) {
-      return replicated;
-    }
-    RequestScope current = RequestScope.current();
-    return current == null ? null : (ReplicatedRequest) current.owner();
-  }
-
-  static @Nullable ReplicatedRequest ofAsync(ServletRequest request) {
-    return request.getAttribute(ATTRIBUTE) instanceof ReplicatedRequest replicated
-        ? replicated
-        : null;
-  }
-
-  /** Lets the threads that continue the request find this object. */
-  void goAsync() {
-    if (ofAsync(request) == null) {
-      request.setAttribute(ATTRIBUTE, this);
-    }
-  }
-
-  /** Returns once the changes so far are replicated, or the response has been turned into a 503. */
-  void replicate(CommitScope depth) {
-    if (rejected || finished) {
-      return;
-    }
-    long start = statistics == null ? 0 : System.nanoTime();
-    try {
-      for (RequestScope.Use use : sessions()) {
-        CompletableFuture<Void> confirmation = use.commit(depth);
-        if (!filtered) {
-          Futures.await(confirmation);
-        }
-      }
-    } catch (SessionUnavailableException e) {
-      reject(e);
-    }
-    replicationNanos += statistics == null ? 0 : System.nanoTime() - start;
+  /** Returns the request that a response belongs to, if Baton has seen it. */
+  static @Nullable ReplicatedRequest of(Response response) {
+    return (ReplicatedRequest) ResponseGate.find(response.getCoyoteResponse());
   }
 
   void measureInto(RequestStatistics target) {
@@ -106,84 +59,118 @@ final class ReplicatedRequest implements RequestScope.Owner {
     }
   }
 
-  /** The application is done with the request, and the rest of the response is about to leave. */
-  void finish() {
-    if (!finished) {
-      replicate(CommitScope.ALL);
-      List<RequestScope.Use> used = sessions();
-      for (RequestScope.Use use : used) {
-        if (use.handle() != null) {
-          use.handle().markChecked();
-        }
-      }
-      finished = true;
-      if (statistics != null) {
-        long foreign =
-            used.stream()
-                .filter(use -> use.session().getManager().getContext() != request.getContext())
-                .count();
-        statistics.record(
-            System.nanoTime() - startedNanos, replicationNanos, used.size(), foreign, filtered);
-      }
+  /** A container thread is about to run the application. */
+  void resume() {
+    gate.setSuspended(false);
+    sessions();
+  }
+
+  /** The container thread has left the application. */
+  void leave() {
+    if (request.isAsync()) {
+
+      sessions();
+      gate.setSuspended(true);
+    } else {
+      gate.finish();
     }
   }
 
-  private List<RequestScope.Use> sessions() {
-    // An earlier valve or an asynchronous task accesses the session with no current scope.
-    if (TomcatInternals.sessionIfAccessed(request) instanceof BatonSession session
-        && !scope.uses(session)) {
-      scope.use(session, session.live().currentHandle());
+  /** An earlier valve or an asynchronous task accesses the session with no current scope. */
+  private List<Use> sessions() {
+    if (TomcatInternals.sessionIfAccessed(request) instanceof BatonSession session) {
+      scope.adopt(session);
     }
-    return scope.used();
+    List<Use> used = scope.used();
+    if (!used.isEmpty() && request.isAsync()) {
+      used.forEach(Use::markAsync);
+    }
+    return used;
+  }
+
+  @Override
+  public boolean mayUseSession() {
+    return !filtered && (request.getRequestedSessionId() != null || !sessions().isEmpty());
+  }
+
+  @Override
+  public boolean isAsync() {
+    return request.isAsync();
+  }
+
+  @Override
+  public void replicate(Checkpoint checkpoint, boolean wait) {
+    long start = statistics == null ? 0 : System.nanoTime();
+    List<Use> used = sessions();
+    // Every session is committed before the first wait, which may fail.
+    List<CompletableFuture<Void>> confirmations = new ArrayList<>(used.size());
+    used.forEach(use -> confirmations.add(commit(use, checkpoint)));
+    try {
+      if (wait && !filtered) {
+        confirmations.forEach(Futures::await);
+      }
+    } finally {
+      replicationNanos += statistics == null ? 0 : System.nanoTime() - start;
+    }
+    if (checkpoint == Checkpoint.LAST_BYTE) {
+      scope.markReplied();
+    }
+  }
+
+  private static CompletableFuture<Void> commit(Use use, Checkpoint checkpoint) {
+    SessionHandle handle = use.handle();
+    if (handle == null) {
+      return use.session().live().commit(CommitScope.SET);
+    } else if (checkpoint == Checkpoint.END) {
+      return handle.commit(CommitScope.ALL);
+    }
+    // A stream may flush thousands of times, so only its two ends look for in-place changes.
+    CompletableFuture<Void> confirmation =
+        handle.commitWhileRunning(
+            checkpoint == Checkpoint.FLUSH ? CommitScope.SET : CommitScope.ALL);
+    handle.markStreaming();
+    return confirmation;
   }
 
   /**
-   * Whether the application's response has been withdrawn, so that its further output is dropped.
+   * An id change may have taken effect, and without its cookie the user would lose the session. The
+   * cookie of a new session that was rejected is left out, since that session does not exist.
    */
-  boolean isRejected() {
-    return rejected;
+  @Override
+  public boolean keepsCookie(String header) {
+    return header.startsWith(SessionConfig.getSessionCookieName(request.getContext()) + "=")
+        && sessions().stream().anyMatch(use -> !use.session().live().state().isEmpty());
   }
 
-  /** Withdraws the application's response. The client must not take it as a confirmation. */
   @Override
-  public void reject(SessionUnavailableException cause) {
-    if (rejected) {
-      return;
-    }
-    rejected = true;
-    if (WARNINGS.tryAcquire(Ticker.SYSTEM.millis())) {
+  public void rejected(RuntimeException cause) {
+    if (cause instanceof SessionUnavailableException
+        && WARNINGS.tryAcquire(Ticker.SYSTEM.millis())) {
       LOG.warn(
           "A request was answered with 503. {}. This is not logged again for a minute.",
           cause.getMessage());
     }
-    if (response.isCommitted()) {
-      response.getCoyoteResponse().action(ActionCode.CLOSE_NOW, cause);
-      return;
+  }
+
+  @Override
+  public void close() {
+    List<Use> used = scope.used();
+    boolean upgraded =
+        !used.isEmpty()
+            && request.getResponse().getStatus() == HttpServletResponse.SC_SWITCHING_PROTOCOLS;
+    for (Use use : used) {
+      if (upgraded) {
+        use.session().checkWhile(gate.socketIsOpen());
+      }
+      use.close();
     }
-    // An id change may have taken effect, and without its cookie the user would lose the session.
-    // The cookie of a new session that was rejected is left out, since that session does not exist.
-    boolean exists = sessions().stream().anyMatch(use -> !use.session().live().state().isEmpty());
-    String prefix = SessionConfig.getSessionCookieName(request.getContext()) + "=";
-    List<String> cookies =
-        response.getHeaders(SET_COOKIE).stream()
-            .filter(cookie -> exists && cookie.startsWith(prefix))
-            .toList();
-    response.setSuspended(false);
-    response.reset();
-    response.resetError();
-    cookies.forEach(cookie -> response.addHeader(SET_COOKIE, cookie));
-    response.setStatus(HttpServletResponse.SC_SERVICE_UNAVAILABLE);
-    response.setHeader("Retry-After", "1");
-    response.setHeader("Cache-Control", "no-store");
-    response.setContentType("text/plain;charset=UTF-8");
-    try {
-      // Sent at once, so that nothing the application still does can alter it.
-      // It bypasses the stream and the writer, either of which the application may ask for next.
-      response.setContentLength(UNAVAILABLE_BODY.length);
-      response.getCoyoteResponse().doWrite(ByteBuffer.wrap(UNAVAILABLE_BODY));
-      response.finishResponse();
-    } catch (IOException e) {
-      LOG.debug("The client left before its 503", e);
+    if (statistics != null) {
+      long foreign =
+          used.stream()
+              .filter(use -> use.session().getManager().getContext() != request.getContext())
+              .count();
+      statistics.record(
+          System.nanoTime() - startedNanos, replicationNanos, used.size(), foreign, filtered);
     }
   }
 }

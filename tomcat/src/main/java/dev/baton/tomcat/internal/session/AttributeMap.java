@@ -1,6 +1,8 @@
 package dev.baton.tomcat.internal.session;
 
 import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.live.SessionFields;
+import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.state.Field;
 import java.util.AbstractMap;
 import java.util.HashMap;
@@ -24,9 +26,13 @@ final class AttributeMap extends AbstractMap<String, Object>
   @Override
   public @Nullable Object get(Object name) {
     Field field = Field.attribute((String) name);
+    SessionHandle handle = RequestScope.currentHandle(live);
+    if (handle != null) {
+      return handle.fields().get(field);
+    }
     Object value = live.fields().get(field);
-    if (value != null && RequestScope.current() == null) {
-      live.usedOutsideRequests();
+    if (value != null) {
+      live.usedOutsideRequests(field);
     }
     return value;
   }
@@ -34,14 +40,16 @@ final class AttributeMap extends AbstractMap<String, Object>
   @Override
   public @Nullable Object put(String name, @Nullable Object value) {
     Field field = Field.attribute(name);
-    if (value == null && !live.fields().has(field)) {
+    SessionHandle handle = RequestScope.currentHandle(live);
+    SessionFields fields = handle == null ? live.fields() : handle.fields();
+    if (value == null && !fields.has(field)) {
       return null;
     }
     // Listeners are given the old value, so it must have been decoded.
-    live.fields().peek(field);
-    Object previous = live.fields().stage(field, value);
-    if (RequestScope.current() == null) {
-      live.usedOutsideRequests();
+    fields.peek(field);
+    Object previous = fields.stage(field, value);
+    if (handle == null) {
+      live.usedOutsideRequests(field);
     }
     return previous;
   }
@@ -53,7 +61,7 @@ final class AttributeMap extends AbstractMap<String, Object>
 
   @Override
   public Set<String> keySet() {
-    return live.fields().names(Field.Kind.ATTRIBUTE);
+    return RequestScope.fieldsOf(live).names(Field.Kind.ATTRIBUTE);
   }
 
   @Override

@@ -9,14 +9,13 @@ import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.text.Printable;
-import dev.baton.tomcat.internal.catalina.TomcatInternals;
 import dev.baton.tomcat.internal.catalina.WebSockets;
 import jakarta.servlet.http.HttpSessionAttributeListener;
 import java.security.Principal;
 import java.util.Arrays;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BooleanSupplier;
 import org.apache.catalina.authenticator.Constants;
 import org.apache.catalina.authenticator.SavedRequest;
 import org.apache.catalina.session.StandardSession;
@@ -39,6 +38,7 @@ public final class BatonSession extends StandardSession {
   private static final long ROUNDING_MILLIS = 20;
 
   private final transient TomcatSessions sessions;
+  private final transient SessionAccesses accesses;
   private transient volatile @Nullable LiveSession live;
   private transient volatile String suffix;
 
@@ -54,6 +54,7 @@ public final class BatonSession extends StandardSession {
     // parallel requests, and they must all synchronize on one object.
     getSession();
     this.sessions = sessions;
+    this.accesses = new SessionAccesses(this, sessions);
     this.suffix = sessions.routeSuffix();
   }
 
@@ -73,7 +74,11 @@ public final class BatonSession extends StandardSession {
   }
 
   private SessionFields fields() {
-    return live().fields();
+    return RequestScope.fieldsOf(live());
+  }
+
+  SessionAccesses accesses() {
+    return accesses;
   }
 
   public LiveSession live() {
@@ -123,11 +128,13 @@ public final class BatonSession extends StandardSession {
   }
 
   private void create(RoutedId newId, boolean notify) {
-    LiveSession session =
-        sessions.core().create(newId.key(), maxInactiveInterval * 1000L).session();
+    SessionHandle handle = sessions.core().create(newId.key(), maxInactiveInterval * 1000L);
+    LiveSession session = handle.session();
+    boolean inScope = false;
     try {
       setSuffix(newId.suffix());
       attach(session);
+      inScope = accesses.handToScope(handle);
       setCreationTime(session.fields().number(Field.CREATED));
       session.facade(BatonSession.class, unused -> this);
       sessions.noteCount();
@@ -136,7 +143,9 @@ public final class BatonSession extends StandardSession {
       }
     } finally {
       // The request calls access() next.
-      closeHandle(session);
+      if (!inScope) {
+        handle.close();
+      }
     }
   }
 
@@ -160,26 +169,21 @@ public final class BatonSession extends StandardSession {
   public void access() {
     sessions.firePendingEvents(live);
     followClusterAccess();
-    SessionHandle handle = live().open();
+    boolean ends = accesses.begin();
     super.access();
-
-    RequestScope scope = RequestScope.current();
-    if (scope != null) {
-      scope.use(this, handle);
-      if (WebSockets.isHandshake(scope.request())) {
-        handshaking = true;
-        noteHandshake();
-      }
-    } else if (TomcatInternals.hasOutlivedItsDispatch()) {
-      // The handle would never be closed. Its changes count as made outside a request.
+    if (!ends) {
       super.endAccess();
-      closeHandle(live());
+    }
+    RequestScope scope = RequestScope.current();
+    if (scope != null && WebSockets.isHandshake(scope.request())) {
+      handshaking = true;
+      noteHandshake();
     }
   }
 
-  /** Takes the handle as {@link #endAccess} would, so that two threads never close the same. */
-  private static void closeHandle(LiveSession session) {
-    Optional.ofNullable(session.takeHandle()).ifPresent(SessionHandle::close);
+  /** Checks the session's values periodically, for as long as an upgraded connection is open. */
+  public void checkWhile(BooleanSupplier open) {
+    sessions.core().openConnections().addSocket(live(), open);
   }
 
   boolean hasOpenedWebSockets() {
@@ -191,16 +195,10 @@ public final class BatonSession extends StandardSession {
     Objects.requireNonNull(sockets.get()).openedUnder(routed(live().getId()));
   }
 
-  /** For an accessor, or a dispatch from an application without Baton, this is the only commit. */
   @Override
   public void endAccess() {
-
     try {
-      if (live().currentHandle() != null) {
-        sessions.core().requestCompleted(live());
-      }
-    } catch (SessionUnavailableException e) {
-      LOG.debug("A change at the end of a request is unconfirmed: {}", e.getMessage());
+      accesses.end();
     } finally {
       super.endAccess();
       if (handshaking) {
@@ -256,7 +254,7 @@ public final class BatonSession extends StandardSession {
     if (session == null || !isValid || expiring) {
       return isValid;
     }
-    if (!session.inUse() && !session.hasEnded()) {
+    if (!session.isKeptAlive() && !session.hasEnded()) {
       sessions.expireIfIdle(session);
     }
     return !session.hasEnded();
@@ -290,7 +288,7 @@ public final class BatonSession extends StandardSession {
   private void awaitReplication() {
     RequestScope scope = RequestScope.current();
     if (scope != null) {
-      scope.use(this, null);
+      scope.add(this, null);
     } else {
       Futures.await(live().commit(CommitScope.SET));
     }
@@ -304,7 +302,7 @@ public final class BatonSession extends StandardSession {
     }
     super.setAttribute(name, value, notify);
     // Not done in the map: Tomcat 10.1 holds a lock there, and encoding may take the application's.
-    fields().commitUnlessInUse();
+    fields().commitUnlessInUse(Field.attribute(Objects.requireNonNull(name)));
   }
 
   @Override
@@ -317,7 +315,7 @@ public final class BatonSession extends StandardSession {
       unbindAtEnd(field, notify);
     } else if (fields().has(field) && !fields().ignores(field, null)) {
       super.removeAttributeInternal(name, notify);
-      fields().commitUnlessInUse();
+      fields().commitUnlessInUse(field);
     }
   }
 

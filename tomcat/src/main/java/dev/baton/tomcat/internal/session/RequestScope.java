@@ -2,13 +2,14 @@ package dev.baton.tomcat.internal.session;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.baton.core.SessionUnavailableException;
-import dev.baton.core.internal.attribute.CommitScope;
+import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.live.SessionFields;
 import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.session.SessionFinder.FetchResult;
 import dev.baton.core.internal.session.SessionManager;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import org.apache.catalina.connector.Request;
 import org.jspecify.annotations.Nullable;
 
@@ -19,37 +20,42 @@ import org.jspecify.annotations.Nullable;
 public final class RequestScope {
   private static final ThreadLocal<@Nullable RequestScope> CURRENT = new ThreadLocal<>();
 
-  /** The request's side of the scope, which can turn the response into a 503. */
-  public interface Owner {
-    void reject(SessionUnavailableException cause);
-  }
-
   /**
    * A session that the response must wait for.
    *
    * @param handle null if the request has only ended the session or changed its id
    */
   public record Use(BatonSession session, @Nullable SessionHandle handle) {
-    public CompletableFuture<Void> commit(CommitScope scope) {
-      return handle != null ? handle.commit(scope) : session.live().commit(scope);
+    public void markAsync() {
+      if (handle != null) {
+        session.accesses().markAsync(handle);
+      }
+    }
+
+    public void close() {
+      if (handle != null) {
+        handle.close();
+      }
     }
   }
 
   private record Fetch(SessionManager sessions, String key, FetchResult result) {}
 
   private final Request request;
+  private final Consumer<SessionUnavailableException> onFailure;
 
-  private final Owner owner;
+  /** Replaced under this object's lock, because an asynchronous request has several threads. */
+  private volatile List<Use> used = List.of();
 
-  /** An asynchronous request may have several threads. */
   @GuardedBy("this")
-  private final List<Use> used = new ArrayList<>(1);
+  private boolean replied;
 
   private volatile @Nullable Fetch fetch;
 
-  public RequestScope(Request request, Owner owner) {
+  /** {@code onFailure} turns the response into a 503. */
+  public RequestScope(Request request, Consumer<SessionUnavailableException> onFailure) {
     this.request = request;
-    this.owner = owner;
+    this.onFailure = onFailure;
   }
 
   public static @Nullable RequestScope current() {
@@ -63,6 +69,18 @@ public final class RequestScope {
     return previous;
   }
 
+  /** Returns the handle through which this thread's request uses a session, if it does. */
+  static @Nullable SessionHandle currentHandle(LiveSession live) {
+    RequestScope scope = current();
+    return scope == null ? null : scope.handleOf(live);
+  }
+
+  /** Returns a session as this thread's request sees it. */
+  static SessionFields fieldsOf(LiveSession live) {
+    SessionHandle handle = currentHandle(live);
+    return handle == null ? live.fields() : handle.fields();
+  }
+
   public Request request() {
     return request;
   }
@@ -74,34 +92,49 @@ public final class RequestScope {
   static SessionUnavailableException reject(SessionUnavailableException cause) {
     RequestScope scope = current();
     if (scope != null) {
-      scope.owner.reject(cause);
+      scope.onFailure.accept(cause);
     }
     return cause;
   }
 
-  public Owner owner() {
-    return owner;
-  }
-
-  /** Adds a session. A handle replaces the one of an earlier dispatch. */
-  public synchronized void use(BatonSession session, @Nullable SessionHandle handle) {
-    if (handle != null || !uses(session)) {
-      used.removeIf(use -> use.session == session);
-      used.add(new Use(session, handle));
-    }
-  }
-
-  public synchronized boolean uses(BatonSession session) {
+  @Nullable SessionHandle handleOf(LiveSession live) {
     for (Use use : used) {
-      if (use.session == session) {
-        return true;
+      if (use.handle != null && use.handle.session() == live) {
+        return use.handle;
       }
     }
-    return false;
+    return null;
   }
 
-  public synchronized List<Use> used() {
-    return List.copyOf(used);
+  /** Takes over the handle of an access that this request made while its scope was not current. */
+  public synchronized void adopt(BatonSession session) {
+    if (handleOf(session.live()) == null) {
+      add(session, session.accesses().claim());
+    }
+  }
+
+  /** Adds a session, or the handle of one that has none yet. */
+  synchronized void add(BatonSession session, @Nullable SessionHandle handle) {
+    if (handle == null && used.stream().anyMatch(use -> use.session == session)) {
+      return;
+    }
+    if (handle != null && replied) {
+      handle.markReplied();
+    }
+    List<Use> next = new ArrayList<>(used);
+    next.removeIf(use -> use.session == session && use.handle == null);
+    next.add(new Use(session, handle));
+    used = next;
+  }
+
+  /** The client has the whole response, although the request goes on. */
+  public synchronized void markReplied() {
+    replied = true;
+    used.stream().filter(use -> use.handle != null).forEach(use -> use.handle.markReplied());
+  }
+
+  public List<Use> used() {
+    return used;
   }
 
   /** The fetch at the request's start is valid for the whole request, so there is only one. */

@@ -1,0 +1,89 @@
+package dev.baton.core.internal.attribute;
+
+import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.SessionState;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Says what a commit is for, and selects the values to check. Its methods need the session lock.
+ *
+ * @param request null for a commit of what was changed outside requests
+ */
+public record Commit(@Nullable RequestValues request, CommitScope scope, Caller caller) {
+
+  List<DirtyCheck> select(
+      Collection<CachedAttribute> entries, ValueUsers users, SessionState state) {
+    List<DirtyCheck> checks = new ArrayList<>();
+    if (request == null) {
+      for (CachedAttribute cached : entries) {
+        if (cached.isCurrent(state.get(cached.field)) && isDueOutsideRequests(cached, users)) {
+          checks.add(new DirtyCheck(cached, state.get(cached.field), false));
+        }
+      }
+      return checks;
+    }
+    // The container's own fields are set without naming a request, and belong to the next commit.
+    for (CachedAttribute cached : entries) {
+      if (cached.dirty && !isAttribute(cached) && !request.holds(cached)) {
+        addIfDue(checks, request, cached, state);
+      }
+    }
+    for (CachedAttribute cached : request.own.values()) {
+      addIfDue(checks, request, cached, state);
+    }
+    for (CachedAttribute cached : request.unattributed.values()) {
+      if (!request.owns(cached)) {
+        addIfDue(checks, request, cached, state);
+      }
+    }
+    return checks;
+  }
+
+  private void addIfDue(
+      List<DirtyCheck> checks, RequestValues user, CachedAttribute cached, SessionState state) {
+    if (cached.dirty || (scope != CommitScope.SET && (cached.watched || cached.retry))) {
+      boolean required = caller == Caller.FINISHED_REQUEST && user.dependsOn(cached);
+      checks.add(new DirtyCheck(cached, state.get(cached.field), required));
+    }
+  }
+
+  /** Leaves out what a running request may have half changed. It will soon check that itself. */
+  private boolean isDueOutsideRequests(CachedAttribute cached, ValueUsers users) {
+    if (!isAttribute(cached)) {
+      return (cached.dirty || cached.retry)
+          && (caller != Caller.BACKGROUND || !users.anyShortRequest(other -> true));
+    }
+    boolean leftToRequests = caller == Caller.BACKGROUND && !cached.usedInBackground;
+    if (users.anyShortRequest(other -> leftToRequests ? other.holds(cached) : other.owns(cached))) {
+      return false;
+    }
+    if (cached.dirty || scope == CommitScope.SET) {
+      return cached.dirty;
+    }
+    return cached.retry
+        || (cached.awaitsPassivation && !users.isInUse(cached))
+        || (cached.watched && cached.usedInBackground)
+        || (scope == CommitScope.KEPT && cached.watched && cached.handOuts > 0);
+  }
+
+  private static boolean isAttribute(CachedAttribute cached) {
+    return cached.field.kind() == Field.Kind.ATTRIBUTE;
+  }
+
+  boolean holds(CachedAttribute cached) {
+    return request != null && request.holds(cached);
+  }
+
+  /** Whether another thread has used a second instance of one of the request's fields. */
+  boolean isSecondInstance(CachedAttribute cached) {
+    return request != null && request.own.getOrDefault(cached.field, cached) != cached;
+  }
+
+  /** Whether a client, or the code that commits, takes this commit as a confirmation. */
+  boolean isAwaited() {
+    return request == null ? caller != Caller.BACKGROUND : !request.replied;
+  }
+}

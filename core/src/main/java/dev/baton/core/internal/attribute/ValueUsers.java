@@ -1,0 +1,203 @@
+package dev.baton.core.internal.attribute;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.baton.core.internal.replica.Replica;
+import dev.baton.core.internal.state.Field;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tracks which requests are using which values of one session, and keeps a value's passivation
+ * callbacks and its users apart.
+ */
+public final class ValueUsers {
+
+  /** How long either waits for the other, which may need a lock that the waiting thread holds. */
+  private static final Duration WAIT_LIMIT = Duration.ofSeconds(1);
+
+  private final Replica replica;
+
+  @GuardedBy("replica")
+  private final List<RequestValues> requests = new ArrayList<>(0);
+
+  ValueUsers(Replica replica) {
+    this.replica = replica;
+  }
+
+  RequestValues open(boolean anonymous, Collection<CachedAttribute> cachedValues) {
+    RequestValues opened = new RequestValues(anonymous);
+    synchronized (replica) {
+      if (anonymous) {
+        // Anonymous requests cannot be told apart when they end, so each must stand for the others.
+        for (RequestValues other : requests) {
+          if (other.anonymous) {
+            opened.unattributed.putAll(other.unattributed);
+          }
+        }
+        for (CachedAttribute cached : cachedValues) {
+          if (cached.dirty && !anyRequest(other -> other.owns(cached))) {
+            opened.unattributed.put(cached.field, cached);
+          }
+        }
+      }
+      requests.add(opened);
+    }
+    return opened;
+  }
+
+  /** From now on, the uses of an anonymous request's own thread name it. */
+  public void identify(RequestValues request) {
+    synchronized (replica) {
+      request.longRunning = false;
+      request.spansThreads =
+          request.unattributed.keySet().stream()
+              .anyMatch(field -> field.kind() == Field.Kind.ATTRIBUTE);
+      request.anonymous = false;
+    }
+  }
+
+  /** Returns false if the request was marked already. */
+  public boolean markAsync(RequestValues request) {
+    synchronized (replica) {
+      boolean first = !request.async;
+      request.async = true;
+      request.spansThreads = true;
+      request.longRunning = true;
+      return first;
+    }
+  }
+
+  public void markStreaming(RequestValues request) {
+    synchronized (replica) {
+      request.longRunning = true;
+    }
+  }
+
+  public void markReplied(RequestValues request) {
+    synchronized (replica) {
+      request.replied = true;
+    }
+  }
+
+  void markReturned(RequestValues request) {
+    synchronized (replica) {
+      request.returned = true;
+      if (requests.size() > 1) {
+        replica.notifyAll();
+      }
+    }
+  }
+
+  public void close(RequestValues request) {
+    synchronized (replica) {
+      markReturned(request);
+      requests.remove(request);
+    }
+  }
+
+  /** Records a use by a request, or by a thread whose request, if it has one, is unknown. */
+  void add(CachedAttribute cached, @Nullable RequestValues user) {
+    synchronized (replica) {
+      cached.handOuts++;
+      if (user != null) {
+        user.own.put(cached.field, cached);
+      } else {
+        requests.forEach(request -> request.unattributed.put(cached.field, cached));
+      }
+    }
+  }
+
+  /** A value that is set on this node replaces every request's instance, as in one Tomcat. */
+  void replace(CachedAttribute cached) {
+    synchronized (replica) {
+      for (RequestValues request : requests) {
+        request.own.replace(cached.field, cached);
+        request.unattributed.replace(cached.field, cached);
+      }
+    }
+  }
+
+  /** Whether a request holds the value, even one that only has its last check left. */
+  boolean isHeld(CachedAttribute cached) {
+    return anyRequest(request -> request.holds(cached));
+  }
+
+  /** Whether a request's application code may be reading or changing the value. */
+  boolean isInUse(CachedAttribute cached) {
+    return anyRequest(request -> !request.returned && request.holds(cached));
+  }
+
+  /** Whether a client will wait for the value's changes. */
+  boolean isAwaited(CachedAttribute cached) {
+    return anyRequest(request -> !request.replied && request.holds(cached));
+  }
+
+  /** Whether a request matches that will soon end, and then check its values itself. */
+  boolean anyShortRequest(Predicate<RequestValues> test) {
+    return anyRequest(request -> !request.returned && !request.longRunning && test.test(request));
+  }
+
+  private boolean anyRequest(Predicate<RequestValues> test) {
+    synchronized (replica) {
+      for (RequestValues request : requests) {
+        if (test.test(request)) {
+          return true;
+        }
+      }
+      return false;
+    }
+  }
+
+  /**
+   * Runs a value's callbacks unless it is in use, and returns whether they ran.
+   *
+   * @param wait whether to wait for its users to finish
+   */
+  boolean runIfUnused(CachedAttribute cached, boolean wait, Runnable callbacks) {
+    BooleanSupplier unused = () -> cached.callbackThread == null && !isInUse(cached);
+    synchronized (replica) {
+      if (!(wait ? await(unused) : unused.getAsBoolean())) {
+        return false;
+      }
+      cached.callbackThread = Thread.currentThread();
+    }
+    try {
+      callbacks.run();
+      return true;
+    } finally {
+      synchronized (replica) {
+        cached.callbackThread = null;
+        replica.notifyAll();
+      }
+    }
+  }
+
+  /** Waits until a value has been activated again. It releases the session lock meanwhile. */
+  void awaitCallbacks(@Nullable CachedAttribute cached) {
+    if (cached != null
+        && cached.callbackThread != null
+        && cached.callbackThread != Thread.currentThread()) {
+      await(() -> cached.callbackThread == null);
+    }
+  }
+
+  private boolean await(BooleanSupplier condition) {
+    synchronized (replica) {
+      long end = System.nanoTime() + WAIT_LIMIT.toNanos();
+      try {
+        while (!condition.getAsBoolean() && end - System.nanoTime() > 0) {
+          TimeUnit.NANOSECONDS.timedWait(replica, end - System.nanoTime());
+        }
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+      }
+      return condition.getAsBoolean();
+    }
+  }
+}
