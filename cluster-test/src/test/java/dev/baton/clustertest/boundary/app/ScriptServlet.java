@@ -1,0 +1,110 @@
+package dev.baton.clustertest.boundary.app;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import jakarta.servlet.AsyncContext;
+import jakarta.servlet.RequestDispatcher;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.http.HttpServlet;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+
+/**
+ * Runs the parameter {@code script}: the steps of {@link Script}, and those here that reply or
+ * dispatch. What the steps print is written by the step {@code reply}, or else at the end.
+ */
+public final class ScriptServlet extends HttpServlet {
+  /** The message of the step {@code throw}. */
+  public static final String THROWN = "The script throws on purpose";
+
+  /** What the step {@code fill} writes. */
+  public static final String FILLER = "~";
+
+  private static final long serialVersionUID = 1;
+
+  /** The request attribute with the script for the target of a dispatch. */
+  private static final String PASSED = "passed";
+
+  @Override
+  protected void service(HttpServletRequest request, HttpServletResponse response)
+      throws IOException {
+    String text =
+        request.getAttribute(PASSED) instanceof String passed
+            ? passed
+            : request.getParameter("script");
+    run(text, request, response);
+  }
+
+  private void run(String text, HttpServletRequest request, HttpServletResponse response)
+      throws IOException {
+    Script script =
+        new Script(
+            request::getSession,
+            (running, step) -> {
+              try {
+                run(step, running, request, response);
+              } catch (IOException | ServletException e) {
+                throw new IllegalStateException(e);
+              }
+            });
+    script.run(text);
+    String rest = script.takePrinted();
+    if (!rest.isEmpty()) {
+      write(response, rest);
+    }
+  }
+
+  private void run(
+      Step step, Script script, HttpServletRequest request, HttpServletResponse response)
+      throws IOException, ServletException {
+    switch (step.verb()) {
+      case "fill" -> write(response, FILLER.repeat(Integer.parseInt(step.name())));
+      case "flush" -> response.flushBuffer();
+      case "close" -> response.getOutputStream().close();
+      case "redirect" -> response.sendRedirect("elsewhere");
+      case "error" -> response.sendError(HttpServletResponse.SC_CONFLICT);
+      case "reply" -> {
+        // The filler keeps the length above zero, which Tomcat would not take as complete.
+        String text = script.takePrinted() + FILLER;
+        response.setContentLength(text.length());
+        write(response, text);
+      }
+      case "rename" -> request.changeSessionId();
+      case "include" -> dispatcher(step, request).include(request, response);
+      case "forward" -> dispatcher(step, request).forward(request, response);
+      case "dispatch" -> {
+        request.setAttribute(PASSED, step.body());
+        request.startAsync().dispatch();
+      }
+      case "async" -> startAsync(step.body(), request, response);
+      default -> throw new IllegalArgumentException("No such step: " + step.verb());
+    }
+  }
+
+  private static void write(HttpServletResponse response, String text) throws IOException {
+    response.getOutputStream().write(text.getBytes(UTF_8));
+  }
+
+  private RequestDispatcher dispatcher(Step step, HttpServletRequest request) {
+    request.setAttribute(PASSED, step.body());
+    return getServletContext().getContext(step.name()).getRequestDispatcher("/script");
+  }
+
+  /** Runs the body on another thread, and completes the request from there. */
+  private void startAsync(String body, HttpServletRequest request, HttpServletResponse response) {
+    AsyncContext async = request.startAsync();
+    async.setTimeout(0);
+    Script completion = new Script(request::getSession, (script, step) -> async.complete());
+    async.start(
+        () -> {
+          try {
+            run(body, request, response);
+          } catch (IOException e) {
+            log("The client has gone", e);
+          }
+          // As a step, so that a hook which ran inside this call would find a script on the stack.
+          completion.run("complete");
+        });
+  }
+}
