@@ -112,6 +112,7 @@
 
   <!-- The examples import nothing of Baton's: an application does not change. -->
   <subpackage name="example">
+    <allow pkg="com.vaadin"/>
     <allow pkg="jakarta"/>
     <allow pkg="org.apache.shiro"/>
     <allow pkg="org.apache.wicket"/>
