@@ -150,7 +150,7 @@ public final class AttributeCodec {
   private EncodedValue writeInFull(Object value, GraphWriter writer, boolean traced)
       throws IOException {
     BoundedOutput out = writer.output();
-    if (mode != Serialization.JAVA) {
+    if (mode != Serialization.JAVA && !writer.isKnownToNeedJava(value)) {
       EncodingTrace.Recorder recorder = traced ? new EncodingTrace.Recorder() : null;
       out.writeByte(KRYO_TAG);
       if (writer.tryEncode(value, recorder)) {

@@ -7,12 +7,13 @@ import com.esotericsoftware.kryo.util.IdentityObjectIntMap;
 import dev.baton.core.internal.codec.io.BoundedOutput;
 import dev.baton.core.internal.codec.io.CodecFailure;
 import dev.baton.core.internal.codec.io.Limits;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Writes an object graph in the Kryo format. Kryo handles references, and the registry's
- * serializers do the rest. Not thread-safe. No state carries over from one graph to the next, not
- * even the fact that an attempt failed, so the bytes depend only on the value.
+ * serializers do the rest. Not thread-safe. The bytes depend only on the value, never on the graphs
+ * that were written before.
  */
 public final class GraphWriter extends Kryo {
   private static final int RETAINED_CLASSES = 64;
@@ -24,6 +25,17 @@ public final class GraphWriter extends Kryo {
   private EncodingTrace.@Nullable Recorder recorder;
   private EncodingTrace.@Nullable Replayer replayer;
 
+  /** By depth, how many references each open object has begun. This is the path to the latest. */
+  private final int[] begun = new int[Limits.MAX_KRYO_DEPTH + 1];
+
+  private int latestDepth;
+
+  /** While {@link #referenceOf} runs, the references that remain up to the wanted one. */
+  private int untilWanted;
+
+  private boolean seeking;
+  private @Nullable Object wanted;
+
   public GraphWriter(SerializerRegistry registry) {
     super(new AcyclicReferenceResolver());
     this.registry = registry;
@@ -32,6 +44,28 @@ public final class GraphWriter extends Kryo {
 
   public BoundedOutput output() {
     return out;
+  }
+
+  /** A quick test that uses the empty output. If it returns false, {@link #tryEncode} decides. */
+  public boolean isKnownToNeedJava(Object value) {
+    return registry.forClass(value.getClass()) == null
+        || registry.fallbackPaths.leadsToObstacle(value, this);
+  }
+
+  /** Returns the n-th reference that the object's serializer writes, counted from 1. */
+  @Nullable Object referenceOf(Object object, TypeSerializer serializer, int n) {
+    seeking = true;
+    untilWanted = n;
+    try {
+      serializer.writer.write(this, out, object);
+      return wanted;
+    } catch (RuntimeException e) {
+      return null;
+    } finally {
+      seeking = false;
+      wanted = null;
+      out.clear();
+    }
   }
 
   /** Appends the value. Returns false, leaving partial output, if it needs Java serialization. */
@@ -45,6 +79,7 @@ public final class GraphWriter extends Kryo {
     } catch (RuntimeException e) {
       // Usually a FallbackException. For anything else, such as a collection that another thread
       // is changing, Java serialization is tried too, and reports the failure if it persists.
+      registry.fallbackPaths.remember(value, Arrays.copyOfRange(begun, 1, latestDepth + 1));
       return false;
     } finally {
       recorder = null;
@@ -87,6 +122,10 @@ public final class GraphWriter extends Kryo {
   void write(@Nullable Object value) {
     if (replayer != null) {
       replayer.step(this, out, value);
+    } else if (seeking) {
+      if (--untilWanted == 0) {
+        wanted = value;
+      }
     } else if (recorder == null) {
       writeInFull(value);
     } else {
@@ -99,13 +138,16 @@ public final class GraphWriter extends Kryo {
 
   /** Called when Kryo has written the class code and reference marker of a new object. */
   void recordBodyStart() {
+    begun[getDepth()] = 0;
     if (recorder != null) {
       recorder.body(out.position());
     }
   }
 
   private void writeInFull(@Nullable Object value) {
-    if (value instanceof String text && getDepth() < Limits.MAX_KRYO_DEPTH) {
+    latestDepth = getDepth();
+    begun[latestDepth]++;
+    if (value instanceof String text && latestDepth < Limits.MAX_KRYO_DEPTH) {
       writeText(text);
     } else {
       writeClassAndObject(out, value);

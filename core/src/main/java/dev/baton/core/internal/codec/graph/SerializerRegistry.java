@@ -30,6 +30,8 @@ public final class SerializerRegistry {
   private static final byte ENUM = 1;
   private static final byte ARRAY = 2;
 
+  final FallbackPaths fallbackPaths = new FallbackPaths();
+
   private final ClassLoader loader;
   private final @Nullable TypeSerializer[] byCode = new TypeSerializer[TypeSerializer.REPEATED];
   private final Map<Class<?>, Optional<TypeSerializer>> byClass = new ConcurrentHashMap<>();

@@ -7,35 +7,73 @@ import java.io.IOException;
 import java.io.NotSerializableException;
 import java.io.ObjectOutputStream;
 import java.io.Serializable;
+import java.util.Collections;
+import java.util.ConcurrentModificationException;
+import java.util.IdentityHashMap;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Java serialization under the limits.
  *
- * <p>The JDK's stream does not expose its depth, so this class counts frames on the call stack.
- * That is slow, but each object adds at most one level: after a check that finds room for n more
- * levels, the next n objects need no check.
+ * <p>The JDK's stream does not expose its depth, so a {@link StreamScanner} reads it from the
+ * bytes. Each object adds at most one level: after a check that finds room for n more levels, the
+ * next n objects need no check.
  */
 public final class JavaWriter extends ObjectOutputStream {
+  /** How far to search an exception's causes, which may form a cycle. */
+  private static final int MAX_CAUSES = 10;
+
+  private final BoundedOutput out;
+  private final StreamScanner scanner = new StreamScanner();
   private int objects;
   private int nextDepthCheck = Limits.MAX_DEPTH + 1;
   private @Nullable String notSerializable;
   private @Nullable CodecFailure limitFailure;
+  private boolean mayBeMiscounted;
 
-  private JavaWriter(BoundedOutput out) throws IOException {
+  /** The copies that replace collections, or null if collections are written as they are. */
+  private final @Nullable Set<Object> copies;
+
+  private JavaWriter(BoundedOutput out, @Nullable Set<Object> copies) throws IOException {
     super(out);
+    this.out = out;
+    this.copies = copies;
     enableReplaceObject(true);
   }
 
+  /** Appends the value. If a collection changes meanwhile, it starts again and writes copies. */
   public static void encode(Object value, BoundedOutput out) throws IOException {
-    JavaWriter writer = new JavaWriter(out);
+    int start = out.position();
     try {
-      writer.writeObject(value);
-      writer.flush();
+      new JavaWriter(out, null).writeRoot(value);
+    } catch (IOException | RuntimeException e) {
+      if (!isConcurrentModification(e)) {
+        throw e;
+      }
+      out.setPosition(start);
+      new JavaWriter(out, Collections.newSetFromMap(new IdentityHashMap<>())).writeRoot(value);
+    }
+  }
+
+  private static boolean isConcurrentModification(Throwable failure) {
+    Throwable cause = failure;
+    for (int i = 0; cause != null && i < MAX_CAUSES; i++, cause = cause.getCause()) {
+      if (cause instanceof ConcurrentModificationException) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private void writeRoot(Object value) throws IOException {
+    try {
+      writeObject(value);
+      flush();
     } catch (Throwable e) {
-      writer.throwIfOverLimit(out);
-      if (e instanceof NotSerializableException && writer.notSerializable != null) {
-        throw new CodecFailure("class " + writer.notSerializable + " is not Serializable", e);
+      throwIfOverLimit();
+      if (e instanceof NotSerializableException && notSerializable != null) {
+        throw new CodecFailure("class " + notSerializable + " is not Serializable", e);
       }
       String failedClass = HookFailures.failedClass(e, JavaWriter.class, "encode");
       if (failedClass != null) {
@@ -43,11 +81,17 @@ public final class JavaWriter extends ObjectOutputStream {
       }
       throw e;
     }
-    writer.throwIfOverLimit(out);
+    throwIfOverLimit();
+    if (mayBeMiscounted) {
+      scanner.scanTo(out.getBuffer(), out.position());
+      if (scanner.sawMiscountedCollection()) {
+        throw new ConcurrentModificationException();
+      }
+    }
   }
 
   /** A hook may have wrapped or swallowed the original exception. */
-  private void throwIfOverLimit(BoundedOutput out) {
+  private void throwIfOverLimit() {
     if (limitFailure != null) {
       throw limitFailure;
     }
@@ -57,7 +101,27 @@ public final class JavaWriter extends ObjectOutputStream {
   }
 
   @Override
-  protected @Nullable Object replaceObject(@Nullable Object object) {
+  public void defaultWriteObject() throws IOException {
+    scanner.expectFieldsAt(position());
+    super.defaultWriteObject();
+  }
+
+  @Override
+  public void writeFields() throws IOException {
+    scanner.expectFieldsAt(position());
+    super.writeFields();
+  }
+
+  /**
+   * Called only where draining does not split a block of a hook's data, so the bytes stay equal.
+   */
+  private int position() throws IOException {
+    drain();
+    return out.position();
+  }
+
+  @Override
+  protected @Nullable Object replaceObject(@Nullable Object object) throws IOException {
     if (object != null && !(object instanceof Serializable)) {
       notSerializable = object.getClass().getName();
     }
@@ -73,10 +137,34 @@ public final class JavaWriter extends ObjectOutputStream {
     if (limitFailure != null) {
       throw limitFailure;
     }
-    return object;
+    return object == null ? null : originalOrCopy(object);
   }
 
-  private static int depth() {
+  /** The stream maps each later reference to the same copy, which preserves sharing and cycles. */
+  private Object originalOrCopy(Object object) {
+    mayBeMiscounted |= BusyCollections.overlooksChanges(object);
+    if (copies == null) {
+      return object;
+    }
+    // After writeUnshared, the stream asks about the copy itself.
+    Object copy = copies.contains(object) ? null : BusyCollections.copy(object);
+    if (copy == null) {
+      return object;
+    }
+    copies.add(copy);
+    return copy;
+  }
+
+  /** Returns the depth of the object that is about to be written. */
+  private int depth() throws IOException {
+    int end = position();
+    int open = scanner.scanTo(out.getBuffer(), end);
+    // The scanner may misread a malformed stream, so only the call stack can reject a value.
+    return open >= 0 && open < Limits.MAX_DEPTH ? open + 1 : depthOfCallStack();
+  }
+
+  /** Exact, but far slower than writing the objects. */
+  private static int depthOfCallStack() {
     return StackWalker.getInstance()
         .walk(
             frames ->

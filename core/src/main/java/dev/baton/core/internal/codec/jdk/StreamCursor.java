@@ -1,0 +1,188 @@
+package dev.baton.core.internal.codec.jdk;
+
+import static java.io.ObjectStreamConstants.SC_EXTERNALIZABLE;
+import static java.io.ObjectStreamConstants.SC_WRITE_METHOD;
+import static java.io.ObjectStreamConstants.TC_CLASSDESC;
+import static java.io.ObjectStreamConstants.TC_ENDBLOCKDATA;
+import static java.io.ObjectStreamConstants.TC_NULL;
+import static java.io.ObjectStreamConstants.TC_PROXYCLASSDESC;
+import static java.io.ObjectStreamConstants.TC_REFERENCE;
+import static java.io.ObjectStreamConstants.TC_STRING;
+import static java.io.ObjectStreamConstants.baseWireHandle;
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads the numbers, strings and class descriptors of a Java serialization stream, and loads no
+ * class. It throws {@link IllegalStateException} or {@link IndexOutOfBoundsException} if the stream
+ * is malformed.
+ */
+final class StreamCursor {
+  /** Who writes the data of one class of a hierarchy. */
+  enum Data {
+    /** The stream writes the fields, with no end marker. */
+    FIELDS,
+    HOOK,
+    /** An {@code Externalizable} class writes everything, also for its superclasses. */
+    EXTERNAL,
+    /** The hook of {@code HashMap} writes a size, and then keys and values. */
+    MAP,
+    /** The hook of {@code LinkedList} writes a size, and then elements. */
+    LIST,
+    /** The hook of {@code ArrayDeque} does the same, and no element may be null. */
+    DEQUE
+  }
+
+  /** What one class of a hierarchy adds to an object. */
+  record Level(int primitiveBytes, int references, Data data) {}
+
+  /**
+   * A class descriptor.
+   *
+   * @param levels the topmost superclass comes first
+   * @param elementBytes the size of an element, for an array of primitives
+   */
+  @SuppressWarnings("ArrayRecordComponent")
+  record Descriptor(Level[] levels, int elementBytes) {}
+
+  static final Descriptor NO_CLASS = new Descriptor(new Level[0], 0);
+
+  private static final byte[] HASH_MAP = "java.util.HashMap".getBytes(US_ASCII);
+  private static final byte[] LINKED_LIST = "java.util.LinkedList".getBytes(US_ASCII);
+  private static final byte[] ARRAY_DEQUE = "java.util.ArrayDeque".getBytes(US_ASCII);
+
+  byte[] bytes;
+  int position;
+
+  /** The stream numbers its objects, strings and descriptors. Only descriptors are kept. */
+  int handles;
+
+  private @Nullable Descriptor[] byHandle = {};
+
+  StreamCursor(byte[] bytes, int position) {
+    this.bytes = bytes;
+    this.position = position;
+  }
+
+  Descriptor readDescriptor() {
+    byte code = readByte();
+    if (code != TC_REFERENCE) {
+      return code == TC_NULL ? NO_CLASS : readNewDescriptor(code);
+    }
+    Descriptor known = byHandle[readInt() - baseWireHandle];
+    if (known == null) {
+      throw new IllegalStateException();
+    }
+    return known;
+  }
+
+  Descriptor readNewDescriptor(byte code) {
+    int handle = handles++;
+    boolean isArray = code == TC_CLASSDESC && bytes[position + 2] == '[';
+    int elementBytes = isArray ? primitiveBytes(bytes[position + 3]) : 0;
+    Level own = readUpToAnnotation(code);
+    check(readByte() == TC_ENDBLOCKDATA);
+    Level[] inherited = readDescriptor().levels;
+    int count = own.data == Data.EXTERNAL ? 0 : inherited.length;
+    Level[] levels = new Level[count + 1];
+    System.arraycopy(inherited, 0, levels, 0, count);
+    levels[count] = own;
+    if (handle >= byHandle.length) {
+      byHandle = Arrays.copyOf(byHandle, 2 * handle + 32);
+    }
+    Descriptor descriptor = new Descriptor(levels, elementBytes);
+    byHandle[handle] = descriptor;
+    return descriptor;
+  }
+
+  /** Reads the first part of a new descriptor: its name and fields, or its interfaces. */
+  Level readUpToAnnotation(byte code) {
+    if (code == TC_PROXYCLASSDESC) {
+      for (int interfaces = readInt(); interfaces > 0; interfaces--) {
+        skip(readShort());
+      }
+      return new Level(0, 0, Data.FIELDS);
+    }
+    check(code == TC_CLASSDESC);
+    int nameLength = readShort();
+    int name = position;
+    skip(nameLength + Long.BYTES);
+    Data data = data(readByte(), name, name + nameLength);
+    int primitiveBytes = 0;
+    int references = 0;
+    for (int fields = readShort(); fields > 0; fields--) {
+      int size = primitiveBytes(readByte());
+      primitiveBytes += size;
+      skip(readShort());
+      if (size == 0) {
+        references++;
+        skipName();
+      }
+    }
+    return new Level(primitiveBytes, references, data);
+  }
+
+  private Data data(byte flags, int nameStart, int nameEnd) {
+    if ((flags & SC_WRITE_METHOD) == 0) {
+      return (flags & SC_EXTERNALIZABLE) == 0 ? Data.FIELDS : Data.EXTERNAL;
+    } else if (holds(nameStart, nameEnd, HASH_MAP)) {
+      return Data.MAP;
+    } else if (holds(nameStart, nameEnd, LINKED_LIST)) {
+      return Data.LIST;
+    }
+    return holds(nameStart, nameEnd, ARRAY_DEQUE) ? Data.DEQUE : Data.HOOK;
+  }
+
+  private boolean holds(int start, int end, byte[] text) {
+    return end - start == text.length && Arrays.equals(bytes, start, end, text, 0, text.length);
+  }
+
+  private static int primitiveBytes(byte typeCode) {
+    return switch (typeCode) {
+      case 'Z', 'B' -> 1;
+      case 'C', 'S' -> 2;
+      case 'I', 'F' -> 4;
+      case 'J', 'D' -> 8;
+      default -> 0;
+    };
+  }
+
+  /** Skips the name of a field's type or of an enum constant. */
+  void skipName() {
+    byte code = readByte();
+    if (code == TC_STRING) {
+      handles++;
+      skip(readShort());
+    } else {
+      check(code == TC_REFERENCE);
+      skip(Integer.BYTES);
+    }
+  }
+
+  void skip(int count) {
+    check(count >= 0 && count <= bytes.length - position);
+    position += count;
+  }
+
+  byte readByte() {
+    return bytes[position++];
+  }
+
+  int readShort() {
+    int at = position;
+    position = at + Short.BYTES;
+    return (bytes[at] & 0xFF) << 8 | (bytes[at + 1] & 0xFF);
+  }
+
+  int readInt() {
+    return readShort() << 16 | readShort();
+  }
+
+  static void check(boolean wellFormed) {
+    if (!wellFormed) {
+      throw new IllegalStateException();
+    }
+  }
+}
