@@ -32,8 +32,12 @@ public final class SessionLifetime {
     if (state.isTombstone()) {
       return state.number(Field.END);
     }
-    return state.isComplete()
-        ? timeoutMillis(state)
+    if (state.isComplete()) {
+      return timeoutMillis(state);
+    }
+    // Other fragments hold writes, which must wait for the rest of their session to arrive.
+    return state.equals(loweredTimeout(state))
+        ? longestMillis(state)
         : Math.max(FRAGMENT_MILLIS, state.number(Field.LONGEST_TIMEOUT));
   }
 
