@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.baton.testing.LoadDriver;
 import dev.baton.testing.cluster.Cluster;
 import dev.baton.testing.cluster.Node;
-import dev.baton.testing.cluster.NodeConfig;
 import dev.baton.testing.cluster.Tomcat;
+import dev.baton.testing.cluster.WebApp;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -49,7 +49,7 @@ class Soak {
       Node longLived = cluster.add("a", Tomcat.V11);
       cluster.add("b", Tomcat.V10);
       cluster.add("c", Tomcat.V11);
-      cluster.configure(NodeConfig::sweepEverySecond).start();
+      cluster.configure(config -> config.deploy(application()).sweepEverySecond()).start();
       List<SoakClient> clients =
           Stream.generate(() -> new SoakClient(random.nextLong(), counts)).limit(CLIENTS).toList();
 
@@ -75,6 +75,16 @@ class Soak {
       counts.forEach((what, count) -> System.out.printf("soak: %7d %s%n", count, what));
     }
     assertFlat();
+  }
+
+  /**
+   * A session has the application's timeout until its first request sets another, and may reach the
+   * peers with it. Its end is then remembered for that long, so the default of 30 minutes would
+   * outlast {@link #awaitEmpty}.
+   */
+  private static WebApp application() {
+    return WebApp.standard("app")
+        .webXml("<session-config><session-timeout>1</session-timeout></session-config>");
   }
 
   /** Injects one fault under load, recovers from it, and returns its description. */
@@ -112,8 +122,8 @@ class Soak {
   }
 
   /**
-   * With the load and the faults over, every session times out and every tombstone goes. A session
-   * that expired under a lowered timeout leaves an entry that is kept for ten minutes.
+   * With the load and the faults over, every session times out and every tombstone goes. Changes
+   * whose session never arrived are kept longest, for ten minutes.
    */
   private static void awaitEmpty(Cluster cluster) {
     for (Node node : cluster.nodes()) {
