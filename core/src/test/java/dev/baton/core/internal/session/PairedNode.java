@@ -5,6 +5,7 @@ import dev.baton.core.DeltaSession;
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.Serialization;
 import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.live.SessionObserver;
 import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.replica.Replicator;
@@ -124,6 +125,12 @@ final class PairedNode implements Replicator {
     var session = deliver().findSession(id);
     action.accept(session);
     manager.requestCompleted(session);
+  }
+
+  /** Starts a request as a container does. */
+  SessionHandle open(String id) {
+    deliver();
+    return sessions.finder().find(id).openForRequest();
   }
 
   void advance(Duration time) {

@@ -107,8 +107,8 @@ final class Request {
       finish(Outcome.NO_SESSION);
       return;
     }
-    handle = session.open();
-    FIELDS.forEach(field -> read.put(field, valueOf(session().fields().get(field))));
+    handle = session.openForRequest();
+    FIELDS.forEach(field -> read.put(field, valueOf(handle.fields().get(field))));
     trace(() -> "reads " + read.values());
     expected.checkFound(read);
     history.uses.add(this);
@@ -154,14 +154,14 @@ final class Request {
     int value = cluster.checker.newValue();
     record(field, value);
     if (!field.equals(CART)) {
-      session().fields().put(field, value);
-    } else if (session().fields().get(CART) instanceof List<?> cart) {
+      handle.fields().put(field, value);
+    } else if (handle.fields().get(CART) instanceof List<?> cart) {
       @SuppressWarnings("unchecked")
       List<Object> items = (List<Object>) cart;
       items.set(0, value);
       items.set(1, padding(value));
     } else {
-      session().fields().put(CART, new ArrayList<>(List.of(value, padding(value))));
+      handle.fields().put(CART, new ArrayList<>(List.of(value, padding(value))));
     }
   }
 
@@ -171,10 +171,10 @@ final class Request {
   }
 
   void remove(Field field) {
-    if (session().fields().has(field)) {
+    if (handle.fields().has(field)) {
       record(field, null);
     }
-    session().fields().put(field, null);
+    handle.fields().put(field, null);
   }
 
   void logOut() {
@@ -206,7 +206,7 @@ final class Request {
 
   private Write record(Field field, @Nullable Integer value) {
     Write write = new Write(field, value, app);
-    Integer old = FIELDS.contains(field) ? valueOf(session().fields().get(field)) : null;
+    Integer old = FIELDS.contains(field) ? valueOf(handle.fields().get(field)) : null;
     if (old != null) {
       write.replaced = history.sources(field, old).stream().findAny().orElse(null);
     }
