@@ -9,7 +9,7 @@
   <!-- Pages to store in each session. With 0 they stay on the node's disk, Wicket's default. -->
   <context-param>
     <param-name>pagesInSession</param-name>
-    <param-value>5</param-value>
+    <param-value>10</param-value>
   </context-param>
 
   <filter>

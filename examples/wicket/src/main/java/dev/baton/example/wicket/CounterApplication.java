@@ -7,13 +7,16 @@ import org.apache.wicket.authroles.authentication.AuthenticatedWebApplication;
 import org.apache.wicket.markup.html.WebPage;
 import org.apache.wicket.pageStore.IPageStore;
 import org.apache.wicket.pageStore.InSessionPageStore;
+import org.apache.wicket.settings.RequestCycleSettings.RenderStrategy;
 
-/** The application, with the one setting that a cluster needs. */
+/** The application, with the two settings that a cluster needs. */
 public class CounterApplication extends AuthenticatedWebApplication {
   @Override
   protected void init() {
     super.init();
     mountPage("/login", LoginPage.class);
+    // By default a page is rendered before the redirect to it, and waits in this node's memory.
+    getRequestCycleSettings().setRenderStrategy(RenderStrategy.REDIRECT_TO_RENDER);
     int pages = Integer.parseInt(getServletContext().getInitParameter("pagesInSession"));
     if (pages > 0) {
       keepPagesInTheSession(pages);
