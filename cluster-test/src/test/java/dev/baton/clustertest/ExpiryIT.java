@@ -26,6 +26,8 @@ class ExpiryIT {
     try (Cluster cluster = Cluster.named("expiry-in-use")) {
       Node a = cluster.add("a", Tomcat.V11);
       Node b = cluster.add("b", Tomcat.V10);
+      // As in Tomcat, only this setting lets one long request keep its session alive.
+      cluster.configure(config -> config.set("sessionActivityCheck", true));
       cluster.configure(NodeConfig::sweepEverySecond).start();
       Browser reader = new Browser();
       Browser waiter = new Browser();

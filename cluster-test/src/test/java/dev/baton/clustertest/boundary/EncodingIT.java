@@ -95,6 +95,38 @@ class EncodingIT {
   }
 
   @ParameterizedTest
+  @ValueSource(strings = {"%s", "async { %s }", "dispatch { %s }"})
+  void norDoesARequestThatWasAlreadyRunningWhenTheStepBegan(String place) {
+    user.run(a, "put account list; set name ann");
+    Gate running = user.gate(a);
+    Gate halfway = user.gate(a);
+    Reply other = user.start(a, "get name; %s", running);
+    running.awaitReached();
+    Gate begin = user.gate(a);
+    String step = "%s; lock session { add account debit; %s; add account credit }";
+    Reply transfer = user.start(a, "open; " + place, step.formatted(begin, halfway));
+    begin.pass();
+    halfway.awaitReached();
+
+    running.open();
+    other.awaitEnd();
+
+    user.assertPrints("[]", "get account", b);
+    halfway.open();
+    transfer.text();
+    user.assertPrints("[debit, credit]", "get account", b);
+  }
+
+  @Test
+  void whatAnotherApplicationChangedInAnIncludeIsSentBeforeTheFirstByte() {
+    user.run(a, "open; include /other { put value hooked }");
+
+    user.start(a, "open; include /other { add value x }; flush; %s", user.gate(a)).awaitFirstByte();
+
+    user.assertPrints("[x]", "open; include /other { get value }", b);
+  }
+
+  @ParameterizedTest
   @CsvSource({
     "executor { add value x }, [x]",
     "keep value; executor { add value x }, [x]",

@@ -3,9 +3,11 @@ package dev.baton.clustertest.boundary;
 import static dev.baton.clustertest.boundary.SharedNodes.APP;
 import static dev.baton.clustertest.boundary.SharedNodes.OTHER;
 import static dev.baton.clustertest.boundary.SharedNodes.lone;
+import static dev.baton.clustertest.boundary.SharedNodes.soon;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.clustertest.login.Logins;
+import dev.baton.testing.MBean;
 import dev.baton.testing.cluster.Cluster;
 import dev.baton.testing.cluster.Node;
 import dev.baton.testing.cluster.Tomcat;
@@ -85,6 +87,23 @@ class KeptValuesIT {
     swapped.awaitPrints("[x]", "get list", b);
   }
 
+  @Tag("slow")
+  @Test
+  void theySurviveTheSwapOfAnIdleSession() {
+    User alone = NODES.user(lone(a));
+    MBean manager = a.manager(lone(a));
+    changeKeptList(alone, a, "add list x");
+
+    manager.set("maxIdleSwap", 0);
+    try {
+      soon().until(() -> manager.invokeForText("isLoaded", alone.sessionId()), "false"::equals);
+    } finally {
+      manager.set("maxIdleSwap", -1);
+    }
+
+    alone.assertPrints("[x]", "get list", a);
+  }
+
   @Test
   void theyDoNotOverwriteAnotherNodesLaterWrite() {
     User swapped = NODES.user(OTHER);
@@ -103,6 +122,18 @@ class KeptValuesIT {
     user.openSocket(a);
 
     changeKeptList(user, a, "add list x");
+
+    user.awaitPrints("[x]", "get list", b);
+  }
+
+  @Tag("slow")
+  @Test
+  void theyAreSentIfTheWebSocketClosesRightAfterThem() {
+    user.run(a, "open");
+    ScriptSocket socket = user.openSocket(a);
+
+    changeKeptList(user, a, "add list x");
+    socket.close();
 
     user.awaitPrints("[x]", "get list", b);
   }

@@ -45,6 +45,25 @@ class LocksIT {
     user.assertPrints("[x]", "get list", b);
   }
 
+  @Tag("slow")
+  @Test
+  void aRequestEndsWhileAWebSocketHoldsTheLockOfAValueThatItFetchedMeanwhile() {
+    user.run(a, "put list vector; set name ann");
+    ScriptSocket socket = user.openSocket(a);
+    Gate running = user.gate(a);
+    Gate locked = user.gate(a);
+    Reply reader = user.start(a, "get name; %s", running);
+    running.awaitReached();
+    socket.run("thread { lock list { add list x; %s } }".formatted(locked));
+    locked.awaitReached();
+
+    running.open();
+
+    assertThat(reader.text()).isEqualTo("ann");
+    locked.open();
+    user.awaitPrints("[x]", "get list", b);
+  }
+
   @Test
   void printingUnderTheSessionsLockDoesNotDeadlockWithARequestThatLocksAValueFirst() {
     assertBothEndIfOneRepliesUnderTheSessionsLock("fill 20000");

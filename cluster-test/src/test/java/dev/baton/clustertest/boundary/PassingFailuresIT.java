@@ -94,6 +94,18 @@ class PassingFailuresIT {
 
   @Tag("slow")
   @Test
+  void aNewValueWhoseHookFailsAtFirstIsSentOnceItWorks() {
+    user.run(a, "open");
+    user.failWrites(a, "value", "IllegalStateException");
+    user.start(a, "put value hooked; add value x").awaitEnd();
+
+    user.recover(a, "value");
+
+    user.awaitPrints("[x]", "get value", b);
+  }
+
+  @Tag("slow")
+  @Test
   void aRetryDoesNotOverwriteWhatAnotherNodeHasWrittenSince() {
     user.run(a, "put value hooked; add value x");
     user.failWrites(a, "value", "ConcurrentModificationException");

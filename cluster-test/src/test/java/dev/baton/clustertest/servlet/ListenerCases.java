@@ -139,8 +139,8 @@ abstract class ListenerCases extends ThreeNodeCases {
   }
 
   @Test
-  void aSessionInUseExpiresNowhereHoweverLongItsRequestTakes() {
-    User user = new User("/app");
+  void withSessionActivityCheckASessionExpiresNowhereHoweverLongItsRequestTakes() {
+    User user = new User("/activity-check");
     user.call(b, "create");
     CompletableFuture<String> request =
         inBackground(() -> user.call(a, "set x 1", "hold long", "get x"));

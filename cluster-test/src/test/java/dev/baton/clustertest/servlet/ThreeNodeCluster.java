@@ -60,7 +60,7 @@ final class ThreeNodeCluster implements AutoCloseable {
     }
     c.config().engineXml(SECOND_HOST);
     cluster.start();
-    awaitInSync(all, "/app-tuned", "/no-session-events");
+    awaitInSync(all, "/app-tuned", "/no-session-events", "/activity-check");
     awaitInSync(
         List.of(a, b),
         "/pair",
@@ -75,6 +75,7 @@ final class ThreeNodeCluster implements AutoCloseable {
   private void configure(NodeConfig config) {
     Apps.deployClustered(config, cluster.directory());
     config.deploy(Apps.bare("no-session-events").set(SESSION_EVENTS, "false"));
+    config.deploy(Apps.full("activity-check").set("sessionActivityCheck", "true"));
     LeakChecks.enableDetection(config);
   }
 
