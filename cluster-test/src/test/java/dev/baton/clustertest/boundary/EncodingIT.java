@@ -2,7 +2,7 @@ package dev.baton.clustertest.boundary;
 
 import static dev.baton.clustertest.boundary.SharedNodes.APP;
 import static dev.baton.clustertest.boundary.SharedNodes.LISTENING;
-import static dev.baton.clustertest.boundary.SharedNodes.OTHER;
+import static dev.baton.clustertest.boundary.SharedNodes.QUIET;
 import static dev.baton.clustertest.boundary.SharedNodes.soon;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -39,7 +39,7 @@ class EncodingIT {
         "add value x",
         "add value x; setAgain value",
         "add value x; reply",
-        "add value x; reply; flush; close",
+        "add value x; reply; close",
         "add value x; fill 20000; fill 20000",
         "add value x; redirect",
         "add value x; error",
@@ -145,7 +145,7 @@ class EncodingIT {
   @ParameterizedTest
   @ValueSource(strings = {"string", "integer", "double", "filledList"})
   void settingAnEqualValueSendsNothingFromEitherNode(String kind) {
-    User quiet = NODES.user(OTHER);
+    User quiet = NODES.user(QUIET);
     quiet.run(a, "put value %s", kind);
     long sent = deltasSent();
 
@@ -160,7 +160,7 @@ class EncodingIT {
 
   private long deltasSent() {
     return Stream.of(a, b)
-        .mapToLong(node -> node.manager(OTHER).number("counterSend_EVT_SESSION_DELTA"))
+        .mapToLong(node -> node.manager(QUIET).number("counterSend_EVT_SESSION_DELTA"))
         .sum();
   }
 

@@ -27,8 +27,11 @@ final class SharedNodes implements BeforeAllCallback, AfterEachCallback {
 
   static final String APP = "/app";
 
-  /** The target of dispatches, and the place for tests that count or swap a manager's sessions. */
+  /** The target of dispatches, and the place for tests that swap sessions or stop a manager. */
   static final String OTHER = "/other";
+
+  /** For counting messages, which the background checks of other tests' sessions would disturb. */
+  static final String QUIET = "/quiet";
 
   /** Has an attribute listener, and {@code sessionActivityCheck}. */
   static final String LISTENING = "/listening";
@@ -74,6 +77,7 @@ final class SharedNodes implements BeforeAllCallback, AfterEachCallback {
           .sweepEverySecond()
           .deploy(application(APP))
           .deploy(application(OTHER))
+          .deploy(application(QUIET))
           .deploy(application(lone(node)))
           .deploy(
               application(LISTENING)
@@ -86,7 +90,7 @@ final class SharedNodes implements BeforeAllCallback, AfterEachCallback {
                           + " processExpiresFrequency='1'/>"));
     }
     cluster.start();
-    for (String app : List.of(OTHER, LISTENING)) {
+    for (String app : List.of(OTHER, QUIET, LISTENING)) {
       Cluster.awaitInSync(app, cluster.nodes().toArray(Node[]::new));
     }
     return cluster;

@@ -45,14 +45,14 @@ class StressIT {
 
   @Test
   void noRequestHangsOrIsRefusedAndThePeerEndsWithTheSameValues() {
-    runAtOnce(REPLAY == null ? new Random().longs(4) : LongStream.of(REPLAY));
+    runAtOnce(REPLAY == null ? new Random().longs(10) : LongStream.of(REPLAY));
   }
 
   @Tag("slow")
   @DisabledIfSystemProperty(named = "seed", matches = ".+")
   @Test
   void theSameHoldsForManyMoreSeeds() {
-    for (int round = 0; round < 4; round++) {
+    for (int round = 0; round < 15; round++) {
       runAtOnce(new Random().longs(10));
     }
   }

@@ -65,10 +65,11 @@ public final class ScriptServlet extends HttpServlet {
       case "redirect" -> response.sendRedirect("elsewhere");
       case "error" -> response.sendError(HttpServletResponse.SC_CONFLICT);
       case "reply" -> {
-        // The filler keeps the length above zero, which Tomcat would not take as complete.
         String text = script.takePrinted() + FILLER;
         response.setContentLength(text.length());
         write(response, text);
+        // Unlike Tomcat 11, Tomcat 10.1 does not send a reply just because it has its full length.
+        response.flushBuffer();
       }
       case "rename" -> request.changeSessionId();
       case "include" -> dispatcher(step, request).include(request, response);
