@@ -34,6 +34,7 @@
         <disallow pkg="dev.baton.core"/>
       </subpackage>
       <subpackage name="jdk">
+        <allow pkg="dev.baton.core.internal.codec.jdk"/>
         <allow pkg="dev.baton.core.internal.codec.io"/>
         <disallow pkg="dev.baton.core"/>
       </subpackage>

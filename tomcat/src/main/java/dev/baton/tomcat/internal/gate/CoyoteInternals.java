@@ -15,6 +15,7 @@ import org.apache.coyote.AbstractProcessor;
 import org.apache.coyote.ActionCode;
 import org.apache.coyote.ActionHook;
 import org.apache.coyote.OutputBuffer;
+import org.apache.coyote.Request;
 import org.apache.coyote.Response;
 import org.apache.tomcat.util.net.SocketWrapperBase;
 import org.jspecify.annotations.Nullable;
@@ -25,6 +26,7 @@ public final class CoyoteInternals {
   /** A class of its own, so that {@link #verify} can report a failure to find them. */
   private static final class Members {
     static final VarHandle HOOK = field(Response.class, "hook", ActionHook.class);
+    static final VarHandle REQUEST_HOOK = field(Request.class, "hook", ActionHook.class);
     static final VarHandle BUFFER = field(Response.class, "outputBuffer", OutputBuffer.class);
     static final VarHandle TRAILERS =
         field(Response.class, "trailerFieldsSupplier", Supplier.class);
@@ -64,6 +66,7 @@ public final class CoyoteInternals {
     List<String> seen = new ArrayList<>();
     try {
       Response response = new Response();
+      response.setRequest(new Request());
       redirect(response, (code, parameter) -> seen.add(code.name()), recorder(seen));
       response.action(ActionCode.COMMIT, null);
       response.doWrite(ByteBuffer.allocate(1));
@@ -112,6 +115,7 @@ public final class CoyoteInternals {
   static void redirect(Response response, ActionHook hook, OutputBuffer buffer) {
     Members.BUFFER.set(response, buffer);
     Members.HOOK.setVolatile(response, hook);
+    Members.REQUEST_HOOK.setVolatile(response.getRequest(), hook);
   }
 
   /** Unlike Tomcat's setter, this works on a committed response. */

@@ -2,7 +2,7 @@ package dev.baton.tomcat.internal.gate;
 
 import dev.baton.core.SessionUnavailableException;
 
-/** What a {@link ResponseGate} needs from its request. Any thread may call it, one at a time. */
+/** What a {@link ResponseGate} needs from its request. */
 public interface GatedRequest {
 
   /** A point in the response that must not reach the client before the changes so far are safe. */
@@ -20,6 +20,11 @@ public interface GatedRequest {
   boolean mayUseSession();
 
   boolean isAsync();
+
+  /**
+   * Wraps a task of {@code AsyncContext.start}, so that its uses of a session are this request's.
+   */
+  Runnable inScope(Runnable task);
 
   /**
    * Commits the request's sessions.

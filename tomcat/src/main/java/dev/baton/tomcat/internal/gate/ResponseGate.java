@@ -175,6 +175,7 @@ public final class ResponseGate implements ActionHook, OutputBuffer {
         releaseHeld();
         connection.action(code, parameter);
       }
+      case ASYNC_RUN -> connection.action(code, request.inScope((Runnable) parameter));
       case IS_ERROR -> beforeRecycling((AtomicBoolean) parameter);
       default -> connection.action(code, parameter);
     }

@@ -99,6 +99,18 @@ final class ReplicatedRequest implements GatedRequest {
   }
 
   @Override
+  public Runnable inScope(Runnable task) {
+    return () -> {
+      RequestScope outer = RequestScope.enter(scope);
+      try {
+        task.run();
+      } finally {
+        RequestScope.enter(outer);
+      }
+    };
+  }
+
+  @Override
   public void replicate(Checkpoint checkpoint, boolean wait) {
     long start = statistics == null ? 0 : System.nanoTime();
     List<Use> used = sessions();
@@ -154,7 +166,7 @@ final class ReplicatedRequest implements GatedRequest {
 
   @Override
   public void close() {
-    List<Use> used = scope.used();
+    List<Use> used = scope.end();
     boolean upgraded =
         !used.isEmpty()
             && request.getResponse().getStatus() == HttpServletResponse.SC_SWITCHING_PROTOCOLS;

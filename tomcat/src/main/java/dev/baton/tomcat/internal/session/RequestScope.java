@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The sessions that one request has used, in any application that it was dispatched to. A scope is
- * current while a container thread runs its request.
+ * current while a container thread runs its request, or a task from {@code AsyncContext.start}.
  */
 public final class RequestScope {
   private static final ThreadLocal<@Nullable RequestScope> CURRENT = new ThreadLocal<>();
@@ -50,6 +50,9 @@ public final class RequestScope {
   @GuardedBy("this")
   private boolean replied;
 
+  /** An asynchronous task may run on after its request. */
+  private volatile boolean ended;
+
   private volatile @Nullable Fetch fetch;
 
   /** {@code onFailure} turns the response into a 503. */
@@ -59,7 +62,8 @@ public final class RequestScope {
   }
 
   public static @Nullable RequestScope current() {
-    return CURRENT.get();
+    RequestScope scope = CURRENT.get();
+    return scope == null || scope.ended ? null : scope;
   }
 
   /** Makes a scope, or none, the current one, and returns the one before. */
@@ -118,7 +122,9 @@ public final class RequestScope {
     if (handle == null && used.stream().anyMatch(use -> use.session == session)) {
       return;
     }
-    if (handle != null && replied) {
+    if (handle != null && ended) {
+      handle.close();
+    } else if (handle != null && replied) {
       handle.markReplied();
     }
     List<Use> next = new ArrayList<>(used);
@@ -131,6 +137,12 @@ public final class RequestScope {
   public synchronized void markReplied() {
     replied = true;
     used.stream().filter(use -> use.handle != null).forEach(use -> use.handle.markReplied());
+  }
+
+  /** Returns the sessions, whose handles the caller must close. */
+  public synchronized List<Use> end() {
+    ended = true;
+    return used;
   }
 
   public List<Use> used() {

@@ -7,6 +7,7 @@ import dev.baton.core.internal.concurrent.Futures;
 import dev.baton.core.internal.live.LiveSession;
 import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.tomcat.internal.catalina.TomcatInternals;
+import dev.baton.tomcat.internal.catalina.TomcatInternals.AccessSource;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -51,21 +52,28 @@ final class SessionAccesses {
     RequestScope scope = RequestScope.current();
     if (scope != null) {
       if (scope.handleOf(live) == null) {
-        scope.add(session, configure(live.openForRequest()));
+        SessionHandle opened = configure(live.openForRequest());
+        scope.add(session, opened);
+        if (scope.request().isAsync()) {
+          markAsync(opened);
+        }
       }
+      boolean ends =
+          !scope.request().isAsync()
+              || TomcatInternals.accessSource() != AccessSource.FINISHED_DISPATCH;
       synchronized (this) {
-        owned++;
+        owned += ends ? 1 : 0;
       }
-      return true;
+      return ends;
     }
     SessionHandle handle = configure(live.open());
-    TomcatInternals.AccessSource source = TomcatInternals.accessSource();
-    if (source == TomcatInternals.AccessSource.FINISHED_DISPATCH) {
+    AccessSource source = TomcatInternals.accessSource();
+    if (source == AccessSource.FINISHED_DISPATCH) {
       // Its changes count as made outside a request.
       handle.close();
       return false;
     }
-    boolean ofRequest = source == TomcatInternals.AccessSource.REQUEST;
+    boolean ofRequest = source == AccessSource.REQUEST;
     if (ofRequest) {
       markAsync(handle);
     }
