@@ -18,6 +18,7 @@
     <module>spring-boot-3</module>
     <module>spring-boot-4</module>
     <module>spring-mvc</module>
+    <module>vaadin</module>
     <module>wicket</module>
   </modules>
 
@@ -41,6 +42,7 @@
                 <bannedDependencies>
                   <includes combine.children="append">
                     <include>com.h2database:h2</include>
+                    <include>com.vaadin</include>
                     <include>dev.baton:baton-spring-boot-starter</include>
                     <include>jakarta.annotation</include>
                     <include>jakarta.servlet</include>
