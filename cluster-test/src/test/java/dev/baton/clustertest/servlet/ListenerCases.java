@@ -30,9 +30,15 @@ abstract class ListenerCases extends ThreeNodeCases {
 
     user.call(a, "setAgain w");
     assertThat(user.call(b, "get w")).isEqualTo("v/0/open");
+    assertThat(user.eventLog(b))
+        .as("an unchanged value keeps its instance")
+        .containsExactly("created", "activated v", "bound v");
+
+    user.call(a, "modify w");
+    assertThat(user.call(b, "get w")).isEqualTo("v/1/open");
     List<String> before = user.eventLog(b);
     assertThat(before).endsWith("bound v", "activated v");
-    assertThat(user.call(b, "get w", "set x 1", "timeout 1")).isEqualTo("v/0/open");
+    assertThat(user.call(b, "get w", "set x 1", "timeout 1")).isEqualTo("v/1/open");
     assertThat(user.eventLog(b))
         .as("a read passivates nothing")
         .startsWith(before.toArray(String[]::new))
