@@ -14,6 +14,8 @@ import org.apache.coyote.ActionHook;
 import org.apache.coyote.Constants;
 import org.apache.coyote.OutputBuffer;
 import org.apache.coyote.Response;
+import org.apache.coyote.ajp.AjpProcessor;
+import org.apache.coyote.http2.Http2OutputBuffer;
 import org.apache.tomcat.util.http.MimeHeaders;
 import org.apache.tomcat.util.net.SocketWrapperBase;
 import org.jspecify.annotations.Nullable;
@@ -29,6 +31,7 @@ final class Connection {
   private final AbstractProcessor processor;
   private final OutputBuffer buffer;
   private final long requestStartNanos;
+  private volatile boolean aborted;
 
   Connection(Response response) {
     ActionHook hook = CoyoteInternals.hook(response);
@@ -83,7 +86,25 @@ final class Connection {
 
   /** Ends the response in a way that the client cannot take for a complete one. */
   void abort(Throwable cause) {
+    aborted = true;
+    if (buffer instanceof Http2OutputBuffer stream) {
+      stream.addFilter(new UnendingStream(bytesWritten()));
+    }
     action(ActionCode.CLOSE_NOW, cause);
+  }
+
+  /** Does the part of a rejection that is safe only on Tomcat's thread, after the application. */
+  void finishRejection() {
+    if (!(processor instanceof AjpProcessor)) {
+      return;
+    }
+    SocketWrapperBase<?> socket = CoyoteInternals.socket(processor);
+    if (!aborted) {
+      action(ActionCode.CLOSE, null);
+    } else if (socket != null) {
+      // Tomcat would forget the error and wait for the next request, while the proxy waits too.
+      socket.close();
+    }
   }
 
   /** Sends a 503 instead of a response of which nothing has been sent. */
@@ -92,9 +113,9 @@ final class Connection {
     MimeHeaders headers = response.getMimeHeaders();
     List<String> cookies =
         Collections.list(headers.values(SET_COOKIE)).stream().filter(keepsCookie).toList();
-    boolean upgrade = processor.isUpgrade();
+    long length = response.getContentLengthLong();
     headers.recycle();
-    response.resetError();
+    response.setErrorReported();
     response.setLocale(null);
     CoyoteInternals.setTrailers(response, null);
     response.getRequest().getAttributes().remove(Constants.SENDFILE_FILENAME_ATTR);
@@ -103,12 +124,20 @@ final class Connection {
     cookies.forEach(cookie -> response.addHeader(SET_COOKIE, cookie));
     response.setHeader("Retry-After", "1");
     response.setHeader("Cache-Control", "no-store");
-    response.setContentType("text/plain;charset=UTF-8");
+    // As a plain header, so that the application's character encoding stays out of it.
+    response.setContentType(null);
+    headers.setValue("Content-Type").setString("text/plain;charset=UTF-8");
     response.setContentLength(UNAVAILABLE_BODY.length);
     CoyoteInternals.writeHeaders(processor);
+    // Tomcat 11 closes the application's stream when that reaches the response's length.
+    response.setContentLength(length);
     write(ByteBuffer.wrap(UNAVAILABLE_BODY));
-    action(ActionCode.CLOSE, null);
-    if (upgrade) {
+    action(ActionCode.CLIENT_FLUSH, null);
+    // Closing an AJP response may read the request's body, which the application may be reading.
+    if (!(processor instanceof AjpProcessor)) {
+      action(ActionCode.CLOSE, null);
+    }
+    if (processor.isUpgrade()) {
       // Tomcat would still hand the connection to the application's protocol.
       action(ActionCode.CLOSE_NOW, null);
     }

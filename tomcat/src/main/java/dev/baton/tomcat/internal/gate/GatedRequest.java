@@ -2,7 +2,7 @@ package dev.baton.tomcat.internal.gate;
 
 import dev.baton.core.SessionUnavailableException;
 
-/** What a {@link ResponseGate} needs from its request. */
+/** What a {@link ResponseGate} needs from its request, on any thread. */
 public interface GatedRequest {
 
   /** A point in the response that must not reach the client before the changes so far are safe. */

@@ -6,6 +6,7 @@ import dev.baton.tomcat.internal.gate.GatedRequest.Checkpoint;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -170,8 +171,8 @@ public final class ResponseGate implements ActionHook, OutputBuffer {
           connection.action(code, parameter);
         }
       }
-      // An abort must not overtake the output, nor a question whether more can be written.
-      case CLOSE_NOW, NB_WRITE_INTEREST -> {
+      // An abort must not overtake the output, and the two questions depend on what was sent.
+      case CLOSE_NOW, NB_WRITE_INTEREST, IS_TRAILER_FIELDS_SUPPORTED -> {
         releaseHeld();
         connection.action(code, parameter);
       }
@@ -246,6 +247,9 @@ public final class ResponseGate implements ActionHook, OutputBuffer {
       finish();
     }
     if (finished) {
+      if (state == State.REJECTED) {
+        connection.finishRejection();
+      }
       connection.bypass(this);
     }
   }
@@ -316,7 +320,8 @@ public final class ResponseGate implements ActionHook, OutputBuffer {
     if (supplier != null) {
       // The supplier is the application's code, which expects to be called now.
       Map<String, String> trailers = supplier.get();
-      CoyoteInternals.setTrailers(response, () -> trailers);
+      Map<String, String> copy = trailers == null ? Map.of() : new LinkedHashMap<>(trailers);
+      CoyoteInternals.setTrailers(response, () -> copy);
     }
     held.addAction(ActionCode.CLOSE);
     if (output.close()) {
