@@ -19,6 +19,8 @@ public interface GatedRequest {
   /** Whether the request has a session, or could still get one without setting a cookie. */
   boolean mayUseSession();
 
+  String method();
+
   boolean isAsync();
 
   /**

@@ -14,14 +14,14 @@ final class Progress {
   private long written;
   private boolean complete;
 
-  Progress(Response response) {
+  Progress(Response response, String method) {
     int status = response.getStatus();
     hasBody =
         status >= HttpServletResponse.SC_OK
             && status != HttpServletResponse.SC_NO_CONTENT
             && status != HttpServletResponse.SC_RESET_CONTENT
             && status != HttpServletResponse.SC_NOT_MODIFIED
-            && !response.getRequest().method().equals("HEAD");
+            && !"HEAD".equals(method);
     length = response.getContentLengthLong();
     complete = !hasBody || length == 0;
   }

@@ -272,7 +272,7 @@ public final class ResponseGate implements ActionHook, OutputBuffer {
         state = State.OPEN;
         return null;
       }
-      progress = new Progress(response);
+      progress = new Progress(response, request.method());
       held.addHeaders(response.getStatus());
       response.setCommitted(true);
       holdFor(HOLD_LIMIT);

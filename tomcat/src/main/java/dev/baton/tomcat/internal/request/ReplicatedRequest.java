@@ -94,6 +94,11 @@ final class ReplicatedRequest implements GatedRequest {
   }
 
   @Override
+  public String method() {
+    return request.getMethod();
+  }
+
+  @Override
   public boolean isAsync() {
     return request.isAsync();
   }
