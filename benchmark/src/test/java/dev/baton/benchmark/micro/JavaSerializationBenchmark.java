@@ -1,21 +1,26 @@
 package dev.baton.benchmark.micro;
 
 import dev.baton.core.internal.codec.CodecException;
+import dev.baton.core.internal.codec.io.AttributeValues;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.ObjectOutputStream;
 import java.util.Arrays;
+import java.util.Map;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Param;
 import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.Warmup;
 
 /** What the codec adds to the JDK's own cost, for a value that needs Java serialization. */
-@Warmup(iterations = 5, time = 1)
+@Warmup(iterations = 3, time = 1)
 public class JavaSerializationBenchmark extends BenchmarkDefaults {
   @Param public SampleGraph graph;
 
   private final Object[] values = new Object[2];
+  private final AttributeValues others =
+      AttributeValues.of(
+          Map.of("cart", new SampleCart(1), "saved", new SampleCart(1)), (name, value) -> true);
   private int turn;
 
   @Setup
@@ -28,10 +33,10 @@ public class JavaSerializationBenchmark extends BenchmarkDefaults {
     return values[turn];
   }
 
-  /** Includes the attempt to use Kryo, and the limits. */
+  /** Includes the attempt to use Kryo, the limits, and the search for other attributes. */
   @Benchmark
   public byte[] codec() throws CodecException {
-    return SampleCart.CODEC.encode(next());
+    return SampleCart.CODEC.encode(next(), others);
   }
 
   @Benchmark

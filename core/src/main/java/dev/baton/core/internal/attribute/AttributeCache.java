@@ -2,6 +2,7 @@ package dev.baton.core.internal.attribute;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.baton.core.internal.codec.AttributeCodec;
+import dev.baton.core.internal.codec.io.AttributeValues;
 import dev.baton.core.internal.replica.Replica;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
@@ -13,33 +14,29 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The decoded values of one session on this node. Each is decoded on first use, and stays the same
- * instance until another node writes its field. A request that has fetched it keeps it even then.
+ * instance until another node writes its field, or an attribute that it {@linkplain References
+ * refers to}. A request that has fetched it keeps it even then.
  *
  * <p>The cache is guarded by the session lock. Methods that say that they run application code
  * release it meanwhile, so their callers must not hold it.
  */
 public final class AttributeCache {
 
-  /** A value whose callback is running on a thread. The callback may ask the session for it. */
-  private record InCallback(Thread thread, Field field, Object value) {}
-
   private final Replica replica;
   private final Supplier<SessionState> state;
   private final ValueCoder coder;
   private final ActivationCallbacks callbacks;
   private final ValueUsers users;
+  private final References references;
+  private final AttributeDecoder decoder;
 
   @GuardedBy("replica")
-  private final Map<Field, CachedAttribute> entries = new LinkedHashMap<>(4);
-
-  @GuardedBy("replica")
-  private final List<InCallback> inCallbacks = new ArrayList<>(0);
+  private final Map<Field, CachedAttribute> entries;
 
   public AttributeCache(
       Replica replica,
@@ -51,6 +48,10 @@ public final class AttributeCache {
     this.coder = coder;
     this.callbacks = callbacks;
     this.users = new ValueUsers(replica);
+    Map<Field, CachedAttribute> shared = new LinkedHashMap<>(4);
+    this.entries = shared;
+    this.references = new References(shared, state, coder);
+    this.decoder = new AttributeDecoder(replica, state, shared, references, coder, callbacks);
   }
 
   public ValueUsers users() {
@@ -72,125 +73,98 @@ public final class AttributeCache {
    */
   public @Nullable Object read(Field field, @Nullable RequestValues request, boolean handOut) {
     Register register;
+    SessionState source;
     synchronized (replica) {
       if (handOut) {
-        users.awaitCallbacks(entries.get(field));
+        awaitCallbacks(field);
       }
       CachedAttribute cached = visible(field, request);
       if (cached != null) {
         return take(cached, request, handOut);
       }
-      for (InCallback running : inCallbacks) {
-        if (running.thread == Thread.currentThread() && running.field.equals(field)) {
-          return running.value;
-        }
-      }
-      register = state.get().get(field);
-      if (register == null) {
-        return null;
+      Object running = decoder.inCallback(field);
+      source = state.get();
+      register = source.get(field);
+      if (running != null || register == null) {
+        return running;
       }
     }
-    CachedAttribute decoded = decode(register, true);
+    CachedAttribute decoded = decoder.decode(register, source, true);
     synchronized (replica) {
-      // A parallel request may have been faster, and all must share one instance.
+      // A parallel request may have set the field meanwhile, or begun to passivate the value.
       if (handOut) {
-        users.awaitCallbacks(entries.get(field));
+        awaitCallbacks(field);
       }
       CachedAttribute cached = current(field);
-      if (cached == null) {
-        cached = decoded;
-        entries.put(field, cached);
-      }
-      return take(cached, request, handOut);
+      return take(cached == null ? decoded : cached, request, handOut);
     }
   }
 
   /** Returns a register's value, as the cached instance if there is one. Runs application code. */
   public @Nullable Object read(Register register) {
+    return read(register, state.get());
+  }
+
+  /** The same, with the attributes that it refers to as they were in the given state. */
+  public @Nullable Object read(Register register, SessionState source) {
     Field field = register.field();
-    boolean cacheable;
     synchronized (replica) {
       CachedAttribute cached = entries.get(field);
-      if (cached != null && !cached.dirty && cached.correspondsTo(register)) {
+      if (cached != null
+          && !cached.dirty
+          && cached.correspondsTo(register)
+          && references.hasTargetsOf(cached, source)) {
         return take(cached, null, false);
       }
-      cacheable = register.equals(state.get().get(field)) && current(field) == null;
-    }
-    return cacheable ? read(field, null, false) : decode(register, false).value;
-  }
-
-  private @Nullable Object take(
-      CachedAttribute cached, @Nullable RequestValues request, boolean handOut) {
-    if (!handOut) {
-      cached.shownToListener = true;
-    } else if (cached.watched) {
-      users.add(cached, request);
-    }
-    return cached.value;
-  }
-
-  /** Decodes a value, and runs its hooks and callback where they cannot disturb the caller. */
-  private CachedAttribute decode(Register register, boolean toCache) {
-    byte[] bytes = register.value();
-    if (bytes != null && AttributeCodec.mayRunHooks(bytes)) {
-      return coder.hooks().call(() -> prepare(register, coder.decode(register), toCache));
-    }
-    Object value = coder.decode(register);
-    if (value == null || !coder.isActivationListener(value)) {
-      return prepare(register, value, toCache);
-    }
-    // A second run needs an instance of its own, since the first may still be in its callback.
-    AtomicBoolean first = new AtomicBoolean(true);
-    return coder
-        .hooks()
-        .call(
-            () ->
-                prepare(
-                    register, first.getAndSet(false) ? value : coder.decode(register), toCache));
-  }
-
-  /** Activates a decoded value, and takes its baseline. */
-  private CachedAttribute prepare(Register register, @Nullable Object value, boolean toCache) {
-    Field field = register.field();
-    CachedAttribute cached = new CachedAttribute(field);
-    cached.value = value;
-    cached.source = register;
-    if (value == null) {
-      return cached;
-    }
-    boolean watch = toCache && coder.watches(field, value);
-    cached.baseline = watch ? coder.encodeOr(field, value, null) : null;
-    if (coder.isActivationListener(value)) {
-      runCallbacks(Map.of(field, value), () -> callbacks.activate(value));
-      cached.baseline = watch ? coder.encodeOr(field, value, cached.baseline) : null;
-    }
-    // A value that cannot be encoded is not watched: a read must not remove it from the peers.
-    cached.watched = cached.baseline != null;
-    if (watch && !cached.watched) {
-      coder.reportEncodingFailure(field, value, "it can be read but not written again");
-    }
-    return cached;
-  }
-
-  /** Runs application code, which alone finds these values in the session meanwhile. */
-  public void runCallbacks(Map<Field, Object> values, Runnable task) {
-    Thread thread = Thread.currentThread();
-    synchronized (replica) {
-      values.forEach((field, value) -> inCallbacks.add(new InCallback(thread, field, value)));
-    }
-    try {
-      task.run();
-    } finally {
-      synchronized (replica) {
-        inCallbacks.removeIf(ran -> ran.thread == thread && values.containsKey(ran.field));
+      Object running = decoder.inCallback(field);
+      if (running != null && register.equals(state.get().get(field))) {
+        return running;
       }
+    }
+    CachedAttribute decoded = decoder.decode(register, source, false);
+    synchronized (replica) {
+      return take(decoded, null, false);
     }
   }
 
   @GuardedBy("replica")
-  @Nullable CachedAttribute current(Field field) {
+  private void awaitCallbacks(Field field) {
     CachedAttribute cached = entries.get(field);
-    return cached != null && cached.isCurrent(state.get().get(field)) ? cached : null;
+    if (cached != null) {
+      references.withTargets(cached).forEach(users::awaitCallbacks);
+    }
+  }
+
+  /** Whoever has a value can also change the attributes that it refers to. */
+  @GuardedBy("replica")
+  private @Nullable Object take(
+      CachedAttribute cached, @Nullable RequestValues request, boolean handOut) {
+    if (!handOut) {
+      references.withTargets(cached).forEach(shown -> shown.shownToListener = true);
+    } else if (cached.watched) {
+      handOut(cached, request);
+    }
+    return cached.value;
+  }
+
+  @GuardedBy("replica")
+  private void handOut(CachedAttribute cached, @Nullable RequestValues request) {
+    users.add(cached, request);
+    for (CachedAttribute target : references.withTargets(cached)) {
+      if (target != cached && target.watched) {
+        users.addIndirectly(target, request);
+      }
+    }
+  }
+
+  /** Runs application code, which alone finds these values in the session meanwhile. */
+  public void runCallbacks(Map<Field, Object> values, Runnable task) {
+    decoder.runCallbacks(values, task);
+  }
+
+  @GuardedBy("replica")
+  @Nullable CachedAttribute current(Field field) {
+    return references.current(field);
   }
 
   /** Returns the instance that the request already has, or else the current one. */
@@ -254,12 +228,35 @@ public final class AttributeCache {
     }
   }
 
+  /**
+   * Precedes a {@link #write}. If that will replace the field's value, decodes the attributes that
+   * refer to it, since they keep the old value in its latest state. Runs application code.
+   */
+  @SuppressWarnings("ReferenceEquality")
+  public void decodeReferrers(
+      Field field, @Nullable Object value, @Nullable RequestValues request) {
+    List<Register> referrers;
+    synchronized (replica) {
+      Object old = ifDecoded(field, request);
+      if (field.kind() != Field.Kind.ATTRIBUTE
+          || (old != null && (old == value || !AttributeCodec.canBeReferenced(old)))) {
+        return;
+      }
+      referrers = references.undecodedReferrers(field);
+    }
+    referrers.forEach(referrer -> read(referrer.field(), null, false));
+  }
+
   @SuppressWarnings("ReferenceEquality")
   public void write(Field field, @Nullable Object value, @Nullable RequestValues request) {
     synchronized (replica) {
       CachedAttribute cached = request == null ? null : request.instance(field);
       if (cached == null || cached.value != value) {
         cached = entries.computeIfAbsent(field, CachedAttribute::new);
+        if (cached.value != value && cached.value != null) {
+          references.detach(field).forEach(referrer -> users.addIndirectly(referrer, request));
+          cached.targets = List.of();
+        }
         if (cached.value != value || !cached.isCurrent(state.get().get(field))) {
           cached.replaced = true;
           users.replace(cached);
@@ -269,7 +266,7 @@ public final class AttributeCache {
       }
       cached.dirty = true;
       cached.lastSet = ++cached.sequence;
-      users.add(cached, request);
+      handOut(cached, request);
     }
   }
 
@@ -291,9 +288,10 @@ public final class AttributeCache {
         users.markReturned(commit.request());
       }
       List<DirtyCheck> checks = commit.select(entries.values(), users, state.get());
+      references.prepare(checks);
       return checks.isEmpty()
           ? null
-          : new ChangeSet(commit, checks, entries, users, state, coder, callbacks);
+          : new ChangeSet(commit, checks, entries, users, references, state, coder, callbacks);
     }
   }
 
@@ -324,7 +322,7 @@ public final class AttributeCache {
     synchronized (replica) {
       CachedAttribute cached = entries.get(field);
       if (cached != null) {
-        cached.usedInBackground = true;
+        references.withTargets(cached).forEach(used -> used.usedInBackground = true);
       }
     }
   }
@@ -365,6 +363,7 @@ public final class AttributeCache {
     @SuppressWarnings("ArrayRecordComponent")
     record Shown(Field field, CachedAttribute cached, Object value, byte[] baseline) {}
     List<Shown> candidates = new ArrayList<>();
+    AttributeValues targets;
     synchronized (replica) {
       entries.forEach(
           (field, c) -> {
@@ -373,10 +372,14 @@ public final class AttributeCache {
             }
             c.shownToListener = false;
           });
+      targets =
+          candidates.isEmpty() ? AttributeValues.NONE : coder.targets(references.possibleTargets());
     }
     for (Shown shown : candidates) {
       Supplier<Boolean> unchanged =
-          () -> Arrays.equals(shown.baseline, coder.encodeOr(shown.field, shown.value, null));
+          () ->
+              Arrays.equals(
+                  shown.baseline, coder.encodeOr(shown.field, shown.value, targets, null));
       if (!(AttributeCodec.mayRunHooks(shown.baseline)
           ? coder.hooks().call(unchanged)
           : unchanged.get())) {

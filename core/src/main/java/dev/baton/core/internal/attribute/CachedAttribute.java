@@ -5,6 +5,7 @@ import dev.baton.core.internal.concurrent.HookRunner;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -24,6 +25,9 @@ final class CachedAttribute {
    * often encodes differently, and a read would then look like a write.
    */
   byte @Nullable [] baseline;
+
+  /** The other attributes that the value contained when it was decoded or last checked. */
+  List<References.Target> targets = List.of();
 
   /** Speeds up the next dirty check. It holds the objects that the value held at the last one. */
   @Nullable EncodingTrace trace;

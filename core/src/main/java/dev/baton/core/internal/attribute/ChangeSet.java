@@ -43,6 +43,7 @@ public final class ChangeSet {
   private final List<DirtyCheck> late = new ArrayList<>(0);
   private final Map<Field, CachedAttribute> entries;
   private final ValueUsers users;
+  private final References references;
   private final LockAttributes locks;
   private final Supplier<SessionState> state;
   private final ValueCoder coder;
@@ -53,6 +54,7 @@ public final class ChangeSet {
       List<DirtyCheck> checks,
       Map<Field, CachedAttribute> entries,
       ValueUsers users,
+      References references,
       Supplier<SessionState> state,
       ValueCoder coder,
       ActivationCallbacks callbacks) {
@@ -60,6 +62,7 @@ public final class ChangeSet {
     this.checks = checks;
     this.entries = entries;
     this.users = users;
+    this.references = references;
     this.locks = new LockAttributes(entries.values());
     this.state = state;
     this.coder = coder;
@@ -227,7 +230,7 @@ public final class ChangeSet {
         long oldSize = old == null ? 0 : old.size();
         Stamp own =
             old != null && yieldsToOtherWrites(check, old)
-                ? environment.justAbove(old.stamp())
+                ? environment.justAbove(references.stampToExceed(check, old))
                 : stamp;
         written = check.register(old, own, coder);
         long growth = written.size() - oldSize;
@@ -243,11 +246,15 @@ public final class ChangeSet {
         }
       }
       check.apply(old, written, coder);
+      references.record(check, old);
       // Baton's own numbers are read from the state, which saves two entries in each session.
       boolean empty = check.cached.value == null && check.cached.source == null;
       if (!check.cached.dirty && (empty || meta)) {
         entries.remove(check.field, check.cached);
       }
+    }
+    if (!writes.isEmpty()) {
+      references.renewOvertakenReferrers();
     }
     return writes;
   }

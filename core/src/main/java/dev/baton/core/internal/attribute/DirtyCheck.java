@@ -5,6 +5,7 @@ import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.CodecException;
 import dev.baton.core.internal.codec.EncodedValue;
 import dev.baton.core.internal.codec.graph.EncodingTrace;
+import dev.baton.core.internal.codec.io.AttributeValues;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Patch;
 import dev.baton.core.internal.state.Register;
@@ -15,6 +16,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.ConcurrentModificationException;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -59,6 +61,7 @@ final class DirtyCheck {
   private final boolean traced;
 
   private @Nullable EncodingTrace trace;
+  private AttributeValues others = AttributeValues.NONE;
 
   /** What to send. */
   private byte @Nullable [] bytes;
@@ -100,6 +103,29 @@ final class DirtyCheck {
     this.trace = traced ? cached.trace : null;
   }
 
+  void lookFor(AttributeValues otherAttributes) {
+    others = otherAttributes;
+  }
+
+  /** Returns the other attributes that were found in the value. */
+  List<References.Target> targets() {
+    List<String> names =
+        baseline == null || field.kind() != Field.Kind.ATTRIBUTE
+            ? List.of()
+            : AttributeCodec.referencedAttributes(baseline);
+    List<References.Target> targets = new ArrayList<>(names.size());
+    for (String name : names) {
+      targets.add(
+          new References.Target(Field.attribute(name), Objects.requireNonNull(others.get(name))));
+    }
+    return targets;
+  }
+
+  @SuppressWarnings("ReferenceEquality")
+  boolean isEncodingOf(@Nullable Object instance) {
+    return value == instance;
+  }
+
   /** Whether encoding may run the application's code. */
   boolean mayRunHooks() {
     return value != null && !AttributeCodec.isImmutable(value);
@@ -131,9 +157,6 @@ final class DirtyCheck {
     boolean lockedBefore = locks.isHeldByAnotherThread();
     bytes = attempt(coder, value, traced);
     overlappedLockHolder = mayRunHooks() && (lockedBefore || locks.isHeldByAnotherThread());
-    if (overlappedLockHolder && required) {
-      encodeUntilStable(coder, value);
-    }
     baseline = bytes;
     beforeCallbacks = bytes;
     notifiesListener = coder.notifiesListener(field, value);
@@ -154,28 +177,18 @@ final class DirtyCheck {
     }
   }
 
-  /** A map that changes while it is written can give bytes that do not decode, and no exception. */
-  private void encodeUntilStable(ValueCoder coder, Object current) {
-    byte[] previous = null;
-    for (int i = 0; i < ATTEMPTS && bytes != null && !Arrays.equals(bytes, previous); i++) {
-      previous = bytes;
-      bytes = attempt(coder, current, false);
-      trace = null;
-    }
-  }
-
   private void encodePassivated(ValueCoder coder, ActivationCallbacks callbacks, Object current) {
     callbacks.passivate(current);
     bytes = attempt(coder, current, false);
     callbacks.activate(current);
-    baseline = bytes == null ? null : coder.encodeOr(field, current, bytes);
+    baseline = bytes == null ? null : coder.encodeOr(field, current, others, bytes);
   }
 
   private byte @Nullable [] attempt(ValueCoder coder, Object current, boolean tracing) {
     for (int attempt = 1; ; attempt++) {
       try {
         failure = null;
-        return tracing ? encodeWithTrace(coder, current) : coder.encode(field, current);
+        return tracing ? encodeWithTrace(coder, current) : coder.encode(field, current, others);
       } catch (CodecException e) {
         trace = null;
         failure = EncodingFailure.of(e);
@@ -187,7 +200,7 @@ final class DirtyCheck {
   }
 
   private byte[] encodeWithTrace(ValueCoder coder, Object current) throws CodecException {
-    EncodedValue encoding = coder.encodeAgain(current, trace);
+    EncodedValue encoding = coder.encodeAgain(current, others, trace);
     trace = encoding.trace();
     return encoding.bytes();
   }

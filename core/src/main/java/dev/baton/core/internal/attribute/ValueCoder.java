@@ -4,14 +4,18 @@ import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.CodecException;
 import dev.baton.core.internal.codec.EncodedValue;
 import dev.baton.core.internal.codec.graph.EncodingTrace;
+import dev.baton.core.internal.codec.io.AttributeValues;
 import dev.baton.core.internal.concurrent.HookRunner;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.stats.Counters;
 import dev.baton.core.internal.text.Printable;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BiFunction;
 import java.util.function.BiPredicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -83,17 +87,43 @@ public final class ValueCoder {
         && !LockAttributes.isLock(value);
   }
 
-  byte[] encode(Field field, Object value) throws CodecException {
-    return field.kind() == Field.Kind.META ? Register.bytesOf((Long) value) : codec.encode(value);
+  /** Returns the attributes, by name, as the values to which an encoding may refer. */
+  AttributeValues targets(Map<String, Object> attributes) {
+    return AttributeValues.of(attributes, filter);
   }
 
-  EncodedValue encodeAgain(Object value, @Nullable EncodingTrace last) throws CodecException {
-    return codec.encodeAgain(value, last);
+  /** Returns those of a session's values to which an encoding may refer. */
+  public AttributeValues targetsAmong(Map<Field, Object> values) {
+    Map<String, Object> attributes = new HashMap<>();
+    values.forEach(
+        (field, value) -> {
+          if (field.kind() == Field.Kind.ATTRIBUTE && AttributeCodec.canBeReferenced(value)) {
+            attributes.put(field.name(), value);
+          }
+        });
+    return targets(attributes);
+  }
+
+  byte[] encode(Field field, Object value, AttributeValues others) throws CodecException {
+    return field.kind() == Field.Kind.META
+        ? Register.bytesOf((Long) value)
+        : codec.encode(value, others);
+  }
+
+  EncodedValue encodeAgain(Object value, AttributeValues others, @Nullable EncodingTrace last)
+      throws CodecException {
+    return codec.encodeAgain(value, others, last);
   }
 
   public byte @Nullable [] encodeOr(Field field, Object value, byte @Nullable [] fallback) {
+    return encodeOr(field, value, AttributeValues.NONE, fallback);
+  }
+
+  public byte @Nullable [] encodeOr(
+      Field field, Object value, AttributeValues targets, byte @Nullable [] fallback) {
+    boolean mayRefer = field.kind() == Field.Kind.ATTRIBUTE;
     try {
-      return encode(field, value);
+      return encode(field, value, mayRefer ? targets.except(field.name()) : AttributeValues.NONE);
     } catch (CodecException e) {
       return fallback;
     }
@@ -101,12 +131,16 @@ public final class ValueCoder {
 
   /** Returns the value, or null if it was removed or cannot be read here. */
   public @Nullable Object decode(Register register) {
+    return decode(register, (name, copy) -> copy);
+  }
+
+  @Nullable Object decode(Register register, BiFunction<String, Object, Object> resolver) {
     byte[] bytes = register.value();
     if (bytes == null) {
       return null;
     }
     try {
-      Object value = codec.decode(bytes);
+      Object value = codec.decode(bytes, resolver);
       return value != null && replicates(register.field(), value) ? value : null;
     } catch (CodecException e) {
       counters.increment(Counter.DECODING_FAILURES);

@@ -113,6 +113,18 @@ public final class ValueUsers {
     }
   }
 
+  /** Records a use that follows from another. It never displaces the request's own instance. */
+  void addIndirectly(CachedAttribute cached, @Nullable RequestValues user) {
+    synchronized (replica) {
+      if (user != null && user.own.getOrDefault(cached.field, cached) != cached) {
+        cached.handOuts++;
+        user.unattributed.put(cached.field, cached);
+      } else {
+        add(cached, user);
+      }
+    }
+  }
+
   /** A value that is set on this node replaces every request's instance, as in one Tomcat. */
   void replace(CachedAttribute cached) {
     synchronized (replica) {

@@ -9,17 +9,20 @@ import dev.baton.core.internal.codec.graph.GraphReader;
 import dev.baton.core.internal.codec.graph.GraphWriter;
 import dev.baton.core.internal.codec.graph.SerializerRegistry;
 import dev.baton.core.internal.codec.graph.TypeSerializer;
+import dev.baton.core.internal.codec.io.AttributeValues;
 import dev.baton.core.internal.codec.io.BoundedOutput;
 import dev.baton.core.internal.codec.io.CodecFailure;
 import dev.baton.core.internal.codec.io.DecodeGuard;
 import dev.baton.core.internal.codec.io.Limits;
 import dev.baton.core.internal.codec.jdk.JavaReader;
 import dev.baton.core.internal.codec.jdk.JavaWriter;
+import dev.baton.core.internal.codec.jdk.ReferenceTable;
 import dev.baton.core.internal.concurrent.ContextClassLoader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.ObjectInputFilter;
 import java.util.List;
+import java.util.function.BiFunction;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -67,7 +70,14 @@ public final class AttributeCodec {
 
   /** Returns the same bytes each time, as long as this object does not change. */
   public byte[] encode(Object value) throws CodecException {
-    return encode(value, null, false).bytes();
+    return encode(value, AttributeValues.NONE);
+  }
+
+  /**
+   * Also records where the value contains any of {@code others}. If none, the bytes are the same.
+   */
+  public byte[] encode(Object value, AttributeValues others) throws CodecException {
+    return encode(value, others, null, false).bytes();
   }
 
   /**
@@ -77,13 +87,19 @@ public final class AttributeCodec {
    */
   public EncodedValue encodeAgain(Object value, @Nullable EncodingTrace last)
       throws CodecException {
-    return encode(value, last, last == null);
+    return encodeAgain(value, AttributeValues.NONE, last);
   }
 
-  private EncodedValue encode(Object value, @Nullable EncodingTrace last, boolean traced)
+  public EncodedValue encodeAgain(
+      Object value, AttributeValues others, @Nullable EncodingTrace last) throws CodecException {
+    return encode(value, others, last, last == null);
+  }
+
+  private EncodedValue encode(
+      Object value, AttributeValues others, @Nullable EncodingTrace last, boolean traced)
       throws CodecException {
     try {
-      return ContextClassLoader.call(loader, () -> write(value, last, traced));
+      return ContextClassLoader.call(loader, () -> write(value, others, last, traced));
     } catch (Throwable e) {
       throw failure("Cannot encode a value of class " + value.getClass().getTypeName(), e);
     }
@@ -93,10 +109,21 @@ public final class AttributeCodec {
    * Decodes either format, whatever this codec's mode, and does not modify the array. Returns null
    * if the value's {@code readResolve} or {@code writeReplace} did.
    */
-  @SuppressWarnings("NullAway") // It does not see that a Task may return null.
   public @Nullable Object decode(byte[] bytes) throws CodecException {
+    return decode(bytes, (name, copy) -> copy);
+  }
+
+  /**
+   * Decodes a value that may refer to other attributes.
+   *
+   * @param resolver is given such an attribute's name and the copy of its value that the bytes
+   *     hold, and returns the object to use. In a cycle, the copy is not yet complete
+   */
+  @SuppressWarnings("NullAway") // It does not see that a Task may return null.
+  public @Nullable Object decode(byte[] bytes, BiFunction<String, Object, Object> resolver)
+      throws CodecException {
     try {
-      return ContextClassLoader.call(loader, () -> read(bytes));
+      return ContextClassLoader.call(loader, () -> read(bytes, resolver));
     } catch (Throwable e) {
       throw failure("Cannot decode a value", e);
     }
@@ -119,22 +146,34 @@ public final class AttributeCodec {
     return encoding.length > 0 && encoding[0] == JAVA_TAG;
   }
 
+  /** Returns the names of the attributes that an encoding refers to. It decodes nothing. */
+  public static List<String> referencedAttributes(byte[] encoding) {
+    return mayRunHooks(encoding) ? ReferenceTable.attributes(encoding) : List.of();
+  }
+
+  /** Whether it matters that other attributes share this very instance. */
+  public static boolean canBeReferenced(Object value) {
+    return !isImmutable(value) && !ImmutableTypes.isImmutableCollection(value);
+  }
+
   /** Whether the value is of a type that is known not to change in place. */
   public static boolean isImmutable(Object value) {
     return ImmutableTypes.includes(value);
   }
 
-  private EncodedValue write(Object value, @Nullable EncodingTrace last, boolean traced)
+  private EncodedValue write(
+      Object value, AttributeValues others, @Nullable EncodingTrace last, boolean traced)
       throws IOException {
     GraphWriter writer = writers.take();
     BoundedOutput out = writer.output();
+    writer.setOtherAttributes(others);
     try {
       EncodingTrace next = last == null ? null : writer.tryReplay(value, last);
       if (next != null) {
         return new EncodedValue(next.bytes, next);
       }
       out.clear();
-      return writeInFull(value, writer, traced);
+      return writeInFull(value, others, writer, traced);
     } catch (VirtualMachineError e) {
       // Discard the writer: the error may have interrupted its reset.
       writer = null;
@@ -142,13 +181,14 @@ public final class AttributeCodec {
     } finally {
       if (writer != null) {
         out.clear();
+        writer.setOtherAttributes(AttributeValues.NONE);
         writers.release(writer);
       }
     }
   }
 
-  private EncodedValue writeInFull(Object value, GraphWriter writer, boolean traced)
-      throws IOException {
+  private EncodedValue writeInFull(
+      Object value, AttributeValues others, GraphWriter writer, boolean traced) throws IOException {
     BoundedOutput out = writer.output();
     if (mode != Serialization.JAVA && !writer.isKnownToNeedJava(value)) {
       EncodingTrace.Recorder recorder = traced ? new EncodingTrace.Recorder() : null;
@@ -160,11 +200,12 @@ public final class AttributeCodec {
       out.reset();
     }
     out.writeByte(JAVA_TAG);
-    JavaWriter.encode(value, out);
+    JavaWriter.encode(value, others, out);
     return new EncodedValue(out.toBytes(), null);
   }
 
-  private @Nullable Object read(byte[] bytes) throws IOException {
+  private @Nullable Object read(byte[] bytes, BiFunction<String, Object, Object> resolver)
+      throws IOException {
     if (bytes.length > MAX_BYTES) {
       throw Limits.tooLarge();
     }
@@ -173,7 +214,7 @@ public final class AttributeCodec {
     }
     DecodeGuard guard = new DecodeGuard(filter, bytes.length);
     if (bytes[0] == JAVA_TAG) {
-      return JavaReader.decode(bytes, loader, guard);
+      return JavaReader.decode(bytes, loader, guard, resolver);
     }
     if (bytes[0] != KRYO_TAG) {
       throw new CodecFailure("format " + (bytes[0] & 0xFF) + " is unknown to this Baton release");

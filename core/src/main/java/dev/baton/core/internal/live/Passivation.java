@@ -4,6 +4,7 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.baton.core.internal.attribute.ActivationCallbacks;
 import dev.baton.core.internal.attribute.AttributeCache;
 import dev.baton.core.internal.attribute.ValueCoder;
+import dev.baton.core.internal.codec.io.AttributeValues;
 import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.replica.Replica;
 import dev.baton.core.internal.replica.Replicator;
@@ -79,9 +80,11 @@ final class Passivation implements ActivationCallbacks {
       state = session.state();
       passivating = Thread.currentThread();
     }
+    AttributeValues targets = coder.targetsAmong(values);
     try {
       cache.runCallbacks(
-          values, () -> values.forEach((field, value) -> evicted(field, value, state.get(field))));
+          values,
+          () -> values.forEach((field, value) -> evicted(field, value, targets, state.get(field))));
     } finally {
       synchronized (replica) {
         passivating = null;
@@ -90,7 +93,8 @@ final class Passivation implements ActivationCallbacks {
     }
   }
 
-  private void evicted(Field field, Object value, @Nullable Register register) {
+  private void evicted(
+      Field field, Object value, AttributeValues targets, @Nullable Register register) {
     // A peer or a request may have replaced the value during an earlier value's callback.
     if (field.kind() != Field.Kind.ATTRIBUTE
         || !Objects.equals(register, session.state().get(field))) {
@@ -99,9 +103,9 @@ final class Passivation implements ActivationCallbacks {
     if (register == null || register.value() == null) {
       fire(observer -> observer.dropped(session, field.name(), value));
     } else if (coder.isActivationListener(value)) {
-      byte[] before = coder.encodeOr(field, value, null);
+      byte[] before = coder.encodeOr(field, value, targets, null);
       passivate(value);
-      byte[] after = coder.encodeOr(field, value, null);
+      byte[] after = coder.encodeOr(field, value, targets, null);
       // With peers, the register holds the bytes of a passivated value already.
       if (after != null && !Arrays.equals(before, after) && replicator.isAlone()) {
         save(register, after);

@@ -8,6 +8,7 @@ import dev.baton.core.internal.concurrent.Futures;
 import dev.baton.core.internal.replica.Replica;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
+import dev.baton.core.internal.state.SessionState;
 import java.io.Serializable;
 import java.util.LinkedHashSet;
 import java.util.Set;
@@ -64,6 +65,11 @@ public final class SessionFields {
     return cache.read(register);
   }
 
+  /** The same, with the attributes that it refers to as they were in the given state. */
+  public @Nullable Object peek(Register register, SessionState source) {
+    return cache.read(register, source);
+  }
+
   /** Whether the field has a value, even one that this node cannot read. */
   public boolean has(Field field) {
     return cache.has(field, request);
@@ -100,11 +106,13 @@ public final class SessionFields {
   }
 
   /**
-   * The first step of {@link #put}. It runs no application code.
+   * The first step of {@link #put}. It encodes nothing, but decodes the attributes that refer to a
+   * value that is replaced.
    *
    * @return the value that is replaced, if it was decoded
    */
   public @Nullable Object stage(Field field, @Nullable Object value) {
+    cache.decodeReferrers(field, value, request);
     synchronized (replica) {
       session.swapInIfDetached();
       Object previous = cache.ifDecoded(field, request);

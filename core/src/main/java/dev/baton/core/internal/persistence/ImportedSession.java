@@ -2,6 +2,7 @@ package dev.baton.core.internal.persistence;
 
 import dev.baton.core.internal.attribute.ChangeSet;
 import dev.baton.core.internal.attribute.ValueCoder;
+import dev.baton.core.internal.codec.io.AttributeValues;
 import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
@@ -32,12 +33,13 @@ record ImportedSession(
     List<Register> registers = new ArrayList<>();
     registers.add(new Register(Field.CREATED, stamp, 0, Register.bytesOf(createdMillis)));
     registers.add(new Register(Field.TIMEOUT, stamp, 0, Register.bytesOf(timeoutMillis)));
+    AttributeValues targets = coder.targetsAmong(values);
     long room = ChangeSet.MAX_SESSION_BYTES;
     for (Map.Entry<Field, Object> entry : values.entrySet()) {
       Field field = entry.getKey();
       Object value = entry.getValue();
       if (coder.replicates(field, value)) {
-        byte[] bytes = coder.encodeOr(field, value, null);
+        byte[] bytes = coder.encodeOr(field, value, targets, null);
         if (bytes == null || bytes.length > room) {
           coder.reportEncodingFailure(field, value, "it is too large, or cannot be encoded");
         } else {

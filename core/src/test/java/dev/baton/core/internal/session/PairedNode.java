@@ -221,6 +221,7 @@ final class PairedNode implements Replicator {
   static final class ActivationAwareValue implements Serializable {
     private static final long serialVersionUID = 1;
     int number;
+    Object held;
     boolean passivated;
     boolean changesOnPassivation;
     transient Runnable onActivation;

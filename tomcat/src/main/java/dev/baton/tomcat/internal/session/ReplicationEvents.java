@@ -113,13 +113,14 @@ public final class ReplicationEvents implements SessionObserver {
     for (Register register : after.registers()) {
       Register old = before.get(register.field());
       if (register.field().kind() == Field.Kind.ATTRIBUTE && !register.equals(old)) {
-        attributeChanged(live, old, register);
+        attributeChanged(live, before, register);
       }
     }
   }
 
   /** Fires the events that Tomcat fired on the writing node. Decodes only what a listener needs. */
-  private void attributeChanged(LiveSession live, @Nullable Register old, Register current) {
+  private void attributeChanged(LiveSession live, SessionState before, Register current) {
+    Register old = before.get(current.field());
     // A value that this node has not had before is new here, whatever its last write was.
     Cause cause = old == null || old.value() == null ? Cause.SET : current.cause();
     Manager manager = sessions.manager();
@@ -129,7 +130,7 @@ public final class ReplicationEvents implements SessionObserver {
     boolean binds = firesEvent(cause, manager.getNotifyBindingListenerOnUnchangedValue());
     Object oldValue =
         old != null && (notifies || (binds && old.bindingListener()))
-            ? live.fields().peek(old)
+            ? live.fields().peek(old, before)
             : null;
     Object value =
         notifies || (binds && current.bindingListener()) ? live.fields().peek(current) : null;

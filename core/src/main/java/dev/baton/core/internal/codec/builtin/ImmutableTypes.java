@@ -16,11 +16,16 @@ import java.time.Year;
 import java.time.YearMonth;
 import java.time.ZoneId;
 import java.time.ZonedDateTime;
+import java.util.Collections;
 import java.util.Currency;
+import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The types whose instances cannot change in place, and therefore need no dirty check. */
 public final class ImmutableTypes {
@@ -57,7 +62,28 @@ public final class ImmutableTypes {
           YearMonth.class,
           ZonedDateTime.class);
 
+  /**
+   * Their elements may change, but they themselves cannot, and some are shared by the whole JVM.
+   */
+  private static final Set<Class<?>> COLLECTIONS =
+      Stream.of(
+              List.of(),
+              List.of(1),
+              Set.of(),
+              Set.of(1),
+              Map.of(),
+              Map.of(1, 1),
+              Collections.emptyList(),
+              Collections.emptySet(),
+              Collections.emptyMap())
+          .map(Object::getClass)
+          .collect(Collectors.toUnmodifiableSet());
+
   private ImmutableTypes() {}
+
+  public static boolean isImmutableCollection(Object value) {
+    return COLLECTIONS.contains(value.getClass());
+  }
 
   public static boolean includes(Object value) {
     // Only an enum's name is encoded, and only the JDK can extend ZoneId.

@@ -102,9 +102,12 @@ public final class EncodingTrace {
       boolean hasBody = offsets[at + BODY] != 0;
       TypeSerializer serializer =
           hasBody && value != null ? graph.registry.forClass(value.getClass()) : null;
-      if (serializer == null) {
+      if (serializer == null || value == null) {
         out.setPosition(offsets[at + END]);
         return;
+      }
+      if (graph.isOtherAttribute(value)) {
+        throw FallbackException.INSTANCE;
       }
       out.setPosition(offsets[at + BODY]);
       serializer.writer.write(graph, out, value);

@@ -29,7 +29,7 @@ final class FallbackPaths {
     Object current = root;
     for (int step = 0; current != null; step++) {
       TypeSerializer serializer = graph.registry.forClass(current.getClass());
-      if (serializer == null) {
+      if (serializer == null || graph.isOtherAttribute(current)) {
         return true;
       }
       for (int i = 0; i < step; i++) {

@@ -4,6 +4,7 @@ import com.esotericsoftware.kryo.Kryo;
 import com.esotericsoftware.kryo.Registration;
 import com.esotericsoftware.kryo.io.Output;
 import com.esotericsoftware.kryo.util.IdentityObjectIntMap;
+import dev.baton.core.internal.codec.io.AttributeValues;
 import dev.baton.core.internal.codec.io.BoundedOutput;
 import dev.baton.core.internal.codec.io.CodecFailure;
 import dev.baton.core.internal.codec.io.Limits;
@@ -12,14 +13,15 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Writes an object graph in the Kryo format. Kryo handles references, and the registry's
- * serializers do the rest. Not thread-safe. The bytes depend only on the value, never on the graphs
- * that were written before.
+ * serializers do the rest. Not thread-safe. The bytes depend only on the value and on the other
+ * attributes that it contains, never on the graphs that were written before.
  */
 public final class GraphWriter extends Kryo {
   private static final int RETAINED_CLASSES = 64;
   private static final int FIRST_REFERENCE = 2;
 
   final SerializerRegistry registry;
+  private AttributeValues others = AttributeValues.NONE;
   private final BoundedOutput out = new BoundedOutput();
   private final IdentityObjectIntMap<TypeSerializer> described = new IdentityObjectIntMap<>(8);
   private EncodingTrace.@Nullable Recorder recorder;
@@ -44,6 +46,15 @@ public final class GraphWriter extends Kryo {
 
   public BoundedOutput output() {
     return out;
+  }
+
+  /** Sets the values that need Java serialization, since only that format can refer to them. */
+  public void setOtherAttributes(AttributeValues values) {
+    others = values;
+  }
+
+  boolean isOtherAttribute(Object object) {
+    return others.contains(object);
   }
 
   /** A quick test that uses the empty output. If it returns false, {@link #tryEncode} decides. */
@@ -137,7 +148,10 @@ public final class GraphWriter extends Kryo {
   }
 
   /** Called when Kryo has written the class code and reference marker of a new object. */
-  void recordBodyStart() {
+  void beginBody(Object object) {
+    if (isOtherAttribute(object)) {
+      throw FallbackException.INSTANCE;
+    }
     begun[getDepth()] = 0;
     if (recorder != null) {
       recorder.body(out.position());

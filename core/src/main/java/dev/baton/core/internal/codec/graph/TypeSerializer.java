@@ -72,7 +72,7 @@ public final class TypeSerializer extends Serializer<Object> {
   @Override
   public void write(Kryo kryo, Output out, Object value) {
     GraphWriter graph = (GraphWriter) kryo;
-    graph.recordBodyStart();
+    graph.beginBody(value);
     writer.write(graph, (BoundedOutput) out, value);
   }
 

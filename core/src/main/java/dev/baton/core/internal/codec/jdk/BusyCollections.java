@@ -59,7 +59,7 @@ final class BusyCollections {
         if (attempt == COPY_ATTEMPTS) {
           throw new ConcurrentModificationException(e);
         }
-        Thread.yield();
+        Thread.onSpinWait();
       }
     }
     return null;

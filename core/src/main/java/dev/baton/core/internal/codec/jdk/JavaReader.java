@@ -5,11 +5,16 @@ import dev.baton.core.internal.codec.io.DecodeGuard;
 import java.io.ByteArrayInputStream;
 import java.io.EOFException;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.InvalidClassException;
 import java.io.StreamCorruptedException;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Java deserialization with the application's class loader, under the filters and the limits. */
@@ -17,18 +22,45 @@ public final class JavaReader extends ApplicationObjectInputStream {
   private final DecodeGuard guard;
   private final Set<String> missingClasses = new HashSet<>();
   private @Nullable String lastClass;
+  private final ByteArrayInputStream in;
+  private final BiFunction<String, Object, Object> resolver;
 
-  private JavaReader(InputStream in, ClassLoader loader, DecodeGuard guard) throws IOException {
+  /** The references that have yet to be reached, in the order of their ends. */
+  private final Deque<ReferenceTable.Entry> references;
+
+  /** By class, the objects that have ended at the offset of the next reference. */
+  private final Map<String, Integer> endedThere = new HashMap<>();
+
+  private JavaReader(
+      ByteArrayInputStream in,
+      ClassLoader loader,
+      DecodeGuard guard,
+      List<ReferenceTable.Entry> references,
+      BiFunction<String, Object, Object> resolver)
+      throws IOException {
     super(in, loader);
+    this.in = in;
     this.guard = guard;
+    this.references = new ArrayDeque<>(references);
+    this.resolver = resolver;
     setObjectInputFilter(guard);
     enableResolveObject(true);
   }
 
-  public static @Nullable Object decode(byte[] bytes, ClassLoader loader, DecodeGuard guard)
+  /**
+   * Decodes the stream that follows the format's tag.
+   *
+   * @param resolver is given another attribute's name and the copy of its value, and returns the
+   *     object to use
+   */
+  public static @Nullable Object decode(
+      byte[] bytes,
+      ClassLoader loader,
+      DecodeGuard guard,
+      BiFunction<String, Object, Object> resolver)
       throws IOException {
-    InputStream in = new ByteArrayInputStream(bytes, 1, bytes.length - 1);
-    JavaReader reader = new JavaReader(in, loader, guard);
+    ByteArrayInputStream in = new ByteArrayInputStream(bytes, 1, bytes.length - 1);
+    JavaReader reader = new JavaReader(in, loader, guard, ReferenceTable.read(bytes), resolver);
     Object value;
     try {
       value = reader.readObject();
@@ -105,6 +137,30 @@ public final class JavaReader extends ApplicationObjectInputStream {
   @Override
   protected @Nullable Object resolveObject(@Nullable Object object) {
     guard.countObject();
+    return object == null || references.isEmpty() ? object : resolveReferences(object);
+  }
+
+  private Object resolveReferences(Object copy) {
+    // The JDK's stream does not read ahead, so this is the end of the object.
+    int bytesAfter = in.available();
+    while (!references.isEmpty() && references.element().bytesAfter() > bytesAfter) {
+      references.remove();
+      endedThere.clear();
+    }
+    if (references.isEmpty() || references.element().bytesAfter() != bytesAfter) {
+      return copy;
+    }
+    String className = ReferenceTable.className(copy);
+    int nested = endedThere.merge(className, 1, Integer::sum) - 1;
+    Object object = copy;
+    for (ReferenceTable.Entry entry : references) {
+      if (entry.bytesAfter() != bytesAfter) {
+        break;
+      }
+      if (entry.nested() == nested && entry.className().equals(className)) {
+        object = resolver.apply(entry.attribute(), object);
+      }
+    }
     return object;
   }
 }

@@ -1,5 +1,6 @@
 package dev.baton.core.internal.codec.jdk;
 
+import dev.baton.core.internal.codec.io.AttributeValues;
 import dev.baton.core.internal.codec.io.BoundedOutput;
 import dev.baton.core.internal.codec.io.CodecFailure;
 import dev.baton.core.internal.codec.io.Limits;
@@ -7,9 +8,14 @@ import java.io.IOException;
 import java.io.NotSerializableException;
 import java.io.ObjectOutputStream;
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.ConcurrentModificationException;
+import java.util.HashMap;
 import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -25,6 +31,7 @@ public final class JavaWriter extends ObjectOutputStream {
   private static final int MAX_CAUSES = 10;
 
   private final BoundedOutput out;
+  private final AttributeValues others;
   private final StreamScanner scanner = new StreamScanner();
   private int objects;
   private int nextDepthCheck = Limits.MAX_DEPTH + 1;
@@ -32,27 +39,34 @@ public final class JavaWriter extends ObjectOutputStream {
   private @Nullable CodecFailure limitFailure;
   private boolean mayBeMiscounted;
 
+  /** The values of other attributes that have been met, by their offsets. */
+  private final Map<Integer, Object> referenced = new HashMap<>();
+
   /** The copies that replace collections, or null if collections are written as they are. */
   private final @Nullable Set<Object> copies;
 
-  private JavaWriter(BoundedOutput out, @Nullable Set<Object> copies) throws IOException {
+  private JavaWriter(BoundedOutput out, AttributeValues others, @Nullable Set<Object> copies)
+      throws IOException {
     super(out);
     this.out = out;
+    this.others = others;
     this.copies = copies;
     enableReplaceObject(true);
   }
 
   /** Appends the value. If a collection changes meanwhile, it starts again and writes copies. */
-  public static void encode(Object value, BoundedOutput out) throws IOException {
+  public static void encode(Object value, AttributeValues others, BoundedOutput out)
+      throws IOException {
     int start = out.position();
     try {
-      new JavaWriter(out, null).writeRoot(value);
+      new JavaWriter(out, others, null).writeRoot(value);
     } catch (IOException | RuntimeException e) {
       if (!isConcurrentModification(e)) {
         throw e;
       }
       out.setPosition(start);
-      new JavaWriter(out, Collections.newSetFromMap(new IdentityHashMap<>())).writeRoot(value);
+      new JavaWriter(out, others, Collections.newSetFromMap(new IdentityHashMap<>()))
+          .writeRoot(value);
     }
   }
 
@@ -67,6 +81,8 @@ public final class JavaWriter extends ObjectOutputStream {
   }
 
   private void writeRoot(Object value) throws IOException {
+    // The stream reports no object that has writeReplace, but the root is known anyway.
+    noteIfReferenced(value);
     try {
       writeObject(value);
       flush();
@@ -82,11 +98,35 @@ public final class JavaWriter extends ObjectOutputStream {
       throw e;
     }
     throwIfOverLimit();
-    if (mayBeMiscounted) {
+    if (mayBeMiscounted || !referenced.isEmpty()) {
       scanner.scanTo(out.getBuffer(), out.position());
       if (scanner.sawMiscountedCollection()) {
         throw new ConcurrentModificationException();
       }
+      addReferences();
+    }
+  }
+
+  private void noteIfReferenced(Object object) throws IOException {
+    if (others.contains(object)) {
+      int offset = position();
+      referenced.putIfAbsent(offset, object);
+      scanner.track(offset);
+    }
+  }
+
+  private void addReferences() {
+    List<ReferenceTable.Entry> entries = new ArrayList<>(0);
+    for (StreamScanner.Extent extent : scanner.extents()) {
+      Object object = Objects.requireNonNull(referenced.get(extent.start()));
+      String className = ReferenceTable.className(object);
+      int bytesAfter = out.position() - extent.end();
+      for (String name : others.namesOf(object)) {
+        entries.add(new ReferenceTable.Entry(name, className, bytesAfter, extent.nested()));
+      }
+    }
+    if (!entries.isEmpty()) {
+      ReferenceTable.insert(entries, out);
     }
   }
 
@@ -137,7 +177,11 @@ public final class JavaWriter extends ObjectOutputStream {
     if (limitFailure != null) {
       throw limitFailure;
     }
-    return object == null ? null : originalOrCopy(object);
+    if (object == null) {
+      return null;
+    }
+    noteIfReferenced(object);
+    return originalOrCopy(object);
   }
 
   /** The stream maps each later reference to the same copy, which preserves sharing and cycles. */

@@ -15,13 +15,18 @@ import static java.io.ObjectStreamConstants.TC_STRING;
 import dev.baton.core.internal.codec.jdk.StreamCursor.Data;
 import dev.baton.core.internal.codec.jdk.StreamCursor.Descriptor;
 import dev.baton.core.internal.codec.jdk.StreamCursor.Level;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Follows a Java serialization stream while it is being written, to learn what the JDK does not
- * tell: how deeply it is nested, and whether a collection has as many elements as it announced. It
- * knows only the stream's grammar, passes over the bytes once, and skips all data.
+ * tell: how deeply it is nested, where an object ends, and whether a collection has as many
+ * elements as it announced. It knows only the stream's grammar, passes over the bytes once, and
+ * skips all data.
  *
  * <p>The grammar has one gap. A {@code writeObject} method may write its class's fields at any
  * point, or not at all, and nothing in the stream marks them. The writer reports those positions.
@@ -30,6 +35,13 @@ public final class StreamScanner {
   /** The offset of the root object, after the format's tag and the stream's header. */
   static final int ROOT = 5;
 
+  /**
+   * Where an object lies in the stream.
+   *
+   * @param nested how many objects of the same class end at the same offset, inside this one
+   */
+  record Extent(int start, int end, int nested) {}
+
   /** An object or array that has begun and not ended. Reused for the next one at its depth. */
   private static final class Frame {
     final @Nullable Frame outer;
@@ -37,6 +49,8 @@ public final class StreamScanner {
     @Nullable Frame inner;
     Descriptor descriptor = StreamCursor.NO_CLASS;
     int nextLevel;
+    int start;
+    int end;
 
     /** The fields or array elements that are still to come. */
     int references;
@@ -57,6 +71,8 @@ public final class StreamScanner {
   private Frame top = new Frame(null);
   private boolean lost;
   private boolean miscounted;
+  private @Nullable Set<Integer> tracked;
+  private final List<Extent> extents = new ArrayList<>(0);
 
   private int[] fieldPositions = new int[8];
   private int fieldPositionCount;
@@ -72,6 +88,17 @@ public final class StreamScanner {
       fieldPositions = Arrays.copyOf(fieldPositions, 2 * fieldPositionCount);
     }
     fieldPositions[fieldPositionCount++] = offset;
+  }
+
+  /** Asks for the extent of the object that is about to be written at this offset. */
+  void track(int offset) {
+    tracked = tracked == null ? new HashSet<>() : tracked;
+    tracked.add(offset);
+  }
+
+  /** Returns the extents of the tracked objects that have ended. */
+  List<Extent> extents() {
+    return lost ? List.of() : extents;
   }
 
   /**
@@ -112,6 +139,7 @@ public final class StreamScanner {
         if (frame.nextLevel < frame.descriptor.levels().length) {
           beginLevel(frame);
         } else if (frame.outer != null) {
+          close(frame);
           frame = frame.outer;
         } else {
           break;
@@ -198,6 +226,7 @@ public final class StreamScanner {
       frame = new Frame(outer);
       outer.inner = frame;
     }
+    frame.start = in.position - 1;
     Descriptor descriptor = in.readDescriptor();
     in.handles++;
     frame.descriptor = descriptor;
@@ -208,6 +237,18 @@ public final class StreamScanner {
       frame.references = descriptor.elementBytes() == 0 ? length : 0;
     }
     return frame;
+  }
+
+  @SuppressWarnings("ReferenceEquality")
+  private void close(Frame frame) {
+    frame.end = in.position;
+    if (tracked != null && tracked.contains(frame.start)) {
+      int nested = 0;
+      for (Frame last = frame.inner; last != null && last.end == frame.end; last = last.inner) {
+        nested += last.descriptor == frame.descriptor ? 1 : 0;
+      }
+      extents.add(new Extent(frame.start, frame.end, nested));
+    }
   }
 
   private void rareValue(byte code) {

@@ -1,0 +1,106 @@
+package dev.baton.core.internal.session;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.baton.core.DeltaSession;
+import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.session.PairedNode.ActivationAwareValue;
+import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.SessionState;
+import dev.baton.core.internal.storage.MemoryStore;
+import dev.baton.core.internal.storage.PersistencePolicy;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** What becomes of a referrer that no request has fetched. */
+class ReferrerRewriteTest {
+  private static final Field BEAN = Field.attribute("bean");
+  private static final Field CALLBACK = Field.attribute("callback");
+
+  private final PairedNode a =
+      PairedNode.pair(true).withStore(new MemoryStore(), false, new PersistencePolicy());
+  private final PairedNode b = a.other;
+  private final String id = AttributeReferencesTest.create(a);
+
+  private LiveSession live(PairedNode node) {
+    DeltaSession session = node.deliver().findSession(id);
+    node.manager.requestCompleted(session);
+    return (LiveSession) session;
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void itKeepsTheLatestStateOfATargetThatIsReplacedOrRemoved(boolean removed) {
+    a.request(id, session -> Holder.of(session, "bean").count = 3);
+
+    b.request(id, session -> session.setAttribute("bean", removed ? null : new Holder(null)));
+    b.request(id, session -> session.setAttribute("bean", new Holder(null)));
+    b.request(id, session -> Holder.of(session, "bean").count = 7);
+
+    assertThat(((Holder) a.read(id, "callback")).inner().count).isEqualTo(3);
+  }
+
+  @Test
+  void itHoldsTheInstanceThatWasUnboundBeforeItAtTheEnd() {
+    LiveSession session = live(b);
+    Holder bean = (Holder) session.fields().peek(BEAN);
+    session.invalidate();
+
+    session.fields().stage(BEAN, null);
+
+    assertThat(((Holder) session.fields().peek(CALLBACK)).held).isSameAs(bean);
+  }
+
+  @Test
+  void aListenerSeesItsLatestTargetIfAnotherNodeRemovesBoth() {
+    a.request(id, session -> Holder.of(session, "bean").count = 3);
+    LiveSession session = live(b);
+    SessionState before = session.state();
+
+    a.request(id, own -> List.of("callback", "bean").forEach(own::removeAttribute));
+    b.deliver();
+
+    Holder callback = (Holder) session.fields().peek(before.get(CALLBACK), before);
+    assertThat(callback.inner().count).isEqualTo(3);
+  }
+
+  @Test
+  void itKeepsItsReferenceWhenItChangesAsItIsSwappedOut() throws IOException {
+    a.alone = true;
+    a.request(
+        id,
+        session -> {
+          ActivationAwareValue listener = new ActivationAwareValue();
+          listener.changesOnPassivation = true;
+          listener.held = session.getAttribute("bean");
+          session.setAttribute("listener", listener);
+        });
+
+    a.sessions.persistence().unload();
+
+    ActivationAwareValue listener = (ActivationAwareValue) a.read(id, "listener");
+    assertThat(listener.passivated).isTrue();
+    assertThat(listener.held).isSameAs(a.read(id, "bean"));
+  }
+
+  @Test
+  void itKeepsItsReferenceWhenItIsImported() {
+    Holder bean = new Holder(null);
+    long now = 1_800_000_000_000L;
+
+    a.sessions
+        .persistence()
+        .importSession(
+            "moved",
+            now - 9000,
+            now - 1000,
+            60_000,
+            Map.of(BEAN, bean, CALLBACK, new Holder(bean)));
+
+    assertThat(((Holder) a.read("moved", "callback")).held).isSameAs(a.read("moved", "bean"));
+  }
+}
