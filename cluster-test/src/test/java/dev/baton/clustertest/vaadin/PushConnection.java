@@ -9,7 +9,7 @@ import java.net.http.WebSocket;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Consumer;
 
-/** The WebSocket over which Vaadin pushes changes to one tab. */
+/** The WebSocket over which Vaadin pushes changes to one tab, and can take its clicks. */
 final class PushConnection implements WebSocket.Listener, AutoCloseable {
   /** The parameters of Atmosphere, the library that Vaadin uses for push. */
   private static final String PROTOCOL =
@@ -33,6 +33,10 @@ final class PushConnection implements WebSocket.Listener, AutoCloseable {
             .buildAsync(address, this)
             .join();
     eventually().alias("the greeting of the push connection").until(() -> greeted);
+  }
+
+  void send(String message) {
+    socket.sendText(message.length() + "|" + message, true).join();
   }
 
   /** Each message follows its length and a bar, whatever the WebSocket's own frames are. */

@@ -57,6 +57,11 @@ final class Tab {
     return send(node, List.of(input("note", note), clickOn("Add")));
   }
 
+  /** As with {@code @Push(transport = WEBSOCKET)}. It does not wait for the reply. */
+  void add(PushConnection connection, String note) {
+    connection.send(request(List.of(input("note", note), clickOn("Add"))));
+  }
+
   Tab remindAfter(Node node, int seconds) {
     return send(node, List.of(input("seconds", "" + seconds), clickOn("Remind me")));
   }
@@ -114,17 +119,21 @@ final class Tab {
     return Map.of("type", "event", "node", node, "event", name, "data", data);
   }
 
-  private Tab send(Node node, List<Map<String, Object>> calls) {
+  private String request(List<Map<String, Object>> calls) {
     Map<String, Object> request =
         Map.of(
             "csrfToken", csrfToken,
             "rpc", calls,
             "syncId", lastMessage(),
             "clientId", nextRequest++);
+    return JSON.valueToTree(request).toString();
+  }
+
+  private Tab send(Node node, List<Map<String, Object>> calls) {
     HttpRequest.Builder post =
         HttpRequest.newBuilder(node.uri(ROOT + "?v-r=uidl&v-uiId=" + uiId))
             .header("Content-Type", "application/json; charset=UTF-8")
-            .POST(HttpRequest.BodyPublishers.ofString(JSON.valueToTree(request).toString()));
+            .POST(HttpRequest.BodyPublishers.ofString(request(calls)));
     JsonNode reply = unwrap(browser.send(node, post).text());
     apply(reply);
     eventually().alias("the pushed messages that precede " + reply).until(() -> hasApplied(reply));

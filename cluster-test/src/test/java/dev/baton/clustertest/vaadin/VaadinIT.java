@@ -127,6 +127,20 @@ class VaadinIT {
         .hasToString("Note 2 of this session, added from 127.0.0.1 [tea, milk]");
   }
 
+  /** Here it is a WebSocket's thread that first uses the session on the second node. */
+  @Test
+  void aClickOverTheWebSocketHasItsCurrentRequestAndReachesThePeer() {
+    Browser user = new Browser();
+    Tab tab = new Tab(user, a).add(a, "tea");
+
+    try (PushConnection connection = tab.connect(b)) {
+      tab.add(connection, "milk");
+
+      eventually().untilAsserted(() -> assertThat(tab.status()).startsWith("Note 2 of this"));
+      eventually().untilAsserted(() -> assertThat(probe(user, a, "text")).contains("milk"));
+    }
+  }
+
   /** Vaadin changes the session when a push connection closes, outside any request. */
   @Test
   void closingThePushConnectionOnTheOldNodeUndoesNoClickOnTheNew() {
