@@ -2,13 +2,10 @@ package dev.baton.core.internal.attribute;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.baton.core.internal.codec.AttributeCodec;
-import dev.baton.core.internal.codec.io.AttributeValues;
 import dev.baton.core.internal.replica.Replica;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
-import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -34,6 +31,7 @@ public final class AttributeCache {
   private final ValueUsers users;
   private final References references;
   private final AttributeDecoder decoder;
+  private final ListenerChanges listenerChanges;
 
   @GuardedBy("replica")
   private final Map<Field, CachedAttribute> entries;
@@ -52,6 +50,11 @@ public final class AttributeCache {
     this.entries = shared;
     this.references = new References(shared, state, coder);
     this.decoder = new AttributeDecoder(replica, state, shared, references, coder, callbacks);
+    this.listenerChanges = new ListenerChanges(replica, shared, users, references, coder);
+  }
+
+  public ListenerChanges listenerChanges() {
+    return listenerChanges;
   }
 
   public ValueUsers users() {
@@ -114,7 +117,7 @@ public final class AttributeCache {
           && !cached.dirty
           && cached.correspondsTo(register)
           && references.hasTargetsOf(cached, source)) {
-        return take(cached, null, false);
+        return cached.value;
       }
       Object running = decoder.inCallback(field);
       if (running != null && register.equals(state.get().get(field))) {
@@ -122,9 +125,7 @@ public final class AttributeCache {
       }
     }
     CachedAttribute decoded = decoder.decode(register, source, false);
-    synchronized (replica) {
-      return take(decoded, null, false);
-    }
+    return decoded.value;
   }
 
   @GuardedBy("replica")
@@ -139,9 +140,7 @@ public final class AttributeCache {
   @GuardedBy("replica")
   private @Nullable Object take(
       CachedAttribute cached, @Nullable RequestValues request, boolean handOut) {
-    if (!handOut) {
-      references.withTargets(cached).forEach(shown -> shown.shownToListener = true);
-    } else if (cached.watched) {
+    if (handOut && cached.watched) {
       handOut(cached, request);
     }
     return cached.value;
@@ -265,6 +264,9 @@ public final class AttributeCache {
         cached.watched = coder.watches(field, value);
       }
       cached.dirty = true;
+      cached.setOver = state.get().get(field);
+      cached.abandoned = false;
+      cached.retry = false;
       cached.lastSet = ++cached.sequence;
       handOut(cached, request);
     }
@@ -284,7 +286,7 @@ public final class AttributeCache {
   /** Begins a commit. Returns null if there is nothing to check. */
   public @Nullable ChangeSet beginCommit(Commit commit) {
     synchronized (replica) {
-      if (commit.request() != null && commit.caller() == Caller.FINISHED_REQUEST) {
+      if (commit.request() != null && commit.caller() == Commit.Caller.FINISHED_REQUEST) {
         users.markReturned(commit.request());
       }
       List<DirtyCheck> checks = commit.select(entries.values(), users, state.get());
@@ -353,50 +355,5 @@ public final class AttributeCache {
       entries.clear();
     }
     return values;
-  }
-
-  /**
-   * Evicts the values that listeners have changed in place. The next request to read one would
-   * otherwise send the change as its own. Runs application code.
-   */
-  public void discardListenerChanges() {
-    @SuppressWarnings("ArrayRecordComponent")
-    record Shown(Field field, CachedAttribute cached, Object value, byte[] baseline) {}
-    List<Shown> candidates = new ArrayList<>();
-    AttributeValues targets;
-    synchronized (replica) {
-      entries.forEach(
-          (field, c) -> {
-            if (c.shownToListener && isIdle(c) && c.value != null && c.baseline != null) {
-              candidates.add(new Shown(field, c, c.value, c.baseline));
-            }
-            c.shownToListener = false;
-          });
-      targets =
-          candidates.isEmpty() ? AttributeValues.NONE : coder.targets(references.possibleTargets());
-    }
-    for (Shown shown : candidates) {
-      Supplier<Boolean> unchanged =
-          () ->
-              Arrays.equals(
-                  shown.baseline, coder.encodeOr(shown.field, shown.value, targets, null));
-      if (!(AttributeCodec.mayRunHooks(shown.baseline)
-          ? coder.hooks().call(unchanged)
-          : unchanged.get())) {
-        synchronized (replica) {
-          if (isIdle(shown.cached) && Arrays.equals(shown.baseline, shown.cached.baseline)) {
-            entries.remove(shown.field, shown.cached);
-          }
-        }
-      }
-    }
-  }
-
-  /** Whether the value is mutable, and nothing holds it or has yet to send it. */
-  private boolean isIdle(CachedAttribute cached) {
-    return cached.watched
-        && !cached.usedInBackground
-        && !cached.isUnsent()
-        && !users.isHeld(cached);
   }
 }

@@ -58,8 +58,13 @@ final class CachedAttribute {
   /** Whether a change was rejected for lack of copies, and must be undone. */
   boolean rejected;
 
-  /** Whether a listener has been given the value, and may have changed it. */
-  boolean shownToListener;
+  /** The field's register when the value was last set. */
+  @Nullable Register setOver;
+
+  /**
+   * Whether the code that set it has gone on although it could not be sent. It yields to others.
+   */
+  boolean abandoned;
 
   boolean encodingFailed;
 
@@ -86,7 +91,10 @@ final class CachedAttribute {
 
   /** Whether this is the field's value: it replaces the register's, or corresponds to it. */
   boolean isCurrent(@Nullable Register register) {
-    return (dirty && (replaced || !watched)) || correspondsTo(register);
+    if (dirty && (replaced || !watched)) {
+      return !abandoned || Objects.equals(register, setOver);
+    }
+    return correspondsTo(register);
   }
 
   /** Whether no other node has changed the field since this value was read or sent. */

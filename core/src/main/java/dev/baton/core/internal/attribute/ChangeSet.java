@@ -40,7 +40,7 @@ public final class ChangeSet {
 
   private final Commit commit;
   private final List<DirtyCheck> checks;
-  private final List<DirtyCheck> late = new ArrayList<>(0);
+  private final List<DirtyCheck> postponed = new ArrayList<>(0);
   private final Map<Field, CachedAttribute> entries;
   private final ValueUsers users;
   private final References references;
@@ -81,7 +81,7 @@ public final class ChangeSet {
     }
     if (!elsewhere.isEmpty()) {
       encodeOnOtherThreads(elsewhere, hasPeers);
-      checks.removeAll(late);
+      checks.removeAll(postponed);
     }
     if (hasPeers) {
       checks.forEach(check -> check.diff(state.get()));
@@ -90,7 +90,7 @@ public final class ChangeSet {
   }
 
   private boolean needsAnotherThread(DirtyCheck check) {
-    return commit.caller() == Caller.BACKGROUND
+    return commit.caller() == Commit.Caller.BACKGROUND
         ? check.isExpectedToRunHooks(coder)
         : !check.required && check.mayRunHooks();
   }
@@ -102,7 +102,7 @@ public final class ChangeSet {
       HookRunner.Call<?> call =
           earlier != null && !earlier.await(Duration.ZERO) ? null : start(check, hasPeers);
       if (call == null) {
-        late.add(check);
+        postponed.add(check);
       } else {
         calls.put(check, call);
         call.await(NEXT_CHECK_AFTER);
@@ -115,7 +115,7 @@ public final class ChangeSet {
             call.result();
           } else {
             check.cached.lateCheck = call;
-            late.add(check);
+            postponed.add(check);
           }
         });
   }
@@ -144,8 +144,8 @@ public final class ChangeSet {
     public @Nullable Writes apply(
         NodeEnvironment environment, boolean concurrent, boolean mayWrite) {
       SessionState before = state.get();
-      late.forEach(check -> check.cached.retry |= !check.isSuperseded());
       checks.removeIf(ChangeSet.this::isObsolete);
+      postponed.removeIf(DirtyCheck::isSuperseded);
       if (concurrent) {
         checks.forEach(DirtyCheck::excludeConcurrentChanges);
       }
@@ -154,6 +154,7 @@ public final class ChangeSet {
         complete &= !(check.required && check.isContended());
       }
       checks.removeIf(check -> postponeIfFailed(check) || dropIfOutdated(check, before));
+      postponed.forEach(check -> check.postpone(commit.isLast()));
       if (!mayWrite && rejectChanges(before)) {
         return null;
       }
@@ -171,21 +172,24 @@ public final class ChangeSet {
     boolean locked = check.overlappedLockHolder();
     boolean inUse = locked || check.cached.usedInBackground || users.isInUse(check.cached);
     // Nobody waits for a background check, so it need not send half of the lock holder's work.
-    boolean postponed =
-        check.mustBeRetried(inUse) || (locked && commit.caller() == Caller.BACKGROUND);
-    if (postponed) {
-      check.postpone(coder, inUse);
+    boolean retry =
+        check.mustBeRetried(inUse) || (locked && commit.caller() == Commit.Caller.BACKGROUND);
+    if (retry) {
+      check.reportPassingFailure(coder, inUse);
+      postponed.add(check);
     }
-    return postponed;
+    return retry;
   }
 
   /** A change that no client waits for must not overwrite what another node has confirmed. */
   private boolean dropIfOutdated(DirtyCheck check, SessionState before) {
     Register old = before.get(check.field);
-    if (commit.isAwaited() || check.cached.isCurrent(old) || !check.isWrite(old)) {
+    boolean awaited =
+        commit.isAwaited() && !commit.isOfAnotherThread(check.cached) && !check.cached.abandoned;
+    if (awaited || check.cached.isCurrent(old) || !check.isWrite(old)) {
       return false;
     }
-    if (!users.isAwaited(check.cached)) {
+    if (commit.isAwaited() || !users.isAwaited(check.cached)) {
       coder.reportConflict(check.field);
     }
     return true;
@@ -201,6 +205,9 @@ public final class ChangeSet {
         rejected = true;
       }
     }
+    for (DirtyCheck check : postponed) {
+      check.cached.rejected |= rejected;
+    }
     return rejected;
   }
 
@@ -208,7 +215,9 @@ public final class ChangeSet {
   private boolean yieldsToOtherWrites(DirtyCheck check, Register old) {
     return check.isUnchangedSet()
         || check.isEqualReplacement(old)
-        || (!commit.isAwaited() && !check.isReplacement() && !users.isAwaited(check.cached));
+        || (!commit.isAwaited()
+            && (!check.isReplacement() || check.cached.abandoned)
+            && !users.isAwaited(check.cached));
   }
 
   private List<Register> applyChecks(SessionState before, NodeEnvironment environment) {

@@ -14,6 +14,18 @@ import org.jspecify.annotations.Nullable;
  */
 public record Commit(@Nullable RequestValues request, CommitScope scope, Caller caller) {
 
+  /** Who commits, which decides on which thread the values' hooks may run. */
+  public enum Caller {
+    /** A request whose application code has returned. Its own thread encodes its values. */
+    FINISHED_REQUEST,
+    /** Application code that is still running. Other threads encode, for a limited time. */
+    APPLICATION,
+    /**
+     * One of Baton's threads, which must not block on a value's lock. Nobody waits for its writes.
+     */
+    BACKGROUND
+  }
+
   List<DirtyCheck> select(
       Collection<CachedAttribute> entries, ValueUsers users, SessionState state) {
     List<DirtyCheck> checks = new ArrayList<>();
@@ -44,7 +56,10 @@ public record Commit(@Nullable RequestValues request, CommitScope scope, Caller 
 
   private void addIfDue(
       List<DirtyCheck> checks, RequestValues user, CachedAttribute cached, SessionState state) {
-    if (cached.dirty || (scope != CommitScope.SET && (cached.watched || cached.retry))) {
+    // A stream commits before each write, which is too often to retry a value.
+    if (scope == CommitScope.SET
+        ? cached.dirty && !cached.retry
+        : cached.dirty || cached.watched || cached.retry) {
       boolean required = caller == Caller.FINISHED_REQUEST && user.dependsOn(cached);
       checks.add(new DirtyCheck(cached, state.get(cached.field), required));
     }
@@ -71,6 +86,16 @@ public record Commit(@Nullable RequestValues request, CommitScope scope, Caller 
 
   private static boolean isAttribute(CachedAttribute cached) {
     return cached.field.kind() == Field.Kind.ATTRIBUTE;
+  }
+
+  /** Whether nothing shows that the committing request itself has used the value. */
+  boolean isOfAnotherThread(CachedAttribute cached) {
+    return request != null && !request.anonymous && !request.owns(cached);
+  }
+
+  /** Whether the code that commits will not do so again. */
+  boolean isLast() {
+    return request == null || caller == Caller.FINISHED_REQUEST;
   }
 
   boolean holds(CachedAttribute cached) {

@@ -257,9 +257,20 @@ final class DirtyCheck {
     };
   }
 
-  /** Records a check that {@link #mustBeRetried}. */
-  void postpone(ValueCoder coder, boolean inUse) {
+  /**
+   * Leaves the value to a later check.
+   *
+   * @param last whether the code that commits will not check it again
+   */
+  void postpone(boolean last) {
     cached.retry = true;
+    cached.abandoned |= last && isSet();
+  }
+
+  /**
+   * Reports a failure that {@link #mustBeRetried}, unless another user of the value explains it.
+   */
+  void reportPassingFailure(ValueCoder coder, boolean inUse) {
     boolean expected = inUse || failure == null || failure.kind() == Kind.IN_USE;
     if (!expected && failure != null && value != null && !cached.encodingFailed) {
       cached.encodingFailed = true;
@@ -372,6 +383,8 @@ final class DirtyCheck {
     cached.rejected = false;
     if (sequence > cached.lastSet) {
       cached.dirty = false;
+      cached.setOver = null;
+      cached.abandoned = false;
       cached.replaced = false;
       cached.watched &= !local;
     }

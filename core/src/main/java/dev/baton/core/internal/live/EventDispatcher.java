@@ -37,7 +37,7 @@ public final class EventDispatcher {
       queue.add(
           () -> {
             CallbackContext.run(session, CallbackContext.Kind.REMOTE_EVENT, () -> fire(event));
-            session.fields().cache().discardListenerChanges();
+            session.fields().cache().listenerChanges().discard();
           });
       submit(queue::run);
     }

@@ -2,9 +2,9 @@ package dev.baton.core.internal.live;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.baton.core.internal.attribute.AttributeCache;
-import dev.baton.core.internal.attribute.Caller;
 import dev.baton.core.internal.attribute.ChangeSet;
 import dev.baton.core.internal.attribute.Commit;
+import dev.baton.core.internal.attribute.Commit.Caller;
 import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.live.BackgroundChangeDetector.Progress;
 import dev.baton.core.internal.replica.NodeEnvironment;

@@ -48,7 +48,7 @@ public final class SessionFields {
 
   /** Returns a value for the application, which may then change it in place. */
   public @Nullable Object get(Field field) {
-    Object value = cache.read(field, request, CallbackContext.of(session) == null);
+    Object value = shown(field, cache.read(field, request, CallbackContext.of(session) == null));
     if (!session.inUse() && coder.watches(field, value)) {
       session.usedOutsideRequests(field);
     }
@@ -57,17 +57,24 @@ public final class SessionFields {
 
   /** Returns a value for a caller that will not change it. */
   public @Nullable Object peek(Field field) {
-    return cache.read(field, request, false);
+    return shown(field, cache.read(field, request, false));
   }
 
   /** Returns the value that a register holds or held, as the live instance if there is one. */
   public @Nullable Object peek(Register register) {
-    return cache.read(register);
+    return shown(register.field(), cache.read(register));
   }
 
   /** The same, with the attributes that it refers to as they were in the given state. */
   public @Nullable Object peek(Register register, SessionState source) {
-    return cache.read(register, source);
+    return shown(register.field(), cache.read(register, source));
+  }
+
+  private @Nullable Object shown(Field field, @Nullable Object value) {
+    if (value != null && CallbackContext.of(session) == CallbackContext.Kind.REMOTE_EVENT) {
+      cache.listenerChanges().beforeShowing(field);
+    }
+    return value;
   }
 
   /** Whether the field has a value, even one that this node cannot read. */

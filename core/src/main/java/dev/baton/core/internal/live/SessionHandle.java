@@ -1,7 +1,7 @@
 package dev.baton.core.internal.live;
 
-import dev.baton.core.internal.attribute.Caller;
 import dev.baton.core.internal.attribute.Commit;
+import dev.baton.core.internal.attribute.Commit.Caller;
 import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.attribute.RequestValues;
 import dev.baton.core.internal.attribute.ValueUsers;

@@ -85,7 +85,7 @@ class AttributeCacheTest {
   private ChangeSet.Writes commit(boolean mayWrite) {
     ChangeSet.Writes writes =
         cache
-            .beginCommit(new Commit(request, CommitScope.ALL, Caller.FINISHED_REQUEST))
+            .beginCommit(new Commit(request, CommitScope.ALL, Commit.Caller.FINISHED_REQUEST))
             .encode(true)
             .apply(environment, false, mayWrite);
     if (writes != null && !writes.registers().isEmpty()) {

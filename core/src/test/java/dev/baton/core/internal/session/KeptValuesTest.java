@@ -1,8 +1,13 @@
 package dev.baton.core.internal.session;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.live.SessionHandle;
+import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.storage.MemoryStore;
 import dev.baton.core.internal.storage.PersistencePolicy;
@@ -145,6 +150,90 @@ class KeptValuesTest {
     a.request(id, own -> own.setAttribute("x", 1));
 
     assertThat(b.read(id, "x")).isEqualTo(1);
+    assertThat(numberOnB()).isZero();
+  }
+
+  @Test
+  void aSetThatFailedNeverOverwritesALaterWriteOfAnotherNode() {
+    HookedValue busy = new HookedValue();
+    busy.number = 1;
+    busy.onWrite =
+        () -> {
+          throw new ConcurrentModificationException();
+        };
+    assertThatThrownBy(() -> a.request(id, own -> own.setAttribute("value", busy)))
+        .isInstanceOf(SessionUnavailableException.class);
+    a.advance(Duration.ofMillis(1));
+    b.request(id, other -> ((HookedValue) other.getAttribute("value")).number = 2);
+
+    busy.onWrite = null;
+    runBackgroundFor(3);
+
+    assertThat(((HookedValue) a.read(id, "value")).number).isEqualTo(2);
+    assertThat(numberOnB()).isEqualTo(2);
+  }
+
+  @Test
+  void theEndOfAStreamDoesNotSendAnotherThreadsOutdatedValue() {
+    SessionHandle stream = a.open(id);
+    stream.markAsync();
+    session.fields().get(Field.attribute("value"));
+    b.request(id, other -> ((HookedValue) other.getAttribute("value")).number = 2);
+    a.deliver();
+    kept.number = 1;
+
+    stream.commit(CommitScope.ALL).join();
+
+    assertThat(numberOnB()).isEqualTo(2);
+    assertThat(a.sessions.counters().get(Counter.CONFLICTS)).isOne();
+  }
+
+  @Test
+  void aListenerThatOnlyReadsTheValueDoesNotCostItsChange() {
+    a.wantsChanges = true;
+    a.onChange = live -> live.fields().get(Field.attribute("value"));
+    kept.number = 1;
+    b.request(id, other -> other.setAttribute("x", 1));
+    a.deliver();
+
+    a.sessions.flushBackgroundChanges();
+
+    assertThat(numberOnB()).isOne();
+  }
+
+  @Test
+  void aListenersOwnChangeIsDiscarded() {
+    a.wantsChanges = true;
+    a.onChange = live -> ((HookedValue) live.fields().get(Field.attribute("value"))).number = 1;
+    b.request(id, other -> other.setAttribute("x", 1));
+    a.deliver();
+
+    a.sessions.flushBackgroundChanges();
+
+    assertThat(numberOnB()).isZero();
+  }
+
+  @Test
+  void aRequestThatLacksCopiesIsUndoneEvenWhereAHookFailed() {
+    a.enoughCopies = false;
+    kept.onWrite =
+        () -> {
+          throw new IllegalStateException("busy");
+        };
+    assertThatThrownBy(
+            () ->
+                a.request(
+                    id,
+                    own -> {
+                      ((HookedValue) own.getAttribute("value")).number = 1;
+                      own.setAttribute("x", 1);
+                    }))
+        .isInstanceOf(SessionUnavailableException.class);
+
+    a.enoughCopies = true;
+    kept.onWrite = null;
+    runBackgroundFor(3);
+
     assertThat(numberOnB()).isZero();
   }
 }

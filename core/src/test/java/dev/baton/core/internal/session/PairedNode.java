@@ -47,6 +47,7 @@ final class PairedNode implements Replicator {
   volatile boolean readsValuesAtEnd = true;
   volatile boolean wantsCreations = true;
   volatile boolean wantsChanges;
+  volatile Consumer<LiveSession> onChange = session -> {};
   volatile int announcements;
   volatile CompletableFuture<Void> confirmation = CompletableFuture.completedFuture(null);
 
@@ -278,6 +279,11 @@ final class PairedNode implements Replicator {
     @Override
     public void created(LiveSession session, SessionState state) {
       events.add("created");
+    }
+
+    @Override
+    public void changed(LiveSession session, SessionState before, SessionState after) {
+      onChange.accept(session);
     }
 
     @Override

@@ -13,6 +13,7 @@ import org.apache.coyote.ActionCode;
 import org.apache.coyote.ActionHook;
 import org.apache.coyote.Constants;
 import org.apache.coyote.OutputBuffer;
+import org.apache.coyote.Request;
 import org.apache.coyote.Response;
 import org.apache.coyote.ajp.AjpProcessor;
 import org.apache.coyote.http2.Http2OutputBuffer;
@@ -50,9 +51,22 @@ final class Connection {
     return response.getRequest().getStartTimeNanos() != requestStartNanos;
   }
 
-  /** Takes the gate out of the response. */
+  /** Whether reading the request's body writes to the socket. */
+  boolean writesToRead() {
+    return processor instanceof AjpProcessor;
+  }
+
+  void beforeEachRead(Runnable action) {
+    Request request = response.getRequest();
+    request.setInputBuffer(new GatedInput(request.getInputBuffer(), action));
+  }
+
+  /** Takes the gate out of the request and the response. */
   void bypass(ActionHook gate) {
     if (CoyoteInternals.hook(response) == gate) {
+      if (response.getRequest().getInputBuffer() instanceof GatedInput input) {
+        response.getRequest().setInputBuffer(input.body());
+      }
       CoyoteInternals.redirect(response, processor, buffer);
     }
   }

@@ -5,14 +5,18 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 
 /**
- * The gate's lock. Tomcat calls {@code AsyncListener.onComplete} under a monitor, which it also
- * needs to report a failed write. A listener that writes could therefore deadlock with the timer.
+ * The gate's lock. A thread that writes may hold a lock that the gate's holder needs: one that a
+ * value's hook takes in the last commit, or the monitor under which Tomcat calls {@code
+ * AsyncListener.onComplete} and reports a failed write.
  */
 @SuppressWarnings("serial")
 final class GateLock extends ReentrantLock {
   private static final long CHECK_PERIOD_MILLIS = 100;
 
-  /** Returns false instead of deadlocking, in which case the connection has failed. */
+  /**
+   * Returns false instead of deadlocking, in which case the request has ended or its connection has
+   * failed.
+   */
   boolean lockUnlessDeadlocked() {
     boolean interrupted = false;
     try {
@@ -25,9 +29,8 @@ final class GateLock extends ReentrantLock {
           interrupted = true;
         }
         Thread owner = getOwner();
-        if (owner != null
-            && owner.getState() == Thread.State.BLOCKED
-            && Threads.waitsForCurrentThread(owner)) {
+        if (owner != null && Threads.waitsForCurrentThread(owner)) {
+
           return false;
         }
       }

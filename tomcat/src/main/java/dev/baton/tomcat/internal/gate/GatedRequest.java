@@ -8,8 +8,8 @@ public interface GatedRequest {
   /** A point in the response that must not reach the client before the changes so far are safe. */
   enum Checkpoint {
     FIRST_BYTE,
-    /** A flush of a response that is being streamed. */
-    FLUSH,
+    /** A write or flush of a response that is being streamed. */
+    STREAM,
     /** The response is complete, but the application is still running. */
     LAST_BYTE,
     /** The application has returned. */

@@ -141,10 +141,10 @@ final class ReplicatedRequest implements GatedRequest {
     } else if (checkpoint == Checkpoint.END) {
       return handle.commit(CommitScope.ALL);
     }
-    // A stream may flush thousands of times, so only its two ends look for in-place changes.
+    // A stream may write thousands of times, so only its two ends look for in-place changes.
     CompletableFuture<Void> confirmation =
         handle.commitWhileRunning(
-            checkpoint == Checkpoint.FLUSH ? CommitScope.SET : CommitScope.ALL);
+            checkpoint == Checkpoint.STREAM ? CommitScope.SET : CommitScope.ALL);
     handle.markStreaming();
     return confirmation;
   }
