@@ -32,10 +32,13 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.MethodOrderer;
 import org.junit.jupiter.api.Nested;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestFactory;
+import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -47,6 +50,7 @@ import org.junit.jupiter.params.provider.ValueSource;
  * oracle: neither the client nor the application may see a difference. With Baton, the peer must
  * also have the request's change before the client has the reply.
  */
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class ResponseOracleIT {
   /**
    * The only differences, as the way and the start of the application's note. Tomcat completes and
@@ -76,6 +80,8 @@ class ResponseOracleIT {
     cluster.afterTest();
   }
 
+  /** First, so that the others do not spend the time limits of a held reply on loading classes. */
+  @Order(1)
   @TestFactory
   List<DynamicTest> aReplyIsTheSameAsWithoutBaton() {
     return matrix(IN_PLACE).check(ResponseOracleIT::compare);

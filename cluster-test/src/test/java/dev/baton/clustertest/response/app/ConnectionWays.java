@@ -19,6 +19,8 @@ import static dev.baton.clustertest.response.app.Way.way;
 import jakarta.servlet.AsyncContext;
 import java.io.IOException;
 import java.util.List;
+import org.apache.catalina.connector.ClientAbortException;
+import org.apache.coyote.CloseNowException;
 
 /** The ways in which the application and its client wait for each other. */
 final class ConnectionWays {
@@ -72,19 +74,7 @@ final class ConnectionWays {
                 })
             .client(RESUMES_AFTER_GREETING)
             .is(IDLES),
-        way(
-                "client aborts a stream",
-                x -> {
-                  x.flush();
-                  x.journal.pause();
-                  x.attempt(
-                      "writes",
-                      y -> {
-                        for (int i = 0; i < MAX_WRITES_AFTER_ABORT; i++) {
-                          y.write(LARGE);
-                        }
-                      });
-                })
+        way("client aborts a stream", ConnectionWays::writeToClientThatLeft)
             .client(ABORTS_AFTER_HEAD)
             .is(OUTLASTS_ITS_REPLY),
         way(
@@ -170,6 +160,20 @@ final class ConnectionWays {
                 .client(LEAVES_AFTER_GREETING)
                 .is(NEEDS_HTTP_1_1));
     return ways;
+  }
+
+  private static void writeToClientThatLeft(Exchange x) throws IOException {
+    x.flush();
+    x.journal.pause();
+    try {
+      for (int i = 0; i < MAX_WRITES_AFTER_ABORT; i++) {
+        x.write(LARGE);
+      }
+      x.note("write failed", false);
+    } catch (ClientAbortException | CloseNowException e) {
+      // Over HTTP/2, Tomcat throws either, depending on which of its threads notices first.
+      x.note("write failed", true);
+    }
   }
 
   private static void echo(Exchange x) throws IOException {
