@@ -16,14 +16,19 @@ public final class AttributeValues {
   private final BiPredicate<String, Object> filter;
   private final @Nullable String excluded;
 
+  /** One bit for each value's hash. It rules out most objects of an encoding without a lookup. */
+  private final long hashBits;
+
   private AttributeValues(
       Map<String, Object> byName,
       IdentityHashMap<Object, List<String>> names,
       BiPredicate<String, Object> filter,
+      long hashBits,
       @Nullable String excluded) {
     this.byName = byName;
     this.names = names;
     this.filter = filter;
+    this.hashBits = hashBits;
     this.excluded = excluded;
   }
 
@@ -36,14 +41,22 @@ public final class AttributeValues {
     IdentityHashMap<Object, List<String>> names = new IdentityHashMap<>(2 * byName.size());
     byName.forEach(
         (name, value) -> names.computeIfAbsent(value, unused -> new ArrayList<>(1)).add(name));
-    return new AttributeValues(byName, names, filter, null);
+    long hashBits = 0;
+    for (Object value : byName.values()) {
+      hashBits |= hashBit(value);
+    }
+    return new AttributeValues(byName, names, filter, hashBits, null);
+  }
+
+  private static long hashBit(Object object) {
+    return 1L << (System.identityHashCode(object) & 63);
   }
 
   /** Returns the values without the attribute that is being encoded. */
   public AttributeValues except(String name) {
     return byName.size() == (byName.containsKey(name) ? 1 : 0)
         ? NONE
-        : new AttributeValues(byName, names, filter, name);
+        : new AttributeValues(byName, names, filter, hashBits, name);
   }
 
   public @Nullable Object get(String name) {
@@ -51,7 +64,10 @@ public final class AttributeValues {
   }
 
   public boolean contains(Object object) {
-    return !names.isEmpty() && names.containsKey(object) && !namesOf(object).isEmpty();
+    return hashBits != 0
+        && (hashBits & hashBit(object)) != 0
+        && names.containsKey(object)
+        && !namesOf(object).isEmpty();
   }
 
   /** Returns the names in a fixed order, so that equal sessions give equal bytes. */
