@@ -22,7 +22,7 @@ abstract class ValueCases extends ThreeNodeCases {
   }
 
   @Test
-  void aCycleSurvivesAndEachNodeKeepsItsInstanceButTwoAttributesNoLongerShareOne() {
+  void aCycleSurvivesEachNodeKeepsItsInstanceAndTwoAttributesStillShareOne() {
     User user = new User("/app");
     String original = user.call(a, "create", "cyclic", "instance parent");
     String copy = user.call(b, "instance parent");
@@ -30,7 +30,7 @@ abstract class ValueCases extends ThreeNodeCases {
     assertThat(user.call(a, "instance parent", "cycle parent", "shared"))
         .isEqualTo(original + " true true");
     assertThat(user.call(b, "instance parent", "cycle parent", "cycle alias", "shared"))
-        .isEqualTo(copy + " true true false");
+        .isEqualTo(copy + " true true true");
   }
 
   @Test
