@@ -78,7 +78,11 @@ final class StatusWays {
                   x.response.setHeader("Connection", "close");
                   x.write(LARGE);
                 })
-            .is(NEEDS_HTTP_1_1),
+            .is(NEEDS_HTTP_1_1));
+  }
+
+  static List<Way> trailersAndHints() {
+    return List.of(
         way(
             "trailers",
             x -> {
@@ -161,6 +165,7 @@ final class StatusWays {
 
   static List<Way> errors() {
     return List.of(
+        Way.request("missing file", "/missing.txt").gives(404),
         way("sendError", x -> x.response.sendError(410, "<gone>")).gives(410),
         way(
                 "sendError between output",
@@ -194,7 +199,11 @@ final class StatusWays {
                           y.writer().close();
                         }))
             .gives(409)
-            .is(PLACES_ITS_CHANGES),
+            .is(PLACES_ITS_CHANGES));
+  }
+
+  static List<Way> exceptions() {
+    return List.of(
         way("change in an exception's page", Exchange::fail)
             .page(x -> x.withChanges(y -> y.print("page")))
             .gives(500)
@@ -255,8 +264,7 @@ final class StatusWays {
                   x.flush();
                   x.fail();
                 })
-            .head(),
-        Way.request("missing file", "/missing.txt").gives(404));
+            .head());
   }
 
   static List<Way> withoutBody() {
