@@ -22,6 +22,7 @@ import java.util.LinkedHashSet;
 import java.util.LinkedList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
@@ -30,6 +31,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @SuppressWarnings({"serial", "JdkObsolete"})
 class BusyCollectionTest {
@@ -74,6 +76,20 @@ class BusyCollectionTest {
   }
 
   private static final class OwnList extends ArrayList<Line> {}
+
+  /** Changes once, after its hook has written the size and before it has an iterator. */
+  private static final class LateMap extends TreeMap<Integer, String> {
+    transient Runnable change;
+
+    @Override
+    public Set<Map.Entry<Integer, String>> entrySet() {
+      if (change != null) {
+        change.run();
+        change = null;
+      }
+      return super.entrySet();
+    }
+  }
 
   static Stream<Collection<Line>> collections() {
     return Stream.of(
@@ -123,6 +139,18 @@ class BusyCollectionTest {
 
     assertThat(copy).hasSameClassAs(lines);
     assertThat(copy.values()).containsExactlyElementsOf(lines(0, lines.size() + 1));
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aTreeMapThatChangesRightAfterWritingItsSizeLosesNoEntry(boolean grows) throws Exception {
+    LateMap map = new LateMap();
+    map.putAll(Map.of(1, "one", 2, "two"));
+    map.change = grows ? () -> map.put(0, "zero") : () -> map.remove(1);
+
+    Map<Integer, String> copy = roundTrip(map);
+
+    assertThat(copy).hasSize(grows ? 3 : 1).isEqualTo(map);
   }
 
   @Test

@@ -44,6 +44,9 @@ final class BusyCollections {
   /** Whether the object's {@code writeObject} overlooks a concurrent change. */
   static boolean overlooksChanges(Object object) {
     return object instanceof HashMap
+        || object instanceof HashSet
+        || object instanceof TreeMap
+        || object instanceof TreeSet
         || object instanceof LinkedList
         || object instanceof ArrayDeque;
   }

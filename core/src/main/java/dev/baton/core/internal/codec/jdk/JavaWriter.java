@@ -117,7 +117,7 @@ public final class JavaWriter extends ObjectOutputStream {
 
   private void addReferences() {
     List<ReferenceTable.Entry> entries = new ArrayList<>(0);
-    for (StreamScanner.Extent extent : scanner.extents()) {
+    for (StreamScanner.Extent extent : scanner.replaceableExtents()) {
       Object object = Objects.requireNonNull(referenced.get(extent.start()));
       String className = ReferenceTable.className(object);
       int bytesAfter = out.position() - extent.end();

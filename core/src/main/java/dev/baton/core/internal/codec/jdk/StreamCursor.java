@@ -27,9 +27,12 @@ final class StreamCursor {
     HOOK,
     /** An {@code Externalizable} class writes everything, also for its superclasses. */
     EXTERNAL,
-    /** The hook of {@code HashMap} writes a size, and then keys and values. */
+    /** The hook of {@code HashMap} or {@code TreeMap} writes a size, and then keys and values. */
     MAP,
-    /** The hook of {@code LinkedList} writes a size, and then elements. */
+    /**
+     * The hook of {@code LinkedList}, {@code HashSet} or {@code TreeSet} writes a size, and then
+     * elements.
+     */
     LIST,
     /** The hook of {@code ArrayDeque} does the same, and no element may be null. */
     DEQUE
@@ -43,13 +46,17 @@ final class StreamCursor {
    *
    * @param levels the topmost superclass comes first
    * @param elementBytes the size of an element, for an array of primitives
+   * @param nameOffset where the class's name is in the stream, or zero if it has none
    */
   @SuppressWarnings("ArrayRecordComponent")
-  record Descriptor(Level[] levels, int elementBytes) {}
+  record Descriptor(Level[] levels, int elementBytes, int nameOffset) {}
 
-  static final Descriptor NO_CLASS = new Descriptor(new Level[0], 0);
+  static final Descriptor NO_CLASS = new Descriptor(new Level[0], 0, 0);
 
   private static final byte[] HASH_MAP = "java.util.HashMap".getBytes(US_ASCII);
+  private static final byte[] TREE_MAP = "java.util.TreeMap".getBytes(US_ASCII);
+  private static final byte[] HASH_SET = "java.util.HashSet".getBytes(US_ASCII);
+  private static final byte[] TREE_SET = "java.util.TreeSet".getBytes(US_ASCII);
   private static final byte[] LINKED_LIST = "java.util.LinkedList".getBytes(US_ASCII);
   private static final byte[] ARRAY_DEQUE = "java.util.ArrayDeque".getBytes(US_ASCII);
 
@@ -82,6 +89,7 @@ final class StreamCursor {
     int handle = handles++;
     boolean isArray = code == TC_CLASSDESC && bytes[position + 2] == '[';
     int elementBytes = isArray ? primitiveBytes(bytes[position + 3]) : 0;
+    int nameOffset = code == TC_CLASSDESC ? position + Short.BYTES : 0;
     Level own = readUpToAnnotation(code);
     check(readByte() == TC_ENDBLOCKDATA);
     Level[] inherited = readDescriptor().levels;
@@ -92,9 +100,19 @@ final class StreamCursor {
     if (handle >= byHandle.length) {
       byHandle = Arrays.copyOf(byHandle, 2 * handle + 32);
     }
-    Descriptor descriptor = new Descriptor(levels, elementBytes);
+    Descriptor descriptor = new Descriptor(levels, elementBytes, nameOffset);
     byHandle[handle] = descriptor;
     return descriptor;
+  }
+
+  /** Returns an empty name for a proxy. Only names in ASCII are exact. */
+  String className(Descriptor descriptor) {
+    int name = descriptor.nameOffset;
+    if (name == 0) {
+      return "";
+    }
+    int length = (bytes[name - 2] & 0xFF) << 8 | (bytes[name - 1] & 0xFF);
+    return new String(bytes, name, length, US_ASCII);
   }
 
   /** Reads the first part of a new descriptor: its name and fields, or its interfaces. */
@@ -127,9 +145,11 @@ final class StreamCursor {
   private Data data(byte flags, int nameStart, int nameEnd) {
     if ((flags & SC_WRITE_METHOD) == 0) {
       return (flags & SC_EXTERNALIZABLE) == 0 ? Data.FIELDS : Data.EXTERNAL;
-    } else if (holds(nameStart, nameEnd, HASH_MAP)) {
+    } else if (holds(nameStart, nameEnd, HASH_MAP) || holds(nameStart, nameEnd, TREE_MAP)) {
       return Data.MAP;
-    } else if (holds(nameStart, nameEnd, LINKED_LIST)) {
+    } else if (holds(nameStart, nameEnd, LINKED_LIST)
+        || holds(nameStart, nameEnd, HASH_SET)
+        || holds(nameStart, nameEnd, TREE_SET)) {
       return Data.LIST;
     }
     return holds(nameStart, nameEnd, ARRAY_DEQUE) ? Data.DEQUE : Data.HOOK;

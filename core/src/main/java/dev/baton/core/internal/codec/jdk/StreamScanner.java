@@ -25,8 +25,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Follows a Java serialization stream while it is being written, to learn what the JDK does not
  * tell: how deeply it is nested, where an object ends, and whether a collection has as many
- * elements as it announced. It knows only the stream's grammar, passes over the bytes once, and
- * skips all data.
+ * elements as it announced. It knows only the stream's grammar, and skips all data. It passes over
+ * the bytes once, or twice if they contain a tracked object.
  *
  * <p>The grammar has one gap. A {@code writeObject} method may write its class's fields at any
  * point, or not at all, and nothing in the stream marks them. The writer reports those positions.
@@ -40,7 +40,11 @@ public final class StreamScanner {
    *
    * @param nested how many objects of the same class end at the same offset, inside this one
    */
-  record Extent(int start, int end, int nested) {}
+  record Extent(int start, int end, int nested) {
+    boolean contains(int offset) {
+      return start <= offset && offset < end;
+    }
+  }
 
   /** An object or array that has begun and not ended. Reused for the next one at its depth. */
   private static final class Frame {
@@ -51,6 +55,8 @@ public final class StreamScanner {
     int nextLevel;
     int start;
     int end;
+    int handle;
+    boolean emptyArray;
 
     /** The fields or array elements that are still to come. */
     int references;
@@ -74,6 +80,9 @@ public final class StreamScanner {
   private @Nullable Set<Integer> tracked;
   private final List<Extent> extents = new ArrayList<>(0);
 
+  /** Set only for the second pass, so that a stream with no tracked object pays nothing for it. */
+  private @Nullable SharedObjects shared;
+
   private int[] fieldPositions = new int[8];
   private int fieldPositionCount;
   private int nextFieldPosition;
@@ -96,9 +105,20 @@ public final class StreamScanner {
     tracked.add(offset);
   }
 
-  /** Returns the extents of the tracked objects that have ended. */
-  List<Extent> extents() {
-    return lost ? List.of() : extents;
+  /**
+   * Returns the extents of the tracked objects, except those that share a mutable object with the
+   * rest of the stream. The stream must have been scanned to its end.
+   */
+  List<Extent> replaceableExtents() {
+    if (lost || extents.isEmpty()) {
+      return List.of();
+    }
+    SharedObjects found = new SharedObjects(extents);
+    StreamScanner again = new StreamScanner();
+    again.shared = found;
+    again.fieldPositions = fieldPositions;
+    again.fieldPositionCount = fieldPositionCount;
+    return again.scanTo(in.bytes, in.position) < 0 ? List.of() : found.replaceableTargets();
   }
 
   /**
@@ -114,14 +134,13 @@ public final class StreamScanner {
     } catch (IndexOutOfBoundsException | IllegalStateException e) {
       lost = true;
     }
-    fieldPositionCount = 0;
-    nextFieldPosition = 0;
+    nextFieldPosition = fieldPositionCount;
     return lost ? -1 : top.depth;
   }
 
   /**
-   * Whether a map, linked list or deque wrote other than the announced number of elements. Their
-   * hooks do not notice another thread's change, and write what no node could read.
+   * Whether a map, set, linked list or deque wrote other than the announced number of elements.
+   * Their hooks do not notice another thread's change, and write what no node could read.
    */
   boolean sawMiscountedCollection() {
     return miscounted && !lost;
@@ -208,7 +227,7 @@ public final class StreamScanner {
   private Frame value(Frame frame) {
     byte code = in.readByte();
     if (code == TC_REFERENCE) {
-      in.position += Integer.BYTES;
+      backReference();
     } else if (code == TC_STRING) {
       in.handles++;
       in.skip(in.readShort());
@@ -220,6 +239,15 @@ public final class StreamScanner {
     return frame;
   }
 
+  private void backReference() {
+    if (shared == null) {
+      in.position += Integer.BYTES;
+    } else {
+      int offset = in.position - 1;
+      shared.backReference(in.readInt(), offset);
+    }
+  }
+
   private Frame open(Frame outer, byte code) {
     Frame frame = outer.inner;
     if (frame == null) {
@@ -228,11 +256,16 @@ public final class StreamScanner {
     }
     frame.start = in.position - 1;
     Descriptor descriptor = in.readDescriptor();
-    in.handles++;
+    frame.handle = in.handles++;
+    if (shared != null) {
+      shared.objectBegins(frame.handle, frame.start);
+    }
+    frame.emptyArray = false;
     frame.descriptor = descriptor;
     frame.nextLevel = 0;
     if (code == TC_ARRAY) {
       int length = in.readInt();
+      frame.emptyArray = length == 0;
       in.skip(length * descriptor.elementBytes());
       frame.references = descriptor.elementBytes() == 0 ? length : 0;
     }
@@ -242,6 +275,9 @@ public final class StreamScanner {
   @SuppressWarnings("ReferenceEquality")
   private void close(Frame frame) {
     frame.end = in.position;
+    if (shared != null) {
+      shared.objectEnds(frame.handle, in.className(frame.descriptor), frame.emptyArray);
+    }
     if (tracked != null && tracked.contains(frame.start)) {
       int nested = 0;
       for (Frame last = frame.inner; last != null && last.end == frame.end; last = last.inner) {
