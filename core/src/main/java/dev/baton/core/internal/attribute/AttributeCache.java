@@ -253,7 +253,7 @@ public final class AttributeCache {
       if (cached == null || cached.value != value) {
         cached = entries.computeIfAbsent(field, CachedAttribute::new);
         if (cached.value != value && cached.value != null) {
-          references.detach(field).forEach(referrer -> users.addIndirectly(referrer, request));
+          references.detach(field).forEach(referrer -> users.addUnasked(referrer, request));
           cached.targets = List.of();
         }
         if (cached.value != value || !cached.isCurrent(state.get().get(field))) {

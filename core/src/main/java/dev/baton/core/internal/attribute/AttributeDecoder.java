@@ -143,6 +143,7 @@ final class AttributeDecoder {
     for (CachedAttribute cached : decoded) {
       if (cached.watched && cached.value != null) {
         cached.baseline = coder.encodeOr(cached.field, cached.value, targets, cached.baseline);
+        cached.ownPart = coder.ownPart(cached.value, cached.baseline, targets);
       }
     }
   }

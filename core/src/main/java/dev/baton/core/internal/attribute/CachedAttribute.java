@@ -29,6 +29,9 @@ final class CachedAttribute {
   /** The other attributes that the value contained when it was decoded or last checked. */
   List<References.Target> targets = List.of();
 
+  /** Taken with the baseline, if that has references. */
+  ValueCoder.@Nullable OwnPart ownPart;
+
   /** Speeds up the next dirty check. It holds the objects that the value held at the last one. */
   @Nullable EncodingTrace trace;
 

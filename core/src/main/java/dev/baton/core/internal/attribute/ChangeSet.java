@@ -184,6 +184,9 @@ public final class ChangeSet {
   /** A change that no client waits for must not overwrite what another node has confirmed. */
   private boolean dropIfOutdated(DirtyCheck check, SessionState before) {
     Register old = before.get(check.field);
+    if (check.onlyTargetsChanged()) {
+      return !check.cached.isCurrent(old);
+    }
     boolean awaited =
         commit.isAwaited() && !commit.isOfAnotherThread(check.cached) && !check.cached.abandoned;
     if (awaited || check.cached.isCurrent(old) || !check.isWrite(old)) {
@@ -214,6 +217,7 @@ public final class ChangeSet {
   /** Whether the write must lose to any other that has yet to arrive here. */
   private boolean yieldsToOtherWrites(DirtyCheck check, Register old) {
     return check.isUnchangedSet()
+        || check.onlyTargetsChanged()
         || check.isEqualReplacement(old)
         || (!commit.isAwaited()
             && (!check.isReplacement() || check.cached.abandoned)

@@ -67,6 +67,9 @@ public record Commit(@Nullable RequestValues request, CommitScope scope, Caller 
 
   /** Leaves out what a running request may have half changed. It will soon check that itself. */
   private boolean isDueOutsideRequests(CachedAttribute cached, ValueUsers users) {
+    if (scope == CommitScope.FINAL) {
+      return cached.isUnsent() || (cached.watched && cached.handOuts > 0);
+    }
     if (!isAttribute(cached)) {
       return (cached.dirty || cached.retry)
           && (caller != Caller.BACKGROUND || !users.anyShortRequest(other -> true));

@@ -7,5 +7,7 @@ public enum CommitScope {
   /** Also each mutable value that the committing code has fetched, to find in-place changes. */
   ALL,
   /** Also each mutable value that was ever handed out, because code may have kept it. */
-  KEPT
+  KEPT,
+  /** Also those that running requests are using, which may not get to commit before a stop. */
+  FINAL
 }

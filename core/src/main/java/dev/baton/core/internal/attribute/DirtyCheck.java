@@ -78,6 +78,8 @@ final class DirtyCheck {
   /** The bytes as edits to the field's register, if that is much shorter. */
   private @Nullable Patch patch;
 
+  private ValueCoder.@Nullable OwnPart ownPart;
+  private boolean onlyTargetsChanged;
   private boolean changed;
   private boolean local;
   private boolean overlappedLockHolder;
@@ -97,6 +99,7 @@ final class DirtyCheck {
     this.isRetry = cached.retry;
     this.awaitedPassivation = cached.awaitsPassivation && cached.isCurrent(register);
     this.oldBaseline = cached.baseline;
+    this.ownPart = cached.ownPart;
     this.sourceBytes = cached.source == null ? null : cached.source.value();
     boolean large = oldBaseline != null && oldBaseline.length >= MIN_TRACED_BYTES;
     this.traced = large && !cached.replaced && cached.checksUntilTrace == 0;
@@ -171,6 +174,12 @@ final class DirtyCheck {
         failure = new EncodingFailure(Kind.IN_USE, failure.message());
       }
     }
+    if ((changed || passivated) && bytes != null && field.kind() == Field.Kind.ATTRIBUTE) {
+      ValueCoder.OwnPart before = wasReplaced || awaitedPassivation ? null : ownPart;
+      ownPart = coder.ownPart(value, baseline, others);
+      onlyTargetsChanged =
+          before != null && before.hasAllTargetsOf(ownPart) && coder.isUnchanged(value, before);
+    }
     if (!changed && !passivated && bytes != null && sourceBytes != null) {
       // The same bytes tell a peer that its own instance is still current.
       bytes = sourceBytes;
@@ -234,6 +243,11 @@ final class DirtyCheck {
 
   boolean overlappedLockHolder() {
     return overlappedLockHolder;
+  }
+
+  /** Whether a write would merely renew a referrer's copies of its targets. */
+  boolean onlyTargetsChanged() {
+    return onlyTargetsChanged && !isReplacement();
   }
 
   boolean isContended() {
@@ -374,6 +388,7 @@ final class DirtyCheck {
     }
     cached.lastApplied = sequence;
     cached.baseline = baseline;
+    cached.ownPart = bytes == null ? null : ownPart;
     cached.trace = bytes == null ? null : trace;
     cached.checksUntilTrace =
         traced && trace == null ? UNTRACED_CHECKS : Math.max(0, cached.checksUntilTrace - 1);

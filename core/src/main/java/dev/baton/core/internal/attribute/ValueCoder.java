@@ -11,9 +11,13 @@ import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.stats.Counters;
 import dev.baton.core.internal.text.Printable;
+import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiFunction;
 import java.util.function.BiPredicate;
@@ -126,6 +130,44 @@ public final class ValueCoder {
       return encode(field, value, mayRefer ? targets.except(field.name()) : AttributeValues.NONE);
     } catch (CodecException e) {
       return fallback;
+    }
+  }
+
+  /**
+   * A referrer apart from its targets. Its bytes hold a copy of each, so they also change when only
+   * a target has, which is no change of the referrer's own.
+   */
+  @SuppressWarnings("ArrayRecordComponent")
+  record OwnPart(Map<String, Object> targets, byte[] bytes) {
+    @SuppressWarnings("ReferenceEquality")
+    boolean hasAllTargetsOf(@Nullable OwnPart later) {
+      return later == null
+          || later.targets.entrySet().stream()
+              .allMatch(target -> targets.get(target.getKey()) == target.getValue());
+    }
+  }
+
+  /** Returns null if the encoding has no references, or the value cannot be encoded just now. */
+  @Nullable OwnPart ownPart(Object value, byte @Nullable [] encoding, AttributeValues others) {
+    List<String> names =
+        encoding == null ? List.of() : AttributeCodec.referencedAttributes(encoding);
+    if (names.isEmpty()) {
+      return null;
+    }
+    Map<String, Object> targets = new TreeMap<>();
+    names.forEach(name -> targets.put(name, Objects.requireNonNull(others.get(name))));
+    try {
+      return new OwnPart(targets, codec.encodeWithout(value, targets));
+    } catch (CodecException e) {
+      return null;
+    }
+  }
+
+  boolean isUnchanged(Object value, OwnPart before) {
+    try {
+      return Arrays.equals(before.bytes, codec.encodeWithout(value, before.targets));
+    } catch (CodecException e) {
+      return false;
     }
   }
 

@@ -125,6 +125,14 @@ public final class ValueUsers {
     }
   }
 
+  /** Has a request check a value that it never asked for, and so must not wait for or fail over. */
+  void addUnasked(CachedAttribute cached, @Nullable RequestValues user) {
+    synchronized (replica) {
+      (user == null ? requests : List.of(user))
+          .forEach(request -> request.unattributed.put(cached.field, cached));
+    }
+  }
+
   /** A value that is set on this node replaces every request's instance, as in one Tomcat. */
   void replace(CachedAttribute cached) {
     synchronized (replica) {

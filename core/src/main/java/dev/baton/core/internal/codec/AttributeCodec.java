@@ -16,12 +16,16 @@ import dev.baton.core.internal.codec.io.DecodeGuard;
 import dev.baton.core.internal.codec.io.Limits;
 import dev.baton.core.internal.codec.jdk.JavaReader;
 import dev.baton.core.internal.codec.jdk.JavaWriter;
+import dev.baton.core.internal.codec.jdk.MaskingWriter;
 import dev.baton.core.internal.codec.jdk.ReferenceTable;
 import dev.baton.core.internal.concurrent.ContextClassLoader;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.ObjectInputFilter;
+import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.BiFunction;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -93,6 +97,28 @@ public final class AttributeCodec {
   public EncodedValue encodeAgain(
       Object value, AttributeValues others, @Nullable EncodingTrace last) throws CodecException {
     return encode(value, others, last, last == null);
+  }
+
+  /**
+   * Returns bytes that change with the value, except for what is inside the masked objects. They
+   * cannot be decoded. The value must just have passed {@link #encode}, which checks the limits.
+   */
+  public byte[] encodeWithout(Object value, Map<String, Object> masked) throws CodecException {
+    Map<Object, String> masks = new IdentityHashMap<>();
+    masked.forEach((name, object) -> masks.put(object, name));
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    try {
+      return ContextClassLoader.call(
+          loader,
+          () -> {
+            try (MaskingWriter writer = new MaskingWriter(value, masks, bytes)) {
+              writer.writeObject(value);
+            }
+            return bytes.toByteArray();
+          });
+    } catch (Throwable e) {
+      throw failure("Cannot encode a value of class " + value.getClass().getTypeName(), e);
+    }
   }
 
   private EncodedValue encode(

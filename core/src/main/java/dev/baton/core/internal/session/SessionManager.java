@@ -284,14 +284,14 @@ public final class SessionManager implements DeltaManager {
     connections.check();
   }
 
-  /** Sends all changes made outside requests, also to kept values. Runs application code. */
+  /** Before a stop: sends every change, also to kept values. Runs application code. */
   @SuppressWarnings("FutureReturnValueIgnored")
   public void flushBackgroundChanges() {
     background.check(true);
     for (Replica replica : table.select(each -> each.attachment() != null)) {
       LiveSession session = LiveSession.of(replica);
       if (session != null) {
-        session.commit(CommitScope.KEPT);
+        session.commit(CommitScope.FINAL);
       }
     }
   }

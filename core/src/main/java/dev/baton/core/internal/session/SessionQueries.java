@@ -69,6 +69,11 @@ public final class SessionQueries {
     return replica != null && replica.isResident();
   }
 
+  /** Whether this node has heard of the id, even if only of its end. */
+  public boolean isKnown(String id) {
+    return table.get(id) != null;
+  }
+
   /** Returns the ids of the active sessions whose last request was served here. */
   public List<String> primaries() {
     return ids(replica -> replica.attachment() instanceof LiveSession live && live.isPrimary());

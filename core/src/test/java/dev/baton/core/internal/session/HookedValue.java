@@ -12,6 +12,7 @@ final class HookedValue implements Serializable {
   private static final long serialVersionUID = 1;
 
   int number;
+  Object held;
   transient Thread readOn;
   transient List<Thread> writtenOn = new CopyOnWriteArrayList<>();
   transient volatile Runnable onWrite;

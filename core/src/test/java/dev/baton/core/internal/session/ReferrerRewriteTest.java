@@ -3,13 +3,17 @@ package dev.baton.core.internal.session;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.core.DeltaSession;
+import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.session.PairedNode.ActivationAwareValue;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.storage.MemoryStore;
 import dev.baton.core.internal.storage.PersistencePolicy;
 import java.io.IOException;
+import java.time.Duration;
+import java.util.ConcurrentModificationException;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -102,5 +106,64 @@ class ReferrerRewriteTest {
             Map.of(BEAN, bean, CALLBACK, new Holder(bean)));
 
     assertThat(((Holder) a.read("moved", "callback")).held).isSameAs(a.read("moved", "bean"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aFreshCopyOfItsTargetNeverOverwritesAChangeOnAnotherNode(boolean arrived) {
+    a.request(id, session -> Holder.of(session, "bean").count = 3);
+    SessionHandle reader = a.open(id);
+    reader.fields().get(CALLBACK);
+
+    endAfterAChangeOnB(reader, arrived);
+
+    assertThat(((Holder) b.read(id, "callback")).inner().count).isEqualTo(3);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void replacingItsTargetNeverOverwritesAChangeOnAnotherNode(boolean arrived) {
+    SessionHandle replacer = a.open(id);
+    replacer.fields().put(BEAN, new Holder("new"));
+
+    endAfterAChangeOnB(replacer, arrived);
+
+    assertThat(((Holder) b.read(id, "bean")).held).isEqualTo("new");
+    assertThat(((Holder) b.read(id, "callback")).inner().held).isNull();
+  }
+
+  private void endAfterAChangeOnB(SessionHandle request, boolean arrived) {
+    a.advance(Duration.ofMillis(1));
+    b.request(id, session -> Holder.of(session, "callback").count = 7);
+    if (arrived) {
+      a.deliver();
+    }
+    a.advance(Duration.ofMillis(1));
+    request.commit(CommitScope.ALL).join();
+    request.close();
+
+    assertThat(((Holder) a.read(id, "callback")).count).isEqualTo(7);
+    assertThat(((Holder) b.read(id, "callback")).count).isEqualTo(7);
+  }
+
+  @Test
+  void aRequestThatReplacesItsTargetDoesNotFailOverIt() {
+    HookedValue referrer = new HookedValue();
+    a.request(
+        id,
+        session -> {
+          referrer.held = session.getAttribute("bean");
+          session.setAttribute("busy", referrer);
+        });
+    referrer.onWrite =
+        () -> {
+          throw new ConcurrentModificationException();
+        };
+    SessionHandle replacer = a.open(id);
+
+    replacer.fields().put(BEAN, "gone");
+
+    assertThat(replacer.commit(CommitScope.ALL)).isCompleted();
+    assertThat(b.read(id, "bean")).isEqualTo("gone");
   }
 }

@@ -51,12 +51,24 @@ class RequestValuesTest {
     a.sent.clear();
 
     end(a.open(id));
-    a.sessions.flushBackgroundChanges();
+    slow.session().commit(CommitScope.KEPT);
     assertThat(a.sent).isEmpty();
 
     end(slow);
     assertThat(a.sent).hasSize(1);
     assertThat(b.read(id, "cart")).isEqualTo(List.of("half"));
+  }
+
+  @Test
+  void aStopSendsWhatARequestHasNotCommittedYet() {
+    SessionHandle request = a.open(id);
+    cart(request).add("tea");
+
+    a.sessions.flushBackgroundChanges();
+    assertThat(b.read(id, "cart")).isEqualTo(List.of("tea"));
+
+    a.enoughCopies = false;
+    assertThat(request.commit(CommitScope.ALL)).isCompleted();
   }
 
   @Test

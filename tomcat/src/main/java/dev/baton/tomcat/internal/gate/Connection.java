@@ -123,6 +123,15 @@ final class Connection {
 
   /** Sends a 503 instead of a response of which nothing has been sent. */
   void sendUnavailable(Predicate<String> keepsCookie) throws IOException {
+    replace(HttpServletResponse.SC_SERVICE_UNAVAILABLE, UNAVAILABLE_BODY, keepsCookie);
+  }
+
+  /** Sends a 500 instead of a response whose headers could not be written. */
+  void sendServerError() throws IOException {
+    replace(HttpServletResponse.SC_INTERNAL_SERVER_ERROR, new byte[0], cookie -> false);
+  }
+
+  private void replace(int status, byte[] body, Predicate<String> keepsCookie) throws IOException {
     response.setCommitted(true);
     MimeHeaders headers = response.getMimeHeaders();
     List<String> cookies =
@@ -134,18 +143,20 @@ final class Connection {
     CoyoteInternals.setTrailers(response, null);
     response.getRequest().getAttributes().remove(Constants.SENDFILE_FILENAME_ATTR);
 
-    response.setStatus(HttpServletResponse.SC_SERVICE_UNAVAILABLE);
+    response.setStatus(status);
     cookies.forEach(cookie -> response.addHeader(SET_COOKIE, cookie));
-    response.setHeader("Retry-After", "1");
+    if (status == HttpServletResponse.SC_SERVICE_UNAVAILABLE) {
+      response.setHeader("Retry-After", "1");
+    }
     response.setHeader("Cache-Control", "no-store");
     // As a plain header, so that the application's character encoding stays out of it.
     response.setContentType(null);
     headers.setValue("Content-Type").setString("text/plain;charset=UTF-8");
-    response.setContentLength(UNAVAILABLE_BODY.length);
+    response.setContentLength(body.length);
     CoyoteInternals.writeHeaders(processor);
     // Tomcat 11 closes the application's stream when that reaches the response's length.
     response.setContentLength(length);
-    write(ByteBuffer.wrap(UNAVAILABLE_BODY));
+    write(ByteBuffer.wrap(body));
     action(ActionCode.CLIENT_FLUSH, null);
     // Closing an AJP response may read the request's body, which the application may be reading.
     if (!(processor instanceof AjpProcessor)) {

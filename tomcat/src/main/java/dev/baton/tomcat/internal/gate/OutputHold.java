@@ -12,7 +12,10 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apache.coyote.ActionCode;
 import org.apache.coyote.Response;
+import org.apache.coyote.http11.HeadersTooLargeException;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Decides how long a response's output is held, and commits the request before it lets any go.
@@ -24,6 +27,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Callers hold the {@link ResponseGate}'s lock, except to read the state.
  */
 final class OutputHold {
+  private static final Logger LOG = LoggerFactory.getLogger(OutputHold.class);
   private static final Duration HOLD_LIMIT = Duration.ofSeconds(1);
 
   /** A flush asks for the bytes to be sent now, but most frameworks flush just as they return. */
@@ -195,9 +199,16 @@ final class OutputHold {
     }
   }
 
-  void releaseIfDue() {
-    if (System.nanoTime() - deadlineNanos >= 0) {
-      releaseHeld();
+  void releaseIfDue() throws IOException {
+    try {
+      if (System.nanoTime() - deadlineNanos >= 0) {
+        releaseHeld();
+      }
+    } catch (HeadersTooLargeException e) {
+      // Tomcat makes this a 500 only if it is thrown on the request's thread.
+      LOG.error("A response was replaced by a 500", e);
+      dropOutput();
+      connection.sendServerError();
     }
   }
 
@@ -244,10 +255,7 @@ final class OutputHold {
       return;
     }
     boolean untouched = state == State.HOLDING && (progress != null || !response.isCommitted());
-    state = State.REJECTED;
-    held.clear();
-    cancelTimer();
-    deadlineNanos = System.nanoTime() + HOLD_LIMIT.toNanos();
+    dropOutput();
     request.rejected(cause);
     try {
       if (untouched) {
@@ -258,6 +266,13 @@ final class OutputHold {
     } catch (IOException e) {
       connection.abort(e);
     }
+  }
+
+  private void dropOutput() {
+    state = State.REJECTED;
+    held.clear();
+    cancelTimer();
+    deadlineNanos = System.nanoTime() + HOLD_LIMIT.toNanos();
   }
 
   /** Forgets what is held, for a response that no longer exists. */

@@ -183,7 +183,7 @@ public final class ResponseGate implements ActionHook, OutputBuffer {
         () -> {
           try {
             hold.releaseIfDue();
-          } catch (RuntimeException e) {
+          } catch (IOException | RuntimeException e) {
             LOG.error("A response could not be sent", e);
             connection.abort(e);
           }

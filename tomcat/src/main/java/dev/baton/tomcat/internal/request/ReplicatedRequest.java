@@ -37,6 +37,9 @@ final class ReplicatedRequest implements GatedRequest {
   /** Whether the {@code filter} setting lets this request's response leave without waiting. */
   volatile boolean filtered;
 
+  /** Whether the id that the client sent may belong to a session. */
+  volatile boolean hasKnownId;
+
   private @Nullable RequestStatistics statistics;
   private long startedNanos;
   private long replicationNanos;
@@ -90,7 +93,7 @@ final class ReplicatedRequest implements GatedRequest {
 
   @Override
   public boolean mayUseSession() {
-    return !filtered && (request.getRequestedSessionId() != null || !sessions().isEmpty());
+    return !filtered && (hasKnownId || !sessions().isEmpty());
   }
 
   @Override

@@ -81,6 +81,7 @@ public final class RequestHooks {
     if (finder.mayFailToFind(requested.key())) {
       finder.find(requested.key(), fetch);
     }
+    replicated.hasKnownId |= sessions.core().queries().isKnown(requested.key());
     takeover.apply(replicated.request, requested);
     if (options.primaryIndicator.get()) {
       LiveSession session = finder.find(requested.key(), fetch);
