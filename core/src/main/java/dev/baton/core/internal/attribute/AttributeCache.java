@@ -131,7 +131,9 @@ public final class AttributeCache {
   @GuardedBy("replica")
   private void awaitCallbacks(Field field) {
     CachedAttribute cached = entries.get(field);
-    if (cached != null) {
+    if (cached == null || cached.targets.isEmpty()) {
+      users.awaitCallbacks(cached);
+    } else {
       references.withTargets(cached).forEach(users::awaitCallbacks);
     }
   }
@@ -149,6 +151,9 @@ public final class AttributeCache {
   @GuardedBy("replica")
   private void handOut(CachedAttribute cached, @Nullable RequestValues request) {
     users.add(cached, request);
+    if (cached.targets.isEmpty()) {
+      return;
+    }
     for (CachedAttribute target : references.withTargets(cached)) {
       if (target != cached && target.watched) {
         users.addIndirectly(target, request);

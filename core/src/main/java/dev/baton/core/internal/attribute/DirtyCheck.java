@@ -116,6 +116,9 @@ final class DirtyCheck {
         baseline == null || field.kind() != Field.Kind.ATTRIBUTE
             ? List.of()
             : AttributeCodec.referencedAttributes(baseline);
+    if (names.isEmpty()) {
+      return List.of();
+    }
     List<References.Target> targets = new ArrayList<>(names.size());
     for (String name : names) {
       targets.add(

@@ -71,10 +71,11 @@ final class References {
   /** Returns the field's entry, unless another node has written it or one of its targets. */
   @Nullable CachedAttribute current(Field field) {
     CachedAttribute cached = entries.get(field);
+    if (cached == null) {
+      return null;
+    }
     SessionState now = state.get();
-    return cached != null && cached.isCurrent(now.get(field)) && hasTargetsOf(cached, now)
-        ? cached
-        : null;
+    return cached.isCurrent(now.get(field)) && hasTargetsOf(cached, now) ? cached : null;
   }
 
   /** Whether a value holds that state's targets, or must stay because it has unsent changes. */
@@ -177,10 +178,25 @@ final class References {
     AttributeValues all = null;
     for (DirtyCheck check : checks) {
       if (check.field.kind() == Field.Kind.ATTRIBUTE && check.mayRunHooks()) {
+        if (check.cached.targets.isEmpty() && !hasOtherPossibleTarget(check.field)) {
+          continue;
+        }
         all = all == null ? coder.targets(possibleTargets()) : all;
         check.lookFor(withDisplacedTargets(check.cached, all).except(check.field.name()));
       }
     }
+  }
+
+  /** Many sessions have a single mutable value, and need no index. */
+  private boolean hasOtherPossibleTarget(Field field) {
+    for (CachedAttribute cached : entries.values()) {
+      if (cached.value != null
+          && !cached.field.equals(field)
+          && AttributeCodec.canBeReferenced(cached.value)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** A request keeps its instances while other nodes write, and they still stand for the target. */

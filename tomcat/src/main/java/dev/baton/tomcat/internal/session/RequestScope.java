@@ -127,6 +127,10 @@ public final class RequestScope {
     } else if (handle != null && replied) {
       handle.markReplied();
     }
+    if (used.isEmpty()) {
+      used = List.of(new Use(session, handle));
+      return;
+    }
     List<Use> next = new ArrayList<>(used);
     next.removeIf(use -> use.session == session && use.handle == null);
     next.add(new Use(session, handle));
