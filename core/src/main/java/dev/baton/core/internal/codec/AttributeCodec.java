@@ -104,7 +104,7 @@ public final class AttributeCodec {
    * cannot be decoded. The value must just have passed {@link #encode}, which checks the limits.
    */
   public byte[] encodeWithout(Object value, Map<String, Object> masked) throws CodecException {
-    Map<Object, String> masks = new IdentityHashMap<>();
+    IdentityHashMap<Object, String> masks = new IdentityHashMap<>();
     masked.forEach((name, object) -> masks.put(object, name));
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     try {

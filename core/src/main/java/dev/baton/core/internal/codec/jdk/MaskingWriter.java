@@ -3,16 +3,15 @@ package dev.baton.core.internal.codec.jdk;
 import java.io.IOException;
 import java.io.ObjectOutputStream;
 import java.io.OutputStream;
-import java.util.Map;
+import java.util.IdentityHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a value with names in place of some of its objects. The bytes are only for comparing. */
 public final class MaskingWriter extends ObjectOutputStream {
   private final Object root;
-  private final Map<Object, String> masks;
+  private final IdentityHashMap<Object, String> masks;
 
-  /** The map must compare its keys by identity. */
-  public MaskingWriter(Object root, Map<Object, String> masks, OutputStream out)
+  public MaskingWriter(Object root, IdentityHashMap<Object, String> masks, OutputStream out)
       throws IOException {
     super(out);
     this.root = root;
