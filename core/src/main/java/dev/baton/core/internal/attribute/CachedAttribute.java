@@ -69,7 +69,10 @@ final class CachedAttribute {
    */
   boolean abandoned;
 
-  boolean encodingFailed;
+  boolean failureReported;
+
+  /** When a failure was first reported that the peers have not been told of. */
+  @Nullable Long failingSinceMillis;
 
   /** The thread that is passivating and activating the value. */
   @Nullable Thread callbackThread;
@@ -92,9 +95,14 @@ final class CachedAttribute {
     return dirty || retry || awaitsPassivation;
   }
 
+  /** Whether another object was set, so that the write does not depend on the one before. */
+  boolean isReplacement() {
+    return dirty && (replaced || !watched);
+  }
+
   /** Whether this is the field's value: it replaces the register's, or corresponds to it. */
   boolean isCurrent(@Nullable Register register) {
-    if (dirty && (replaced || !watched)) {
+    if (isReplacement()) {
       return !abandoned || Objects.equals(register, setOver);
     }
     return correspondsTo(register);

@@ -76,7 +76,7 @@ public final class ChangeSet {
       if (needsAnotherThread(check)) {
         elsewhere.add(check);
       } else {
-        check.encode(coder, users, locks, callbacks, hasPeers);
+        check.encoding.run(coder, users, locks, callbacks, hasPeers);
       }
     }
     if (!elsewhere.isEmpty()) {
@@ -91,8 +91,8 @@ public final class ChangeSet {
 
   private boolean needsAnotherThread(DirtyCheck check) {
     return commit.caller() == Commit.Caller.BACKGROUND
-        ? check.isExpectedToRunHooks(coder)
-        : !check.required && check.mayRunHooks();
+        ? check.encoding.isExpectedToRunHooks(coder)
+        : !check.required && check.encoding.mayRunHooks();
   }
 
   private void encodeOnOtherThreads(List<DirtyCheck> elsewhere, boolean hasPeers) {
@@ -125,7 +125,7 @@ public final class ChangeSet {
         .hooks()
         .start(
             () -> {
-              check.encode(coder, users, locks, callbacks, hasPeers);
+              check.encoding.run(coder, users, locks, callbacks, hasPeers);
               return true;
             });
   }
@@ -147,13 +147,14 @@ public final class ChangeSet {
       checks.removeIf(ChangeSet.this::isObsolete);
       postponed.removeIf(DirtyCheck::isSuperseded);
       if (concurrent) {
-        checks.forEach(DirtyCheck::excludeConcurrentChanges);
+        checks.forEach(check -> check.encoding.excludeConcurrentChanges());
       }
       boolean complete = true;
       for (DirtyCheck check : checks) {
-        complete &= !(check.required && check.isContended());
+        complete &= !(check.required && check.encoding.failure == ValueEncoding.Failure.CONTENDED);
       }
-      checks.removeIf(check -> postponeIfFailed(check) || dropIfOutdated(check, before));
+      checks.removeIf(
+          check -> postponeIfFailed(check, before, environment) || dropIfOutdated(check, before));
       postponed.forEach(check -> check.postpone(commit.isLast()));
       if (!mayWrite && rejectChanges(before)) {
         return null;
@@ -168,14 +169,21 @@ public final class ChangeSet {
         || (commit.scope() == CommitScope.KEPT && check.wasFetchedMeanwhile());
   }
 
-  private boolean postponeIfFailed(DirtyCheck check) {
-    boolean locked = check.overlappedLockHolder();
+  private boolean postponeIfFailed(
+      DirtyCheck check, SessionState before, NodeEnvironment environment) {
+    if (check.encoding.failure == null && !check.encoding.overlappedLockHolder) {
+      return false;
+    }
+    long now = environment.now();
+    boolean locked = check.encoding.overlappedLockHolder;
     boolean inUse = locked || check.cached.usedInBackground || users.isInUse(check.cached);
     // Nobody waits for a background check, so it need not send half of the lock holder's work.
     boolean retry =
-        check.mustBeRetried(inUse) || (locked && commit.caller() == Commit.Caller.BACKGROUND);
+        check.mustBeRetried(
+                before.get(check.field), inUse, commit.scope() == CommitScope.FINAL, now)
+            || (locked && commit.caller() == Commit.Caller.BACKGROUND);
     if (retry) {
-      check.reportPassingFailure(coder, inUse);
+      check.reportPassingFailure(coder, inUse, now);
       postponed.add(check);
     }
     return retry;
@@ -220,7 +228,7 @@ public final class ChangeSet {
         || check.onlyTargetsChanged()
         || check.isEqualReplacement(old)
         || (!commit.isAwaited()
-            && (!check.isReplacement() || check.cached.abandoned)
+            && (!check.cached.isReplacement() || check.cached.abandoned)
             && !users.isAwaited(check.cached));
   }
 
@@ -248,7 +256,8 @@ public final class ChangeSet {
         written = check.register(old, own, coder);
         long growth = written.size() - oldSize;
         if (growth > 0 && size + growth > MAX_SESSION_BYTES && !meta) {
-          check.fail("the session would pass its limit of " + (MAX_SESSION_BYTES >> 20) + " MiB");
+          check.encoding.failPermanently(
+              "the session would pass its limit of " + (MAX_SESSION_BYTES >> 20) + " MiB");
           written = check.isWrite(old) ? Register.replacing(old, check.field, own, null) : null;
         }
         if (written != null) {

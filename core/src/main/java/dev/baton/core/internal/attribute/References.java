@@ -177,12 +177,12 @@ final class References {
   void prepare(List<DirtyCheck> checks) {
     AttributeValues all = null;
     for (DirtyCheck check : checks) {
-      if (check.field.kind() == Field.Kind.ATTRIBUTE && check.mayRunHooks()) {
+      if (check.field.kind() == Field.Kind.ATTRIBUTE && check.encoding.mayRunHooks()) {
         if (check.cached.targets.isEmpty() && !hasOtherPossibleTarget(check.field)) {
           continue;
         }
         all = all == null ? coder.targets(possibleTargets()) : all;
-        check.lookFor(withDisplacedTargets(check.cached, all).except(check.field.name()));
+        check.encoding.others = withDisplacedTargets(check.cached, all).except(check.field.name());
       }
     }
   }
@@ -221,7 +221,7 @@ final class References {
   /** Returns the lowest stamp that a write must exceed for its references to count. */
   Stamp stampToExceed(DirtyCheck check, Register old) {
     Stamp stamp = old.stamp();
-    for (Target target : check.targets()) {
+    for (Target target : check.encoding.targets()) {
       CachedAttribute entry = entryOf(target);
       Register source = entry == null ? null : entry.source;
       if (source != null
@@ -236,8 +236,8 @@ final class References {
   /** Records what an applied check has found. A target may have been replaced while it ran. */
   void record(DirtyCheck check, @Nullable Register old) {
     CachedAttribute cached = check.cached;
-    List<Target> found = check.targets();
-    if (check.isEncodingOf(cached.value) && !(found.isEmpty() && cached.targets.isEmpty())) {
+    List<Target> found = check.encoding.targets();
+    if (check.encoding.value == cached.value && !(found.isEmpty() && cached.targets.isEmpty())) {
       cached.targets = found.stream().filter(target -> !isReplaced(target, old)).toList();
       if (cached.targets.size() < found.size()) {
         requireWrite(cached);

@@ -125,6 +125,23 @@ class KeptValuesTest {
   }
 
   @Test
+  void thePeersKeepAReplacedValueUntilItsSuccessorHasFailedForFiveMinutes() {
+    HookedValue next = new HookedValue();
+    next.onWrite =
+        () -> {
+          throw new IllegalStateException("broken");
+        };
+    a.request(id, own -> own.setAttribute("value", next));
+    runBackgroundFor(290);
+    assertThat(b.read(id, "value")).isNotNull();
+
+    runBackgroundFor(40);
+
+    assertThat(b.read(id, "value")).isNull();
+    assertThat(a.read(id, "value")).isSameAs(next);
+  }
+
+  @Test
   void aValueThatNeverStopsFailingDoesNotKeepItsSessionInMemory() {
     kept.onWrite =
         () -> {

@@ -1,0 +1,129 @@
+package dev.baton.tomcat.internal.gate;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.baton.testing.Browser;
+import dev.baton.testing.FreePorts;
+import dev.baton.testing.HttpEndpoint;
+import dev.baton.testing.Response;
+import dev.baton.testing.Waits;
+import dev.baton.tomcat.BatonManager;
+import jakarta.servlet.http.HttpServlet;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.apache.catalina.core.StandardContext;
+import org.apache.catalina.startup.Tomcat;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The gate's behaviour where a Tomcat without Baton cannot be the oracle. */
+class EmbeddedGateTest {
+
+  private interface Page {
+    void serve(HttpServletRequest request, HttpServletResponse response) throws IOException;
+  }
+
+  private final Tomcat tomcat = new Tomcat();
+  private final Browser user = new Browser();
+  private final CompletableFuture<Void> resume = new CompletableFuture<>();
+  private StandardContext context;
+  private volatile Page page;
+
+  @BeforeEach
+  @SuppressWarnings("serial")
+  void start(@TempDir Path base) throws Exception {
+    tomcat.setBaseDir(base.toString());
+    tomcat.setSilent(true);
+    tomcat.setPort(0);
+    tomcat.getConnector().setProperty("address", "127.0.0.1");
+    BatonManager manager = new BatonManager();
+    FreePorts.cluster().forEach(manager::setProperty);
+    manager.setProperty("store", base.resolve("sessions").toString());
+    manager.setProperty("stateTransferTimeout", "-1");
+    context = (StandardContext) tomcat.addContext("", null);
+    context.setManager(manager);
+    context.setUnloadDelay(0);
+    HttpServlet servlet =
+        new HttpServlet() {
+          @Override
+          protected void doGet(HttpServletRequest request, HttpServletResponse response)
+              throws IOException {
+            page.serve(request, response);
+          }
+        };
+    Tomcat.addServlet(context, "page", servlet);
+    context.addServletMappingDecoded("/", "page");
+    tomcat.start();
+  }
+
+  @AfterEach
+  void stop() throws Exception {
+    resume.complete(null);
+    tomcat.stop();
+    tomcat.destroy();
+  }
+
+  @Test
+  void anUnknownSessionIdDoesNotHoldTheResponse() {
+    CompletableFuture<String> date = new CompletableFuture<>();
+    page =
+        (request, response) -> {
+          response.getOutputStream().close();
+          // Tomcat adds this header as it sends the others.
+          date.complete(response.getHeader("Date"));
+        };
+
+    get("/;jsessionid=0123456789ABCDEF");
+
+    assertThat(date.join()).isNotNull();
+  }
+
+  @Test
+  void headersThatAreTooLargeGiveA500WhileTheApplicationRunsOn() {
+    page =
+        (request, response) -> {
+          request.getSession();
+          response.setHeader("X-Large", "x".repeat(20_000));
+          response.flushBuffer();
+          resume.join();
+        };
+
+    assertThat(get("/").status()).isEqualTo(500);
+  }
+
+  @Test
+  void aRequestThatEndsAfterItsApplicationHasStoppedKeepsItsEarlierChange() throws Exception {
+    page = (request, response) -> request.getSession().setAttribute("n", new AtomicInteger());
+    get("/");
+    CompletableFuture<Void> changed = new CompletableFuture<>();
+    page =
+        (request, response) -> {
+          ((AtomicInteger) request.getSession().getAttribute("n")).set(1);
+          changed.complete(null);
+          resume.join();
+        };
+    CompletableFuture<Response> running = Waits.inBackground(() -> get("/"));
+    changed.get(1, TimeUnit.MINUTES);
+
+    BatonManager manager = (BatonManager) context.getManager();
+    manager.stop();
+    resume.complete(null);
+
+    assertThat(running.join().status()).isEqualTo(200);
+    manager.start();
+    page =
+        (request, response) -> response.getWriter().print(request.getSession().getAttribute("n"));
+    assertThat(get("/").body()).isEqualTo("1");
+  }
+
+  private Response get(String path) {
+    return user.get(HttpEndpoint.loopback(tomcat.getConnector().getLocalPort()), path);
+  }
+}
