@@ -16,7 +16,7 @@ import java.nio.file.Path;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
-import org.apache.catalina.core.StandardContext;
+import org.apache.catalina.Context;
 import org.apache.catalina.startup.Tomcat;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -33,7 +33,7 @@ class EmbeddedGateTest {
   private final Tomcat tomcat = new Tomcat();
   private final Browser user = new Browser();
   private final CompletableFuture<Void> resume = new CompletableFuture<>();
-  private StandardContext context;
+  private Context context;
   private volatile Page page;
 
   @BeforeEach
@@ -47,9 +47,8 @@ class EmbeddedGateTest {
     FreePorts.cluster().forEach(manager::setProperty);
     manager.setProperty("store", base.resolve("sessions").toString());
     manager.setProperty("stateTransferTimeout", "-1");
-    context = (StandardContext) tomcat.addContext("", null);
+    context = tomcat.addContext("", null);
     context.setManager(manager);
-    context.setUnloadDelay(0);
     HttpServlet servlet =
         new HttpServlet() {
           @Override
