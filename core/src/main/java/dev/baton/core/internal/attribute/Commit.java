@@ -37,6 +37,7 @@ public record Commit(@Nullable RequestValues request, CommitScope scope, Caller 
       }
       return checks;
     }
+    request.hasNewSets = false;
     // The container's own fields are set without naming a request, and belong to the next commit.
     for (CachedAttribute cached : entries) {
       if (cached.dirty && !isAttribute(cached) && !request.holds(cached)) {

@@ -31,8 +31,16 @@ public final class RequestValues {
   /** Whether its application code has returned, and no longer touches the values. */
   boolean returned;
 
+  /** Whether one of the values was set after the request's last commit began. */
+  volatile boolean hasNewSets;
+
   RequestValues(boolean anonymous) {
     this.anonymous = anonymous;
+  }
+
+  /** Needs no lock. */
+  public boolean hasNewSets() {
+    return hasNewSets;
   }
 
   boolean owns(CachedAttribute cached) {

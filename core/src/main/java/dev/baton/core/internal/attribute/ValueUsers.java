@@ -105,6 +105,9 @@ public final class ValueUsers {
   void add(CachedAttribute cached, @Nullable RequestValues user) {
     synchronized (replica) {
       cached.handOuts++;
+      if (cached.dirty) {
+        (user == null ? requests : List.of(user)).forEach(request -> request.hasNewSets = true);
+      }
       if (user != null) {
         user.own.put(cached.field, cached);
       } else {

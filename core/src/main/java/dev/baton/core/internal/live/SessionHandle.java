@@ -66,6 +66,11 @@ public final class SessionHandle implements AutoCloseable {
     return session.committer().commit(new Commit(values, scope, Caller.APPLICATION));
   }
 
+  /** Whether anything was set since the last commit. It is cheap enough to ask at every write. */
+  public boolean hasNewSets() {
+    return values.hasNewSets();
+  }
+
   /** Gives an anonymous handle to the request that turns out to have opened it. */
   public void identify() {
     anonymous = false;

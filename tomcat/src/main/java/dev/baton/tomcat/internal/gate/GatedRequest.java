@@ -19,6 +19,9 @@ public interface GatedRequest {
   /** Whether the request has a session, or could still get one without setting a cookie. */
   boolean mayUseSession();
 
+  /** Whether an attribute was set or removed since the last commit. */
+  boolean hasNewSets();
+
   String method();
 
   boolean isAsync();

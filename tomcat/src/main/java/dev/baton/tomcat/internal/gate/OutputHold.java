@@ -112,7 +112,9 @@ final class OutputHold {
     Progress output = active();
     if (output != null && held.isEmpty()) {
       // A write may reach the client without a flush.
-      release(Checkpoint.STREAM);
+      if (request.hasNewSets()) {
+        release(Checkpoint.STREAM);
+      }
     } else if (output != null && output.hasBody() && !held.hasRoomFor(count)) {
       release(output.checkpoint());
     }

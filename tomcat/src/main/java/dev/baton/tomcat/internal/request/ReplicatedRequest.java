@@ -97,6 +97,19 @@ final class ReplicatedRequest implements GatedRequest {
   }
 
   @Override
+  public boolean hasNewSets() {
+    List<Use> used = scope.used();
+    // By index, so that a long download allocates nothing here.
+    for (int i = 0; i < used.size(); i++) {
+      SessionHandle handle = used.get(i).handle();
+      if (handle != null && handle.hasNewSets()) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  @Override
   public String method() {
     return request.getMethod();
   }
