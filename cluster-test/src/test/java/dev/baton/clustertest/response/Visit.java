@@ -107,7 +107,11 @@ final class Visit implements AutoCloseable {
         return;
       }
       case ABORTS_AFTER_HEAD -> {
-        readUntil(soFar -> soFar.status() == way.status() || soFar.isWhole());
+        Reply head = readUntil(soFar -> soFar.status() == way.status() || soFar.isWhole());
+        if (head.status() == way.status()) {
+          // Over AJP a flush is two writes, and the second must not meet the abort.
+          ask("await-pause");
+        }
         connection.abort();
         ask("resume");
         return;

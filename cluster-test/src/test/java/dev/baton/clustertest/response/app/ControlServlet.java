@@ -43,6 +43,7 @@ public final class ControlServlet extends HttpServlet {
     switch (command) {
       case "/resume" -> journal.resumed.countDown();
       case "/await-return" -> journal.await(journal.returned, "the first thread's return");
+      case "/await-pause" -> journal.await(journal.paused, "a pause");
       case "/await-stall" -> journal.await(journal.stalled, "a stall");
       case "/thread-state" -> {
         return journal.thread.getState();

@@ -17,6 +17,7 @@ final class Journal {
 
   final CountDownLatch returned = new CountDownLatch(1);
   final CountDownLatch stalled = new CountDownLatch(1);
+  final CountDownLatch paused = new CountDownLatch(1);
   final CountDownLatch resumed = new CountDownLatch(1);
   final CountDownLatch ended = new CountDownLatch(1);
   final AtomicInteger encodings = new AtomicInteger();
@@ -53,6 +54,7 @@ final class Journal {
 
   /** Blocks the application until its client resumes it. */
   void pause() {
+    paused.countDown();
     await(resumed, "the client");
   }
 
