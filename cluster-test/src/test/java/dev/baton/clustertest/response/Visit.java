@@ -106,9 +106,9 @@ final class Visit implements AutoCloseable {
         connection.close();
         return;
       }
-      case ABORTS_AFTER_HEAD -> {
+      case ABORTS_AFTER_HEAD, ABORTS_ONCE_PAUSED -> {
         Reply head = readUntil(soFar -> soFar.status() == way.status() || soFar.isWhole());
-        if (head.status() == way.status()) {
+        if (way.client() == Way.Client.ABORTS_ONCE_PAUSED && head.status() == way.status()) {
           // Over AJP a flush is two writes, and the second must not meet the abort.
           ask("await-pause");
         }

@@ -2,7 +2,7 @@ package dev.baton.clustertest.response.app;
 
 import static dev.baton.clustertest.response.app.Exchange.HUGE;
 import static dev.baton.clustertest.response.app.Exchange.LARGE;
-import static dev.baton.clustertest.response.app.Way.Client.ABORTS_AFTER_HEAD;
+import static dev.baton.clustertest.response.app.Way.Client.ABORTS_ONCE_PAUSED;
 import static dev.baton.clustertest.response.app.Way.Client.LEAVES_AFTER_GREETING;
 import static dev.baton.clustertest.response.app.Way.Client.RESUMES_AFTER_GREETING;
 import static dev.baton.clustertest.response.app.Way.Client.RESUMES_AFTER_WHOLE_REPLY;
@@ -75,7 +75,7 @@ final class ConnectionWays {
             .client(RESUMES_AFTER_GREETING)
             .is(IDLES),
         way("client aborts a stream", ConnectionWays::writeToClientThatLeft)
-            .client(ABORTS_AFTER_HEAD)
+            .client(ABORTS_ONCE_PAUSED)
             .is(OUTLASTS_ITS_REPLY),
         way(
                 "client aborts a writer",
@@ -87,7 +87,7 @@ final class ConnectionWays {
                   }
                   x.note("error", x.writer().checkError());
                 })
-            .client(ABORTS_AFTER_HEAD)
+            .client(ABORTS_ONCE_PAUSED)
             .is(OUTLASTS_ITS_REPLY));
   }
 

@@ -43,7 +43,8 @@ public final class Way {
     RESUMES_AFTER_WHOLE_REPLY,
     READS_ONCE_STALLED,
     LEAVES_AFTER_GREETING,
-    ABORTS_AFTER_HEAD
+    ABORTS_AFTER_HEAD,
+    ABORTS_ONCE_PAUSED
   }
 
   /** What a client can wait for in a reply that goes on. */
