@@ -148,6 +148,7 @@ final class PropertyReader {
     return switch (type) {
       case FLAG -> Boolean.toString(SettingParser.flag(text));
       case SECONDS -> text.matches("-?\\d+") ? text : seconds(text);
+      case MILLISECONDS -> milliseconds(text);
       default -> text;
     };
   }
@@ -164,6 +165,16 @@ final class PropertyReader {
       throw new IllegalArgumentException(advice);
     }
     return Long.toString(time.getSeconds());
+  }
+
+  /** Converts Boot's other notations, such as PT0.5S. The manager rejects what is left. */
+  private static String milliseconds(String text) {
+    try {
+      Duration time = DurationStyle.detectAndParse(text);
+      return text.matches("\\d+(ms|s)?") ? text : time.toMillis() + "ms";
+    } catch (IllegalArgumentException | ArithmeticException e) {
+      return text;
+    }
   }
 
   /** The secret and its file are alternatives: the first source that has either one decides. */

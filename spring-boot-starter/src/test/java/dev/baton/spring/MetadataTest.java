@@ -64,7 +64,7 @@ class MetadataTest {
         switch (setting.type) {
           case FLAG -> "java.lang.Boolean";
           case NUMBER -> "java.lang.Integer";
-          case SECONDS -> "java.time.Duration";
+          case SECONDS, MILLISECONDS -> "java.time.Duration";
           case LIST -> "java.util.List<java.lang.String>";
           case TEXT, PASSWORD, URI -> "java.lang.String";
         };
@@ -161,13 +161,15 @@ class MetadataTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"discovery", "replication", "serialization"})
+  @ValueSource(strings = {"discovery", "replication", "session-lock", "serialization"})
   @SuppressWarnings("unchecked")
-  void theHintsAreTheChoices(String key) throws IOException {
+  void theHintsAreTheChoices(String name) throws IOException {
     List<Map<String, String>> hints =
-        (List<Map<String, String>>) section("hints").get("baton." + key).get("values");
+        (List<Map<String, String>>) section("hints").get("baton." + name).get("values");
     Map<String, String> wrong = new HashMap<>(SECRET);
-    wrong.put(key, "?");
+    Property.ALL.stream()
+        .filter(property -> property.name().equals("baton." + name))
+        .forEach(property -> wrong.put(property.key(), "?"));
 
     String message =
         assertThatThrownBy(() -> new BatonManager().delegate().configuration().setResolved(wrong))

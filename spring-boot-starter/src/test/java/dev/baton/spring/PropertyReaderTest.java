@@ -77,6 +77,14 @@ class PropertyReaderTest {
         .isEqualTo(Map.of("maxIdleSwap", seconds));
   }
 
+  @ParameterizedTest
+  @CsvSource({"250, 250", "250ms, 250ms", "2s, 2s", "PT0.5S, 500ms", "1m, 60000ms", "soon, soon"})
+  void aShortTimeReachesTheManagerInANotationThatItKnowsOrAsItWasTyped(String typed, String passed)
+      throws IOException {
+    assertThat(read(Map.of(), "baton.session-lock-wait: " + typed))
+        .isEqualTo(Map.of("sessionLockWait", passed));
+  }
+
   @Test
   void anEmptyValueUnsetsAProperty() throws IOException {
     assertThat(read(Map.of("BATON_STORE", " "), "baton.store: none")).isEmpty();

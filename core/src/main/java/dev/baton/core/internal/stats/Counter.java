@@ -30,6 +30,21 @@ public enum Counter {
   REPAIRS_FINISHED(APPLICATION, "repairs", "repairs", "Completed repair rounds."),
   REPAIRED_SESSIONS(
       APPLICATION, "repairedSessions", "repaired.sessions", "Sessions added or updated by repair."),
+  HANDOVERS(APPLICATION, "handovers", "handovers", "Sessions that this node handed to another."),
+  TAKEOVERS(
+      APPLICATION, "takeovers", "takeovers", "Sessions taken from a silent or departed owner."),
+  OWNERSHIP_WAITS(
+      APPLICATION, "ownershipWaits", "ownership.waits", "Waits for ownership of a session."),
+  OWNERSHIP_WAIT_MICROS(
+      APPLICATION,
+      "ownershipWaitTotalMicros",
+      "ownership.wait.seconds",
+      "Total time of the waits for ownership."),
+  REFUSED_CHANGES(
+      APPLICATION,
+      "refusedChanges",
+      "refused.changes",
+      "Requests and background writes refused because of a conflict."),
   CONFLICTS(
       APPLICATION, "conflicts", "conflicts", "Writes lost to a concurrent one (a lower bound)."),
   ENCODING_FAILURES(

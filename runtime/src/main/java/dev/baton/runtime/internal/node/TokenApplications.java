@@ -55,7 +55,7 @@ final class TokenApplications {
     AttributeCodec codec = settings.codec(loader, Set.of());
     return topology.open(
         new ApplicationConfig(name, codec, false, (key, value) -> true, SessionObserver.NONE),
-        settings.policy(),
+        settings.policy().withoutOwnership(),
         stores.create(settings.store(), name, persistence),
         loader);
   }

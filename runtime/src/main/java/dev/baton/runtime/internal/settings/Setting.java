@@ -6,6 +6,7 @@ import static dev.baton.runtime.internal.settings.Setting.Scope.NODE;
 import static dev.baton.runtime.internal.settings.Setting.Scope.PERSISTENCE;
 import static dev.baton.runtime.internal.settings.Setting.Type.FLAG;
 import static dev.baton.runtime.internal.settings.Setting.Type.LIST;
+import static dev.baton.runtime.internal.settings.Setting.Type.MILLISECONDS;
 import static dev.baton.runtime.internal.settings.Setting.Type.NUMBER;
 import static dev.baton.runtime.internal.settings.Setting.Type.PASSWORD;
 import static dev.baton.runtime.internal.settings.Setting.Type.SECONDS;
@@ -38,6 +39,12 @@ public enum Setting {
   REPLICATION(
       APPLICATION, TEXT, "sync", "Whether a response waits until the peers have its changes."),
   MIN_COPIES(APPLICATION, NUMBER, "1", "Nodes that must hold a change, including this one."),
+  SESSION_LOCK(APPLICATION, TEXT, "auto", "Which requests take ownership of their session."),
+  SESSION_LOCK_WAIT(
+      APPLICATION,
+      MILLISECONDS,
+      "500ms",
+      "How long requests may keep a session from another node."),
   DETECT_MUTATIONS(APPLICATION, FLAG, "true", "Whether to detect in-place changes to values."),
   SERIALIZATION(APPLICATION, TEXT, "auto", "How values are encoded."),
   SERIAL_FILTER(APPLICATION, TEXT, "JDK filter pattern for the classes that may be decoded."),
@@ -110,6 +117,8 @@ public enum Setting {
     FLAG,
     NUMBER,
     SECONDS,
+    /** A short time, with the unit ms or s. A number alone is milliseconds. */
+    MILLISECONDS,
     /** Never shown in a message. */
     PASSWORD,
     /** The location of a store. It may contain a password, so it is never shown either. */

@@ -31,7 +31,6 @@ public record Settings(
     StoreUri store,
     @Nullable ImportSettings importing,
     List<String> warnings) {
-  private static final int MAX_COPIES = 100;
 
   /**
    * Validates all settings in one step, and applies the mutable ones to {@code mutable}.
@@ -50,10 +49,7 @@ public record Settings(
     Settings settings =
         new Settings(
             node,
-            new ReplicationPolicy(
-                parser.get(
-                    Setting.REPLICATION, text -> oneOf(text, "sync", "async").equals("sync")),
-                parser.get(Setting.MIN_COPIES, text -> SettingParser.number(text, 1, MAX_COPIES))),
+            ReplicationSettings.read(parser, warnings),
             parser.get(Setting.DETECT_MUTATIONS, SettingParser::flag),
             parser.get(Setting.SERIALIZATION, text -> oneOf(text, Serialization.class)),
             parser.optional(Setting.SERIAL_FILTER, Settings::filter),
