@@ -2,6 +2,12 @@ package dev.baton.replication.internal.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.baton.replication.internal.simulation.client.Request;
+import dev.baton.replication.internal.simulation.client.SessionHistory;
+import dev.baton.replication.internal.simulation.cluster.SimulatedApplication;
+import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
+import dev.baton.replication.internal.simulation.cluster.SimulatedNetwork;
+import dev.baton.replication.internal.simulation.cluster.SimulatedNode;
 import dev.baton.replication.internal.sync.ReplicationPolicy;
 import dev.baton.replication.internal.wire.Frame;
 import java.util.ArrayList;

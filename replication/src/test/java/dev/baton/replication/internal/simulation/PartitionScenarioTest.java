@@ -3,6 +3,10 @@ package dev.baton.replication.internal.simulation;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.core.internal.stats.Counter;
+import dev.baton.replication.internal.simulation.client.Request;
+import dev.baton.replication.internal.simulation.client.SessionHistory;
+import dev.baton.replication.internal.simulation.cluster.SimulatedApplication;
+import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
 import dev.baton.replication.internal.sync.ReplicationPolicy;
 import java.util.List;
 import java.util.stream.Stream;

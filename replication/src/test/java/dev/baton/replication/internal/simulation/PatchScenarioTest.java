@@ -1,9 +1,9 @@
 package dev.baton.replication.internal.simulation;
 
-import static dev.baton.replication.internal.simulation.Request.CART;
 import static dev.baton.replication.internal.simulation.Scenario.HALF_HOUR;
 import static dev.baton.replication.internal.simulation.Scenario.PADDING;
 import static dev.baton.replication.internal.simulation.Scenario.X;
+import static dev.baton.replication.internal.simulation.client.Request.CART;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.core.internal.attribute.CommitScope;
@@ -11,7 +11,12 @@ import dev.baton.core.internal.live.LiveSession;
 import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.stats.Counter;
-import dev.baton.replication.internal.simulation.Request.Outcome;
+import dev.baton.replication.internal.simulation.client.Request;
+import dev.baton.replication.internal.simulation.client.Request.Outcome;
+import dev.baton.replication.internal.simulation.client.SessionHistory;
+import dev.baton.replication.internal.simulation.cluster.SimulatedApplication;
+import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
+import dev.baton.replication.internal.simulation.cluster.SimulatedNetwork;
 import dev.baton.replication.internal.wire.Frame;
 import java.util.List;
 import java.util.Objects;

@@ -4,6 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.core.internal.session.SessionFinder;
 import dev.baton.core.internal.stats.Counter;
+import dev.baton.replication.internal.simulation.client.Request;
+import dev.baton.replication.internal.simulation.client.SessionHistory;
+import dev.baton.replication.internal.simulation.cluster.SimulatedApplication;
+import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
 import dev.baton.replication.internal.wire.Frame;
 import java.util.ArrayList;
 import java.util.HashSet;

@@ -2,6 +2,7 @@ package dev.baton.replication.internal.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.baton.replication.internal.simulation.checker.Invariant;
 import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.Set;

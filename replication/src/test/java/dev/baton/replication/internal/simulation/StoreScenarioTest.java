@@ -7,6 +7,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.baton.core.internal.storage.MemoryStore;
 import dev.baton.core.internal.storage.PersistencePolicy;
 import dev.baton.core.internal.storage.StoreConfig;
+import dev.baton.replication.internal.simulation.client.Request;
+import dev.baton.replication.internal.simulation.client.SessionHistory;
+import dev.baton.replication.internal.simulation.cluster.SimulatedApplication;
+import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 

@@ -1,4 +1,4 @@
-package dev.baton.replication.internal.simulation;
+package dev.baton.replication.internal.simulation.cluster;
 
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.Serialization;
@@ -27,27 +27,27 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** The application on one node, from its opening to its closing, with its background work. */
-final class SimulatedApplication implements SessionObserver {
-  static final AttributeCodec CODEC =
+public final class SimulatedApplication implements SessionObserver {
+  public static final AttributeCodec CODEC =
       new AttributeCodec(SimulatedApplication.class.getClassLoader(), Serialization.AUTO, null);
 
   private static final long SWEEP_MILLIS = 1000;
 
-  final SimulatedNode node;
-  final long openedAt;
-  final CompletableFuture<ApplicationReplicator> opened;
-  int requests;
-  boolean closing;
-  boolean closed;
+  public final SimulatedNode node;
+  public final long openedAt;
+  public final CompletableFuture<ApplicationReplicator> opened;
+  public int requests;
+  public boolean closing;
+  public boolean closed;
 
   /** For each session: its creation events minus its end events. */
-  final Map<LiveSession, Integer> unbalanced = new LinkedHashMap<>();
+  public final Map<LiveSession, Integer> unbalanced = new LinkedHashMap<>();
 
-  int endEvents;
+  public int endEvents;
 
-  final @Nullable StoreConfig persistence;
+  public final @Nullable StoreConfig persistence;
 
-  SimulatedApplication(SimulatedNode node, ReplicationPolicy policy) {
+  public SimulatedApplication(SimulatedNode node, ReplicationPolicy policy) {
     this.node = node;
     this.openedAt = node.cluster.now();
     ApplicationConfig application =
@@ -64,28 +64,28 @@ final class SimulatedApplication implements SessionObserver {
     }
   }
 
-  ApplicationReplicator replicator() {
+  public ApplicationReplicator replicator() {
     return Objects.requireNonNull(opened.getNow(null), "the application is still opening");
   }
 
-  SessionManager sessions() {
+  public SessionManager sessions() {
     return replicator().sessions();
   }
 
-  long count(Counter counter) {
+  public long count(Counter counter) {
     return sessions().counters().get(counter);
   }
 
-  boolean isOpen() {
+  public boolean isOpen() {
     return opened.isDone() && !closed && node.isAlive();
   }
 
-  boolean takesRequests() {
+  public boolean takesRequests() {
     return isOpen() && !closing;
   }
 
   /** Looks at this node's copy without the node noticing. */
-  @Nullable Snapshot copy(String id) {
+  public @Nullable Snapshot copy(String id) {
     if (!opened.isDone()) {
       return null;
     }
@@ -102,7 +102,7 @@ final class SimulatedApplication implements SessionObserver {
   /**
    * Whether {@link #copy} shows a shared record to which others have added, unknown to this node.
    */
-  boolean isBehindItsStore(String id) {
+  public boolean isBehindItsStore(String id) {
     DigestIndex index = sessions().digestIndex();
     return !index.difference(id, 0).swapped().isEmpty()
         && Hashes.combine(stored(id).digest(), id.hashCode()) != index.fingerprint(id);
@@ -118,7 +118,7 @@ final class SimulatedApplication implements SessionObserver {
     }
   }
 
-  SessionState state(String id) {
+  public SessionState state(String id) {
     Snapshot copy = copy(id);
     return copy == null ? SessionState.NONE : copy.state();
   }
@@ -136,7 +136,7 @@ final class SimulatedApplication implements SessionObserver {
     }
   }
 
-  void countEvent(LiveSession session, int change) {
+  public void countEvent(LiveSession session, int change) {
     // What was loaded ends without having been created.
     if (persistence == null) {
       unbalanced.merge(session, change, (a, b) -> a + b == 0 ? null : a + b);

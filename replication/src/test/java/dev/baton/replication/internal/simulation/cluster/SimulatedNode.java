@@ -1,4 +1,4 @@
-package dev.baton.replication.internal.simulation;
+package dev.baton.replication.internal.simulation.cluster;
 
 import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.time.Ticker;
@@ -18,33 +18,33 @@ import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /** One process, from its start to its end: its clocks, its threads, and the real protocol. */
-final class SimulatedNode implements Network, Ticker {
+public final class SimulatedNode implements Network, Ticker {
   private static final long EPOCH_MILLIS = 1_800_000_000_000L;
 
-  final SimulatedCluster cluster;
+  public final SimulatedCluster cluster;
 
   /** Which machine it runs on. A restart is a new node on the same one. */
-  final int host;
+  public final int host;
 
-  final Member member;
-  final ProtocolEngine engine;
-  final long startSkewMillis;
-  final List<SimulatedLink> links = new ArrayList<>();
+  public final Member member;
+  public final ProtocolEngine engine;
+  public final long startSkewMillis;
+  public final List<SimulatedLink> links = new ArrayList<>();
 
   /** Its relation to each other node that has run at the same time. */
-  final Map<SimulatedNode, Reachability> reachabilities = new LinkedHashMap<>();
+  public final Map<SimulatedNode, Reachability> reachabilities = new LinkedHashMap<>();
 
-  long skewMillis;
+  public long skewMillis;
 
   /** The greatest skew among the clocks that it must have received a reading from. */
-  long knownSkewMillis;
+  public long knownSkewMillis;
 
   /** When it started or last resumed. */
-  long runningSince;
+  public long runningSince;
 
-  long diedAt = Long.MAX_VALUE;
-  boolean frozen;
-  @Nullable SimulatedApplication app;
+  public long diedAt = Long.MAX_VALUE;
+  public boolean frozen;
+  public @Nullable SimulatedApplication app;
 
   private final String name;
   private final long originMicros;
@@ -52,7 +52,7 @@ final class SimulatedNode implements Network, Ticker {
   private final Executor thread = newThread();
   private final List<Runnable> deferred = new ArrayList<>();
 
-  SimulatedNode(SimulatedCluster cluster, int host, int number, long skewMillis) {
+  public SimulatedNode(SimulatedCluster cluster, int host, int number, long skewMillis) {
     this.cluster = cluster;
     this.host = host;
     this.name = (char) ('A' + host) + "" + number;
@@ -68,24 +68,24 @@ final class SimulatedNode implements Network, Ticker {
     every(Timing.TICK_MILLIS, engine::tick);
   }
 
-  boolean isAlive() {
+  public boolean isAlive() {
     return diedAt == Long.MAX_VALUE;
   }
 
-  boolean isRunning() {
+  public boolean isRunning() {
     return isAlive() && !frozen;
   }
 
-  SimulatedApplication app() {
+  public SimulatedApplication app() {
     return Objects.requireNonNull(app, "no application is open");
   }
 
-  Reachability reachability(SimulatedNode other) {
+  public Reachability reachability(SimulatedNode other) {
     return reachabilities.get(other);
   }
 
   /** Runs a task in this process: late if it is frozen, and never if it has died. */
-  void after(long micros, Runnable task) {
+  public void after(long micros, Runnable task) {
     cluster.scheduler.after(
         micros,
         () -> {
@@ -97,11 +97,11 @@ final class SimulatedNode implements Network, Ticker {
         });
   }
 
-  void soon(Runnable task) {
+  public void soon(Runnable task) {
     after(cluster.random.nextLong(200), task);
   }
 
-  void every(long millis, Runnable task) {
+  public void every(long millis, Runnable task) {
     after(
         millis * 1000 + cluster.random.nextLong(1000),
         () -> {
@@ -111,14 +111,14 @@ final class SimulatedNode implements Network, Ticker {
   }
 
   /** Its threads resume in any order. */
-  void resume() {
+  public void resume() {
     frozen = false;
     runningSince = cluster.now();
     deferred.forEach(task -> after(cluster.random.nextLong(3000), task));
     deferred.clear();
   }
 
-  Executor newThread() {
+  public Executor newThread() {
     Queue<Runnable> tasks = new ArrayDeque<>();
     return task -> {
       tasks.add(task);

@@ -1,4 +1,4 @@
-package dev.baton.replication.internal.simulation;
+package dev.baton.replication.internal.simulation.cluster;
 
 import java.util.List;
 import java.util.function.Consumer;
@@ -6,10 +6,7 @@ import java.util.logging.Handler;
 import java.util.logging.LogRecord;
 import java.util.logging.Logger;
 
-/**
- * Passes the product's log to the simulation that runs on this thread, if one does. Public, so that
- * a {@link Mutant} can share it.
- */
+/** Passes the product's log to the simulation that runs on this thread, if one does. */
 public final class LogCapture extends Handler {
   private static final ThreadLocal<Consumer<LogRecord>> SINK = new ThreadLocal<>();
 

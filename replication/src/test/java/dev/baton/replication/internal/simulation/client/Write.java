@@ -1,50 +1,51 @@
-package dev.baton.replication.internal.simulation;
+package dev.baton.replication.internal.simulation.client;
 
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Stamp;
+import dev.baton.replication.internal.simulation.cluster.SimulatedApplication;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** One change that a client asked for: to an attribute, or the creation or the end of an id. */
-final class Write {
+public final class Write {
   /** How far the cluster clocks of nodes that have met may differ, from drift and latency. */
   private static final long CLOCK_ERROR_MILLIS = 150;
 
-  final Field field;
+  public final Field field;
 
   /** Unique to the write; null for a removal, a creation or an end. */
-  final @Nullable Integer value;
+  public final @Nullable Integer value;
 
-  final SimulatedApplication writer;
-  final long appliedAt;
+  public final SimulatedApplication writer;
+  public final long appliedAt;
 
   /** The nodes that are known to have had it, and from when their peers must serve it. */
-  final Map<SimulatedApplication, Long> holders = new LinkedHashMap<>();
+  public final Map<SimulatedApplication, Long> holders = new LinkedHashMap<>();
 
   /** What the request read in this field before it wrote. */
-  @Nullable Write replaced;
+  public @Nullable Write replaced;
 
   /** Serves only to tell who has the write. The order of writes is judged without it. */
-  @Nullable Stamp stamp;
+  public @Nullable Stamp stamp;
 
-  boolean confirmed;
+  public boolean confirmed;
 
   /** Whether it came with the id, from the session's former one. */
-  boolean inherited;
+  public boolean inherited;
 
   /** Whether it was rejected, and so must never be read. */
-  boolean rejected;
+  public boolean rejected;
 
   /** Whether it was rejected while a parallel request ran, which may send it at any time. */
-  boolean indeterminate;
+  public boolean indeterminate;
 
   private final long knownSkewMillis;
   private final long maxSkewMillis;
 
-  Write(Field field, @Nullable Integer value, SimulatedApplication writer) {
+  public Write(Field field, @Nullable Integer value, SimulatedApplication writer) {
     this.field = field;
     this.value = value;
     this.writer = writer;
@@ -54,13 +55,13 @@ final class Write {
     holders.put(writer, appliedAt);
   }
 
-  boolean isIn(SessionState state) {
+  public boolean isIn(SessionState state) {
     Register register = state.get(field);
     return register != null && (stamp == null || register.stamp().compareTo(stamp) >= 0);
   }
 
   /** Whether the other write must win over this one. Of concurrent writes, either may. */
-  boolean precedes(Write other) {
+  public boolean precedes(Write other) {
     if (indeterminate || other.inherited) {
       return false;
     }

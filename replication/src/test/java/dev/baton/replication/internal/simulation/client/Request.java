@@ -1,4 +1,4 @@
-package dev.baton.replication.internal.simulation;
+package dev.baton.replication.internal.simulation.client;
 
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.attribute.CommitScope;
@@ -9,6 +9,10 @@ import dev.baton.core.internal.session.SessionFinder;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
+import dev.baton.replication.internal.simulation.checker.ExpectedWrites;
+import dev.baton.replication.internal.simulation.checker.Invariant;
+import dev.baton.replication.internal.simulation.cluster.SimulatedApplication;
+import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -22,33 +26,34 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** One client's request, in the steps that a container takes, with none of them blocking. */
-final class Request {
+public final class Request {
   /** Its value is a list, which is changed in place and is large enough to travel as patches. */
-  static final Field CART = Field.attribute("cart");
+  public static final Field CART = Field.attribute("cart");
 
-  static final List<Field> FIELDS = List.of(Field.attribute("x"), Field.attribute("y"), CART);
+  public static final List<Field> FIELDS =
+      List.of(Field.attribute("x"), Field.attribute("y"), CART);
 
   private static final String PADDING = IntStream.range(0, 130).boxed().toList().toString();
 
-  enum Outcome {
+  public enum Outcome {
     PENDING,
     CONFIRMED,
     NO_SESSION,
     UNAVAILABLE
   }
 
-  final SimulatedApplication app;
-  final long startedAt;
-  final List<Write> writes = new ArrayList<>();
+  public final SimulatedApplication app;
+  public final long startedAt;
+  public final List<Write> writes = new ArrayList<>();
 
   /** What it read when it found the session. */
-  final Map<Field, @Nullable Integer> read = new LinkedHashMap<>();
+  public final Map<Field, @Nullable Integer> read = new LinkedHashMap<>();
 
-  SessionHistory history;
-  Outcome outcome = Outcome.PENDING;
-  long endedAt = Long.MAX_VALUE;
-  long waitedMillis;
-  Runnable onReply = () -> {};
+  public SessionHistory history;
+  public Outcome outcome = Outcome.PENDING;
+  public long endedAt = Long.MAX_VALUE;
+  public long waitedMillis;
+  public Runnable onReply = () -> {};
 
   private final SimulatedCluster cluster;
   private @Nullable LiveSession session;
@@ -62,7 +67,8 @@ final class Request {
     app.requests++;
   }
 
-  static Request create(SimulatedApplication app, long timeoutMillis, Consumer<Request> action) {
+  public static Request create(
+      SimulatedApplication app, long timeoutMillis, Consumer<Request> action) {
     Request request =
         new Request(app, app.node.cluster.checker.newHistory(timeoutMillis, new ArrayList<>()));
     request.handle = app.sessions().create(request.history.id, timeoutMillis);
@@ -75,7 +81,7 @@ final class Request {
   }
 
   /** Finds the session, reads it, thinks, does the action, and commits. */
-  static Request use(
+  public static Request use(
       SimulatedApplication app,
       SessionHistory history,
       long thinkMillis,
@@ -150,7 +156,7 @@ final class Request {
         && writes.stream().noneMatch(write -> write.field.equals(Field.END));
   }
 
-  void put(Field field) {
+  public void put(Field field) {
     int value = cluster.checker.newValue();
     record(field, value);
     if (!field.equals(CART)) {
@@ -170,21 +176,21 @@ final class Request {
     return new StringBuilder(PADDING).insert(value * 37 % PADDING.length(), value).toString();
   }
 
-  void remove(Field field) {
+  public void remove(Field field) {
     if (handle.fields().has(field)) {
       record(field, null);
     }
     handle.fields().put(field, null);
   }
 
-  void logOut() {
+  public void logOut() {
     record(Field.END, null);
     history.ended = true;
     app.countEvent(session(), -1);
     session().invalidateAsync();
   }
 
-  void changeId() {
+  public void changeId() {
     SessionState state = session().state();
     SessionHistory renamed = cluster.checker.newHistory(history.timeoutMillis, history.uses);
     try {
@@ -217,7 +223,7 @@ final class Request {
     return write;
   }
 
-  LiveSession session() {
+  public LiveSession session() {
     return Objects.requireNonNull(session);
   }
 

@@ -1,4 +1,4 @@
-package dev.baton.replication.internal.simulation;
+package dev.baton.replication.internal.simulation.cluster;
 
 import dev.baton.replication.internal.wire.Frame;
 import dev.baton.replication.internal.wire.FrameReader;
@@ -11,11 +11,11 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /** The network between the hosts, with the time limits of the real transport. */
-final class SimulatedNetwork {
-  static final int MAX_HOSTS = 6;
+public final class SimulatedNetwork {
+  public static final int MAX_HOSTS = 6;
 
   /** How long after a path is healed a stalled stream may take to try again. */
-  static final long RETRANSMIT_MILLIS = 800;
+  public static final long RETRANSMIT_MILLIS = 800;
 
   private static final long SYN_MICROS = 1_000_000;
   private static final long HANDSHAKE_MICROS = 5_000_000;
@@ -23,27 +23,27 @@ final class SimulatedNetwork {
   private static final int PATCHED_CHANGE = 22;
 
   /** Sees each frame that is sent, and says what is to arrive in its place. */
-  interface Interceptor {
+  public interface Interceptor {
     List<byte[]> intercept(SimulatedNode from, SimulatedNode to, byte[] frame);
   }
 
-  long maxLatencyMicros = 1000;
-  long bytesPerMicro = 100;
-  long windowBytes = 512 << 10;
-  Interceptor interceptor = (from, to, frame) -> List.of(frame);
+  public long maxLatencyMicros = 1000;
+  public long bytesPerMicro = 100;
+  public long windowBytes = 512 << 10;
+  public Interceptor interceptor = (from, to, frame) -> List.of(frame);
 
   private final SimulatedCluster cluster;
   private final boolean[][] cut = new boolean[MAX_HOSTS][MAX_HOSTS];
 
-  SimulatedNetwork(SimulatedCluster cluster) {
+  public SimulatedNetwork(SimulatedCluster cluster) {
     this.cluster = cluster;
   }
 
-  static InetSocketAddress address(int host) {
+  public static InetSocketAddress address(int host) {
     return new InetSocketAddress(InetAddress.getLoopbackAddress(), FIRST_PORT + host);
   }
 
-  static Frame decode(byte[] frame) {
+  public static Frame decode(byte[] frame) {
     try {
       return new FrameReader().read(ByteBuffer.wrap(frame), 0);
     } catch (WireException e) {
@@ -51,18 +51,18 @@ final class SimulatedNetwork {
     }
   }
 
-  static boolean isPatched(byte[] frame) {
+  public static boolean isPatched(byte[] frame) {
     return frame[0] == PATCHED_CHANGE;
   }
 
   /** Returns a patched change whose last edits are wrong, so that its receiver must reject it. */
-  static byte[] corrupt(byte[] patched) {
+  public static byte[] corrupt(byte[] patched) {
     byte[] copy = patched.clone();
     copy[copy.length - 1] |= (byte) 0x80;
     return copy;
   }
 
-  List<byte[]> intercept(SimulatedNode from, SimulatedNode to, byte[] frame) {
+  public List<byte[]> intercept(SimulatedNode from, SimulatedNode to, byte[] frame) {
     cluster.digest(Arrays.hashCode(frame));
     if (cluster.tracesFrames) {
       cluster.trace(() -> "    " + from + " > " + to + " " + decode(frame));
@@ -70,23 +70,23 @@ final class SimulatedNetwork {
     return interceptor.intercept(from, to, frame);
   }
 
-  long latencyMicros() {
+  public long latencyMicros() {
     return cluster.random.nextLong(50, maxLatencyMicros);
   }
 
-  boolean isCut(SimulatedNode from, SimulatedNode to) {
+  public boolean isCut(SimulatedNode from, SimulatedNode to) {
     return cut[from.host][to.host];
   }
 
-  boolean isClear(SimulatedNode one, SimulatedNode other) {
+  public boolean isClear(SimulatedNode one, SimulatedNode other) {
     return !isCut(one, other) && !isCut(other, one);
   }
 
-  void cut(int from, int to) {
+  public void cut(int from, int to) {
     cut[from][to] = true;
   }
 
-  void heal(int from, int to) {
+  public void heal(int from, int to) {
     if (cut[from][to]) {
       cut[from][to] = false;
       long delay = cluster.random.nextLong(RETRANSMIT_MILLIS * 1000);
@@ -100,7 +100,7 @@ final class SimulatedNetwork {
     }
   }
 
-  void dial(SimulatedNode from, InetSocketAddress address, Runnable finished) {
+  public void dial(SimulatedNode from, InetSocketAddress address, Runnable finished) {
     int host = address.getPort() - FIRST_PORT;
     if (host >= 0 && host < MAX_HOSTS) {
       connect(from, host, 2, finished);

@@ -1,9 +1,9 @@
-package dev.baton.replication.internal.simulation;
+package dev.baton.replication.internal.simulation.checker;
 
 import java.util.function.Supplier;
 
 /** What the checker asserts. */
-enum Invariant {
+public enum Invariant {
   CONFIRMED_IS_REPLICATED,
   READS_SEE_CONFIRMED_WRITES,
   READS_SEE_ONLY_WHAT_WAS_WRITTEN,
@@ -18,7 +18,7 @@ enum Invariant {
   GARBAGE_IS_COLLECTED,
   NO_ERRORS;
 
-  void check(boolean holds, Supplier<String> details) {
+  public void check(boolean holds, Supplier<String> details) {
     if (!holds) {
       throw new AssertionError(this + ": " + details.get());
     }

@@ -1,9 +1,9 @@
-package dev.baton.replication.internal.simulation;
+package dev.baton.replication.internal.simulation.cluster;
 
 import java.util.PriorityQueue;
 
 /** The simulated time, and the queue of all future events. */
-final class Scheduler {
+public final class Scheduler {
   private record Event(long micros, long order, Runnable task) implements Comparable<Event> {
     @Override
     public int compareTo(Event other) {
@@ -16,16 +16,16 @@ final class Scheduler {
   private long micros;
   private long order;
 
-  long micros() {
+  public long micros() {
     return micros;
   }
 
-  void after(long delayMicros, Runnable task) {
+  public void after(long delayMicros, Runnable task) {
     events.add(new Event(micros + delayMicros, order++, task));
   }
 
   /** Returns false, with the clock at the limit, if nothing more happens until then. */
-  boolean step(long limitMicros) {
+  public boolean step(long limitMicros) {
     if (events.isEmpty() || events.element().micros > limitMicros) {
       micros = limitMicros;
       return false;

@@ -1,17 +1,17 @@
-package dev.baton.replication.internal.simulation;
+package dev.baton.replication.internal.simulation.cluster;
 
 /**
  * A model of one node's relation to another, derived from the faults alone: whether its view lists
  * the other, and whether it can be expected to reach it.
  */
-final class Reachability {
-  static final long STEP_MILLIS = 100;
+public final class Reachability {
+  public static final long STEP_MILLIS = 100;
 
   /**
    * How long two running nodes have to notice that a path is back: a dial that has just begun may
    * take 2 s to fail, and the next one comes within 1.5 s.
    */
-  static final long NOTICE_MILLIS = 4000;
+  public static final long NOTICE_MILLIS = 4000;
 
   private static final long NEVER = Long.MAX_VALUE;
   private static final long KILL_SEEN_MILLIS = 1000;
@@ -37,25 +37,25 @@ final class Reachability {
   /** When the node was last certain to be receiving frames from the other. */
   private long contactAt = Long.MIN_VALUE / 2;
 
-  Reachability(SimulatedNode node, SimulatedNode other) {
+  public Reachability(SimulatedNode node, SimulatedNode other) {
     this.node = node;
     this.other = other;
     this.mergeMillis = node.cluster.random.nextLong(1000, 5000);
   }
 
-  boolean isListed() {
+  public boolean isListed() {
     return listedSince != NEVER;
   }
 
   /** The node's first view lists the other, so it must serve the other's data from the start. */
-  void listFirst() {
+  public void listFirst() {
     listedSince = node.cluster.now();
     contactAt = listedSince;
     reachedSince = isClear() ? listedSince : NEVER;
   }
 
   /** The other has joined, which needs no merge of views. */
-  void listSoon() {
+  public void listSoon() {
     mergeMillis = 0;
   }
 
@@ -64,19 +64,19 @@ final class Reachability {
   }
 
   /** To be called after each fault. A node's own pause does not excuse it. */
-  void review() {
+  public void review() {
     if (!isClear()) {
       interrupt();
     }
   }
 
-  void interrupt() {
+  public void interrupt() {
     reachedSince = NEVER;
     clearMillis = 0;
   }
 
   /** Lets a step of the node's running time pass, and returns whether its view has changed. */
-  boolean step() {
+  public boolean step() {
     long now = node.cluster.now();
     boolean known = met || isListed() || other.reachability(node).isListed();
     clearMillis = isClear() && known ? clearMillis + STEP_MILLIS : 0;
@@ -100,19 +100,19 @@ final class Reachability {
   }
 
   /** Whether the node has been able to reach the other from then until now. */
-  boolean reachesSince(long time) {
+  public boolean reachesSince(long time) {
     return reachedSince <= time;
   }
 
   /** Whether the other is alive, and was reachable a moment ago. */
-  boolean isRecentlySilent() {
+  public boolean isRecentlySilent() {
     return other.isAlive()
         && listedSince <= contactAt
         && node.cluster.now() - contactAt < RECENTLY_SILENT_MILLIS;
   }
 
   /** Whether the node must have been told, by then, that the other runs this application. */
-  boolean knowsOf(SimulatedApplication app, long time) {
+  public boolean knowsOf(SimulatedApplication app, long time) {
     return app.openedAt + 500 < Math.min(contactAt, time);
   }
 }

@@ -1,13 +1,17 @@
-package dev.baton.replication.internal.simulation;
+package dev.baton.replication.internal.simulation.checker;
 
 import dev.baton.core.internal.live.LiveSession;
 import dev.baton.core.internal.state.SessionState;
+import dev.baton.replication.internal.simulation.client.Request;
+import dev.baton.replication.internal.simulation.client.SessionHistory;
+import dev.baton.replication.internal.simulation.cluster.SimulatedApplication;
+import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.BooleanSupplier;
 
 /** The checks of a cluster that has healed, and to which nobody writes any more. */
-final class ConvergenceChecker {
+public final class ConvergenceChecker {
   private static final long SHORT_TIMEOUT_MILLIS = 10_000;
 
   /** Longer than anything is kept for a node that never comes back. */
@@ -15,11 +19,11 @@ final class ConvergenceChecker {
 
   private final SimulatedCluster cluster;
 
-  ConvergenceChecker(SimulatedCluster cluster) {
+  public ConvergenceChecker(SimulatedCluster cluster) {
     this.cluster = cluster;
   }
 
-  void check() {
+  public void check() {
     checkAgreement();
     cluster.checker.stable = true;
     readEverythingEverywhere();

@@ -1,7 +1,13 @@
-package dev.baton.replication.internal.simulation;
+package dev.baton.replication.internal.simulation.checker;
 
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
+import dev.baton.replication.internal.simulation.client.Request;
+import dev.baton.replication.internal.simulation.client.SessionHistory;
+import dev.baton.replication.internal.simulation.client.Write;
+import dev.baton.replication.internal.simulation.cluster.Reachability;
+import dev.baton.replication.internal.simulation.cluster.SimulatedApplication;
+import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -15,7 +21,7 @@ import java.util.Map;
  * <p>It looks into a replica only to learn who has a write. What a reader must see follows from the
  * history and the faults.
  */
-final class InvariantChecker {
+public final class InvariantChecker {
   /** A node that has just started or resumed waits longer for its peers, and so is slower. */
   private static final long GRACE_PERIOD_MILLIS = 3500;
 
@@ -28,7 +34,7 @@ final class InvariantChecker {
   private static final long ACCESS_SPREAD_MILLIS = 1000;
 
   /** Whether all faults ended so long ago that every request must be served. */
-  boolean stable;
+  public boolean stable;
 
   private final SimulatedCluster cluster;
   private final Map<String, SessionHistory> histories = new LinkedHashMap<>();
@@ -36,38 +42,38 @@ final class InvariantChecker {
   private final Map<Integer, Write> byValue = new HashMap<>();
   private int lastValue;
 
-  InvariantChecker(SimulatedCluster cluster) {
+  public InvariantChecker(SimulatedCluster cluster) {
     this.cluster = cluster;
   }
 
-  SessionHistory newHistory(long timeoutMillis, List<Request> uses) {
+  public SessionHistory newHistory(long timeoutMillis, List<Request> uses) {
     SessionHistory history = new SessionHistory("s" + histories.size(), timeoutMillis, uses);
     histories.put(history.id, history);
     return history;
   }
 
-  SessionHistory history(String id) {
+  public SessionHistory history(String id) {
     return histories.get(id);
   }
 
-  List<SessionHistory> histories() {
+  public List<SessionHistory> histories() {
     return List.copyOf(histories.values());
   }
 
-  int newValue() {
+  public int newValue() {
     return ++lastValue;
   }
 
-  void written(Write write, SessionHistory history) {
+  public void written(Write write, SessionHistory history) {
     written.put(write, history);
     byValue.putIfAbsent(write.value, write);
   }
 
-  boolean isIndeterminate(int value) {
+  public boolean isIndeterminate(int value) {
     return byValue.containsKey(value) && byValue.get(value).indeterminate;
   }
 
-  void confirmed(Request request, long committedAt) {
+  public void confirmed(Request request, long committedAt) {
     if (!cluster.policy.synchronous()) {
       return;
     }
@@ -109,7 +115,7 @@ final class InvariantChecker {
         && reachability.knowsOf(other, since);
   }
 
-  void used(Request request) {
+  public void used(Request request) {
     SessionHistory history = request.history;
     SimulatedApplication app = request.app;
     long time = cluster.now();
@@ -127,7 +133,7 @@ final class InvariantChecker {
   }
 
   /** Each fault may delay the requests of its first second by less than a second, and no others. */
-  void checkDelay(Request request) {
+  public void checkDelay(Request request) {
     if (request.app.node.runningSince < request.startedAt - GRACE_PERIOD_MILLIS) {
       long faults =
           cluster.faults.stream().filter(at -> at > request.startedAt - FAULT_DELAY_MILLIS).count();
@@ -141,7 +147,7 @@ final class InvariantChecker {
   }
 
   /** Returns the check for the moment when the application has closed. */
-  Runnable handoverBegins(SimulatedApplication app) {
+  public Runnable handoverBegins(SimulatedApplication app) {
     long since = cluster.now();
     List<Write> held = new ArrayList<>();
     written.forEach(

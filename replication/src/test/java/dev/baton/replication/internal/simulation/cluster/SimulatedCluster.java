@@ -1,7 +1,9 @@
-package dev.baton.replication.internal.simulation;
+package dev.baton.replication.internal.simulation.cluster;
 
 import dev.baton.core.internal.state.Hashes;
 import dev.baton.core.internal.storage.StoreConfig;
+import dev.baton.replication.internal.simulation.checker.Invariant;
+import dev.baton.replication.internal.simulation.checker.InvariantChecker;
 import dev.baton.replication.internal.sync.ReplicationPolicy;
 import java.io.PrintStream;
 import java.util.ArrayList;
@@ -22,59 +24,59 @@ import org.jspecify.annotations.Nullable;
  * randomness comes from one seed. Times are simulated milliseconds since the start, unless their
  * name says micros.
  */
-final class SimulatedCluster {
-  final Scheduler scheduler = new Scheduler();
-  final SplittableRandom random;
-  final SimulatedNetwork network = new SimulatedNetwork(this);
-  final InvariantChecker checker = new InvariantChecker(this);
-  final List<SimulatedNode> alive = new ArrayList<>();
+public final class SimulatedCluster {
+  public final Scheduler scheduler = new Scheduler();
+  public final SplittableRandom random;
+  public final SimulatedNetwork network = new SimulatedNetwork(this);
+  public final InvariantChecker checker = new InvariantChecker(this);
+  public final List<SimulatedNode> alive = new ArrayList<>();
 
   /** Every application that has been opened, closed ones too. */
-  final List<SimulatedApplication> apps = new ArrayList<>();
+  public final List<SimulatedApplication> apps = new ArrayList<>();
 
   /** When faults began that a request may have to wait for. */
-  final List<Long> faults = new ArrayList<>();
+  public final List<Long> faults = new ArrayList<>();
 
-  long healedAt = Long.MIN_VALUE;
+  public long healedAt = Long.MIN_VALUE;
 
-  final List<String> warnings = new ArrayList<>();
+  public final List<String> warnings = new ArrayList<>();
 
-  ReplicationPolicy policy = new ReplicationPolicy(true, 1);
+  public ReplicationPolicy policy = new ReplicationPolicy(true, 1);
 
   /** The store, if any, of an application that opens on a host. */
-  IntFunction<@Nullable StoreConfig> stores = host -> null;
+  public IntFunction<@Nullable StoreConfig> stores = host -> null;
 
   /** An error that the test has caused, identified by a part of its text. */
-  @Nullable String expectedError;
+  public @Nullable String expectedError;
 
-  @Nullable PrintStream trace;
-  boolean tracesFrames;
+  public @Nullable PrintStream trace;
+  public boolean tracesFrames;
 
   /** The furthest that the clock of any node so far was ahead at its start. */
-  long maxSkewMillis = Long.MIN_VALUE;
+  public long maxSkewMillis = Long.MIN_VALUE;
 
   private final List<String> errors = new ArrayList<>();
   private int started;
   private long digest;
 
-  SimulatedCluster(long seed) {
+  public SimulatedCluster(long seed) {
     random = new SplittableRandom(seed);
   }
 
-  long now() {
+  public long now() {
     return scheduler.micros() / 1000;
   }
 
-  void after(long millis, Runnable task) {
+  public void after(long millis, Runnable task) {
     scheduler.after(millis * 1000, task);
   }
 
-  void run(long millis) {
+  public void run(long millis) {
     runUntil(() -> false, millis);
   }
 
   /** Returns whether the condition came true in time. */
-  boolean runUntil(BooleanSupplier condition, long limitMillis) {
+  public boolean runUntil(BooleanSupplier condition, long limitMillis) {
     long limitMicros = scheduler.micros() + limitMillis * 1000;
     LogCapture.during(
         this::logged,
@@ -99,26 +101,26 @@ final class SimulatedCluster {
     }
   }
 
-  void trace(Supplier<String> event) {
+  public void trace(Supplier<String> event) {
     if (trace != null) {
       trace.printf("%10.3f %s%n", scheduler.micros() / 1000.0, event.get());
     }
   }
 
-  void digest(long value) {
+  public void digest(long value) {
     digest = Hashes.combine(Hashes.combine(digest, value), scheduler.micros());
   }
 
   /** A hash of every frame and every reply so far, and of the time of each. */
-  long digest() {
+  public long digest() {
     return digest;
   }
 
-  @Nullable SimulatedNode on(int host) {
+  public @Nullable SimulatedNode on(int host) {
     return alive.stream().filter(node -> node.host == host).findAny().orElse(null);
   }
 
-  List<SimulatedApplication> openApps() {
+  public List<SimulatedApplication> openApps() {
     return apps.stream().filter(SimulatedApplication::isOpen).toList();
   }
 
@@ -127,7 +129,7 @@ final class SimulatedCluster {
    *
    * @param discovers false if it does not find the others at first, as nodes that start together do
    */
-  SimulatedNode start(int host, long skewMillis, boolean discovers) {
+  public SimulatedNode start(int host, long skewMillis, boolean discovers) {
     SimulatedNode node = new SimulatedNode(this, host, ++started, skewMillis);
     trace(() -> node + " starts as " + node.member.id() + ", clock " + skewMillis + " ms ahead");
     maxSkewMillis = Math.max(maxSkewMillis, skewMillis);
@@ -183,7 +185,7 @@ final class SimulatedCluster {
     node.execute(() -> node.engine.viewChanged(view.stream().map(n -> n.member).toList()));
   }
 
-  SimulatedApplication open(SimulatedNode node) {
+  public SimulatedApplication open(SimulatedNode node) {
     trace(() -> node + " opens the application");
     SimulatedApplication app = new SimulatedApplication(node, policy);
     node.app = app;
@@ -192,7 +194,7 @@ final class SimulatedCluster {
   }
 
   /** Lets the requests finish, hands over, and closes the application. */
-  void close(SimulatedApplication app, Runnable then) {
+  public void close(SimulatedApplication app, Runnable then) {
     app.closing = true;
     if (app.requests > 0) {
       app.node.after(10_000, () -> close(app, then));
@@ -216,7 +218,7 @@ final class SimulatedCluster {
             });
   }
 
-  void stop(SimulatedNode node) {
+  public void stop(SimulatedNode node) {
     Runnable leave =
         () -> {
           node.engine.stop();
@@ -230,13 +232,13 @@ final class SimulatedCluster {
   }
 
   /** The kernel still sends what was written, and closes the connections. */
-  void kill(SimulatedNode node) {
+  public void kill(SimulatedNode node) {
     List.copyOf(node.links).forEach(SimulatedLink::close);
     end(node, "is killed");
   }
 
   /** Frames in flight are lost, and the other ends are not notified. */
-  void powerOff(SimulatedNode node) {
+  public void powerOff(SimulatedNode node) {
     node.links.forEach(link -> link.sever(OptionalLong.empty()));
     end(node, "loses power");
   }
@@ -247,12 +249,12 @@ final class SimulatedCluster {
     fault(node + " " + how);
   }
 
-  void freeze(SimulatedNode node) {
+  public void freeze(SimulatedNode node) {
     node.frozen = true;
     fault(node + " freezes");
   }
 
-  void resume(SimulatedNode node) {
+  public void resume(SimulatedNode node) {
     if (node.frozen && node.isAlive()) {
       trace(() -> node + " resumes");
       node.resume();
@@ -260,31 +262,31 @@ final class SimulatedCluster {
   }
 
   /** Stalls all traffic from some hosts to others, in that direction alone. */
-  void cutOneWay(List<Integer> from, List<Integer> to) {
+  public void cutOneWay(List<Integer> from, List<Integer> to) {
     from.forEach(one -> to.forEach(other -> network.cut(one, other)));
     fault("cut " + names(from) + " > " + names(to));
   }
 
-  void cut(List<Integer> side, List<Integer> rest) {
+  public void cut(List<Integer> side, List<Integer> rest) {
     side.forEach(one -> rest.forEach(other -> network.cut(other, one)));
     side.forEach(one -> rest.forEach(other -> network.cut(one, other)));
     fault("cut " + names(side) + " | " + names(rest));
   }
 
-  void heal(List<Integer> side, List<Integer> rest) {
+  public void heal(List<Integer> side, List<Integer> rest) {
     healedAt = now();
     trace(() -> "heal " + names(side) + " | " + names(rest));
     side.forEach(one -> rest.forEach(other -> network.heal(other, one)));
     side.forEach(one -> rest.forEach(other -> network.heal(one, other)));
   }
 
-  void heal() {
+  public void heal() {
     List<Integer> all = IntStream.range(0, SimulatedNetwork.MAX_HOSTS).boxed().toList();
     heal(all, all);
   }
 
   /** Breaks a connection and loses what is on it. A single reset does not justify a stale read. */
-  void reset(SimulatedLink link) {
+  public void reset(SimulatedLink link) {
     SimulatedNode one = link.node;
     SimulatedNode other = link.other.node;
     link.sever(OptionalLong.of(random.nextLong(100_000)));

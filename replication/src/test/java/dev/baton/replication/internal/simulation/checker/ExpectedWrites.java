@@ -1,7 +1,13 @@
-package dev.baton.replication.internal.simulation;
+package dev.baton.replication.internal.simulation.checker;
 
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Snapshot;
+import dev.baton.replication.internal.simulation.client.Request;
+import dev.baton.replication.internal.simulation.client.SessionHistory;
+import dev.baton.replication.internal.simulation.client.Write;
+import dev.baton.replication.internal.simulation.cluster.Reachability;
+import dev.baton.replication.internal.simulation.cluster.SimulatedApplication;
+import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -12,12 +18,12 @@ import org.jspecify.annotations.Nullable;
  * What one lookup must see: the writes that were confirmed before it began, by any node that had
  * them then and that the reader could reach until it ended.
  */
-final class ExpectedWrites {
+public final class ExpectedWrites {
   /** How far from the true moment an expiry may fall, since accesses travel as ages. */
   private static final long EXPIRY_ERROR_MILLIS = 500;
 
   /** How long a node has to learn that a neighbor has received writes from beyond its reach. */
-  static final long RELAY_MILLIS = 600;
+  public static final long RELAY_MILLIS = 600;
 
   private record Expectation(Write write, SimulatedApplication holder) {}
 
@@ -28,7 +34,7 @@ final class ExpectedWrites {
   private final Map<SimulatedApplication, Long> lastAccess = new LinkedHashMap<>();
   private final long idleMillis;
 
-  ExpectedWrites(Request request) {
+  public ExpectedWrites(Request request) {
     this.request = request;
     this.history = request.history;
     this.cluster = request.app.node.cluster;
@@ -58,7 +64,7 @@ final class ExpectedWrites {
     }
   }
 
-  void checkFound(Map<Field, @Nullable Integer> read) {
+  public void checkFound(Map<Field, @Nullable Integer> read) {
     Invariant.IDLE_SESSIONS_EXPIRE.check(
         idleMillis < history.timeoutMillis + EXPIRY_ERROR_MILLIS || wasUsedMeanwhile(),
         () -> request + " found a session that had been idle for " + idleMillis + " ms");
@@ -90,7 +96,7 @@ final class ExpectedWrites {
     return history.lastUse(cluster.now()) >= request.startedAt;
   }
 
-  void checkNoSession() {
+  public void checkNoSession() {
     for (Expectation expectation : expected) {
       Invariant.LIVE_SESSION_IS_FOUND.check(
           !isLiveSession(expectation)
@@ -99,7 +105,7 @@ final class ExpectedWrites {
     }
   }
 
-  void checkUnavailable() {
+  public void checkUnavailable() {
     Invariant.NODES_KEEP_SERVING.check(
         !cluster.checker.stable, () -> request + " was rejected in a stable cluster");
     // A node that pauses again and again runs out of time to ask, and then must not guess.

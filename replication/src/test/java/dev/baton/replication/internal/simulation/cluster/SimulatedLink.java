@@ -1,4 +1,4 @@
-package dev.baton.replication.internal.simulation;
+package dev.baton.replication.internal.simulation.cluster;
 
 import dev.baton.replication.internal.link.Link;
 import java.nio.ByteBuffer;
@@ -11,12 +11,12 @@ import java.util.Queue;
 import org.jspecify.annotations.Nullable;
 
 /** One end of an ordered stream of frames. It may stall or be reset, but never skips a frame. */
-final class SimulatedLink implements Link {
+public final class SimulatedLink implements Link {
   /** A frame on its way, or the end of the stream if null. */
   private record Packet(byte @Nullable [] frame, long arrivalMicros) {}
 
-  final SimulatedNode node;
-  SimulatedLink other = this;
+  public final SimulatedNode node;
+  public SimulatedLink other = this;
 
   private final SimulatedCluster cluster;
   private final List<byte[]> unflushed = new ArrayList<>();
@@ -28,13 +28,13 @@ final class SimulatedLink implements Link {
   private boolean broken;
   private boolean closed;
 
-  SimulatedLink(SimulatedNode node) {
+  public SimulatedLink(SimulatedNode node) {
     this.node = node;
     this.cluster = node.cluster;
     node.links.add(this);
   }
 
-  void open(boolean outbound) {
+  public void open(boolean outbound) {
     listener = node.engine.connected(this, outbound);
     other.deliverIn(0);
   }
@@ -64,7 +64,7 @@ final class SimulatedLink implements Link {
     deliverIn(busyUntilMicros + latencyMicros - now);
   }
 
-  void deliverIn(long micros) {
+  public void deliverIn(long micros) {
     if (!deliveryDue && !inFlight.isEmpty()) {
       deliveryDue = true;
       other.node.after(micros, this::deliver);
@@ -101,7 +101,7 @@ final class SimulatedLink implements Link {
   }
 
   /** Loses the frames in flight from this end. The other end notices after a delay, or never. */
-  void sever(OptionalLong noticeMicros) {
+  public void sever(OptionalLong noticeMicros) {
     broken = true;
     unflushed.clear();
     inFlight.clear();
