@@ -12,7 +12,7 @@
     <property name="checks" value="JavadocPackage|ImportControl|MissingJavadocType"/>
   </module>
   <module name="SuppressionSingleFilter">
-    <property name="files" value="[\\/]core[\\/]internal[\\/](replica|attribute|live)[\\/]"/>
+    <property name="files" value="[\\/]core[\\/]internal[\\/](replica|ownership|attribute|live)[\\/]"/>
     <property name="id" value="sessionLock"/>
   </module>
   <module name="SuppressWarningsFilter"/>

@@ -1,7 +1,10 @@
 package dev.baton.core.internal.attribute;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.codec.AttributeCodec;
+import dev.baton.core.internal.ownership.ReadSet;
+import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.replica.Replica;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
@@ -11,6 +14,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +36,7 @@ public final class AttributeCache {
   private final References references;
   private final AttributeDecoder decoder;
   private final ListenerChanges listenerChanges;
+  private final ConflictDetector conflicts;
 
   @GuardedBy("replica")
   private final Map<Field, CachedAttribute> entries;
@@ -40,7 +45,9 @@ public final class AttributeCache {
       Replica replica,
       Supplier<SessionState> state,
       ValueCoder coder,
-      ActivationCallbacks callbacks) {
+      ActivationCallbacks callbacks,
+      NodeEnvironment environment,
+      BooleanSupplier ownershipInForce) {
     this.replica = replica;
     this.state = state;
     this.coder = coder;
@@ -51,6 +58,7 @@ public final class AttributeCache {
     this.references = new References(shared, state, coder);
     this.decoder = new AttributeDecoder(replica, state, shared, references, coder, callbacks);
     this.listenerChanges = new ListenerChanges(replica, shared, users, references, coder);
+    this.conflicts = new ConflictDetector(environment, ownershipInForce, users, coder);
   }
 
   public ListenerChanges listenerChanges() {
@@ -64,7 +72,22 @@ public final class AttributeCache {
   /** Starts to record a request's values. It is anonymous if its uses will not name it. */
   public RequestValues openRequest(boolean anonymous) {
     synchronized (replica) {
-      return users.open(anonymous, entries.values());
+      if (!anonymous || !conflicts.isOn()) {
+        return users.open(anonymous, entries.values(), cached -> true);
+      }
+      // It must not be refused over what an earlier request has done to an outdated instance.
+      SessionState now = state.get();
+      RequestValues opened =
+          users.open(true, entries.values(), cached -> cached.isCurrent(now.get(cached.field)));
+      conflicts.openedAnonymously(opened);
+      return opened;
+    }
+  }
+
+  public void closeRequest(RequestValues request) {
+    synchronized (replica) {
+      users.close(request);
+      conflicts.closed(request);
     }
   }
 
@@ -88,6 +111,9 @@ public final class AttributeCache {
       Object running = decoder.inCallback(field);
       source = state.get();
       register = source.get(field);
+      if (handOut && register == null) {
+        recordRead(field, null, null, request);
+      }
       if (running != null || register == null) {
         return running;
       }
@@ -142,10 +168,25 @@ public final class AttributeCache {
   @GuardedBy("replica")
   private @Nullable Object take(
       CachedAttribute cached, @Nullable RequestValues request, boolean handOut) {
+    if (handOut) {
+      Register now = state.get().get(cached.field);
+      Register outdated = cached.isReplacement() ? cached.setOver : cached.source;
+      recordRead(cached.field, cached.isCurrent(now) ? now : outdated, cached.value, request);
+    }
     if (handOut && cached.watched) {
       handOut(cached, request);
     }
     return cached.value;
+  }
+
+  private void recordRead(
+      Field field,
+      @Nullable Register version,
+      @Nullable Object value,
+      @Nullable RequestValues request) {
+    if (field.kind() == Field.Kind.ATTRIBUTE) {
+      conflicts.read(field, new ReadSet.Read(version, value), request);
+    }
   }
 
   @GuardedBy("replica")
@@ -251,30 +292,82 @@ public final class AttributeCache {
     referrers.forEach(referrer -> read(referrer.field(), null, false));
   }
 
-  @SuppressWarnings("ReferenceEquality")
+  /**
+   * Sets or removes a value.
+   *
+   * @throws SessionUnavailableException if code outside any request has read a version that another
+   *     node has since replaced
+   */
   public void write(Field field, @Nullable Object value, @Nullable RequestValues request) {
     synchronized (replica) {
-      CachedAttribute cached = request == null ? null : request.instance(field);
-      if (cached == null || cached.value != value) {
-        cached = entries.computeIfAbsent(field, CachedAttribute::new);
-        if (cached.value != value && cached.value != null) {
-          references.detach(field).forEach(referrer -> users.addUnasked(referrer, request));
-          cached.targets = List.of();
+      Register now = state.get().get(field);
+      boolean compares = field.kind() == Field.Kind.ATTRIBUTE && conflicts.isOn();
+      CachedAttribute cached = sameInstance(field, value, request, compares);
+      if (cached == null) {
+        ReadSet.Read read = compares ? conflicts.readBeforeSet(field, request) : null;
+        if (read != null && conflicts.rejectsSet(field, value, read, now, request)) {
+          return;
         }
-        if (cached.value != value || !cached.isCurrent(state.get().get(field))) {
-          cached.replaced = true;
-          users.replace(cached);
-        }
-        cached.value = value;
-        cached.watched = coder.watches(field, value);
+        cached = replaceValue(field, value, request, compares);
+        cached.conditional |= read != null;
+        cached.setOver = now;
+      } else if (!cached.conditional) {
+        cached.setOver = now;
       }
+
       cached.dirty = true;
-      cached.setOver = state.get().get(field);
       cached.abandoned = false;
+      cached.conflictReported = false;
       cached.retry = false;
       cached.lastSet = ++cached.sequence;
       handOut(cached, request);
     }
+  }
+
+  /** Returns the entry of a mutable instance that is being set again. */
+  @GuardedBy("replica")
+  @SuppressWarnings("ReferenceEquality")
+  private @Nullable CachedAttribute sameInstance(
+      Field field, @Nullable Object value, @Nullable RequestValues request, boolean compares) {
+    CachedAttribute cached = request == null ? null : request.instance(field);
+    if (cached != null && cached.value == value) {
+      return cached;
+    } else if (!compares || value == null || !coder.watches(field, value)) {
+      return null;
+    }
+    // Otherwise code that has kept an outdated instance would overwrite the newer value with it.
+    cached = entries.get(field);
+    cached = cached != null && cached.value == value ? cached : users.entryOf(field, value);
+    return cached != null && cached.watched && !cached.isCurrent(state.get().get(field))
+        ? cached
+        : null;
+  }
+
+  @GuardedBy("replica")
+  @SuppressWarnings("ReferenceEquality")
+  private CachedAttribute replaceValue(
+      Field field, @Nullable Object value, @Nullable RequestValues request, boolean compares) {
+    Register now = state.get().get(field);
+    CachedAttribute cached = entries.get(field);
+    // Requests that hold an outdated entry keep it, so that their changes are found to conflict.
+    if (cached == null || (compares && !cached.isCurrent(now))) {
+      cached = new CachedAttribute(field);
+      cached.replaced = true;
+      entries.put(field, cached);
+    }
+    if (cached.value != value && cached.value != null) {
+      references.detach(field).forEach(referrer -> users.addUnasked(referrer, request));
+      cached.targets = List.of();
+    }
+    if (cached.value != value || !cached.isCurrent(now)) {
+      cached.replaced = true;
+    }
+    if (cached.replaced && !compares) {
+      users.replace(cached);
+    }
+    cached.value = value;
+    cached.watched = coder.watches(field, value);
+    return cached;
   }
 
   /** Sets a value that is never sent, for a field that is not shared. */
@@ -296,7 +389,7 @@ public final class AttributeCache {
       }
       List<DirtyCheck> checks = commit.select(entries.values(), users, state.get());
       references.prepare(checks);
-      return checks.isEmpty()
+      return checks.isEmpty() && (commit.request() == null || commit.request().conflict == null)
           ? null
           : new ChangeSet(commit, checks, entries, users, references, state, coder, callbacks);
     }
@@ -307,6 +400,19 @@ public final class AttributeCache {
     synchronized (replica) {
       for (CachedAttribute cached : entries.values()) {
         if (cached.isUnsent() && cached.isCurrent(state.get().get(cached.field))) {
+          return true;
+        }
+      }
+      return false;
+    }
+  }
+
+  /** Whether code may have changed a value since its last check. */
+  public boolean hasKeptValues() {
+    synchronized (replica) {
+      for (CachedAttribute cached : entries.values()) {
+        if ((cached.isUnsent() || (cached.watched && cached.handOuts > 0))
+            && cached.isCurrent(state.get().get(cached.field))) {
           return true;
         }
       }

@@ -69,6 +69,12 @@ final class CachedAttribute {
    */
   boolean abandoned;
 
+  /** Whether the set followed a read, and so must not replace a write that it has not seen. */
+  boolean conditional;
+
+  /** Whether a change to this outdated instance has been dropped and counted. */
+  boolean conflictReported;
+
   boolean failureReported;
 
   /** When a failure was first reported that the peers have not been told of. */
@@ -103,7 +109,9 @@ final class CachedAttribute {
   /** Whether this is the field's value: it replaces the register's, or corresponds to it. */
   boolean isCurrent(@Nullable Register register) {
     if (isReplacement()) {
-      return !abandoned || Objects.equals(register, setOver);
+      return conditional
+          ? Register.haveEqualValues(register, setOver)
+          : !abandoned || Objects.equals(register, setOver);
     }
     return correspondsTo(register);
   }

@@ -1,6 +1,8 @@
 package dev.baton.core.internal.attribute;
 
+import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.concurrent.HookRunner;
+import dev.baton.core.internal.concurrent.LockAttributes;
 import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Patch;
@@ -63,7 +65,11 @@ public final class ChangeSet {
     this.entries = entries;
     this.users = users;
     this.references = references;
-    this.locks = new LockAttributes(entries.values());
+    LockAttributes found = LockAttributes.NONE;
+    for (CachedAttribute cached : entries.values()) {
+      found = found.with(cached.value);
+    }
+    this.locks = found;
     this.state = state;
     this.coder = coder;
     this.callbacks = callbacks;
@@ -135,14 +141,66 @@ public final class ChangeSet {
 
     private Encoded() {}
 
+    /** Whether {@link #apply} may return registers. */
+    public boolean mayWrite() {
+      SessionState now = state.get();
+      for (DirtyCheck check : checks) {
+        if (check.mayWrite(now.get(check.field))) {
+          return true;
+        }
+      }
+      return false;
+    }
+
+    /**
+     * Returns why the commit is refused, if a change was made to a version that another node has
+     * replaced. All its changes have then been discarded.
+     */
+    public @Nullable SessionUnavailableException refuseIfInConflict() {
+      RequestValues request = commit.request();
+      Field conflict = request == null ? null : request.conflict;
+      SessionState now = state.get();
+      for (DirtyCheck check : checks) {
+        if (check.conflictsWith(now.get(check.field)) && commit.answersFor(check.cached)) {
+          conflict = check.field;
+          check.cached.conflictReported = true;
+        }
+      }
+      if (conflict == null) {
+        return null;
+      }
+      discard();
+      if (request == null) {
+        return coder.refuseChange(conflict);
+      }
+      request.conflict = conflict;
+      request.refusal = request.refusal != null ? request.refusal : coder.refuseChange(conflict);
+      return request.refusal;
+    }
+
+    /** Evicts the changed values. One that another request shares is left to that request. */
+    public void discard() {
+      SessionState now = state.get();
+      for (DirtyCheck check : checks) {
+        if (check.mayWrite(now.get(check.field))
+            && !users.isHeldByAnother(check.cached, commit.request())) {
+          entries.remove(check.field, check.cached);
+        }
+      }
+      if (commit.request() != null) {
+        commit.request().changed = true;
+      }
+    }
+
     /**
      * Compares the encodings with their baselines, and updates the cache.
      *
      * @param concurrent whether other threads may be changing the values
+     * @param stampLimit the latest time that a write should carry
      * @return null, having applied nothing, if there are changes and {@code mayWrite} is false
      */
     public @Nullable Writes apply(
-        NodeEnvironment environment, boolean concurrent, boolean mayWrite) {
+        NodeEnvironment environment, boolean concurrent, boolean mayWrite, long stampLimit) {
       SessionState before = state.get();
       checks.removeIf(ChangeSet.this::isObsolete);
       postponed.removeIf(DirtyCheck::isSuperseded);
@@ -159,13 +217,16 @@ public final class ChangeSet {
       if (!mayWrite && rejectChanges(before)) {
         return null;
       }
-      return new Writes(applyChecks(before, environment), DirtyCheck.patches(checks), complete);
+      return new Writes(
+          applyChecks(before, environment, stampLimit), DirtyCheck.patches(checks), complete);
     }
   }
 
   private boolean isObsolete(DirtyCheck check) {
     return check.isSuperseded()
-        || (entries.get(check.field) != check.cached && !commit.holds(check.cached))
+        || (entries.get(check.field) != check.cached
+            && !commit.holds(check.cached)
+            && !check.conflictsWith(state.get().get(check.field)))
         || (commit.scope() == CommitScope.KEPT && check.wasFetchedMeanwhile());
   }
 
@@ -195,15 +256,23 @@ public final class ChangeSet {
     if (check.onlyTargetsChanged()) {
       return !check.cached.isCurrent(old);
     }
-    boolean awaited =
-        commit.isAwaited() && !commit.isOfAnotherThread(check.cached) && !check.cached.abandoned;
-    if (awaited || check.cached.isCurrent(old) || !check.isWrite(old)) {
+    boolean lastWriterWins =
+        !commit.detectsConflicts()
+            && commit.isAwaited()
+            && !commit.isOfAnotherThread(check.cached)
+            && !check.cached.abandoned;
+    if (lastWriterWins || check.cached.isCurrent(old)) {
       return false;
     }
-    if (commit.isAwaited() || !users.isAwaited(check.cached)) {
+    boolean lost =
+        commit.detectsConflicts()
+            ? check.conflictsWith(old) && !check.cached.conflictReported
+            : check.isWrite(old);
+    if (lost && (commit.isAwaited() || !users.isAwaited(check.cached))) {
+      check.cached.conflictReported = true;
       coder.reportConflict(check.field);
     }
-    return true;
+    return lost || commit.detectsConflicts();
   }
 
   /** An equal value counts too, since the earlier write may itself have been left unconfirmed. */
@@ -232,7 +301,8 @@ public final class ChangeSet {
             && !users.isAwaited(check.cached));
   }
 
-  private List<Register> applyChecks(SessionState before, NodeEnvironment environment) {
+  private List<Register> applyChecks(
+      SessionState before, NodeEnvironment environment, long stampLimit) {
     List<Register> writes = new ArrayList<>();
     Stamp stamp = null;
     long size = -1;
@@ -246,7 +316,7 @@ public final class ChangeSet {
           coder.reportConflict(check.field);
           continue;
         }
-        stamp = stamp == null ? environment.nextStamp() : stamp;
+        stamp = stamp == null ? environment.nextStamp(before, stampLimit) : stamp;
         size = size < 0 ? before.size() : size;
         long oldSize = old == null ? 0 : old.size();
         Stamp own =
@@ -276,6 +346,9 @@ public final class ChangeSet {
       }
     }
     if (!writes.isEmpty()) {
+      if (commit.request() != null) {
+        commit.request().changed = true;
+      }
       references.renewOvertakenReferrers();
     }
     return writes;

@@ -11,8 +11,11 @@ import org.jspecify.annotations.Nullable;
  * Says what a commit is for, and selects the values to check. Its methods need the session lock.
  *
  * @param request null for a commit of what was changed outside requests
+ * @param detectsConflicts whether ownership is in force, so that no write may replace one that it
+ *     has not seen
  */
-public record Commit(@Nullable RequestValues request, CommitScope scope, Caller caller) {
+public record Commit(
+    @Nullable RequestValues request, CommitScope scope, Caller caller, boolean detectsConflicts) {
 
   /** Who commits, which decides on which thread the values' hooks may run. */
   public enum Caller {
@@ -29,9 +32,9 @@ public record Commit(@Nullable RequestValues request, CommitScope scope, Caller 
   List<DirtyCheck> select(
       Collection<CachedAttribute> entries, ValueUsers users, SessionState state) {
     List<DirtyCheck> checks = new ArrayList<>();
-    if (request == null) {
+    if (request == null || scope == CommitScope.LOGIN) {
       for (CachedAttribute cached : entries) {
-        if (cached.isCurrent(state.get(cached.field)) && isDueOutsideRequests(cached, users)) {
+        if (isWorthChecking(cached, state) && isDueOutsideRequests(cached, users)) {
           checks.add(new DirtyCheck(cached, state.get(cached.field), false));
         }
       }
@@ -52,7 +55,20 @@ public record Commit(@Nullable RequestValues request, CommitScope scope, Caller 
         addIfDue(checks, request, cached, state);
       }
     }
+    for (CachedAttribute cached : request.displaced) {
+      if (detectsConflicts
+          && !request.holds(cached)
+          && !cached.isCurrent(state.get(cached.field))) {
+        addIfDue(checks, request, cached, state);
+      }
+    }
     return checks;
+  }
+
+  /** A change to an outdated instance cannot be sent, but its loss must not be silent. */
+  private boolean isWorthChecking(CachedAttribute cached, SessionState state) {
+    return cached.isCurrent(state.get(cached.field))
+        || (detectsConflicts && !cached.conflictReported);
   }
 
   private void addIfDue(
@@ -68,7 +84,9 @@ public record Commit(@Nullable RequestValues request, CommitScope scope, Caller 
 
   /** Leaves out what a running request may have half changed. It will soon check that itself. */
   private boolean isDueOutsideRequests(CachedAttribute cached, ValueUsers users) {
-    if (scope == CommitScope.FINAL) {
+    if (scope == CommitScope.LOGIN) {
+      return cached.dirty && cached.field.kind() == Field.Kind.NOTE;
+    } else if (scope == CommitScope.FINAL) {
       return cached.isUnsent() || (cached.watched && cached.handOuts > 0);
     }
     if (!isAttribute(cached)) {
@@ -95,6 +113,11 @@ public record Commit(@Nullable RequestValues request, CommitScope scope, Caller 
   /** Whether nothing shows that the committing request itself has used the value. */
   boolean isOfAnotherThread(CachedAttribute cached) {
     return request != null && !request.anonymous && !request.owns(cached);
+  }
+
+  /** Whether a conflict over this value is the committing code's to hear of. */
+  boolean answersFor(CachedAttribute cached) {
+    return isAwaited() && !cached.abandoned && (request == null || request.dependsOn(cached));
   }
 
   /** Whether the code that commits will not do so again. */

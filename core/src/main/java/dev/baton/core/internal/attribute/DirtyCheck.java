@@ -148,6 +148,28 @@ final class DirtyCheck {
         || completesPassivation(old);
   }
 
+  /** Whether the value was changed here, although another node has written the field since. */
+  boolean conflictsWith(@Nullable Register current) {
+    if (cached.isCurrent(current) || isSuperseded()) {
+      return false;
+    } else if (cached.isReplacement()) {
+      byte[] read = cached.setOver == null ? null : cached.setOver.value();
+      return isSet() && !Arrays.equals(encoding.bytes, read);
+    }
+    return encoding.bytes != null
+        && !encoding.onlyTargetsChanged
+        && !Arrays.equals(encoding.baseline, cached.baseline);
+  }
+
+  /** Like {@link #isWrite}, before it is known what will be postponed. It errs towards true. */
+  boolean mayWrite(@Nullable Register old) {
+    return !isSuperseded()
+        && cached.isCurrent(old)
+        && encoding.failure != Failure.CONTENDED
+        && encoding.failure != Failure.IN_USE
+        && (encoding.passivated || isWrite(old));
+  }
+
   private boolean completesPassivation(@Nullable Register old) {
     return encoding.awaitedPassivation
         && encoding.passivated
@@ -215,6 +237,9 @@ final class DirtyCheck {
     if (patch != null && (written == null || failed || !patch.isFor(old))) {
       patch = null;
     }
+    if (written != null) {
+      cached.setOver = written;
+    }
     cached.lastApplied = sequence;
     cached.baseline = encoding.baseline;
     cached.ownPart = failed ? null : encoding.ownPart;
@@ -232,6 +257,7 @@ final class DirtyCheck {
       cached.dirty = false;
       cached.setOver = null;
       cached.abandoned = false;
+      cached.conditional = false;
       cached.replaced = false;
       cached.watched &= !encoding.local;
     }

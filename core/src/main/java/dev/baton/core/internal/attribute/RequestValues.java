@@ -1,18 +1,46 @@
 package dev.baton.core.internal.attribute;
 
+import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.ownership.ReadSet;
 import dev.baton.core.internal.state.Field;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** The values that one request has fetched or set. Guarded by the session lock. */
 public final class RequestValues {
+
+  /** A long request may see any number of instances, and checks the latest so many. */
+  private static final int MAX_DISPLACED = 16;
 
   /** What the request's own thread has used. */
   final Map<Field, CachedAttribute> own = new LinkedHashMap<>(4);
 
   /** What other threads have used meanwhile. They may be working for this request. */
   final Map<Field, CachedAttribute> unattributed = new LinkedHashMap<>(0);
+
+  /** Outdated instances that newer ones have displaced above. A change to one is a conflict. */
+  List<CachedAttribute> displaced = List.of();
+
+  final ReadSet reads = new ReadSet();
+
+  /** The thread that opened it anonymously. */
+  final @Nullable Thread opener;
+
+  /** The attribute over which the request is refused. None of its changes is sent from then on. */
+  @Nullable Field conflict;
+
+  /** What its commits fail with once it has been refused. */
+  @Nullable SessionUnavailableException refusal;
+
+  /** The confirmation of other commits that have carried values which it holds. */
+  @Nullable CompletableFuture<Void> sentByOthers;
+
+  /** Whether one of its commits has had something to write. */
+  volatile boolean changed;
 
   /** Whether uses never name this request, so that all of them may be its own. */
   boolean anonymous;
@@ -36,6 +64,46 @@ public final class RequestValues {
 
   RequestValues(boolean anonymous) {
     this.anonymous = anonymous;
+    this.opener = anonymous ? Thread.currentThread() : null;
+  }
+
+  /** Needs no lock. */
+  public boolean hasChanged() {
+    return changed;
+  }
+
+  public boolean isAnonymous() {
+    return anonymous;
+  }
+
+  public boolean wasOpenedByCurrentThread() {
+    return opener == Thread.currentThread();
+  }
+
+  void addOwn(CachedAttribute cached) {
+    keepIfDisplaced(own.put(cached.field, cached), cached);
+  }
+
+  void addUnattributed(CachedAttribute cached) {
+    CachedAttribute old = unattributed.put(cached.field, cached);
+    if (anonymous || spansThreads) {
+      keepIfDisplaced(old, cached);
+    }
+  }
+
+  private void keepIfDisplaced(@Nullable CachedAttribute old, CachedAttribute next) {
+    if (old != null && old != next && (old.watched || old.dirty) && !holds(old)) {
+      List<CachedAttribute> more = new ArrayList<>(displaced);
+      more.add(old);
+      displaced = more.subList(Math.max(0, more.size() - MAX_DISPLACED), more.size());
+    }
+  }
+
+  /** Returns a future that also covers those of its changes that other commits have sent. */
+  public CompletableFuture<Void> confirmationWith(CompletableFuture<Void> own) {
+    return sentByOthers == null || own.isCompletedExceptionally()
+        ? own
+        : CompletableFuture.allOf(sentByOthers, own);
   }
 
   /** Needs no lock. */
@@ -47,13 +115,23 @@ public final class RequestValues {
     return own.get(cached.field) == cached;
   }
 
+  /** Whether the request may have changed the field. */
+  boolean uses(Field field) {
+    return own.containsKey(field)
+        || ((anonymous || spansThreads) && unattributed.containsKey(field));
+  }
+
   boolean holds(CachedAttribute cached) {
     return owns(cached) || unattributed.get(cached.field) == cached;
   }
 
   /** Whether the response must wait for this value, and fail if it cannot be sent. */
   boolean dependsOn(CachedAttribute cached) {
-    return anonymous || spansThreads || owns(cached) || cached.field.kind() != Field.Kind.ATTRIBUTE;
+    return anonymous
+        || spansThreads
+        || owns(cached)
+        || displaced.contains(cached)
+        || cached.field.kind() != Field.Kind.ATTRIBUTE;
   }
 
   /** Returns the mutable instance that the request keeps, whatever other nodes have written. */

@@ -1,11 +1,13 @@
 package dev.baton.core.internal.attribute;
 
+import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.CodecException;
 import dev.baton.core.internal.codec.EncodedValue;
 import dev.baton.core.internal.codec.graph.EncodingTrace;
 import dev.baton.core.internal.codec.io.AttributeValues;
 import dev.baton.core.internal.concurrent.HookRunner;
+import dev.baton.core.internal.concurrent.LockAttributes;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.stats.Counter;
@@ -213,9 +215,21 @@ public final class ValueCoder {
   void reportConflict(Field field) {
     counters.increment(Counter.CONFLICTS);
     report(
-        "%s was changed in place after another node had written it. The other node's value is kept."
+        "%s was changed here after another node had written it. The other node's value is kept."
             .formatted(describe(field)),
         "the change was made after the response had been sent, or outside a request");
+  }
+
+  /** Counts and logs a change that is refused, and returns the exception for its author. */
+  SessionUnavailableException refuseChange(Field field) {
+    counters.increment(Counter.REFUSED_CHANGES);
+    counters.increment(Counter.UNAVAILABLE);
+    String message =
+        "%s was changed by another node after it had been read here".formatted(describe(field));
+    report(
+        message + ". The other node's value is kept, and the change here is refused.",
+        "the code that read it did not own the session: it was asynchronous, ran for longer than sessionLockWait, or was on a route that usually changes nothing");
+    return new SessionUnavailableException(message);
   }
 
   private String describe(Field field) {

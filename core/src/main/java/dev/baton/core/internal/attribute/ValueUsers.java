@@ -1,13 +1,15 @@
 package dev.baton.core.internal.attribute;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.baton.core.internal.concurrent.Threads;
 import dev.baton.core.internal.replica.Replica;
 import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.Register;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -30,18 +32,23 @@ public final class ValueUsers {
     this.replica = replica;
   }
 
-  RequestValues open(boolean anonymous, Collection<CachedAttribute> cachedValues) {
+  RequestValues open(
+      boolean anonymous,
+      Collection<CachedAttribute> cachedValues,
+      Predicate<CachedAttribute> inherited) {
     RequestValues opened = new RequestValues(anonymous);
     synchronized (replica) {
       if (anonymous) {
         // Anonymous requests cannot be told apart when they end, so each must stand for the others.
         for (RequestValues other : requests) {
           if (other.anonymous) {
-            opened.unattributed.putAll(other.unattributed);
+            other.unattributed.values().stream()
+                .filter(inherited)
+                .forEach(cached -> opened.unattributed.put(cached.field, cached));
           }
         }
         for (CachedAttribute cached : cachedValues) {
-          if (cached.dirty && !anyRequest(other -> other.owns(cached))) {
+          if (cached.dirty && inherited.test(cached) && !anyRequest(other -> other.owns(cached))) {
             opened.unattributed.put(cached.field, cached);
           }
         }
@@ -94,7 +101,7 @@ public final class ValueUsers {
     }
   }
 
-  public void close(RequestValues request) {
+  void close(RequestValues request) {
     synchronized (replica) {
       markReturned(request);
       requests.remove(request);
@@ -109,9 +116,9 @@ public final class ValueUsers {
         (user == null ? requests : List.of(user)).forEach(request -> request.hasNewSets = true);
       }
       if (user != null) {
-        user.own.put(cached.field, cached);
+        user.addOwn(cached);
       } else {
-        requests.forEach(request -> request.unattributed.put(cached.field, cached));
+        requests.forEach(request -> request.addUnattributed(cached));
       }
     }
   }
@@ -144,6 +151,59 @@ public final class ValueUsers {
         request.unattributed.replace(cached.field, cached);
       }
     }
+  }
+
+  /** Returns the requests that a thread which names none may be working for. */
+  List<RequestValues> possibleRequests() {
+    synchronized (replica) {
+      List<RequestValues> opened =
+          requests.stream()
+              .filter(request -> request.anonymous && request.wasOpenedByCurrentThread())
+              .toList();
+      return !opened.isEmpty()
+          ? opened
+          : requests.stream().filter(request -> request.anonymous || request.spansThreads).toList();
+    }
+  }
+
+  /** Returns the entry of an instance that some thread has used during an open request. */
+  @SuppressWarnings("ReferenceEquality")
+  @Nullable CachedAttribute entryOf(Field field, Object value) {
+    synchronized (replica) {
+      for (RequestValues request : requests) {
+        List<@Nullable CachedAttribute> held = new ArrayList<>(request.displaced);
+        held.add(request.own.get(field));
+        held.add(request.unattributed.get(field));
+        for (CachedAttribute cached : held) {
+          if (cached != null && cached.field.equals(field) && cached.value == value) {
+            return cached;
+          }
+        }
+      }
+      return null;
+    }
+  }
+
+  /** A write may carry changes of the other requests that use its values. They share its fate. */
+  public void sent(
+      List<Register> registers,
+      CompletableFuture<Void> confirmation,
+      @Nullable RequestValues sender) {
+    synchronized (replica) {
+      for (RequestValues request : requests) {
+        if (request != sender && registers.stream().map(Register::field).anyMatch(request::uses)) {
+          CompletableFuture<Void> earlier = request.sentByOthers;
+          boolean confirmed =
+              earlier == null || (earlier.isDone() && !earlier.isCompletedExceptionally());
+          request.sentByOthers =
+              confirmed ? confirmation : CompletableFuture.allOf(earlier, confirmation);
+        }
+      }
+    }
+  }
+
+  boolean isHeldByAnother(CachedAttribute cached, @Nullable RequestValues user) {
+    return anyRequest(request -> request != user && request.holds(cached));
   }
 
   /** Whether a request holds the value, even one that only has its last check left. */
@@ -211,16 +271,6 @@ public final class ValueUsers {
   }
 
   private boolean await(BooleanSupplier condition) {
-    synchronized (replica) {
-      long end = System.nanoTime() + WAIT_LIMIT.toNanos();
-      try {
-        while (!condition.getAsBoolean() && end - System.nanoTime() > 0) {
-          TimeUnit.NANOSECONDS.timedWait(replica, end - System.nanoTime());
-        }
-      } catch (InterruptedException e) {
-        Thread.currentThread().interrupt();
-      }
-      return condition.getAsBoolean();
-    }
+    return Threads.await(replica, condition, WAIT_LIMIT);
   }
 }

@@ -2,10 +2,30 @@ package dev.baton.core.internal.concurrent;
 
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadInfo;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 
-/** Recognizes a deadlock before the current thread completes it. */
+/** Keeps threads from waiting for each other without end. */
 public final class Threads {
   private Threads() {}
+
+  /**
+   * Waits on a monitor until a condition holds or the limit has passed, and returns the condition.
+   */
+  public static boolean await(Object monitor, BooleanSupplier condition, Duration limit) {
+    synchronized (monitor) {
+      long end = System.nanoTime() + limit.toNanos();
+      try {
+        while (!condition.getAsBoolean() && end - System.nanoTime() > 0) {
+          TimeUnit.NANOSECONDS.timedWait(monitor, end - System.nanoTime());
+        }
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+      }
+      return condition.getAsBoolean();
+    }
+  }
 
   /** Whether the other thread waits for a monitor or lock that the current thread holds. */
   public static boolean waitsForCurrentThread(Thread other) {

@@ -4,11 +4,12 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.baton.core.DeltaSession;
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.attribute.AttributeCache;
-import dev.baton.core.internal.attribute.Commit;
 import dev.baton.core.internal.attribute.Commit.Caller;
 import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.attribute.ValueCoder;
 import dev.baton.core.internal.concurrent.Futures;
+import dev.baton.core.internal.ownership.Ownership;
+import dev.baton.core.internal.ownership.OwnershipCoordinator;
 import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.replica.Replica;
 import dev.baton.core.internal.replica.Replica.Phase;
@@ -75,13 +76,16 @@ public final class LiveSession implements DeltaSession, Replica.Attachment {
       Merger merger,
       AccessBatcher accesses,
       EventDispatcher dispatcher,
-      BackgroundChangeDetector background) {
+      BackgroundChangeDetector background,
+      OwnershipCoordinator coordinator) {
     this.replica = replica;
     this.environment = environment;
     this.merger = merger;
     this.passivation =
         new Passivation(this, replica, environment, coder, replicator, writer, dispatcher);
-    AttributeCache cache = new AttributeCache(replica, this::state, coder, passivation);
+    AttributeCache cache =
+        new AttributeCache(
+            replica, this::state, coder, passivation, environment, replicator::isOwnershipInForce);
     this.committer =
         new SessionCommitter(
             this,
@@ -92,12 +96,17 @@ public final class LiveSession implements DeltaSession, Replica.Attachment {
             writer,
             accesses,
             dispatcher,
-            background);
+            background,
+            coordinator);
     this.fields = new SessionFields(this, replica, cache, coder, null);
   }
 
   public SessionFields fields() {
     return fields;
+  }
+
+  public Ownership ownership() {
+    return committer.ownership();
   }
 
   /** Returns the replica's live session, if it has one. */
@@ -159,7 +168,7 @@ public final class LiveSession implements DeltaSession, Replica.Attachment {
    */
   public CompletableFuture<Void> commit(CommitScope scope) {
     Caller caller = scope == CommitScope.SET ? Caller.APPLICATION : Caller.BACKGROUND;
-    return committer.commit(new Commit(null, scope, caller));
+    return committer.commit(null, scope, caller);
   }
 
   /** Schedules background dirty checks of a value that was fetched or set. */
@@ -175,10 +184,16 @@ public final class LiveSession implements DeltaSession, Replica.Attachment {
   /**
    * Moves the session to a new id, and ends the old one. The next commit waits for that.
    *
-   * @throws SessionUnavailableException if too few nodes could hold the change
+   * @throws SessionUnavailableException if too few nodes could hold the change, or this node cannot
+   *     get ownership
    */
   public void changeId(String newId) {
-    committer.changeId(newId);
+    Futures.await(changeIdAsync(newId));
+  }
+
+  /** The same without blocking. It completes once this node, as the owner, has changed the id. */
+  public CompletableFuture<Void> changeIdAsync(String newId) {
+    return committer.changeId(newId);
   }
 
   /**

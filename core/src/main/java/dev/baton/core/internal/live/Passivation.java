@@ -5,9 +5,11 @@ import dev.baton.core.internal.attribute.ActivationCallbacks;
 import dev.baton.core.internal.attribute.AttributeCache;
 import dev.baton.core.internal.attribute.ValueCoder;
 import dev.baton.core.internal.codec.io.AttributeValues;
+import dev.baton.core.internal.concurrent.Threads;
 import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.replica.Replica;
 import dev.baton.core.internal.replica.Replicator;
+import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
@@ -17,7 +19,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -123,7 +124,7 @@ final class Passivation implements ActivationCallbacks {
         Register next =
             Register.replacing(old, old.field(), environment.justAbove(old.stamp()), bytes)
                 .withCause(Register.Cause.CHANGED_IN_PLACE, old.bindingListener());
-        writer.write(replica, List.of(next), List.of());
+        writer.write(replica, List.of(next), List.of(), ClusterMessage.Delta.NO_TERM);
       }
     }
   }
@@ -131,17 +132,15 @@ final class Passivation implements ActivationCallbacks {
   /** Makes a request wait, so that it sees what the values store as they are passivated. */
   void awaitCallbacks() {
     synchronized (replica) {
-      if (passivating == null || passivating == Thread.currentThread()) {
-        return;
+      if (passivating != null && passivating != Thread.currentThread()) {
+        Threads.await(replica, this::hasPassivated, WAIT_LIMIT);
       }
-      long end = System.nanoTime() + WAIT_LIMIT.toNanos();
-      try {
-        while (passivating != null && end - System.nanoTime() > 0) {
-          TimeUnit.NANOSECONDS.timedWait(replica, end - System.nanoTime());
-        }
-      } catch (InterruptedException e) {
-        Thread.currentThread().interrupt();
-      }
+    }
+  }
+
+  private boolean hasPassivated() {
+    synchronized (replica) {
+      return passivating == null;
     }
   }
 }

@@ -1,26 +1,35 @@
 package dev.baton.core.internal.live;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.attribute.AttributeCache;
 import dev.baton.core.internal.attribute.ChangeSet;
 import dev.baton.core.internal.attribute.Commit;
 import dev.baton.core.internal.attribute.Commit.Caller;
 import dev.baton.core.internal.attribute.CommitScope;
+import dev.baton.core.internal.attribute.RequestValues;
 import dev.baton.core.internal.live.BackgroundChangeDetector.Progress;
+import dev.baton.core.internal.ownership.Claim;
+import dev.baton.core.internal.ownership.KeptValues;
+import dev.baton.core.internal.ownership.Ownership;
+import dev.baton.core.internal.ownership.OwnershipCoordinator;
 import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.replica.Replica;
 import dev.baton.core.internal.replica.Replicator;
+import dev.baton.core.internal.state.ClusterMessage.Delta;
 import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.SessionIds;
 import dev.baton.core.internal.update.AccessBatcher;
 import dev.baton.core.internal.update.LocalWriter;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.LongFunction;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Tracks who is using one live session, and publishes what they change. */
-final class SessionCommitter {
+final class SessionCommitter implements KeptValues {
 
   private static final CompletableFuture<Void> DONE = CompletableFuture.completedFuture(null);
 
@@ -36,9 +45,10 @@ final class SessionCommitter {
   private final AccessBatcher accesses;
   private final EventDispatcher dispatcher;
   private final BackgroundChangeDetector background;
+  private final Ownership ownership;
 
-  /** Oldest first. Changed under the session lock, and read without it. */
-  private final List<SessionHandle> handles = new CopyOnWriteArrayList<>();
+  /** Oldest first. Replaced under the session lock, and read without it. */
+  private volatile List<SessionHandle> handles = List.of();
 
   /** The start or end of the last request on this node. */
   private volatile long servedMillis = Long.MIN_VALUE;
@@ -58,8 +68,7 @@ final class SessionCommitter {
   @GuardedBy("replica")
   private boolean rejected;
 
-  @GuardedBy("replica")
-  private boolean loggingOut;
+  private volatile boolean loggingOut;
 
   SessionCommitter(
       LiveSession session,
@@ -70,7 +79,8 @@ final class SessionCommitter {
       LocalWriter writer,
       AccessBatcher accesses,
       EventDispatcher dispatcher,
-      BackgroundChangeDetector background) {
+      BackgroundChangeDetector background,
+      OwnershipCoordinator coordinator) {
     this.session = session;
     this.replica = replica;
     this.cache = cache;
@@ -80,6 +90,11 @@ final class SessionCommitter {
     this.accesses = accesses;
     this.dispatcher = dispatcher;
     this.background = background;
+    this.ownership = coordinator.create(replica, this);
+  }
+
+  Ownership ownership() {
+    return ownership;
   }
 
   boolean inUse() {
@@ -95,8 +110,9 @@ final class SessionCommitter {
   }
 
   boolean preventsExpiry() {
-    for (SessionHandle handle : handles) {
-      if (handle.preventsExpiry()) {
+    List<SessionHandle> open = handles;
+    for (int i = 0; i < open.size(); i++) {
+      if (open.get(i).preventsExpiry()) {
         return true;
       }
     }
@@ -105,7 +121,7 @@ final class SessionCommitter {
 
   boolean isIdle() {
     synchronized (replica) {
-      return !inUse() && !usedInBackground && !cache.hasUnsentValues();
+      return !inUse() && !usedInBackground && !cache.hasUnsentValues() && !ownership.isContended();
     }
   }
 
@@ -113,8 +129,11 @@ final class SessionCommitter {
     synchronized (replica) {
       session.swapInIfDetached();
       SessionHandle handle =
-          new SessionHandle(session, cache.openRequest(anonymous), cache.users(), anonymous);
-      handles.add(handle);
+          new SessionHandle(session, cache.openRequest(anonymous), cache.users());
+      handles =
+          handles.isEmpty()
+              ? List.of(handle)
+              : Stream.concat(handles.stream(), Stream.of(handle)).toList();
       recordAccess();
       // A long request must not pass an old failure on to all that start while it runs.
       if (confirmation.isCompletedExceptionally() && replicator.hasEnoughCopies()) {
@@ -124,8 +143,14 @@ final class SessionCommitter {
     }
   }
 
+  /** Prefers this thread's own handle, so that a refusal reaches the request that caused it. */
   @Nullable SessionHandle beginClosing() {
     synchronized (replica) {
+      for (SessionHandle handle : handles) {
+        if (handle.values().wasOpenedByCurrentThread() && handle.beginClosing()) {
+          return handle;
+        }
+      }
       for (SessionHandle handle : handles) {
         if (handle.beginClosing()) {
           return handle;
@@ -135,13 +160,26 @@ final class SessionCommitter {
     }
   }
 
+  /** A claim that was granted to a closed handle would never be released. */
+  CompletableFuture<Boolean> acquire(SessionHandle handle, Claim claim) {
+    synchronized (replica) {
+      return isOpen(handle) && !session.hasEnded()
+          ? ownership.acquire(claim)
+          : CompletableFuture.completedFuture(false);
+    }
+  }
+
   void close(SessionHandle handle) {
     synchronized (replica) {
       if (handles.contains(handle)) {
         // First, so that the session never looks both unused and idle.
         recordAccess();
-        handles.remove(handle);
-        cache.users().close(handle.values());
+        handles =
+            handles.size() == 1
+                ? List.of()
+                : handles.stream().filter(other -> other != handle).toList();
+        cache.closeRequest(handle.values());
+        handle.yieldOwnership();
         cleanUpIfUnused();
         if (!session.hasEnded() && cache.hasUnsentValues()) {
           background.watch(this);
@@ -191,7 +229,7 @@ final class SessionCommitter {
   /** The progress is taken under the session lock, so that no new use comes in between. */
   @SuppressWarnings("FutureReturnValueIgnored")
   void checkInBackground(Supplier<Progress> advance) {
-    commit(new Commit(null, CommitScope.ALL, Caller.BACKGROUND));
+    commit(null, CommitScope.ALL, Caller.BACKGROUND);
     synchronized (replica) {
       Progress progress = advance.get();
       if (progress != Progress.IN_USE) {
@@ -209,54 +247,164 @@ final class SessionCommitter {
   }
 
   void loggingOut() {
-    synchronized (replica) {
-      loggingOut = true;
-    }
+    loggingOut = true;
   }
 
-  CompletableFuture<Void> commit(Commit commit) {
+  @Override
+  public boolean hasKeptValues() {
+    return cache.hasKeptValues();
+  }
+
+  @Override
+  @SuppressWarnings("FutureReturnValueIgnored")
+  public void commitKeptValues() {
+    commit(null, CommitScope.KEPT, Caller.BACKGROUND);
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored")
+  CompletableFuture<Void> commit(
+      @Nullable RequestValues request, CommitScope scope, Caller caller) {
+    boolean owned = replicator.isOwnershipInForce();
+    if (owned && loggingOut) {
+      // A logout needs no ownership, and must not be refused along with other changes.
+      commit(new Commit(null, CommitScope.LOGIN, Caller.APPLICATION, false));
+      loggingOut = false;
+    }
+    return commit(new Commit(request, scope, caller, owned));
+  }
+
+  private CompletableFuture<Void> commit(Commit commit) {
     ChangeSet changes;
     synchronized (replica) {
       changes = session.hasEnded() ? null : cache.beginCommit(commit);
       if (changes == null) {
-        return confirmation;
+        return confirmationFor(commit);
       }
     }
     ChangeSet.Encoded encoded = changes.encode(!replicator.isAlone());
     synchronized (replica) {
-      // A session that was swapped out during a background check has no values left to check.
-      if (session.hasEnded()
-          || (commit.caller() == Caller.BACKGROUND && replica.swapped() != null)) {
-        return confirmation;
+      CompletableFuture<Void> outcome = finishUnlessDue(commit, encoded);
+      if (outcome != null) {
+        return outcome;
+      } else if (!commit.detectsConflicts()
+          || !encoded.mayWrite()
+          || !replicator.hasEnoughCopies()) {
+        return write(commit, encoded, Long.MAX_VALUE, Delta.NO_TERM);
       }
-      session.swapInIfDetached();
-      boolean concurrent = handles.size() > 1 || usedInBackground;
-      ChangeSet.Writes writes =
-          encoded.apply(environment, concurrent, loggingOut || replicator.hasEnoughCopies());
-      if (writes == null) {
-        rejected = true;
-        return CompletableFuture.failedFuture(writer.tooFewCopies());
-      }
-      if (!writes.registers().isEmpty()) {
-        confirmation = writer.write(replica, writes.registers(), writes.patches());
-        loggingOut = false;
-      }
-      if (commit.request() == null && cache.hasUnsentValues()) {
-        background.watchIfAbsent(this);
-      }
-      if (!writes.complete()) {
-        return CompletableFuture.failedFuture(
-            writer.unavailable(
-                "A value of %s could not be encoded just now: memory is short, or another thread keeps changing it"));
-      }
-      return confirmation;
+      long limit = ownership.stampLimit();
+      return limit != Ownership.NOT_WRITABLE
+          ? write(commit, encoded, limit, ownership.term())
+          : asOwner(granted -> writeAsOwner(commit, encoded, granted));
     }
   }
 
-  void changeId(String newId) {
+  /** Returns the commit's outcome if it has nothing left to write to, or is refused. */
+  @GuardedBy("replica")
+  private @Nullable CompletableFuture<Void> finishUnlessDue(
+      Commit commit, ChangeSet.Encoded encoded) {
+    // A session that was swapped out during a background check has no values left to check.
+    if (session.hasEnded() || (commit.caller() == Caller.BACKGROUND && replica.swapped() != null)) {
+      return confirmation;
+    }
+    session.swapInIfDetached();
+    SessionUnavailableException refusal =
+        commit.detectsConflicts() ? encoded.refuseIfInConflict() : null;
+    return refusal == null ? null : CompletableFuture.failedFuture(refusal);
+  }
+
+  /** Runs a step that needs ownership as soon as this node has it, or has given up. */
+  private CompletableFuture<Void> asOwner(LongFunction<CompletableFuture<Void>> step) {
+    CompletableFuture<Long> granted = new CompletableFuture<>();
+    // Composed first, so that the step runs under the session lock, before any handover.
+    CompletableFuture<Void> outcome = granted.thenCompose(step::apply);
+    ownership.whenWritable(granted::complete);
+    return outcome;
+  }
+
+  private CompletableFuture<Void> writeAsOwner(
+      Commit commit, ChangeSet.Encoded encoded, long limit) {
+    synchronized (replica) {
+      CompletableFuture<Void> outcome = finishUnlessDue(commit, encoded);
+      if (outcome != null) {
+        return outcome;
+      } else if (limit != Ownership.NOT_WRITABLE) {
+        return write(commit, encoded, limit, ownership.term());
+      } else if (!replicator.isOwnershipInForce() || !replicator.hasEnoughCopies()) {
+        return write(commit, encoded, Long.MAX_VALUE, Delta.NO_TERM);
+      }
+      if (commit.caller() != Caller.BACKGROUND) {
+        encoded.discard();
+      }
+      return CompletableFuture.failedFuture(notOwner());
+    }
+  }
+
+  @GuardedBy("replica")
+  private CompletableFuture<Void> write(
+      Commit commit, ChangeSet.Encoded encoded, long stampLimit, long term) {
+    boolean concurrent = handles.size() > 1 || usedInBackground;
+    ChangeSet.Writes writes =
+        encoded.apply(
+            environment, concurrent, loggingOut || replicator.hasEnoughCopies(), stampLimit);
+    if (writes == null) {
+      rejected = true;
+      return CompletableFuture.failedFuture(writer.tooFewCopies());
+    }
+    if (!writes.registers().isEmpty()) {
+      confirmation = writer.write(replica, writes.registers(), writes.patches(), term);
+      ownership.written(confirmation);
+      loggingOut = false;
+      if (commit.detectsConflicts()) {
+        cache.users().sent(writes.registers(), confirmation, commit.request());
+      }
+    }
+    if (commit.request() == null && cache.hasUnsentValues()) {
+      background.watchIfAbsent(this);
+    }
+    if (!writes.complete()) {
+      return CompletableFuture.failedFuture(
+          writer.unavailable(
+              "A value of %s could not be encoded just now: memory is short, or another thread keeps changing it"));
+    }
+    return confirmationFor(commit);
+  }
+
+  @GuardedBy("replica")
+  private CompletableFuture<Void> confirmationFor(Commit commit) {
+    RequestValues request = commit.request();
+    return request == null ? confirmation : request.confirmationWith(confirmation);
+  }
+
+  private SessionUnavailableException notOwner() {
+    return writer.unavailable("This node could not take ownership of a session of %s in time");
+  }
+
+  /** The new id carries the whole state, which only the owner is sure to have. */
+  CompletableFuture<Void> changeId(String newId) {
+    SessionIds.check(newId);
     synchronized (replica) {
       session.checkValid().swapInIfDetached();
+      if (!replicator.isOwnershipInForce()
+          || !replicator.hasEnoughCopies()
+          || ownership.stampLimit() != Ownership.NOT_WRITABLE) {
+        return rename(newId);
+      }
+      return asOwner(
+          limit ->
+              limit == Ownership.NOT_WRITABLE
+                      && replicator.isOwnershipInForce()
+                      && !session.hasEnded()
+                  ? CompletableFuture.failedFuture(notOwner())
+                  : rename(newId));
+    }
+  }
+
+  private CompletableFuture<Void> rename(String newId) {
+    synchronized (replica) {
+      session.checkValid();
       confirmation = writer.rename(replica, newId);
+      ownership.written(confirmation);
+      return DONE;
     }
   }
 

@@ -1,10 +1,10 @@
 package dev.baton.core.internal.live;
 
-import dev.baton.core.internal.attribute.Commit;
 import dev.baton.core.internal.attribute.Commit.Caller;
 import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.attribute.RequestValues;
 import dev.baton.core.internal.attribute.ValueUsers;
+import dev.baton.core.internal.ownership.Claim;
 import dev.baton.core.internal.state.ClusterMessage;
 import java.util.concurrent.CompletableFuture;
 
@@ -23,18 +23,18 @@ public final class SessionHandle implements AutoCloseable {
   private final ValueUsers users;
   private final SessionFields fields;
 
+  private final Claim claim = new Claim();
+
   // Written under the session lock.
-  private volatile boolean anonymous;
   private volatile boolean closing;
 
   private volatile boolean preventsExpiry = true;
 
-  SessionHandle(LiveSession session, RequestValues values, ValueUsers users, boolean anonymous) {
+  SessionHandle(LiveSession session, RequestValues values, ValueUsers users) {
     this.session = session;
     this.values = values;
     this.users = users;
     this.fields = session.fields().usedBy(values);
-    this.anonymous = anonymous;
   }
 
   public LiveSession session() {
@@ -49,13 +49,38 @@ public final class SessionHandle implements AutoCloseable {
   }
 
   /**
+   * Takes ownership of the session, which keeps other nodes' owning requests waiting until this one
+   * has ended or yielded. A request without ownership takes it when it has something to write.
+   *
+   * @return completes in bounded time; with false if the request must run without ownership
+   */
+  public CompletableFuture<Boolean> acquire() {
+    return session.committer().acquire(this, claim);
+  }
+
+  public boolean isOwning() {
+    return session.ownership().isHeld(claim);
+  }
+
+  /** Lets other nodes have the session at once, as when the request is parked. */
+  public void yieldOwnership() {
+    session.ownership().release(claim);
+  }
+
+  /** Whether the request has changed the session, or has tried to. */
+  public boolean hasChanged() {
+    return values.hasChanged();
+  }
+
+  /**
    * Publishes the request's changes as one {@link ClusterMessage}. Call it once the application has
    * returned, because it runs the values' hooks on this thread.
    *
-   * @return completes once all changes so far may be confirmed to the client
+   * @return completes once all changes so far may be confirmed to the client. It fails, and none of
+   *     them is written, if one was made to a version that another node has replaced
    */
   public CompletableFuture<Void> commit(CommitScope scope) {
-    return session.committer().commit(new Commit(values, scope, Caller.FINISHED_REQUEST));
+    return session.committer().commit(values, scope, Caller.FINISHED_REQUEST);
   }
 
   /**
@@ -63,7 +88,7 @@ public final class SessionHandle implements AutoCloseable {
    * time is left for a later commit.
    */
   public CompletableFuture<Void> commitWhileRunning(CommitScope scope) {
-    return session.committer().commit(new Commit(values, scope, Caller.APPLICATION));
+    return session.committer().commit(values, scope, Caller.APPLICATION);
   }
 
   /** Whether anything was set since the last commit. It is cheap enough to ask at every write. */
@@ -73,7 +98,6 @@ public final class SessionHandle implements AutoCloseable {
 
   /** Gives an anonymous handle to the request that turns out to have opened it. */
   public void identify() {
-    anonymous = false;
     users.identify(values);
   }
 
@@ -121,7 +145,7 @@ public final class SessionHandle implements AutoCloseable {
 
   /** Reserves an anonymous handle for the one caller that will close it. */
   boolean beginClosing() {
-    boolean available = anonymous && !closing;
+    boolean available = values.isAnonymous() && !closing;
     closing |= available;
     return available;
   }

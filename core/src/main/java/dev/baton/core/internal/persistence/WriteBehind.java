@@ -79,6 +79,10 @@ final class WriteBehind {
   }
 
   void changed(Replica replica, SessionState before) {
+    // A record needs no current owner. A swap, which needs the whole state, verifies it first.
+    if (replica.state().differsOnlyInOwner(before)) {
+      return;
+    }
     replica.markUnsaved();
     if (!replica.isStored() && policy.usesStore() && endsLogin(before, replica.state())) {
       // Another node's store may have the login.

@@ -1,5 +1,6 @@
 package dev.baton.core.internal.replica;
 
+import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Stamp;
 import dev.baton.core.internal.time.ClusterClock;
 import dev.baton.core.internal.time.Ticker;
@@ -33,6 +34,16 @@ public record NodeEnvironment(
 
   public Stamp nextStamp() {
     return new Stamp(clock.next(), nodeId);
+  }
+
+  /**
+   * Returns the latest stamp within a limit, unless only a later one would beat all of a state's.
+   */
+  public Stamp nextStamp(SessionState state, long limit) {
+    Stamp present = nextStamp();
+    return present.time() <= limit
+        ? present
+        : justAbove(new Stamp(Math.max(limit - 1, state.latestTime()), nodeId));
   }
 
   /** Returns a stamp that beats this one, but loses to any that was issued after it. */

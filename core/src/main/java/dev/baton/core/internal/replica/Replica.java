@@ -221,7 +221,7 @@ public final class Replica {
 
   public boolean isOverdue(long nowMillis) {
     long timeout = timeoutMillis();
-    return timeout > 0 && nowMillis - lastAccess(nowMillis) >= timeout;
+    return timeout > 0 && nowMillis - accessedMillis >= timeout && !isKeptAlive();
   }
 
   // Staleness.

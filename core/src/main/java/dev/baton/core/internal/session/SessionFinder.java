@@ -4,14 +4,15 @@ import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.concurrent.Futures;
 import dev.baton.core.internal.live.LiveSession;
 import dev.baton.core.internal.live.LiveSessions;
+import dev.baton.core.internal.ownership.Verification;
 import dev.baton.core.internal.persistence.PersistenceManager;
+import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.replica.Replica;
 import dev.baton.core.internal.replica.Replica.Phase;
 import dev.baton.core.internal.replica.ReplicaTable;
 import dev.baton.core.internal.replica.Replicator;
 import dev.baton.core.internal.replica.SwappedSession;
 import dev.baton.core.internal.state.SessionIds;
-import dev.baton.core.internal.time.Ticker;
 import dev.baton.core.internal.update.Expiry;
 import java.io.IOException;
 import java.util.List;
@@ -31,10 +32,16 @@ public final class SessionFinder {
    *
    * @param startedMillis when it began: a session that was idle at that time has expired
    * @param complete whether every peer that may know more has answered
+   * @param verification null if there was no fetch of this one session
    */
-  public record FetchResult(long startedMillis, boolean complete) {}
+  public record FetchResult(
+      long startedMillis, boolean complete, @Nullable Verification verification) {
+    public FetchResult(long startedMillis, boolean complete) {
+      this(startedMillis, complete, null);
+    }
+  }
 
-  private final Ticker ticker;
+  private final NodeEnvironment environment;
   private final ReplicaTable table;
   private final Replicator replicator;
   private final Expiry expiry;
@@ -43,14 +50,14 @@ public final class SessionFinder {
   private final Function<String, SessionUnavailableException> unavailable;
 
   SessionFinder(
-      Ticker ticker,
+      NodeEnvironment environment,
       ReplicaTable table,
       Replicator replicator,
       Expiry expiry,
       LiveSessions liveSessions,
       PersistenceManager persistence,
       Function<String, SessionUnavailableException> unavailable) {
-    this.ticker = ticker;
+    this.environment = environment;
     this.table = table;
     this.replicator = replicator;
     this.expiry = expiry;
@@ -71,7 +78,7 @@ public final class SessionFinder {
   /** The first step of {@link #find(String)}. It may read the store. */
   public CompletableFuture<FetchResult> fetchIfStale(String id) {
     // The time is read first: if the node is in sync now, it has all that was confirmed by then.
-    long now = ticker.millis();
+    long now = environment.now();
     boolean inSync = replicator.isInSync();
     Replica replica = table.get(id);
     // Swapping in may show that the session is stale.
@@ -84,9 +91,16 @@ public final class SessionFinder {
     } else {
       current = inSync && replica.phase() == Phase.TOMBSTONE;
     }
-    return current
-        ? CompletableFuture.completedFuture(new FetchResult(now, true))
-        : fetch(List.of(id));
+    if (current) {
+      return CompletableFuture.completedFuture(new FetchResult(now, true));
+    }
+    return replica == null
+        ? fetch(List.of(id))
+        : Verification.fetch(
+            replica,
+            environment,
+            replicator,
+            (fetch, complete) -> new FetchResult(now, complete, fetch));
   }
 
   private boolean swapInIfLive(Replica replica, long now) {
@@ -99,7 +113,7 @@ public final class SessionFinder {
 
   /** Merges what the peers hold of these sessions. */
   public CompletableFuture<FetchResult> fetch(List<String> ids) {
-    long now = ticker.millis();
+    long now = environment.now();
     return replicator.fetch(ids).thenApply(complete -> new FetchResult(now, complete));
   }
 
@@ -111,6 +125,9 @@ public final class SessionFinder {
       expiry.expire(List.of(id), fetch.startedMillis);
     }
     LiveSession session = overdue && !fetch.complete ? null : peek(id);
+    if (session != null && fetch.verification != null) {
+      session.ownership().verified(fetch.verification);
+    }
     if (session != null || (replica != null && replica.state().isTombstone())) {
       return session;
     } else if (!fetch.complete) {

@@ -14,6 +14,7 @@ import dev.baton.core.internal.live.OpenConnections;
 import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.live.SessionObserver;
 import dev.baton.core.internal.live.SwappedSessionEnds;
+import dev.baton.core.internal.ownership.OwnershipCoordinator;
 import dev.baton.core.internal.persistence.PersistenceManager;
 import dev.baton.core.internal.persistence.StoreWorker;
 import dev.baton.core.internal.replica.NodeEnvironment;
@@ -34,7 +35,9 @@ import dev.baton.core.internal.update.LocalWriter;
 import dev.baton.core.internal.update.Merger;
 import dev.baton.core.internal.update.TombstoneCollector;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Predicate;
@@ -61,6 +64,8 @@ public final class SessionManager implements DeltaManager {
   private final OpenConnections connections;
   private final HookRunner hooks;
   private final LiveSessions liveSessions;
+  private final OwnershipCoordinator ownership;
+  private final OwnershipMessages ownershipMessages;
   private final Merger merger;
   private final Expiry expiry;
   private final PersistenceManager persistence;
@@ -96,8 +101,10 @@ public final class SessionManager implements DeltaManager {
     dispatcher = new EventDispatcher(name, observer, events, counters);
     background = new BackgroundChangeDetector(ticker);
     connections = new OpenConnections(ticker);
+    ownership = new OwnershipCoordinator(environment, replicator, writer, counters, events);
     SwappedSessionEnds swappedEnds = new SwappedSessionEnds(dispatcher);
     liveSessions = new LiveSessions(this::newLiveSession, observer, dispatcher, swappedEnds);
+    ownershipMessages = new OwnershipMessages(table, liveSessions);
     TombstoneCollector collector = new TombstoneCollector(environment, table, replicator);
     merger = new Merger(environment, table, replicator, collector, liveSessions, counters);
     expiry =
@@ -121,14 +128,23 @@ public final class SessionManager implements DeltaManager {
                     counters));
     finder =
         new SessionFinder(
-            ticker, table, replicator, expiry, liveSessions, persistence, writer::unavailable);
+            environment, table, replicator, expiry, liveSessions, persistence, writer::unavailable);
     digestIndex = new DigestIndex(ticker, table, persistence);
-    queries = new SessionQueries(name, table, coder, persistence);
+    queries = new SessionQueries(name, environment.nodeId(), table, coder, persistence);
   }
 
   private LiveSession newLiveSession(Replica replica) {
     return new LiveSession(
-        replica, environment, coder, replicator, writer, merger, accesses, dispatcher, background);
+        replica,
+        environment,
+        coder,
+        replicator,
+        writer,
+        merger,
+        accesses,
+        dispatcher,
+        background,
+        ownership);
   }
 
   public String name() {
@@ -155,6 +171,10 @@ public final class SessionManager implements DeltaManager {
     return persistence;
   }
 
+  public OwnershipCoordinator ownership() {
+    return ownership;
+  }
+
   public OpenConnections openConnections() {
     return connections;
   }
@@ -164,7 +184,7 @@ public final class SessionManager implements DeltaManager {
   @Override
   public DeltaSession createSession() {
     checkOpen();
-    return create(newId(), DEFAULT_TIMEOUT.toMillis()).session();
+    return acquire(create(newId(), DEFAULT_TIMEOUT.toMillis()));
   }
 
   public String newId() {
@@ -194,7 +214,26 @@ public final class SessionManager implements DeltaManager {
   public @Nullable DeltaSession findSession(@Nullable String id) {
     checkOpen();
     LiveSession session = id == null ? null : finder.find(id);
-    return session == null ? null : session.open().session();
+    if (session == null) {
+      return null;
+    }
+    SessionHandle handle = session.open();
+    if (acquire(handle).hasEnded()) {
+      handle.close();
+      return null;
+    }
+    return session;
+  }
+
+  /** A program has no routes to learn from, so each of its requests takes ownership. */
+  private static LiveSession acquire(SessionHandle handle) {
+    try {
+      Futures.await(handle.acquire());
+      return handle.session();
+    } catch (RuntimeException e) {
+      handle.close();
+      throw e;
+    }
   }
 
   @Override
@@ -284,16 +323,22 @@ public final class SessionManager implements DeltaManager {
     connections.check();
   }
 
-  /** Before a stop: sends every change, also to kept values. Runs application code. */
-  @SuppressWarnings("FutureReturnValueIgnored")
-  public void flushBackgroundChanges() {
+  /**
+   * Before a stop: sends every change, also to kept values. Runs application code.
+   *
+   * @return completes when all have been confirmed or refused. Some may need ownership first
+   */
+  public CompletableFuture<Void> flushBackgroundChanges() {
     background.check(true);
+    List<CompletableFuture<Void>> commits = new ArrayList<>();
     for (Replica replica : table.select(each -> each.attachment() != null)) {
       LiveSession session = LiveSession.of(replica);
       if (session != null) {
-        session.commit(CommitScope.FINAL);
+        commits.add(session.commit(CommitScope.FINAL));
       }
     }
+    commits.removeIf(CompletableFuture::isDone);
+    return CompletableFuture.allOf(commits.toArray(CompletableFuture<?>[]::new));
   }
 
   /** Ends the threads that run the application's hooks. */
@@ -311,6 +356,7 @@ public final class SessionManager implements DeltaManager {
   public void messageReceived(ClusterMessage message) {
     if (message instanceof ClusterMessage.Delta delta) {
       merger.receive(delta);
+      ownershipMessages.merged(delta);
     } else if (message instanceof ClusterMessage.Renamed renamed) {
       merger.receive(renamed);
     } else if (message instanceof ClusterMessage.Accessed accessed) {
@@ -319,6 +365,10 @@ public final class SessionManager implements DeltaManager {
     } else if (message instanceof ClusterMessage.Expired expired) {
       expiry.receive(expired);
     }
+  }
+
+  public OwnershipMessages ownershipMessages() {
+    return ownershipMessages;
   }
 
   /** Returns the whole delta, or null if this node lacks the base of one of its patches. */

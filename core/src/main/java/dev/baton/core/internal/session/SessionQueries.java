@@ -3,6 +3,7 @@ package dev.baton.core.internal.session;
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.attribute.ValueCoder;
 import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.ownership.Owners;
 import dev.baton.core.internal.persistence.PersistenceManager;
 import dev.baton.core.internal.replica.Replica;
 import dev.baton.core.internal.replica.Replica.Phase;
@@ -36,13 +37,19 @@ public final class SessionQueries {
   }
 
   private final String application;
+  private final long nodeId;
   private final ReplicaTable table;
   private final ValueCoder coder;
   private final PersistenceManager persistence;
 
   SessionQueries(
-      String application, ReplicaTable table, ValueCoder coder, PersistenceManager persistence) {
+      String application,
+      long nodeId,
+      ReplicaTable table,
+      ValueCoder coder,
+      PersistenceManager persistence) {
     this.application = application;
+    this.nodeId = nodeId;
     this.table = table;
     this.coder = coder;
     this.persistence = persistence;
@@ -67,6 +74,13 @@ public final class SessionQueries {
   public boolean isResident(String id) {
     Replica replica = table.get(id);
     return replica != null && replica.isResident();
+  }
+
+  /** Whether the session is in memory, and names this node as its owner. */
+  public boolean isOwnedHere(String id) {
+    Replica replica = table.get(id);
+    Register owner = replica == null ? null : replica.state().owner();
+    return owner != null && Owners.nodeOf(owner) == nodeId;
   }
 
   /** Whether this node has heard of the id, even if only of its end. */

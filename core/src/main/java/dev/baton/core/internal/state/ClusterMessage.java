@@ -10,8 +10,16 @@ public sealed interface ClusterMessage {
    *
    * @param digest the digest of the sender's full state after the change
    * @param patches compact forms of some values, for peers that have the previous ones
+   * @param term the ownership under which it was written, or {@link #NO_TERM}
    */
-  record Delta(Snapshot change, long digest, List<Patch> patches) implements ClusterMessage {
+  record Delta(Snapshot change, long digest, List<Patch> patches, long term)
+      implements ClusterMessage {
+    public static final long NO_TERM = 0;
+
+    public Delta(Snapshot change, long digest, List<Patch> patches) {
+      this(change, digest, patches, NO_TERM);
+    }
+
     public Delta(Snapshot change, long digest) {
       this(change, digest, List.of());
     }

@@ -11,6 +11,9 @@ public record Field(Kind kind, String name) implements Comparable<Field> {
   /** The longest timeout that was later shortened. Most sessions do not have this field. */
   public static final Field LONGEST_TIMEOUT = new Field(Kind.META, "l");
 
+  /** The id of the node that owns the session. It is absent until the first change of owner. */
+  public static final Field OWNER = new Field(Kind.META, "o");
+
   /** Marks the state as a tombstone. The value is how long to keep it, in milliseconds. */
   public static final Field END = new Field(Kind.META, "e");
 

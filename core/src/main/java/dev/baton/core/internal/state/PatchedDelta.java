@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param outline the delta's registers, with empty values in the patched ones
  * @param patches at most one for each register of the outline
  */
-public record PatchedDelta(Snapshot outline, long digest, List<Patch> patches) {
+public record PatchedDelta(Snapshot outline, long digest, List<Patch> patches, long term) {
   private static final byte[] OMITTED = {};
 
   /** Returns the compact form of a delta that has patches. */
@@ -22,7 +22,8 @@ public record PatchedDelta(Snapshot outline, long digest, List<Patch> patches) {
     for (Patch patch : delta.patches()) {
       placeholders.add(registerOf(change, patch).withValue(OMITTED));
     }
-    return new PatchedDelta(with(change, placeholders), delta.digest(), delta.patches());
+    return new PatchedDelta(
+        with(change, placeholders), delta.digest(), delta.patches(), delta.term());
   }
 
   /**
@@ -44,7 +45,7 @@ public record PatchedDelta(Snapshot outline, long digest, List<Patch> patches) {
       }
       patched.add(placeholder.withValue(value));
     }
-    return new ClusterMessage.Delta(with(outline, patched), digest);
+    return new ClusterMessage.Delta(with(outline, patched), digest, List.of(), term);
   }
 
   private static Register registerOf(Snapshot snapshot, Patch patch) {

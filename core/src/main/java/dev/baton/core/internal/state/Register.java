@@ -1,6 +1,7 @@
 package dev.baton.core.internal.state;
 
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -79,7 +80,13 @@ public record Register(
     return ByteBuffer.allocate(Long.BYTES).putLong(number).array();
   }
 
-  long number() {
+  /** Whether two versions of a field hold the same bytes. No register counts as a removal. */
+  public static boolean haveEqualValues(@Nullable Register one, @Nullable Register other) {
+    return Arrays.equals(one == null ? null : one.value, other == null ? null : other.value);
+  }
+
+  /** Returns the value of a metadata register. */
+  public long number() {
     return ByteBuffer.wrap(Objects.requireNonNull(value)).getLong();
   }
 
@@ -97,7 +104,8 @@ public record Register(
 
   @Override
   public boolean equals(@Nullable Object other) {
-    return other instanceof Register that && field.equals(that.field) && stamp.equals(that.stamp);
+    return other == this
+        || (other instanceof Register that && field.equals(that.field) && stamp.equals(that.stamp));
   }
 
   @Override

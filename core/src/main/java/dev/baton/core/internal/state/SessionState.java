@@ -33,8 +33,9 @@ public final class SessionState {
 
   private final long digest;
 
-  /** Cached, because every request reads it and the lookup would touch several objects. */
+  // Cached, because every request reads them and a lookup would touch several objects.
   private final long timeoutMillis;
+  private final @Nullable Register owner;
 
   private SessionState(long generation, Register[] registers) {
     this.generation = generation;
@@ -48,6 +49,8 @@ public final class SessionState {
     this.digest = sum;
     Register timeout = get(Field.TIMEOUT);
     this.timeoutMillis = timeout == null ? 0 : timeout.number();
+    Register named = get(Field.OWNER);
+    this.owner = named != null ? named : get(Field.CREATED);
   }
 
   /**
@@ -132,7 +135,8 @@ public final class SessionState {
     if (generation == other.generation && !isTombstone()) {
       for (Register theirs : other.registers) {
         Register ours = get(theirs.field());
-        conflicts += ours != null && ours.conflictsWith(theirs) ? 1 : 0;
+        conflicts +=
+            ours != null && ours.conflictsWith(theirs) && !ours.field().equals(Field.OWNER) ? 1 : 0;
       }
     }
     return conflicts;
@@ -168,6 +172,27 @@ public final class SessionState {
     }
     Register register = get(field);
     return register == null ? 0 : register.number();
+  }
+
+  /**
+   * Returns the register that names the owner. The first owner is the node that wrote the creation
+   * time, so a session that stays on one node needs no other.
+   */
+  public @Nullable Register owner() {
+    return owner;
+  }
+
+  /** Whether this is the delta of a handover or takeover. */
+  public boolean isChangeOfOwner() {
+    return registers.length == 1 && registers[0].field().equals(Field.OWNER);
+  }
+
+  /** Whether the owner is all that has changed since an earlier state. */
+  public boolean differsOnlyInOwner(SessionState before) {
+    return owner != null
+        && !owner.equals(before.owner)
+        && owner.field().equals(Field.OWNER)
+        && before.merge(new SessionState(generation, new Register[] {owner})).digest == digest;
   }
 
   public List<Register> registers() {

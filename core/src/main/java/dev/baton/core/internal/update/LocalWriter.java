@@ -8,6 +8,7 @@ import dev.baton.core.internal.replica.ReplicaTable;
 import dev.baton.core.internal.replica.Replicator;
 import dev.baton.core.internal.replica.SessionLifetime;
 import dev.baton.core.internal.state.ClusterMessage;
+import dev.baton.core.internal.state.ClusterMessage.Delta;
 import dev.baton.core.internal.state.Patch;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionIds;
@@ -61,12 +62,18 @@ public final class LocalWriter {
     return true;
   }
 
+  /** Writes registers under a term of ownership, or under {@link Delta#NO_TERM}. */
   public CompletableFuture<Void> write(
-      Replica replica, List<Register> registers, List<Patch> patches) {
+      Replica replica, List<Register> registers, List<Patch> patches, long term) {
     SessionState before = replica.state();
     counters.increment(before.isEmpty() ? Counter.SENT_CREATED : Counter.SENT_DELTA);
     SessionState change = SessionState.of(before.generation(), registers);
-    return apply(replica, SessionLifetime.withLongestTimeout(before, change), patches);
+    return apply(replica, SessionLifetime.withLongestTimeout(before, change), patches, term);
+  }
+
+  public CompletableFuture<Void> writeOwner(Replica replica, Register owner) {
+    SessionState change = SessionState.of(replica.state().generation(), List.of(owner));
+    return apply(replica, change, List.of(), Delta.NO_TERM);
   }
 
   public CompletableFuture<Void> rename(Replica replica, String newId) {
@@ -103,7 +110,7 @@ public final class LocalWriter {
     counters.increment(Counter.SENT_ENDED);
     table.setPhase(replica, Phase.TOMBSTONE);
     replica.recordAccess(environment.now());
-    return apply(replica, tombstone(replica.state()), List.of());
+    return apply(replica, tombstone(replica.state()), List.of(), Delta.NO_TERM);
   }
 
   public SessionUnavailableException tooFewCopies() {
@@ -116,10 +123,11 @@ public final class LocalWriter {
     return new SessionUnavailableException(message.replace("%s", application));
   }
 
-  private CompletableFuture<Void> apply(Replica replica, SessionState delta, List<Patch> patches) {
+  private CompletableFuture<Void> apply(
+      Replica replica, SessionState delta, List<Patch> patches, long term) {
     table.setState(replica, replica.state().merge(delta));
     Snapshot change = replica.snapshot(delta, environment.now());
-    return replicator.publish(new ClusterMessage.Delta(change, replica.state().digest(), patches));
+    return replicator.publish(new Delta(change, replica.state().digest(), patches, term));
   }
 
   private SessionState tombstone(SessionState state) {

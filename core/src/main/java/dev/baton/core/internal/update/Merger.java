@@ -47,7 +47,7 @@ public final class Merger {
     SessionState change = delta.change().state();
     if (change.isTombstone()) {
       counters.increment(Counter.RECEIVED_ENDED);
-    } else {
+    } else if (!change.isChangeOfOwner()) {
       counters.increment(change.isComplete() ? Counter.RECEIVED_CREATED : Counter.RECEIVED_DELTA);
     }
     merge(delta.change());

@@ -34,7 +34,12 @@ class AttributeCacheTest {
   private SessionState state = SessionState.NONE;
   private final AttributeCache cache =
       new AttributeCache(
-          new ReplicaTable().update("ID", replica -> replica), () -> state, coder, null);
+          new ReplicaTable().update("ID", replica -> replica),
+          () -> state,
+          coder,
+          null,
+          NodeEnvironment.of(Ticker.SYSTEM, new Random(1)),
+          () -> false);
   private final RequestValues request = cache.openRequest(false);
 
   @Test
@@ -85,9 +90,10 @@ class AttributeCacheTest {
   private ChangeSet.Writes commit(boolean mayWrite) {
     ChangeSet.Writes writes =
         cache
-            .beginCommit(new Commit(request, CommitScope.ALL, Commit.Caller.FINISHED_REQUEST))
+            .beginCommit(
+                new Commit(request, CommitScope.ALL, Commit.Caller.FINISHED_REQUEST, false))
             .encode(true)
-            .apply(environment, false, mayWrite);
+            .apply(environment, false, mayWrite, Long.MAX_VALUE);
     if (writes != null && !writes.registers().isEmpty()) {
       state = state.merge(SessionState.of(1, writes.registers()));
     }

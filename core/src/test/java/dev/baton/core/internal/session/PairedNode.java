@@ -1,7 +1,10 @@
 package dev.baton.core.internal.session;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.baton.core.DeltaManager;
 import dev.baton.core.DeltaSession;
+import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.Serialization;
 import dev.baton.core.internal.live.LiveSession;
@@ -11,6 +14,7 @@ import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.replica.Replicator;
 import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.OwnershipRequest;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.storage.MemoryStore;
 import dev.baton.core.internal.storage.PersistencePolicy;
@@ -44,6 +48,8 @@ final class PairedNode implements Replicator {
   volatile boolean enoughCopies = true;
   volatile boolean hasLostPeer;
   volatile boolean alone;
+  volatile boolean ownership;
+  volatile long leaseEndTime = Long.MAX_VALUE;
   volatile boolean readsValuesAtEnd = true;
   volatile boolean wantsCreations = true;
   volatile boolean wantsChanges;
@@ -52,6 +58,7 @@ final class PairedNode implements Replicator {
   volatile CompletableFuture<Void> confirmation = CompletableFuture.completedFuture(null);
 
   private final AtomicLong micros;
+  private final NodeEnvironment environment;
   private final Queue<ClusterMessage> inbox = new ConcurrentLinkedQueue<>();
   private final Queue<Runnable> pendingEvents = new ConcurrentLinkedQueue<>();
 
@@ -76,9 +83,8 @@ final class PairedNode implements Replicator {
             detectMutations,
             (name, value) -> !name.startsWith("local"),
             new Recorder());
-    sessions =
-        new SessionManager(
-            NodeEnvironment.of(ticker, new Random(seed)), application, this, pendingEvents::add);
+    environment = NodeEnvironment.of(ticker, new Random(seed));
+    sessions = new SessionManager(environment, application, this, pendingEvents::add);
     manager = sessions;
   }
 
@@ -88,6 +94,14 @@ final class PairedNode implements Replicator {
     PairedNode first = new PairedNode(micros, 1, detectMutations);
     first.other = new PairedNode(micros, 2, detectMutations);
     first.other.other = first;
+    return first;
+  }
+
+  /** Returns one of a new pair that uses ownership. */
+  static PairedNode owningPair() {
+    PairedNode first = pair(true);
+    first.ownership = true;
+    first.other.ownership = true;
     return first;
   }
 
@@ -132,6 +146,50 @@ final class PairedNode implements Replicator {
   SessionHandle open(String id) {
     deliver();
     return sessions.finder().find(id).openForRequest();
+  }
+
+  SessionHandle openOwning(String id) {
+    SessionHandle handle = open(id);
+    CompletableFuture<Boolean> granted = handle.acquire();
+    settle();
+    assertThat(granted).isCompletedWithValue(true);
+    return handle;
+  }
+
+  /** Commits and closes a request. */
+  CompletableFuture<Void> finish(SessionHandle handle) {
+    CompletableFuture<Void> commit = handle.commit(CommitScope.ALL);
+    settle();
+    handle.close();
+    settle();
+    return commit;
+  }
+
+  /** Delivers to both nodes until nothing is on its way. */
+  void settle() {
+    while (hasMail() || other.hasMail()) {
+      deliver();
+      other.deliver();
+    }
+  }
+
+  private boolean hasMail() {
+    return !inbox.isEmpty() || !pendingEvents.isEmpty();
+  }
+
+  /** Lets time pass while both nodes run their timers. */
+  void run(Duration time) {
+    for (long left = time.toMillis(); left > 0; left -= 50) {
+      settle();
+      advance(Duration.ofMillis(50));
+      sessions.ownership().tick();
+      other.sessions.ownership().tick();
+    }
+    settle();
+  }
+
+  long time() {
+    return environment.clock().next();
   }
 
   void advance(Duration time) {
@@ -216,6 +274,31 @@ final class PairedNode implements Replicator {
   @Override
   public boolean mustRetainForLostPeer(SessionState state) {
     return hasLostPeer;
+  }
+
+  @Override
+  public boolean isOwnershipInForce() {
+    return ownership;
+  }
+
+  @Override
+  public Duration sessionLockWait() {
+    return Duration.ofMillis(500);
+  }
+
+  @Override
+  public long leaseEndTime() {
+    return inSync ? leaseEndTime : Long.MIN_VALUE;
+  }
+
+  @Override
+  public boolean answers(long node) {
+    return reachable;
+  }
+
+  @Override
+  public void requestOwnership(long owner, OwnershipRequest request) {
+    other.pendingEvents.add(() -> other.sessions.ownershipMessages().requested(request));
   }
 
   /** A value that is an activation listener. */

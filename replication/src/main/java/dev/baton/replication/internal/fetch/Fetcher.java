@@ -88,7 +88,11 @@ public final class Fetcher {
         fetch.application.sessions().counters().increment(Counter.FETCHES);
         inFlight.put(++lastRequestId, fetch);
         Frame frame = fetch.toFrame(lastRequestId);
-        fetch.awaited.forEach(peer -> peer.send(frame));
+        Frame time = new Frame.ClusterTime(clock.clusterClock().next());
+        for (Peer peer : fetch.awaited) {
+          peer.send(time);
+          peer.send(frame);
+        }
       }
     }
   }
@@ -98,6 +102,7 @@ public final class Fetcher {
     inFlight.forEach(
         (requestId, fetch) -> {
           if (fetch.awaited.contains(peer)) {
+            peer.send(new Frame.ClusterTime(clock.clusterClock().next()));
             peer.send(fetch.toFrame(requestId));
           }
         });

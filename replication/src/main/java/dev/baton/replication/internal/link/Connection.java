@@ -26,6 +26,7 @@ public final class Connection {
   private final Counters counters;
   private final RejectionLog rejections;
   private final FrameReader reader = new FrameReader();
+  private int version = WireFormat.NEWEST_VERSION;
   private boolean unflushed;
   private boolean closed;
 
@@ -50,12 +51,25 @@ public final class Connection {
     }
   }
 
+  /** Sets the wire version that both ends speak. */
+  public void agreeOn(int wireVersion) {
+    version = wireVersion;
+  }
+
+  public int version() {
+    return version;
+  }
+
   public void send(Frame frame) {
     send(FrameWriter.write(frame), 0);
   }
 
-  /** Queues an encoded frame that contains the given number of patches. */
-  public void send(byte[] frame, int patches) {
+  /** Queues an encoded frame with this number of patches, unless the peer's version lacks it. */
+  public void send(byte[] encoded, int patches) {
+    byte[] frame = WireFormat.forVersion(encoded, version);
+    if (frame == null) {
+      return;
+    }
     if (patches > 0) {
       counters.add(Counter.PATCHES_SENT, patches);
     }

@@ -9,6 +9,7 @@ import dev.baton.membership.internal.transport.Addresses;
 import dev.baton.replication.internal.link.Connection;
 import dev.baton.replication.internal.link.ProtocolClock;
 import dev.baton.replication.internal.wire.Frame;
+import dev.baton.replication.internal.wire.WireFormat;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -42,6 +43,12 @@ public final class Peer {
 
   /** Until then, on this node's clock, the peer confirms no write that this node lacks. */
   private long leaseEndMillis = Long.MIN_VALUE;
+
+  /** The same as a cluster time, which a jump of this node's cluster clock brings closer. */
+  private long leaseEndTime = Long.MIN_VALUE;
+
+  /** The version of its last connection. Until it has had one, it is assumed to be current. */
+  private int wireVersion = WireFormat.NEWEST_VERSION;
 
   /** When its changes were last known to be arriving; null before its first lease. */
   private @Nullable Long lastLeaseMillis;
@@ -82,6 +89,14 @@ public final class Peer {
 
   public long leaseEndMillis() {
     return leaseEndMillis;
+  }
+
+  public long leaseEndTime() {
+    return leaseEndTime;
+  }
+
+  public int wireVersion() {
+    return wireVersion;
   }
 
   public @Nullable Long lastLeaseMillis() {
@@ -149,6 +164,7 @@ public final class Peer {
       LOG.info("Connected to node {}", this);
     }
     connection = newConnection;
+    wireVersion = newConnection.version();
     joining = false;
     answered(clock.runningMillis());
     onChange.run();
@@ -157,6 +173,7 @@ public final class Peer {
   void disconnected() {
     connection = null;
     leaseEndMillis = Long.MIN_VALUE;
+    leaseEndTime = Long.MIN_VALUE;
     sendQueue.rewind();
     onChange.run();
   }
@@ -200,9 +217,11 @@ public final class Peer {
     answeredTooLate = timedOut && silenceMillis() >= PEER_TIMEOUT_MILLIS;
   }
 
-  public void leaseReceived(long startMillis, long endMillis) {
-    lastLeaseMillis = startMillis;
-    leaseEndMillis = Math.max(leaseEndMillis, endMillis);
+  /** Records a lease that began with the ping which carried these clocks. */
+  public void leaseReceived(Frame.Clocks start, long lengthMillis) {
+    lastLeaseMillis = start.monotonicMillis();
+    leaseEndMillis = Math.max(leaseEndMillis, start.monotonicMillis() + lengthMillis);
+    leaseEndTime = Math.max(leaseEndTime, start.clusterMicros() + lengthMillis * 1000);
     onChange.run();
   }
 

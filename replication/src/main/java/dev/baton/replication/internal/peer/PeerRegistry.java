@@ -68,6 +68,15 @@ public final class PeerRegistry {
     peers.forEach(peer -> peer.send(frame));
   }
 
+  /** Sends a frame to one node, if there is a connection to it. */
+  public void send(long nodeId, Frame frame) {
+    for (Peer peer : peers) {
+      if (peer.member().id() == nodeId) {
+        peer.send(frame);
+      }
+    }
+  }
+
   public void viewChanged(List<Member> members) {
     if (view == null) {
       clock.startGracePeriod();

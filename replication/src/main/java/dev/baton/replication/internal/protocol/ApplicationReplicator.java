@@ -1,16 +1,21 @@
 package dev.baton.replication.internal.protocol;
 
 import dev.baton.core.internal.replica.Replicator;
+import dev.baton.core.internal.replica.SessionLock;
 import dev.baton.core.internal.session.SessionManager;
 import dev.baton.core.internal.state.ClusterMessage;
+import dev.baton.core.internal.state.OwnershipRequest;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.replication.internal.fetch.Fetcher;
 import dev.baton.replication.internal.link.ProtocolExecutor;
 import dev.baton.replication.internal.peer.LostPeers;
+import dev.baton.replication.internal.peer.PeerRegistry;
 import dev.baton.replication.internal.repair.Handovers;
 import dev.baton.replication.internal.stream.ChangeSender;
 import dev.baton.replication.internal.sync.ApplicationRegistry;
 import dev.baton.replication.internal.sync.ReplicatedApplication;
+import dev.baton.replication.internal.wire.Frame;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
@@ -19,6 +24,7 @@ import java.util.function.Function;
 public final class ApplicationReplicator implements Replicator {
   final ReplicatedApplication application;
   private final ProtocolExecutor executor;
+  private final PeerRegistry peers;
   private final ApplicationRegistry applications;
   private final ChangeSender sender;
   private final Fetcher fetcher;
@@ -29,12 +35,14 @@ public final class ApplicationReplicator implements Replicator {
   ApplicationReplicator(
       Function<Replicator, ReplicatedApplication> factory,
       ProtocolExecutor executor,
+      PeerRegistry peers,
       ApplicationRegistry applications,
       ChangeSender sender,
       Fetcher fetcher,
       Handovers handovers,
       LostPeers lostPeers) {
     this.executor = executor;
+    this.peers = peers;
     this.applications = applications;
     this.sender = sender;
     this.fetcher = fetcher;
@@ -112,6 +120,34 @@ public final class ApplicationReplicator implements Replicator {
   @Override
   public boolean mustRetainForLostPeer(SessionState state) {
     return lostPeers.mustRetain(state);
+  }
+
+  @Override
+  public boolean isOwnershipInForce() {
+    return application.policy().sessionLock() != SessionLock.OFF
+        && application.sync().allPeersKnowOwnership();
+  }
+
+  @Override
+  public Duration sessionLockWait() {
+    return application.policy().sessionLockWait();
+  }
+
+  @Override
+  public long leaseEndTime() {
+    return application.sync().leaseEndTime();
+  }
+
+  @Override
+  public boolean answers(long node) {
+    return application.sync().answers(node);
+  }
+
+  @Override
+  @SuppressWarnings("FutureReturnValueIgnored")
+  public void requestOwnership(long owner, OwnershipRequest request) {
+    Frame frame = new Frame.OwnershipWanted(application.id(), request);
+    executor.submit(unused -> peers.send(owner, frame));
   }
 
   /** Completes once this node has received everything that its responsive peers hold now. */

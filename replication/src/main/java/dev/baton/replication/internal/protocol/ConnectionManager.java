@@ -20,6 +20,7 @@ final class ConnectionManager {
   /** Two nodes whose connections to each other open within this time have dialed simultaneously. */
   private static final long SIMULTANEOUS_MILLIS = 2000;
 
+  private final int newestVersion;
   private final ProtocolClock clock;
   private final PeerRegistry peers;
   private final LostPeers lostPeers;
@@ -32,6 +33,7 @@ final class ConnectionManager {
   private final List<ConnectionHandler> open = new CopyOnWriteArrayList<>();
 
   ConnectionManager(
+      int newestVersion,
       ProtocolClock clock,
       PeerRegistry peers,
       LostPeers lostPeers,
@@ -39,6 +41,7 @@ final class ConnectionManager {
       Fetcher fetcher,
       RepairScheduler repairs,
       Handovers handovers) {
+    this.newestVersion = newestVersion;
     this.clock = clock;
     this.peers = peers;
     this.lostPeers = lostPeers;
@@ -53,7 +56,12 @@ final class ConnectionManager {
     List<Long> ids = applications.ids();
     handler.connection.send(
         new Frame.Hello(
-            peers.self(), clock.readAll(), clock.uptimeMillis(), ids, peers.neighbors()));
+            newestVersion,
+            peers.self(),
+            clock.readAll(),
+            clock.uptimeMillis(),
+            ids,
+            peers.neighbors()));
     handler.connection.flush();
   }
 
@@ -66,6 +74,7 @@ final class ConnectionManager {
       handler.connection.close();
       return;
     }
+    handler.connection.agreeOn(Math.min(newestVersion, hello.newestVersion()));
     Peer peer = peers.connected(member, handler.connection, hello.neighbors());
     accepted.accept(peer);
     handovers.applicationsChanged(peer, hello.applicationIds());

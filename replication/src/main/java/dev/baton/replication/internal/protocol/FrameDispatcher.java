@@ -1,11 +1,13 @@
 package dev.baton.replication.internal.protocol;
 
 import dev.baton.replication.internal.fetch.Fetcher;
+import dev.baton.replication.internal.link.ProtocolClock;
 import dev.baton.replication.internal.peer.LostPeers;
 import dev.baton.replication.internal.peer.PeerRegistry;
 import dev.baton.replication.internal.repair.Handovers;
 import dev.baton.replication.internal.repair.RepairScheduler;
 import dev.baton.replication.internal.stream.ChangeSender;
+import dev.baton.replication.internal.sync.ApplicationRegistry;
 import dev.baton.replication.internal.wire.Frame;
 import java.util.HashMap;
 import java.util.Map;
@@ -18,6 +20,8 @@ final class FrameDispatcher {
 
   /** Every type of {@link Frame} has one entry here. */
   FrameDispatcher(
+      ProtocolClock clock,
+      ApplicationRegistry applications,
       PeerRegistry peers,
       LostPeers lostPeers,
       ChangeSender sender,
@@ -37,6 +41,10 @@ final class FrameDispatcher {
     on(Frame.PatchRejected.class, (from, f) -> sender.patchRejected(from.peer()));
     on(Frame.Ack.class, (from, f) -> from.peer().sendQueue().acknowledge(f.sequence()));
 
+    on(Frame.Fenced.class, (from, f) -> sender.fenced(f.sequence()));
+    on(Frame.OwnershipWanted.class, (from, f) -> applications.ownershipWanted(f));
+
+    on(Frame.ClusterTime.class, (from, f) -> clock.clusterClock().observe(f.micros()));
     onRequest(Frame.FetchRequest.class, (from, f) -> from.fetchResponder.answer(f));
     on(Frame.FetchResponse.class, (from, f) -> fetcher.received(from.peer(), f));
 

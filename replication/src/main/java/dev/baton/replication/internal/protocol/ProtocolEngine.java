@@ -22,6 +22,7 @@ import dev.baton.replication.internal.stream.ChangeSender;
 import dev.baton.replication.internal.sync.ApplicationRegistry;
 import dev.baton.replication.internal.sync.ReplicatedApplication;
 import dev.baton.replication.internal.sync.ReplicationPolicy;
+import dev.baton.replication.internal.wire.WireFormat;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -50,6 +51,12 @@ public final class ProtocolEngine {
   private final FrameDispatcher dispatcher;
 
   public ProtocolEngine(NodeEnvironment environment, Network network, Member self) {
+    this(environment, network, self, WireFormat.NEWEST_VERSION);
+  }
+
+  /** Creates a node that speaks no wire version above the given one, as an older release does. */
+  public ProtocolEngine(
+      NodeEnvironment environment, Network network, Member self, int newestVersion) {
     this.environment = environment;
     clock = new ProtocolClock(environment.ticker(), environment.clock());
     rejections = new RejectionLog(clock, counters);
@@ -64,8 +71,11 @@ public final class ProtocolEngine {
     repairs = new RepairScheduler(clock, peers, applications);
     handovers = new Handovers(clock, peers, applications);
     connections =
-        new ConnectionManager(clock, peers, lostPeers, applications, fetcher, repairs, handovers);
-    dispatcher = new FrameDispatcher(peers, lostPeers, sender, fetcher, repairs, handovers);
+        new ConnectionManager(
+            newestVersion, clock, peers, lostPeers, applications, fetcher, repairs, handovers);
+    dispatcher =
+        new FrameDispatcher(
+            clock, applications, peers, lostPeers, sender, fetcher, repairs, handovers);
     peers.addListener(lostPeers);
     peers.addListener(repairs);
   }
@@ -93,7 +103,7 @@ public final class ProtocolEngine {
         self -> applications.create(new SessionManager(environment, config, self, events), policy);
     ApplicationReplicator replicator =
         new ApplicationReplicator(
-            factory, executor, applications, sender, fetcher, handovers, lostPeers);
+            factory, executor, peers, applications, sender, fetcher, handovers, lostPeers);
     prepare.accept(replicator.sessions());
     return executor.submit(
         opened -> {

@@ -27,7 +27,7 @@ public final class ChangeReceiver {
     if (!awaitingResend) {
       ReplicatedApplication application = applications.get(change.applicationId());
       if (application != null) {
-        application.sessions().messageReceived(change.message());
+        merge(application, change.sequence(), change.message());
       }
       toAcknowledge = Math.max(toAcknowledge, change.sequence());
     }
@@ -44,9 +44,17 @@ public final class ChangeReceiver {
         rejectPatch();
         return;
       }
-      application.sessions().messageReceived(whole);
+      merge(application, change.sequence(), whole);
     }
     toAcknowledge = Math.max(toAcknowledge, change.sequence());
+  }
+
+  /** A fenced change is merged too, since repair would bring it anyway. Its stamp makes it lose. */
+  private void merge(ReplicatedApplication application, long sequence, ClusterMessage message) {
+    if (application.sessions().ownershipMessages().isFenced(message)) {
+      connection.send(new Frame.Fenced(sequence));
+    }
+    application.sessions().messageReceived(message);
   }
 
   private void rejectPatch() {

@@ -46,6 +46,7 @@ public final class ChangeSender {
     final long publishedMicros;
     long sequence;
     long queuedMicros;
+    boolean fenced;
 
     PendingChange(ReplicatedApplication application, ClusterMessage message, long publishedMicros) {
       this.application = application;
@@ -176,6 +177,11 @@ public final class ChangeSender {
     peer.send(new Frame.Resending());
   }
 
+  /** A peer knows that another node owned the session by the time of this change. */
+  public void fenced(long sequence) {
+    unconfirmed.forEach(change -> change.fenced |= change.sequence == sequence);
+  }
+
   /** Confirms the changes that no peer holds back any more. */
   public void confirm() {
     if (unconfirmed.isEmpty()) {
@@ -192,7 +198,11 @@ public final class ChangeSender {
       counters.add(Counter.ACKNOWLEDGEMENT_MICROS, micros - change.publishedMicros);
       lastRoundTripMicros = micros - change.queuedMicros;
       int minCopies = change.application.policy().minCopies();
-      if (minCopies == 1 || copies(change) >= minCopies) {
+      if (change.fenced) {
+        change.application.sessions().counters().increment(Counter.REFUSED_CHANGES);
+        String reason = "Another node took the session over while it was being changed here";
+        change.completeExceptionally(change.application.unavailable(reason));
+      } else if (minCopies == 1 || copies(change) >= minCopies) {
         change.complete(null);
       } else {
         String reason = "Fewer nodes than minCopies received the change, so it may be lost";

@@ -6,17 +6,26 @@ import dev.baton.replication.internal.link.ProtocolClock;
 import dev.baton.replication.internal.link.Timing;
 import dev.baton.replication.internal.peer.Peer;
 import dev.baton.replication.internal.wire.Frame;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import org.jspecify.annotations.Nullable;
 
 /** The read leases of one connection: a ping asks for one, and the pong grants it. */
 public final class Leases {
   /** The holder gives up this much of a lease, because clocks run at slightly different rates. */
   private static final long DRIFT_MARGIN_MILLIS = 10;
 
+  /** The lease that an older ping could bring has long ended. */
+  private static final int MAX_PINGS = 16;
+
   private final Connection connection;
   private final ProtocolClock clock;
   private final ClockOffset offset;
   private final ChangeReceiver changes;
   private long lastPingMillis;
+
+  /** The clocks of the unanswered pings, oldest first. */
+  private final Deque<Frame.Clocks> pings = new ArrayDeque<>();
 
   public Leases(
       Connection connection, ProtocolClock clock, ClockOffset offset, ChangeReceiver changes) {
@@ -33,8 +42,13 @@ public final class Leases {
   }
 
   public void request() {
-    lastPingMillis = clock.millis();
-    connection.send(new Frame.Ping(clock.readAll(), clock.runningMillis()));
+    Frame.Clocks clocks = clock.readAll();
+    lastPingMillis = clocks.monotonicMillis();
+    if (pings.size() == MAX_PINGS) {
+      pings.remove();
+    }
+    pings.add(clocks);
+    connection.send(new Frame.Ping(clocks, clock.runningMillis()));
   }
 
   public void grant(Peer peer, Frame.Ping ping) {
@@ -49,10 +63,19 @@ public final class Leases {
 
   public void accept(Peer peer, Frame.Pong pong) {
     peer.pingAnswered(pong.token());
+    Frame.Clocks ping = takePing(pong.pingMillis());
     // A lease assumes that every change that was sent before it has been merged.
-    if (pong.leaseMillis() > 0 && !changes.isAwaitingResend()) {
-      long start = pong.pingMillis();
-      peer.leaseReceived(start, start + pong.leaseMillis() - DRIFT_MARGIN_MILLIS);
+    if (ping != null && pong.leaseMillis() > 0 && !changes.isAwaitingResend()) {
+      peer.leaseReceived(ping, pong.leaseMillis() - DRIFT_MARGIN_MILLIS);
     }
+  }
+
+  private Frame.@Nullable Clocks takePing(long sentMillis) {
+    while (!pings.isEmpty() && pings.element().monotonicMillis() < sentMillis) {
+      pings.remove();
+    }
+    return !pings.isEmpty() && pings.element().monotonicMillis() == sentMillis
+        ? pings.remove()
+        : null;
   }
 }

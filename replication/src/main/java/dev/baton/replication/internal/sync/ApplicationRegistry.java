@@ -45,7 +45,7 @@ public final class ApplicationRegistry {
   }
 
   public void close(ReplicatedApplication application) {
-    application.sync().close();
+    stopServing(application);
     if (open.remove(application.id(), application)) {
       peers.all().forEach(peer -> peer.forget(application.id()));
       peers.broadcast(new Frame.Applications(ids()));
@@ -57,12 +57,27 @@ public final class ApplicationRegistry {
       accessesSentMillis = ticker.millis();
       all().forEach(application -> application.sessions().flushAccesses());
     }
-    all().forEach(application -> application.sync().recompute());
+    for (ReplicatedApplication application : all()) {
+      application.sync().recompute();
+      application.sessions().ownership().tick();
+    }
+  }
+
+  public void ownershipWanted(Frame.OwnershipWanted frame) {
+    ReplicatedApplication application = open.get(frame.applicationId());
+    if (application != null) {
+      application.sessions().ownershipMessages().requested(frame.request());
+    }
+  }
+
+  private static void stopServing(ReplicatedApplication application) {
+    application.sync().close();
+    application.sessions().ownership().close();
   }
 
   /** Closes all applications without telling the peers, which are about to get a goodbye. */
   public void stop() {
-    all().forEach(application -> application.sync().close());
+    all().forEach(ApplicationRegistry::stopServing);
     open.clear();
   }
 

@@ -8,6 +8,7 @@ import dev.baton.replication.internal.peer.Peer;
 import dev.baton.replication.internal.peer.PeerListener;
 import dev.baton.replication.internal.peer.PeerRegistry;
 import dev.baton.replication.internal.peer.PeerState;
+import dev.baton.replication.internal.wire.WireFormat;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -37,6 +38,11 @@ public final class SyncState implements PeerListener {
   /** The ids of this node and of the healthy peers that hold its sessions, sorted. */
   private volatile long[] holders;
 
+  /** The ids of the peers that can be asked for a session's ownership, sorted. */
+  private volatile long[] answering = {};
+
+  private volatile long leaseEndTime = Long.MIN_VALUE;
+  private volatile boolean allPeersKnowOwnership = true;
   private volatile boolean closed;
 
   SyncState(long applicationId, Ticker ticker, PeerRegistry peers) {
@@ -49,6 +55,19 @@ public final class SyncState implements PeerListener {
   /** Whether every peer has granted a lease, and needs no repair. */
   public boolean isInSync() {
     return ticker.millis() < inSyncUntilMillis && !closed;
+  }
+
+  /** Returns the cluster time at which {@link #isInSync} ends. */
+  public long leaseEndTime() {
+    return closed ? Long.MIN_VALUE : leaseEndTime;
+  }
+
+  public boolean answers(long nodeId) {
+    return Arrays.binarySearch(answering, nodeId) >= 0;
+  }
+
+  public boolean allPeersKnowOwnership() {
+    return allPeersKnowOwnership;
   }
 
   public int copies() {
@@ -112,6 +131,26 @@ public final class SyncState implements PeerListener {
     recompute();
   }
 
+  private void recomputeForOwnership() {
+    long until = peers.hasView() ? Long.MAX_VALUE : Long.MIN_VALUE;
+    boolean known = true;
+    long[] nodes = new long[progress.size()];
+    int count = 0;
+    for (Peer peer : progress.keySet()) {
+      until = Math.min(until, progress(peer).isRepaired() ? peer.leaseEndTime() : Long.MIN_VALUE);
+      known &= peer.wireVersion() >= WireFormat.OWNERSHIP_VERSION;
+      PeerState state = peer.state();
+      // A joining node may have got a session from another before it has connected to this one.
+      if ((state.isResponsive() || state == PeerState.JOINING) && peer.serves(applicationId)) {
+        nodes[count++] = peer.member().id();
+      }
+    }
+    Arrays.sort(nodes, 0, count);
+    answering = Arrays.copyOf(nodes, count);
+    leaseEndTime = until;
+    allPeersKnowOwnership = known;
+  }
+
   void recompute() {
     long until = peers.hasView() ? Long.MAX_VALUE : Long.MIN_VALUE;
     boolean ready = peers.hasView();
@@ -131,6 +170,7 @@ public final class SyncState implements PeerListener {
       }
     }
     inSyncUntilMillis = until;
+    recomputeForOwnership();
     Arrays.sort(nodes, 0, count);
     holders = Arrays.copyOf(nodes, count);
     if (ready) {

@@ -1,6 +1,7 @@
 package dev.baton.replication.internal.wire;
 
 import dev.baton.core.internal.state.ClusterMessage;
+import dev.baton.core.internal.state.OwnershipRequest;
 import dev.baton.core.internal.state.PatchedDelta;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.membership.internal.Member;
@@ -22,8 +23,9 @@ public sealed interface Frame {
   /** A node's three clocks at one moment. */
   record Clocks(long monotonicMillis, long wallMillis, long clusterMicros) {}
 
-  /** The first frame in each direction. */
+  /** The first frame in each direction. Both ends then speak the lower of their newest versions. */
   record Hello(
+      int newestVersion,
       Member sender,
       Clocks clocks,
       long uptimeMillis,
@@ -72,6 +74,15 @@ public sealed interface Frame {
 
   /** All changes up to this one have been merged. */
   record Ack(long sequence) implements Frame {}
+
+  /** The change with this number has been merged, but its term had ended. It precedes the Ack. */
+  record Fenced(long sequence) implements Frame {}
+
+  /** Asks the receiver to hand a session over. The answer is a delta that names the new owner. */
+  record OwnershipWanted(long applicationId, OwnershipRequest request) implements Frame {}
+
+  /** Precedes fetches, so that whatever the receiver writes after its answer has a later stamp. */
+  record ClusterTime(long micros) implements Frame {}
 
   /** Asks for sessions, giving the fingerprint of the sender's replica of each. */
   record FetchRequest(long requestId, long applicationId, List<String> ids, long[] fingerprints)

@@ -3,6 +3,7 @@ package dev.baton.replication.internal.wire;
 import dev.baton.core.internal.session.DigestIndex;
 import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.OwnershipRequest;
 import dev.baton.core.internal.state.Patch;
 import dev.baton.core.internal.state.PatchedDelta;
 import dev.baton.core.internal.state.Register;
@@ -18,6 +19,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Decodes and validates one connection's frames. Not thread-safe. */
 public final class FrameReader {
@@ -36,6 +38,9 @@ public final class FrameReader {
   private long offsetMillis;
   private int registersLeft;
 
+  /** The frame's term minus its session's generation, if it has a term. */
+  private @Nullable Long termOffset;
+
   /**
    * Reads one whole frame.
    *
@@ -45,12 +50,30 @@ public final class FrameReader {
     this.in = new ByteReader(bytes);
     this.offsetMillis = offsetMillis;
     this.registersLeft = WireFormat.MAX_ITEMS * 2;
-    Frame frame = frame(in.octet());
+    Frame frame = frame(typeAfterTerm());
     // A later release may append to its Hello. All other frames follow the agreed version.
     if (!(frame instanceof Frame.Hello)) {
       in.expectEnd();
     }
     return frame;
+  }
+
+  private int typeAfterTerm() throws WireException {
+    int type = in.octet();
+    termOffset = type == WireFormat.TERM ? in.signed() : null;
+    if (termOffset != null) {
+      type = in.octet();
+      if (type != WireFormat.DELTA && type != WireFormat.PATCHED_CHANGE) {
+        throw new WireException("a term is not followed by a delta");
+      }
+    }
+    return type;
+  }
+
+  private long termOf(Snapshot change) throws WireException {
+    return termOffset == null
+        ? ClusterMessage.Delta.NO_TERM
+        : clusterTime(change.state().generation() + termOffset);
   }
 
   private Frame frame(int type) throws WireException {
@@ -85,6 +108,11 @@ public final class FrameReader {
       case WireFormat.NEXT_CHUNK -> new Frame.NextChunk(in.unsigned());
       case WireFormat.HANDOVER -> new Frame.Handover(in.fixed(), in.unsigned());
       case WireFormat.REPAIR_FINISHED -> new Frame.RepairFinished(in.fixed(), in.unsigned());
+      case WireFormat.OWNERSHIP_REQUEST ->
+          new Frame.OwnershipWanted(
+              in.fixed(), new OwnershipRequest(id(), in.signed(), in.fixed(), in.signed()));
+      case WireFormat.FENCED -> new Frame.Fenced(in.unsigned());
+      case WireFormat.CLUSTER_TIME -> new Frame.ClusterTime(clusterTime(in.signed()));
       default -> throw new WireException("frame type " + type + " is unknown");
     };
   }
@@ -93,7 +121,8 @@ public final class FrameReader {
     return switch (type) {
       case WireFormat.DELTA -> {
         long digest = in.fixed();
-        yield new ClusterMessage.Delta(snapshot(), digest);
+        Snapshot change = snapshot();
+        yield new ClusterMessage.Delta(change, digest, List.of(), termOf(change));
       }
       case WireFormat.RENAMED -> renamed();
       case WireFormat.ACCESSED -> new ClusterMessage.Accessed(in.list(this::snapshot));
@@ -106,7 +135,8 @@ public final class FrameReader {
     Snapshot outline = snapshot();
     List<Register> registers = outline.state().registers();
     BitSet patched = new BitSet();
-    return new PatchedDelta(outline, digest, in.list(() -> patch(registers, patched)));
+    return new PatchedDelta(
+        outline, digest, in.list(() -> patch(registers, patched)), termOf(outline));
   }
 
   private Patch patch(List<Register> registers, BitSet patched) throws WireException {
@@ -142,7 +172,7 @@ public final class FrameReader {
               .formatted(oldest, newest, WireFormat.OLDEST_VERSION, WireFormat.NEWEST_VERSION));
     }
     return new Frame.Hello(
-        member(), clocks(), in.unsigned(), in.list(in::fixed), in.list(this::member));
+        newest, member(), clocks(), in.unsigned(), in.list(in::fixed), in.list(this::member));
   }
 
   private Frame fetch() throws WireException {

@@ -1,6 +1,7 @@
 package dev.baton.replication.internal.wire;
 
 import dev.baton.core.internal.state.ClusterMessage;
+import dev.baton.core.internal.state.OwnershipRequest;
 import dev.baton.core.internal.state.Patch;
 import dev.baton.core.internal.state.PatchedDelta;
 import dev.baton.core.internal.state.Register;
@@ -49,7 +50,7 @@ public final class FrameWriter {
       out.octet(WireFormat.HELLO)
           .fixed(WireFormat.MAGIC)
           .octet(WireFormat.OLDEST_VERSION)
-          .octet(WireFormat.NEWEST_VERSION);
+          .octet(hello.newestVersion());
       member(hello.sender());
       clocks(hello.clocks());
       out.unsigned(hello.uptimeMillis());
@@ -99,13 +100,34 @@ public final class FrameWriter {
           .fixed(finished.applicationId())
           .unsigned(finished.token());
     } else {
+      versionTwoFrame(frame);
+    }
+  }
+
+  private void versionTwoFrame(Frame frame) {
+    if (frame instanceof Frame.OwnershipWanted wanted) {
+      OwnershipRequest request = wanted.request();
+      out.octet(WireFormat.OWNERSHIP_REQUEST).fixed(wanted.applicationId()).id(request.id());
+      out.signed(request.term()).fixed(request.requester()).signed(request.sinceTime());
+    } else if (frame instanceof Frame.Fenced fenced) {
+      out.octet(WireFormat.FENCED).unsigned(fenced.sequence());
+    } else if (frame instanceof Frame.ClusterTime time) {
+      out.octet(WireFormat.CLUSTER_TIME).signed(time.micros());
+    } else {
       throw new IllegalArgumentException(frame.getClass() + " has no writer");
+    }
+  }
+
+  private void term(long term, Snapshot change) {
+    if (term != ClusterMessage.Delta.NO_TERM) {
+      out.octet(WireFormat.TERM).signed(term - change.state().generation());
     }
   }
 
   private void change(Frame.Change change) {
     ClusterMessage message = change.message();
     if (message instanceof ClusterMessage.Delta delta) {
+      term(delta.term(), delta.change());
       changeHeader(WireFormat.DELTA, change).fixed(delta.digest());
       snapshot(delta.change());
     } else if (message instanceof ClusterMessage.Renamed renamed) {
@@ -122,6 +144,7 @@ public final class FrameWriter {
 
   private void patched(Frame.PatchedChange patched) {
     PatchedDelta delta = patched.delta();
+    term(delta.term(), delta.outline());
     out.octet(WireFormat.PATCHED_CHANGE)
         .unsigned(patched.sequence())
         .fixed(patched.applicationId())

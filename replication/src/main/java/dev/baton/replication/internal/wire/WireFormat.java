@@ -1,11 +1,17 @@
 package dev.baton.replication.internal.wire;
 
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
 /** The constants of the wire format, which docs/architecture.md describes. */
 public final class WireFormat {
   /** The oldest and the newest version that this release speaks. */
   public static final int OLDEST_VERSION = 1;
 
-  public static final int NEWEST_VERSION = 1;
+  public static final int NEWEST_VERSION = 2;
+
+  /** The first version with session ownership. */
+  public static final int OWNERSHIP_VERSION = 2;
 
   /** The size of the length that precedes each frame. */
   public static final int LENGTH_BYTES = 4;
@@ -43,6 +49,13 @@ public final class WireFormat {
   static final int PATCH_REJECTED = 23;
   static final int RESENDING = 24;
 
+  /** No frame of its own: it and a term precede a delta's type. Version 2 begins here. */
+  static final int TERM = 25;
+
+  static final int OWNERSHIP_REQUEST = 26;
+  static final int FENCED = 27;
+  static final int CLUSTER_TIME = 28;
+
   /** A register's first byte: the field's kind in the low two bits, and these flags. */
   static final int KIND_MASK = 3;
 
@@ -55,4 +68,20 @@ public final class WireFormat {
   static final int CAUSE_SHIFT = 6;
 
   private WireFormat() {}
+
+  /**
+   * Returns an encoded frame as a peer of that version needs it, or null if it has no such frame.
+   */
+  public static byte @Nullable [] forVersion(byte[] frame, int version) {
+    if (version >= OWNERSHIP_VERSION || frame[0] < TERM) {
+      return frame;
+    } else if (frame[0] != TERM) {
+      return null;
+    }
+    int last = 1;
+    while (frame[last] < 0) {
+      last++;
+    }
+    return Arrays.copyOfRange(frame, last + 1, frame.length);
+  }
 }

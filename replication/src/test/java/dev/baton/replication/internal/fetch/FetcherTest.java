@@ -29,7 +29,9 @@ class FetcherTest {
   }
 
   private void answer(TestPeer from, boolean complete, Snapshot... sessions) {
-    long requestId = from.link.takeOnly(Frame.FetchRequest.class).requestId();
+    List<Frame> frames = from.link.take();
+    assertThat(frames).hasExactlyElementsOfTypes(Frame.ClusterTime.class, Frame.FetchRequest.class);
+    long requestId = ((Frame.FetchRequest) frames.get(1)).requestId();
     fetcher.received(from.peer, new Frame.FetchResponse(requestId, complete, List.of(sessions)));
   }
 
@@ -117,7 +119,7 @@ class FetcherTest {
   @Test
   void aStopFailsRunningAndWaitingFetches() {
     List<CompletableFuture<Boolean>> results = Stream.generate(this::fetch).limit(300).toList();
-    assertThat(b.link.take()).hasSize(256);
+    assertThat(b.link.take()).filteredOn(Frame.FetchRequest.class::isInstance).hasSize(256);
 
     fetcher.stop();
 

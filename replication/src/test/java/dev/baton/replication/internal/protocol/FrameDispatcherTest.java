@@ -17,6 +17,8 @@ class FrameDispatcherTest {
     TestNode node = new TestNode();
     FrameDispatcher dispatcher =
         new FrameDispatcher(
+            node.clock,
+            node.applications,
             node.peers,
             new LostPeers(node.clock, node.peers),
             new ChangeSender(Runnable::run, node.clock, node.peers, node.counters, () -> {}),

@@ -12,6 +12,7 @@ import dev.baton.replication.internal.link.Network;
 import dev.baton.replication.internal.link.Timing;
 import dev.baton.replication.internal.wire.Frame;
 import dev.baton.replication.internal.wire.FrameWriter;
+import dev.baton.replication.internal.wire.WireFormat;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -49,7 +50,8 @@ class HandshakeTest {
 
   private Frame hello(int id) {
     Frame.Clocks clocks = new Frame.Clocks(0, ticker.wallMillis(), 0);
-    return new Frame.Hello(TestNode.member(id), clocks, 0, List.of(), List.of());
+    return new Frame.Hello(
+        WireFormat.NEWEST_VERSION, TestNode.member(id), clocks, 0, List.of(), List.of());
   }
 
   private void run(long millis) {

@@ -24,7 +24,7 @@ class SyncStateTest {
   private final SyncState sync = shop.sync();
 
   private void lease(TestPeer from) {
-    from.peer.leaseReceived(node.clock.millis(), node.clock.millis() + 500);
+    from.peer.leaseReceived(node.clock.readAll(), 500);
   }
 
   private void getInSync() {

@@ -3,6 +3,7 @@ package dev.baton.replication.internal.wire;
 import dev.baton.core.internal.session.DigestIndex;
 import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.OwnershipRequest;
 import dev.baton.core.internal.state.Patch;
 import dev.baton.core.internal.state.PatchedDelta;
 import dev.baton.core.internal.state.Register;
@@ -40,7 +41,8 @@ public final class RandomFrames {
     SessionState whole = state().merge(SessionState.of(MAX_TIME, List.of(register(Field.CREATED))));
     Snapshot tombstone = new Snapshot(id(), state().tombstone(stamp(), number()), number());
     return List.of(
-        new Frame.Hello(member(), clocks(), number(), List.of(applicationId), list(this::member)),
+        new Frame.Hello(
+            2, member(), clocks(), number(), List.of(applicationId), list(this::member)),
         new Frame.Ping(clocks(), number()),
         new Frame.Pong(number(), number(), random.nextInt(60_001)),
         new Frame.Applications(List.of(applicationId, number())),
@@ -64,6 +66,13 @@ public final class RandomFrames {
         new Frame.NextChunk(number()),
         new Frame.Handover(applicationId, number()),
         new Frame.RepairFinished(applicationId, number()),
+        change(
+            new ClusterMessage.Delta(
+                new Snapshot(id(), whole, number()), number(), List.of(), time())),
+        new Frame.Fenced(number()),
+        new Frame.OwnershipWanted(
+            applicationId, new OwnershipRequest(id(), time(), number(), time())),
+        new Frame.ClusterTime(time()),
         new Frame.Goodbye());
   }
 
@@ -79,7 +88,8 @@ public final class RandomFrames {
       patches.add(new Patch(field, stamp(), bytes(random.nextInt(30))));
     }
     Snapshot change = new Snapshot(id(), SessionState.of(time(), registers), number());
-    return PatchedDelta.of(new ClusterMessage.Delta(change, number(), patches));
+    return PatchedDelta.of(
+        new ClusterMessage.Delta(change, number(), patches, random.nextBoolean() ? 0 : time()));
   }
 
   private Frame.LostPeer lostPeer() {

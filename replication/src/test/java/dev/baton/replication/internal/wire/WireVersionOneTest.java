@@ -78,7 +78,7 @@ class WireVersionOneTest {
     Member member = new Member(7, new InetSocketAddress(address, 7900));
     Snapshot tombstone = new Snapshot("old", STATE.tombstone(STAMP, 60_000), 1);
     return List.of(
-        new Frame.Hello(member, CLOCKS, 5, List.of(APP), List.of()),
+        new Frame.Hello(1, member, CLOCKS, 5, List.of(APP), List.of()),
         new Frame.Ping(CLOCKS, 4),
         new Frame.Pong(-1, 4, 600),
         new Frame.Applications(List.of(APP)),

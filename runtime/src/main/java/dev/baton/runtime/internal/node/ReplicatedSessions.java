@@ -27,6 +27,7 @@ public final class ReplicatedSessions {
   /** The protocol ends a handover after 30 s. This applies if the network thread is stuck. */
   private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(40);
 
+  private static final Duration FLUSH_TIMEOUT = Duration.ofSeconds(10);
   private static final Duration REPAIR_TIMEOUT = Duration.ofSeconds(60);
 
   private final ProtocolEngine engine;
@@ -105,7 +106,7 @@ public final class ReplicatedSessions {
   /** Sends unsent changes, saves the sessions, hands them over, and stops the threads. */
   void close() {
     try {
-      sessions().flushBackgroundChanges();
+      await(sessions().flushBackgroundChanges(), FLUSH_TIMEOUT);
       // Save before the handover too, because the process may be killed during a slow one.
       sessions().persistence().stopping();
       await(replicator.close(), CLOSE_TIMEOUT);

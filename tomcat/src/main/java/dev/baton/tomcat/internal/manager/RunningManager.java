@@ -109,7 +109,8 @@ public final class RunningManager {
         settings.status().isOn()
             ? new StatusInterceptor(context, status, application, sessions.routeSuffix())
             : null;
-    return RequestHooks.install(context, sessions, mutable, routes);
+    return RequestHooks.install(
+        context, sessions, mutable, settings.policy().sessionLock(), routes);
   }
 
   private static javax.naming.@Nullable Context globalNames(Context context) {

@@ -74,7 +74,9 @@ public final class BatonValve extends ValveBase {
     }
     RequestScope outer = RequestScope.enter(replicated.scope);
     try {
-      replicated.resume();
+      if (outer != replicated.scope) {
+        replicated.resume();
+      }
       if (hooks != null && !request.isAsync()) {
         hooks.begin(replicated);
       }

@@ -15,9 +15,9 @@ import dev.baton.tomcat.internal.session.RequestScope;
 import dev.baton.tomcat.internal.session.RequestScope.Use;
 import jakarta.servlet.http.HttpServletResponse;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.catalina.connector.Request;
 import org.apache.catalina.connector.Response;
 import org.apache.catalina.util.SessionConfig;
@@ -39,6 +39,12 @@ final class ReplicatedRequest implements GatedRequest {
 
   /** Whether the id that the client sent may belong to a session. */
   volatile boolean hasKnownId;
+
+  /** Null unless the request's route decides whether it takes ownership. */
+  volatile RouteTable.@Nullable Route route;
+
+  /** The container threads that are running the application. With none, the request is parked. */
+  private final AtomicInteger running = new AtomicInteger();
 
   private @Nullable RequestStatistics statistics;
   private long startedNanos;
@@ -65,7 +71,25 @@ final class ReplicatedRequest implements GatedRequest {
   /** A container thread is about to run the application. */
   void resume() {
     gate.setSuspended(false);
+    running.incrementAndGet();
     sessions();
+    scope.awaitOwnership();
+  }
+
+  void decideOwnership() {
+    RouteTable.Route known = route;
+    scope.setOwning(!filtered && (known == null || !known.isReadOnly()));
+    scope.awaitOwnership();
+  }
+
+  /** A request that is about to complete or be dispatched keeps its ownership until it commits. */
+  private void yieldIfParked() {
+    if (running.decrementAndGet() == 0
+        && request.isAsyncStarted()
+        && !request.isAsyncCompleting()
+        && !request.isAsyncDispatching()) {
+      scope.yieldOwnership();
+    }
   }
 
   /** The container thread has left the application. */
@@ -73,6 +97,7 @@ final class ReplicatedRequest implements GatedRequest {
     if (request.isAsync()) {
 
       sessions();
+      yieldIfParked();
       gate.setSuspended(true);
     } else {
       gate.finish();
@@ -121,12 +146,15 @@ final class ReplicatedRequest implements GatedRequest {
 
   @Override
   public Runnable inScope(Runnable task) {
+    running.incrementAndGet();
     return () -> {
       RequestScope outer = RequestScope.enter(scope);
       try {
+        scope.awaitOwnership();
         task.run();
       } finally {
         RequestScope.enter(outer);
+        yieldIfParked();
       }
     };
   }
@@ -135,12 +163,15 @@ final class ReplicatedRequest implements GatedRequest {
   public void replicate(Checkpoint checkpoint, boolean wait) {
     long start = statistics == null ? 0 : System.nanoTime();
     List<Use> used = sessions();
-    // Every session is committed before the first wait, which may fail.
-    List<CompletableFuture<Void>> confirmations = new ArrayList<>(used.size());
-    used.forEach(use -> confirmations.add(commit(use, checkpoint)));
+    // Every session is committed before the wait, which may fail.
+    CompletableFuture<Void> confirmation = null;
+    for (int i = 0; i < used.size(); i++) {
+      CompletableFuture<Void> next = commit(used.get(i), checkpoint);
+      confirmation = confirmation == null ? next : CompletableFuture.allOf(confirmation, next);
+    }
     try {
-      if (wait && !filtered) {
-        confirmations.forEach(Futures::await);
+      if (confirmation != null && wait && !filtered) {
+        Futures.await(confirmation);
       }
     } finally {
       replicationNanos += statistics == null ? 0 : System.nanoTime() - start;
@@ -185,6 +216,17 @@ final class ReplicatedRequest implements GatedRequest {
     }
   }
 
+  private void learnRoute(List<Use> used) {
+    RouteTable.Route known = route;
+    if (known != null && hasKnownId) {
+      boolean changed = false;
+      for (Use use : used) {
+        changed |= use.hasChanged();
+      }
+      known.record(changed);
+    }
+  }
+
   @Override
   public void close() {
     List<Use> used = scope.end();
@@ -197,6 +239,7 @@ final class ReplicatedRequest implements GatedRequest {
       }
       use.close();
     }
+    learnRoute(used);
     if (statistics != null) {
       long foreign =
           used.stream()

@@ -2,6 +2,7 @@ package dev.baton.tomcat.internal.request;
 
 import dev.baton.core.internal.concurrent.Futures;
 import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.replica.SessionLock;
 import dev.baton.core.internal.session.SessionFinder;
 import dev.baton.runtime.internal.settings.MutableSettings;
 import dev.baton.tomcat.internal.gate.ReleaseTimer;
@@ -20,6 +21,7 @@ public final class RequestHooks {
   private final TomcatSessions sessions;
   private final MutableSettings options;
   private final RouteTakeover takeover;
+  private final OwnershipPolicy ownership;
   private final RequestStatistics statistics = new RequestStatistics();
   final ReleaseTimer timer;
 
@@ -27,12 +29,14 @@ public final class RequestHooks {
       Context context,
       TomcatSessions sessions,
       MutableSettings options,
+      SessionLock sessionLock,
       @Nullable RequestInterceptor interceptor) {
     this.interceptor = interceptor;
     this.context = context;
     this.sessions = sessions;
     this.options = options;
     this.takeover = new RouteTakeover(sessions, options);
+    this.ownership = new OwnershipPolicy(sessionLock);
     this.timer = new ReleaseTimer(sessions.core().name());
   }
 
@@ -40,8 +44,9 @@ public final class RequestHooks {
       Context context,
       TomcatSessions sessions,
       MutableSettings options,
+      SessionLock sessionLock,
       @Nullable RequestInterceptor interceptor) {
-    RequestHooks hooks = new RequestHooks(context, sessions, options, interceptor);
+    RequestHooks hooks = new RequestHooks(context, sessions, options, sessionLock, interceptor);
     BatonValve.register(context, hooks);
     return hooks;
   }
@@ -65,9 +70,13 @@ public final class RequestHooks {
     if (options.requestStatistics.get()) {
       replicated.measureInto(statistics);
     }
-    if (request.getRequestedSessionId() != null) {
+    // A request that creates its session says nothing about its route.
+    boolean hasId = request.getRequestedSessionId() != null;
+    replicated.route = hasId && !replicated.filtered ? ownership.routeOf(request) : null;
+    if (hasId) {
       resolve(replicated, RoutedId.parse(request.getRequestedSessionId()));
     }
+    replicated.decideOwnership();
     sessions.logins().requestBegan(request);
   }
 

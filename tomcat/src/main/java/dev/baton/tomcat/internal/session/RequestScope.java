@@ -2,6 +2,7 @@ package dev.baton.tomcat.internal.session;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.concurrent.Futures;
 import dev.baton.core.internal.live.LiveSession;
 import dev.baton.core.internal.live.SessionFields;
 import dev.baton.core.internal.live.SessionHandle;
@@ -32,6 +33,11 @@ public final class RequestScope {
       }
     }
 
+    /** A logout needs no ownership, and so does not count. */
+    public boolean hasChanged() {
+      return handle != null && handle.hasChanged() && !handle.session().hasEnded();
+    }
+
     public void close() {
       if (handle != null) {
         handle.close();
@@ -54,6 +60,9 @@ public final class RequestScope {
   private volatile boolean ended;
 
   private volatile @Nullable Fetch fetch;
+
+  /** Whether the request takes ownership of each session before it uses it. */
+  private volatile boolean owning;
 
   /** {@code onFailure} turns the response into a 503. */
   public RequestScope(Request request, Consumer<SessionUnavailableException> onFailure) {
@@ -102,7 +111,10 @@ public final class RequestScope {
   }
 
   @Nullable SessionHandle handleOf(LiveSession live) {
-    for (Use use : used) {
+    // By index, since every use of an attribute comes here.
+    List<Use> all = used;
+    for (int i = 0; i < all.size(); i++) {
+      Use use = all.get(i);
       if (use.handle != null && use.handle.session() == live) {
         return use.handle;
       }
@@ -135,6 +147,33 @@ public final class RequestScope {
     next.removeIf(use -> use.session == session && use.handle == null);
     next.add(new Use(session, handle));
     used = next;
+  }
+
+  public void setOwning(boolean takesOwnership) {
+    owning = takesOwnership;
+  }
+
+  /** Waits for ownership of the sessions so far, if the request takes it. It may go without. */
+  public void awaitOwnership() {
+    for (Use use : used) {
+      if (use.handle != null) {
+        awaitOwnership(use.handle);
+      }
+    }
+  }
+
+  void awaitOwnership(SessionHandle handle) {
+    if (owning && !ended) {
+      try {
+        Futures.await(handle.acquire());
+      } catch (SessionUnavailableException e) {
+        throw reject(e);
+      }
+    }
+  }
+
+  public void yieldOwnership() {
+    used.stream().filter(use -> use.handle != null).forEach(use -> use.handle.yieldOwnership());
   }
 
   /** The client has the whole response, although the request goes on. */

@@ -57,6 +57,7 @@ final class SessionAccesses {
         if (scope.request().isAsync()) {
           markAsync(opened);
         }
+        scope.awaitOwnership(opened);
       }
       boolean ends =
           !scope.request().isAsync()
@@ -91,6 +92,7 @@ final class SessionAccesses {
     }
     handle.identify();
     scope.add(session, configure(handle));
+    scope.awaitOwnership(handle);
     return true;
   }
 

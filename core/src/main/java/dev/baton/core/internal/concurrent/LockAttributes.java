@@ -1,10 +1,9 @@
-package dev.baton.core.internal.attribute;
+package dev.baton.core.internal.concurrent;
 
-import java.util.ArrayList;
-import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,25 +11,30 @@ import org.jspecify.annotations.Nullable;
  * when a value may be half changed. Baton never takes one: it could deadlock, and a framework may
  * rely on running its own code at each unlock.
  */
-final class LockAttributes {
-  private final List<Object> locks = new ArrayList<>(0);
+public final class LockAttributes {
+  public static final LockAttributes NONE = new LockAttributes(List.of());
 
-  LockAttributes(Collection<CachedAttribute> entries) {
-    for (CachedAttribute cached : entries) {
-      if (cached.value != null && isLock(cached.value)) {
-        locks.add(cached.value);
-      }
-    }
+  private final List<Object> locks;
+
+  private LockAttributes(List<Object> locks) {
+    this.locks = locks;
+  }
+
+  /** Returns these locks, and the value if it is one. */
+  public LockAttributes with(@Nullable Object value) {
+    return value != null && isLock(value)
+        ? new LockAttributes(Stream.concat(locks.stream(), Stream.of(value)).toList())
+        : this;
   }
 
   /** A lock encodes its hold count, but always decodes as unlocked, so it never really changes. */
-  static boolean isLock(@Nullable Object value) {
+  public static boolean isLock(@Nullable Object value) {
     return value != null
         && (value.getClass() == ReentrantLock.class
             || value.getClass() == ReentrantReadWriteLock.class);
   }
 
-  boolean isHeldByAnotherThread() {
+  public boolean isHeldByAnotherThread() {
     for (Object lock : locks) {
       if (lock instanceof ReentrantLock plain
           && plain.isLocked()
