@@ -3,12 +3,23 @@ package dev.baton.core.internal.concurrent;
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadInfo;
 import java.time.Duration;
+import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 
 /** Keeps threads from waiting for each other without end. */
 public final class Threads {
   private Threads() {}
+
+  /** Creates threads that keep neither the JVM nor the application that started them alive. */
+  public static ThreadFactory daemons(String name, ClassLoader loader) {
+    return task -> {
+      Thread thread = new Thread(null, task, name, 0, false);
+      thread.setDaemon(true);
+      thread.setContextClassLoader(loader);
+      return thread;
+    };
+  }
 
   /**
    * Waits on a monitor until a condition holds or the limit has passed, and returns the condition.

@@ -1,6 +1,7 @@
 package dev.baton.runtime.internal.node;
 
 import dev.baton.core.internal.concurrent.Futures;
+import dev.baton.core.internal.concurrent.Threads;
 import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.session.ApplicationConfig;
 import dev.baton.core.internal.stats.Counters;
@@ -46,7 +47,7 @@ final class PeerTopology {
             identity,
             config.bind().getAddress(),
             SocketTransport.best(),
-            name -> Worker.daemonThreads(name, PeerTopology.class.getClassLoader()));
+            name -> Threads.daemons(name, PeerTopology.class.getClassLoader()));
     try {
       NodeEnvironment environment = NodeEnvironment.of(Ticker.SYSTEM, new SecureRandom());
       this.self = new Member(environment.nodeId(), bindDataPort(settings));

@@ -3,6 +3,7 @@ package dev.baton.runtime.internal.node;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import dev.baton.core.SessionUnavailableException;
+import dev.baton.core.internal.concurrent.Threads;
 import java.time.Duration;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
@@ -21,19 +22,9 @@ final class Worker implements Executor {
   private volatile @Nullable Thread thread;
 
   Worker(String name, ClassLoader loader) {
-    ThreadFactory threads = daemonThreads(name, loader);
+    ThreadFactory threads = Threads.daemons(name, loader);
     this.name = name;
     this.executor = new ScheduledThreadPoolExecutor(1, task -> thread = threads.newThread(task));
-  }
-
-  /** Creates threads that keep neither the JVM nor the application that started them alive. */
-  static ThreadFactory daemonThreads(String name, ClassLoader loader) {
-    return task -> {
-      Thread thread = new Thread(null, task, name, 0, false);
-      thread.setDaemon(true);
-      thread.setContextClassLoader(loader);
-      return thread;
-    };
   }
 
   @Override

@@ -1,5 +1,6 @@
 package dev.baton.tomcat.internal.gate;
 
+import dev.baton.core.internal.concurrent.Threads;
 import java.time.Duration;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
@@ -24,12 +25,7 @@ public final class ReleaseTimer implements AutoCloseable {
 
   public ReleaseTimer(String application) {
     ThreadFactory threads =
-        task -> {
-          Thread thread = new Thread(null, task, "baton-release-" + application, 0, false);
-          thread.setDaemon(true);
-          thread.setContextClassLoader(ReleaseTimer.class.getClassLoader());
-          return thread;
-        };
+        Threads.daemons("baton-release-" + application, ReleaseTimer.class.getClassLoader());
     timer = new ScheduledThreadPoolExecutor(1, threads);
     timer.setRemoveOnCancelPolicy(true);
     releases =
