@@ -16,8 +16,6 @@ import java.util.Arrays;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BooleanSupplier;
-import org.apache.catalina.authenticator.Constants;
-import org.apache.catalina.authenticator.SavedRequest;
 import org.apache.catalina.session.StandardSession;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -73,8 +71,12 @@ public final class BatonSession extends StandardSession {
     live = session;
   }
 
-  private SessionFields fields() {
+  SessionFields fields() {
     return RequestScope.fieldsOf(live());
+  }
+
+  private SessionLogin login() {
+    return new SessionLogin(this, sessions.logins());
   }
 
   SessionAccesses accesses() {
@@ -296,13 +298,20 @@ public final class BatonSession extends StandardSession {
 
   @Override
   public void setAttribute(@Nullable String name, @Nullable Object value, boolean notify) {
-    if (name != null && fields().ignores(Field.attribute(name), value)) {
+    if (name == null) {
+      // Tomcat throws its own exception.
+      super.setAttribute(name, value, notify);
+      return;
+    }
+    Field field = Field.attribute(name);
+    SessionFields fields = fields();
+    if (fields.ignores(field, value)) {
       // Tomcat would call valueUnbound on the value, although it stays.
       return;
     }
     super.setAttribute(name, value, notify);
     // Not done in the map: Tomcat 10.1 holds a lock there, and encoding may take the application's.
-    fields().commitUnlessInUse(Field.attribute(Objects.requireNonNull(name)));
+    fields.commitUnlessInUse(field);
   }
 
   @Override
@@ -341,87 +350,70 @@ public final class BatonSession extends StandardSession {
 
   @Override
   public @Nullable Principal getPrincipal() {
-    return live == null ? principal : (Principal) fields().peek(LoginFields.PRINCIPAL);
+    return live == null ? principal : login().principal();
   }
 
   @Override
   public void setPrincipal(@Nullable Principal newPrincipal) {
-    boolean changes = live != null && !Objects.equals(newPrincipal, getPrincipal());
-    storePrincipal(newPrincipal);
-    if (changes && newPrincipal != null) {
-      sessions.logins().loggedIn(this, newPrincipal);
-    } else if (changes) {
-      live().loggingOut();
-      sessions.logins().loggedOut(this);
+    super.setPrincipal(newPrincipal);
+    if (live != null) {
+      login().changePrincipal(newPrincipal);
     }
   }
 
   /** Restores a login from an earlier session. */
   public void restoreLogin(Principal user, @Nullable String type) {
     setAuthType(type);
-    storePrincipal(user);
-  }
-
-  private void storePrincipal(@Nullable Principal user) {
-    LoginFields.putIfChanged(live, LoginFields.PRINCIPAL, user);
-    LoginFields.putIfChanged(live, Field.USER, user == null ? null : user.getName());
     super.setPrincipal(user);
+    login().storePrincipal(user);
   }
 
   @Override
   public void invalidate() {
-    if (isValidInternal() && !expiring && fields().has(Field.USER)) {
-      sessions.logins().loggedOut(this);
+    if (isValidInternal() && !expiring) {
+      login().invalidating();
     }
     super.invalidate();
   }
 
   @Override
   public @Nullable String getAuthType() {
-    return live == null ? authType : (String) fields().peek(LoginFields.AUTH_TYPE);
+    return live == null ? authType : login().authType();
   }
 
   @Override
   public void setAuthType(@Nullable String newAuthType) {
-    LoginFields.putIfChanged(live, LoginFields.AUTH_TYPE, newAuthType);
     super.setAuthType(newAuthType);
+    if (live != null) {
+      login().setAuthType(newAuthType);
+    }
   }
 
   @Override
   public @Nullable Object getNote(String name) {
-    return switch (name) {
-      case Constants.FORM_REQUEST_NOTE -> fields().peek(LoginFields.SAVED_REQUEST);
-      case Constants.SESSION_ID_NOTE ->
-          fields().peek(LoginFields.EXPECTED_ID) instanceof String key ? routed(key) : null;
-      default -> super.getNote(name);
-    };
+    return isReplicatedNote(name) ? login().note(name) : super.getNote(name);
   }
 
   @Override
   public void setNote(String name, Object value) {
-    switch (name) {
-      case Constants.FORM_REQUEST_NOTE -> {
-        if (value instanceof SavedRequest saved) {
-          sessions.logins().savingRequest(saved);
-        }
-        fields().put(LoginFields.SAVED_REQUEST, value);
-      }
-      case Constants.SESSION_ID_NOTE ->
-          LoginFields.putIfChanged(
-              live, LoginFields.EXPECTED_ID, RoutedId.parse((String) value).key());
-      default -> super.setNote(name, value);
+    if (isReplicatedNote(name)) {
+      login().setNote(name, value);
+    } else {
+      super.setNote(name, value);
     }
   }
 
   @Override
   public void removeNote(String name) {
-    switch (name) {
-      case Constants.FORM_REQUEST_NOTE ->
-          LoginFields.putIfChanged(live, LoginFields.SAVED_REQUEST, null);
-      case Constants.SESSION_ID_NOTE ->
-          LoginFields.putIfChanged(live, LoginFields.EXPECTED_ID, null);
-      default -> super.removeNote(name);
+    if (isReplicatedNote(name)) {
+      login().removeNote(name);
+    } else {
+      super.removeNote(name);
     }
+  }
+
+  private boolean isReplicatedNote(String name) {
+    return live != null && SessionLogin.replicatesNote(name);
   }
 
   @Override

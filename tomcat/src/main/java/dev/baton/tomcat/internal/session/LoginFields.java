@@ -1,9 +1,6 @@
 package dev.baton.tomcat.internal.session;
 
-import dev.baton.core.internal.live.LiveSession;
-import dev.baton.core.internal.live.SessionFields;
 import dev.baton.core.internal.state.Field;
-import org.jspecify.annotations.Nullable;
 
 /** The fields in which a session replicates the container's login. Their names are stored. */
 public final class LoginFields {
@@ -18,14 +15,4 @@ public final class LoginFields {
   public static final Field EXPECTED_ID = Field.note("expectedId");
 
   private LoginFields() {}
-
-  /** Some authenticators set the same login on every request. */
-  static void putIfChanged(@Nullable LiveSession session, Field field, @Nullable Object value) {
-    if (session != null) {
-      SessionFields fields = session.fields();
-      if (value == null ? fields.has(field) : !value.equals(fields.peek(field))) {
-        fields.put(field, value);
-      }
-    }
-  }
 }
