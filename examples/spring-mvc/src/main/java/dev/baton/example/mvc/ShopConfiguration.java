@@ -1,10 +1,15 @@
 package dev.baton.example.mvc;
 
 import jakarta.persistence.EntityManagerFactory;
+import java.sql.Driver;
+import java.sql.DriverManager;
+import java.util.Collections;
 import javax.sql.DataSource;
+import org.springframework.beans.factory.DisposableBean;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.ComponentScan;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.DependsOn;
 import org.springframework.jdbc.datasource.embedded.EmbeddedDatabase;
 import org.springframework.jdbc.datasource.embedded.EmbeddedDatabaseBuilder;
 import org.springframework.jdbc.datasource.embedded.EmbeddedDatabaseType;
@@ -25,8 +30,21 @@ import org.thymeleaf.templateresolver.ClassLoaderTemplateResolver;
 public class ShopConfiguration {
   /** The shop only reads its catalog, so each server can have a copy, filled from import.sql. */
   @Bean
+  @DependsOn("driverCleanup")
   EmbeddedDatabase dataSource() {
     return new EmbeddedDatabaseBuilder().setType(EmbeddedDatabaseType.H2).build();
+  }
+
+  /** H2 registers its driver with the JVM, which would keep the stopped application in memory. */
+  @Bean
+  DisposableBean driverCleanup() {
+    return () -> {
+      for (Driver driver : Collections.list(DriverManager.getDrivers())) {
+        if (driver.getClass().getClassLoader() == ShopConfiguration.class.getClassLoader()) {
+          DriverManager.deregisterDriver(driver);
+        }
+      }
+    };
   }
 
   @Bean
