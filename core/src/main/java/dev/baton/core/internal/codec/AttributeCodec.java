@@ -2,7 +2,6 @@ package dev.baton.core.internal.codec;
 
 import dev.baton.core.internal.codec.builtin.ArraySerializers;
 import dev.baton.core.internal.codec.builtin.CollectionSerializers;
-import dev.baton.core.internal.codec.builtin.ImmutableTypes;
 import dev.baton.core.internal.codec.builtin.ValueSerializers;
 import dev.baton.core.internal.codec.graph.EncodingTrace;
 import dev.baton.core.internal.codec.graph.GraphReader;
@@ -13,6 +12,7 @@ import dev.baton.core.internal.codec.io.AttributeValues;
 import dev.baton.core.internal.codec.io.BoundedOutput;
 import dev.baton.core.internal.codec.io.CodecFailure;
 import dev.baton.core.internal.codec.io.DecodeGuard;
+import dev.baton.core.internal.codec.io.ImmutableTypes;
 import dev.baton.core.internal.codec.io.Limits;
 import dev.baton.core.internal.codec.jdk.JavaReader;
 import dev.baton.core.internal.codec.jdk.JavaWriter;

@@ -2,6 +2,7 @@ package dev.baton.core.internal.codec.jdk;
 
 import static java.io.ObjectStreamConstants.baseWireHandle;
 
+import dev.baton.core.internal.codec.io.ImmutableTypes;
 import dev.baton.core.internal.codec.jdk.StreamScanner.Extent;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -21,30 +22,14 @@ import java.util.TreeSet;
  * such a target with its live instance would split that object in two.
  */
 final class SharedObjects {
-  /** The immutable classes, by their names in a stream. Strings and enums have their own codes. */
-  private static final Set<String> VALUES =
+  /** The JDK's singletons that have no state. */
+  private static final Set<String> STATELESS =
       Set.of(
-          "java.lang.Boolean",
-          "java.lang.Byte",
-          "java.lang.Character",
-          "java.lang.Double",
-          "java.lang.Float",
-          "java.lang.Integer",
-          "java.lang.Long",
-          "java.lang.Short",
           "java.lang.String$CaseInsensitiveComparator",
-          "java.math.BigDecimal",
-          "java.math.BigInteger",
-          "java.net.URI",
-          "java.time.Ser",
           "java.util.Collections$EmptyList",
           "java.util.Collections$EmptyMap",
           "java.util.Collections$EmptySet",
-          "java.util.Collections$ReverseComparator",
-          "java.util.Currency",
-          "java.util.Locale",
-          "java.util.UUID",
-          "java.util.regex.Pattern");
+          "java.util.Collections$ReverseComparator");
 
   /** These are as immutable as their elements. The first stands for {@code List.of} and others. */
   private static final Set<String> CONTAINERS =
@@ -103,7 +88,8 @@ final class SharedObjects {
     int offset = offsets[handle];
     int before = lastMutableBefore.pop();
     if (emptyArray
-        || VALUES.contains(className)
+        || ImmutableTypes.includesStreamClass(className)
+        || STATELESS.contains(className)
         || (CONTAINERS.contains(className) && lastMutable < offset)) {
       offsets[handle] = 0;
       // Private parts, such as the array of a BigInteger, do not make an outer collection mutable.

@@ -1,4 +1,4 @@
-package dev.baton.core.internal.codec.builtin;
+package dev.baton.core.internal.codec.io;
 
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -79,7 +79,17 @@ public final class ImmutableTypes {
           .map(Object::getClass)
           .collect(Collectors.toUnmodifiableSet());
 
+  /** In a Java serialization stream, one class stands for all those of {@code java.time}. */
+  private static final Set<String> NAMES_IN_STREAMS =
+      Stream.concat(CLASSES.stream().map(Class::getName), Stream.of("java.time.Ser"))
+          .collect(Collectors.toUnmodifiableSet());
+
   private ImmutableTypes() {}
+
+  /** Like {@link #includes}, for the name of a class in a Java serialization stream. */
+  public static boolean includesStreamClass(String name) {
+    return NAMES_IN_STREAMS.contains(name);
+  }
 
   public static boolean isImmutableCollection(Object value) {
     return COLLECTIONS.contains(value.getClass());
