@@ -192,9 +192,8 @@ public final class AttributeCodec {
       throws IOException {
     GraphWriter writer = writers.take();
     BoundedOutput out = writer.output();
-    writer.setOtherAttributes(others);
     try {
-      EncodingTrace next = last == null ? null : writer.tryReplay(value, last);
+      EncodingTrace next = last == null ? null : writer.tryReplay(value, others, last);
       if (next != null) {
         return new EncodedValue(next.bytes, next);
       }
@@ -207,7 +206,6 @@ public final class AttributeCodec {
     } finally {
       if (writer != null) {
         out.clear();
-        writer.setOtherAttributes(AttributeValues.NONE);
         writers.release(writer);
       }
     }
@@ -216,10 +214,10 @@ public final class AttributeCodec {
   private EncodedValue writeInFull(
       Object value, AttributeValues others, GraphWriter writer, boolean traced) throws IOException {
     BoundedOutput out = writer.output();
-    if (mode != Serialization.JAVA && !writer.isKnownToNeedJava(value)) {
+    if (mode != Serialization.JAVA && !writer.isKnownToNeedJava(value, others)) {
       EncodingTrace.Recorder recorder = traced ? new EncodingTrace.Recorder() : null;
       out.writeByte(KRYO_TAG);
-      if (writer.tryEncode(value, recorder)) {
+      if (writer.tryEncode(value, others, recorder)) {
         byte[] bytes = out.toBytes();
         return new EncodedValue(bytes, recorder == null ? null : recorder.finish(bytes));
       }

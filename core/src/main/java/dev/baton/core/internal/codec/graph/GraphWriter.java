@@ -8,7 +8,6 @@ import dev.baton.core.internal.codec.io.AttributeValues;
 import dev.baton.core.internal.codec.io.BoundedOutput;
 import dev.baton.core.internal.codec.io.CodecFailure;
 import dev.baton.core.internal.codec.io.Limits;
-import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,26 +20,21 @@ public final class GraphWriter extends Kryo {
   private static final int FIRST_REFERENCE = 2;
 
   final SerializerRegistry registry;
+
+  /** The values that need Java serialization, since only that format can refer to them. */
   private AttributeValues others = AttributeValues.NONE;
+
   private final BoundedOutput out = new BoundedOutput();
   private final IdentityObjectIntMap<TypeSerializer> described = new IdentityObjectIntMap<>(8);
   private EncodingTrace.@Nullable Recorder recorder;
   private EncodingTrace.@Nullable Replayer replayer;
 
-  /** By depth, how many references each open object has begun. This is the path to the latest. */
-  private final int[] begun = new int[Limits.MAX_KRYO_DEPTH + 1];
-
-  private int latestDepth;
-
-  /** While {@link #referenceOf} runs, the references that remain up to the wanted one. */
-  private int untilWanted;
-
-  private boolean seeking;
-  private @Nullable Object wanted;
+  private final FallbackSearch search;
 
   public GraphWriter(SerializerRegistry registry) {
     super(new AcyclicReferenceResolver());
     this.registry = registry;
+    this.search = new FallbackSearch(registry);
     setAutoReset(false);
   }
 
@@ -48,39 +42,28 @@ public final class GraphWriter extends Kryo {
     return out;
   }
 
-  /** Sets the values that need Java serialization, since only that format can refer to them. */
-  public void setOtherAttributes(AttributeValues values) {
-    others = values;
-  }
-
   boolean isOtherAttribute(Object object) {
     return others.contains(object);
   }
 
-  /** A quick test that uses the empty output. If it returns false, {@link #tryEncode} decides. */
-  public boolean isKnownToNeedJava(Object value) {
-    return registry.forClass(value.getClass()) == null
-        || registry.fallbackPaths.leadsToObstacle(value, this);
-  }
-
-  /** Returns the n-th reference that the object's serializer writes, counted from 1. */
-  @Nullable Object referenceOf(Object object, TypeSerializer serializer, int n) {
-    seeking = true;
-    untilWanted = n;
-    try {
-      serializer.writer.write(this, out, object);
-      return wanted;
-    } catch (RuntimeException e) {
-      return null;
-    } finally {
-      seeking = false;
-      wanted = null;
-      out.clear();
+  /** A quick test. If it returns false, {@link #tryEncode} decides. */
+  public boolean isKnownToNeedJava(Object value, AttributeValues attributes) {
+    if (registry.forClass(value.getClass()) == null) {
+      return true;
+    } else if (!registry.fallbacks.suggestsSearch(value)) {
+      return false;
+    } else if (search.needsJava(value, attributes)) {
+      registry.fallbacks.neededJava(value);
+      return true;
     }
+    registry.fallbacks.searchedInVain(value);
+    return false;
   }
 
   /** Appends the value. Returns false, leaving partial output, if it needs Java serialization. */
-  public boolean tryEncode(Object value, EncodingTrace.@Nullable Recorder steps) {
+  public boolean tryEncode(
+      Object value, AttributeValues attributes, EncodingTrace.@Nullable Recorder steps) {
+    others = attributes;
     recorder = steps;
     try {
       write(value);
@@ -90,9 +73,10 @@ public final class GraphWriter extends Kryo {
     } catch (RuntimeException e) {
       // Usually a FallbackException. For anything else, such as a collection that another thread
       // is changing, Java serialization is tried too, and reports the failure if it persists.
-      registry.fallbackPaths.remember(value, Arrays.copyOfRange(begun, 1, latestDepth + 1));
+      registry.fallbacks.neededJava(value);
       return false;
     } finally {
+      others = AttributeValues.NONE;
       recorder = null;
       reset();
       described.clear(RETAINED_CLASSES);
@@ -100,12 +84,14 @@ public final class GraphWriter extends Kryo {
   }
 
   /** Encodes into the empty output. Returns the new trace, or null if the old one does not fit. */
-  public @Nullable EncodingTrace tryReplay(Object value, EncodingTrace trace) {
+  public @Nullable EncodingTrace tryReplay(
+      Object value, AttributeValues attributes, EncodingTrace trace) {
     EncodingTrace.Replayer steps = trace.new Replayer();
     out.writeBytes(trace.bytes);
     out.setPosition(1);
     // If the buffer grows, it loses the old bytes after the position, and the replay must fail.
     int capacity = out.getBuffer().length;
+    others = attributes;
     replayer = steps;
     try {
       write(value);
@@ -117,6 +103,7 @@ public final class GraphWriter extends Kryo {
       // If the value cannot be encoded at all, the full encoding that follows reports why.
       return null;
     } finally {
+      others = AttributeValues.NONE;
       replayer = null;
     }
   }
@@ -133,10 +120,6 @@ public final class GraphWriter extends Kryo {
   void write(@Nullable Object value) {
     if (replayer != null) {
       replayer.step(this, out, value);
-    } else if (seeking) {
-      if (--untilWanted == 0) {
-        wanted = value;
-      }
     } else if (recorder == null) {
       writeInFull(value);
     } else {
@@ -152,16 +135,13 @@ public final class GraphWriter extends Kryo {
     if (isOtherAttribute(object)) {
       throw FallbackException.INSTANCE;
     }
-    begun[getDepth()] = 0;
     if (recorder != null) {
       recorder.body(out.position());
     }
   }
 
   private void writeInFull(@Nullable Object value) {
-    latestDepth = getDepth();
-    begun[latestDepth]++;
-    if (value instanceof String text && latestDepth < Limits.MAX_KRYO_DEPTH) {
+    if (value instanceof String text && getDepth() < Limits.MAX_KRYO_DEPTH) {
       writeText(text);
     } else {
       writeClassAndObject(out, value);

@@ -52,6 +52,9 @@ final class ObjectIdTable {
   }
 
   void clear() {
+    if (size == 0) {
+      return;
+    }
     if (table.length > RETAINED_SLOTS) {
       table = new int[RETAINED_SLOTS];
       slots = new int[RETAINED_SLOTS / 4];

@@ -9,6 +9,9 @@ import java.util.List;
 
 /** Writes the fields of an application's class that has no hooks, in the descriptor's order. */
 final class ObjectWriter implements TypeSerializer.Writer<Object> {
+  /** The fields that can hold something other than a primitive or a string. */
+  final Field[] objectFields;
+
   private final Field[] fields;
   private final char[] codes;
 
@@ -23,6 +26,10 @@ final class ObjectWriter implements TypeSerializer.Writer<Object> {
     }
     fields = all.toArray(new Field[0]);
     codes = allCodes.toString().toCharArray();
+    objectFields =
+        all.stream()
+            .filter(field -> !field.getType().isPrimitive() && field.getType() != String.class)
+            .toArray(Field[]::new);
   }
 
   @Override

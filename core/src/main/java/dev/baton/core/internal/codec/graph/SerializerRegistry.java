@@ -30,7 +30,7 @@ public final class SerializerRegistry {
   private static final byte ENUM = 1;
   private static final byte ARRAY = 2;
 
-  final FallbackPaths fallbackPaths = new FallbackPaths();
+  final FallbackHistory fallbacks = new FallbackHistory();
 
   private final ClassLoader loader;
   private final @Nullable TypeSerializer[] byCode = new TypeSerializer[TypeSerializer.REPEATED];

@@ -25,6 +25,9 @@ public final class TypeSerializer extends Serializer<Object> {
   /** The class code of {@code String}, for which the writer has a fast path. */
   public static final int STRING = 2;
 
+  /** The built-in classes from this code on are collections and maps. */
+  static final int FIRST_COLLECTION = 40;
+
   /** This plus n is the class code that refers to the value's n-th descriptor. */
   static final int REPEATED = 64;
 

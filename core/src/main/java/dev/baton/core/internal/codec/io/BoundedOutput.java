@@ -54,6 +54,14 @@ public final class BoundedOutput extends Output {
     return bits < 0x80;
   }
 
+  /** Java serialization calls this with a few bytes at a time, too few for Kryo's general loop. */
+  @Override
+  public void write(byte[] bytes, int offset, int length) {
+    require(length);
+    System.arraycopy(bytes, offset, buffer, position, length);
+    position += length;
+  }
+
   @Override
   protected boolean require(int required) {
     if (capacity - position >= required) {

@@ -11,6 +11,9 @@ import static java.io.ObjectStreamConstants.TC_STRING;
 import static java.io.ObjectStreamConstants.baseWireHandle;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
@@ -53,6 +56,11 @@ final class StreamCursor {
 
   static final Descriptor NO_CLASS = new Descriptor(new Level[0], 0, 0);
 
+  private static final VarHandle CHARS =
+      MethodHandles.byteArrayViewVarHandle(char[].class, ByteOrder.BIG_ENDIAN);
+  private static final VarHandle INTS =
+      MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.BIG_ENDIAN);
+
   private static final byte[] HASH_MAP = "java.util.HashMap".getBytes(US_ASCII);
   private static final byte[] TREE_MAP = "java.util.TreeMap".getBytes(US_ASCII);
   private static final byte[] HASH_SET = "java.util.HashSet".getBytes(US_ASCII);
@@ -66,7 +74,7 @@ final class StreamCursor {
   /** The stream numbers its objects, strings and descriptors. Only descriptors are kept. */
   int handles;
 
-  private @Nullable Descriptor[] byHandle = {};
+  private @Nullable Descriptor[] byHandle = new Descriptor[32];
 
   StreamCursor(byte[] bytes, int position) {
     this.bytes = bytes;
@@ -93,10 +101,11 @@ final class StreamCursor {
     Level own = readUpToAnnotation(code);
     check(readByte() == TC_ENDBLOCKDATA);
     Level[] inherited = readDescriptor().levels;
-    int count = own.data == Data.EXTERNAL ? 0 : inherited.length;
-    Level[] levels = new Level[count + 1];
-    System.arraycopy(inherited, 0, levels, 0, count);
-    levels[count] = own;
+    Level[] levels = {own};
+    if (inherited.length > 0 && own.data != Data.EXTERNAL) {
+      levels = Arrays.copyOf(inherited, inherited.length + 1);
+      levels[inherited.length] = own;
+    }
     if (handle >= byHandle.length) {
       byHandle = Arrays.copyOf(byHandle, 2 * handle + 32);
     }
@@ -193,11 +202,13 @@ final class StreamCursor {
   int readShort() {
     int at = position;
     position = at + Short.BYTES;
-    return (bytes[at] & 0xFF) << 8 | (bytes[at + 1] & 0xFF);
+    return (char) CHARS.get(bytes, at);
   }
 
   int readInt() {
-    return readShort() << 16 | readShort();
+    int at = position;
+    position = at + Integer.BYTES;
+    return (int) INTS.get(bytes, at);
   }
 
   static void check(boolean wellFormed) {
