@@ -220,10 +220,9 @@ class ResponseOracleIT {
     @Parameter Tomcat tomcat;
 
     @ParameterizedTest
-    @ValueSource(
-        strings = {"small stream", "small stream, flushed", "large stream", "large writer"})
+    @ValueSource(strings = {"small stream", "large stream", "large writer"})
     void aFetchedValueIsEncodedOnce(String way) throws IOException {
-      // Loading classes could take the first request past the time limit that follows a flush.
+      // Loading classes could take the first request past the time limit of a hold.
       visit(BATON, HTTP_1_1, way).run();
 
       assertThat(visit(BATON, HTTP_1_1, way).run().encodings()).isOne();

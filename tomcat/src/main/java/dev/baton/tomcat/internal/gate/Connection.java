@@ -58,7 +58,9 @@ final class Connection {
 
   void beforeEachRead(Runnable action) {
     Request request = response.getRequest();
-    request.setInputBuffer(new GatedInput(request.getInputBuffer(), action));
+    if (!(request.getInputBuffer() instanceof GatedInput)) {
+      request.setInputBuffer(new GatedInput(request.getInputBuffer(), action));
+    }
   }
 
   /** Takes the gate out of the request and the response. */

@@ -112,10 +112,13 @@ public final class CoyoteInternals {
     return (OutputBuffer) Members.BUFFER.get(response);
   }
 
+  /**
+   * Runs twice for each request. Other threads learn of the request later, so it needs no fence.
+   */
   static void redirect(Response response, ActionHook hook, OutputBuffer buffer) {
     Members.BUFFER.set(response, buffer);
-    Members.HOOK.setVolatile(response, hook);
-    Members.REQUEST_HOOK.setVolatile(response.getRequest(), hook);
+    Members.HOOK.setRelease(response, hook);
+    Members.REQUEST_HOOK.setRelease(response.getRequest(), hook);
   }
 
   /** Unlike Tomcat's setter, this works on a committed response. */

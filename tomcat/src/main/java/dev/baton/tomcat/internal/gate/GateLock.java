@@ -30,7 +30,6 @@ final class GateLock extends ReentrantLock {
         }
         Thread owner = getOwner();
         if (owner != null && Threads.waitsForCurrentThread(owner)) {
-
           return false;
         }
       }

@@ -240,6 +240,16 @@ final class OutputHold {
       return;
     }
     replied |= checkpoint == Checkpoint.LAST_BYTE;
+    State next = replied || returned ? State.OPEN : State.STREAMING;
+    if (held.isEmpty()) {
+      state = next;
+    } else {
+      sendHeld(next);
+    }
+  }
+
+  private void sendHeld(State afterwards) {
+    State next = afterwards;
     state = State.STREAMING;
     try {
       held.sendTo(connection);
@@ -247,8 +257,14 @@ final class OutputHold {
       // As if the socket had taken the bytes, the application learns of it at its next write.
       response.setErrorException(e);
       connection.abort(e);
+    } catch (HeadersTooLargeException e) {
+      // Nothing has been sent, and the application or an error page may commit the response again.
+      progress = null;
+      replied = false;
+      next = returned ? State.OPEN : State.HOLDING;
+      throw e;
     } finally {
-      state = replied || returned ? State.OPEN : State.STREAMING;
+      state = next;
     }
   }
 

@@ -9,6 +9,7 @@ import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,9 +25,15 @@ public final class ReleaseTimer implements AutoCloseable {
   private final ThreadPoolExecutor releases;
 
   public ReleaseTimer(String application) {
-    ThreadFactory threads =
-        Threads.daemons("baton-release-" + application, ReleaseTimer.class.getClassLoader());
-    timer = new ScheduledThreadPoolExecutor(1, threads);
+    this(Threads.daemons("baton-release-" + application, ReleaseTimer.class.getClassLoader()));
+  }
+
+  private ReleaseTimer(ThreadFactory threads) {
+    this(new ScheduledThreadPoolExecutor(1, threads), threads);
+  }
+
+  ReleaseTimer(ScheduledThreadPoolExecutor timer, ThreadFactory threads) {
+    this.timer = timer;
     timer.setRemoveOnCancelPolicy(true);
     releases =
         new ThreadPoolExecutor(
@@ -42,6 +49,25 @@ public final class ReleaseTimer implements AutoCloseable {
   @Nullable Future<?> schedule(Duration delay, Runnable release) {
     try {
       return timer.schedule(() -> start(release), delay.toNanos(), TimeUnit.NANOSECONDS);
+    } catch (RejectedExecutionException stopped) {
+      return null;
+    }
+  }
+
+  /**
+   * Runs the action whenever a quick test holds, which is made periodically until the result is
+   * cancelled. Returns null if the application has stopped.
+   */
+  @Nullable Future<?> poll(Duration period, BooleanSupplier test, Runnable action) {
+    Runnable check =
+        () -> {
+          if (test.getAsBoolean()) {
+            start(action);
+          }
+        };
+    try {
+      return timer.scheduleWithFixedDelay(
+          check, period.toNanos(), period.toNanos(), TimeUnit.NANOSECONDS);
     } catch (RejectedExecutionException stopped) {
       return null;
     }

@@ -2,6 +2,8 @@ package dev.baton.tomcat.internal.gate;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import org.apache.coyote.ActionCode;
@@ -22,10 +24,12 @@ import org.slf4j.LoggerFactory;
  */
 public final class ResponseGate implements ActionHook, OutputBuffer {
   private static final Logger LOG = LoggerFactory.getLogger(ResponseGate.class);
+  private static final Duration RECYCLING_CHECK_PERIOD = Duration.ofSeconds(1);
 
   private final Connection connection;
   private final GatedRequest request;
   private final OutputHold hold;
+  private final ReleaseTimer timer;
   private final GateLock lock = new GateLock();
 
   /** Written under the lock. */
@@ -34,9 +38,13 @@ public final class ResponseGate implements ActionHook, OutputBuffer {
   /** Whether the request is asynchronous, and no container thread is in the application. */
   private volatile boolean suspended;
 
+  /** Runs from the first suspension to the end of the request. */
+  private volatile @Nullable Future<?> recyclingCheck;
+
   private ResponseGate(Response response, GatedRequest request, ReleaseTimer timer) {
     this.connection = new Connection(response);
     this.request = request;
+    this.timer = timer;
     this.hold =
         new OutputHold(
             response, connection, request, delay -> timer.schedule(delay, this::onTimer));
@@ -56,7 +64,11 @@ public final class ResponseGate implements ActionHook, OutputBuffer {
     }
     gate.lock.lock();
     try {
-      return gate.leaveIfRecycled() ? null : gate.request;
+      if (!gate.endIfRecycled()) {
+        return gate.request;
+      }
+      gate.connection.bypass(gate);
+      return null;
     } finally {
       gate.lock.unlock();
     }
@@ -65,6 +77,9 @@ public final class ResponseGate implements ActionHook, OutputBuffer {
   // The request's side.
 
   public void setSuspended(boolean now) {
+    if (now && recyclingCheck == null && !finished) {
+      recyclingCheck = timer.poll(RECYCLING_CHECK_PERIOD, connection::isRecycled, this::onRecycled);
+    }
     suspended = now;
   }
 
@@ -80,8 +95,8 @@ public final class ResponseGate implements ActionHook, OutputBuffer {
   public void finish() {
     lock.lock();
     try {
-      if (!finished) {
-        finished = true;
+      if (!endIfRecycled() && !finished) {
+        markFinished();
         try {
           hold.finish();
         } finally {
@@ -152,7 +167,7 @@ public final class ResponseGate implements ActionHook, OutputBuffer {
       throw new IOException("The request has ended, or its connection has failed");
     }
     try {
-      leaveIfRecycled();
+      endIfRecycled();
       beginOutput();
       return hold.write(chunk);
     } finally {
@@ -190,6 +205,15 @@ public final class ResponseGate implements ActionHook, OutputBuffer {
         });
   }
 
+  private void onRecycled() {
+    lock.lock();
+    try {
+      endIfRecycled();
+    } finally {
+      lock.unlock();
+    }
+  }
+
   /** Tomcat asks this after each dispatch, just before it may recycle the response. */
   private void beforeRecycling(AtomicBoolean error) {
     finishIfComplete();
@@ -215,7 +239,7 @@ public final class ResponseGate implements ActionHook, OutputBuffer {
   private void withLock(Runnable action) {
     if (lock.lockUnlessDeadlocked()) {
       try {
-        leaveIfRecycled();
+        endIfRecycled();
         action.run();
       } finally {
         lock.unlock();
@@ -223,17 +247,29 @@ public final class ResponseGate implements ActionHook, OutputBuffer {
     }
   }
 
-  /** After an unexpected failure Tomcat may recycle a response without asking the gate. */
-  private boolean leaveIfRecycled() {
+  /**
+   * Tomcat recycles a response without asking the gate if a listener's {@code onError} throws, or
+   * the last write of an asynchronous request fails. Its sessions must not stay in use.
+   *
+   * <p>This leaves the gate in the response, which another thread may be setting up for reuse.
+   */
+  private boolean endIfRecycled() {
     if (!connection.isRecycled()) {
       return false;
     }
     hold.abandon();
-    connection.bypass(this);
     if (!finished) {
-      finished = true;
+      markFinished();
       request.close();
     }
     return true;
+  }
+
+  private void markFinished() {
+    finished = true;
+    Future<?> check = recyclingCheck;
+    if (check != null) {
+      check.cancel(false);
+    }
   }
 }
