@@ -7,7 +7,7 @@ import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 
-/** Keeps threads from waiting for each other without end. */
+/** Creates threads, and keeps them from waiting for each other without end. */
 public final class Threads {
   private Threads() {}
 
