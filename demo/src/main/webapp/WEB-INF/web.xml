@@ -16,6 +16,8 @@
     <url-pattern>/logout</url-pattern>
     <url-pattern>/add</url-pattern>
     <url-pattern>/remove</url-pattern>
+    <url-pattern>/relay-start</url-pattern>
+    <url-pattern>/relay-add</url-pattern>
   </servlet-mapping>
 
   <session-config>

@@ -62,6 +62,7 @@ public final class Launcher {
     }
     terminal.print("\nThe three nodes form one cluster:\n" + status());
     terminal.print("\nOpen one, log in and fill the cart. Then kill that node and open another.");
+    terminal.print("To see the nodes hand a session over, press \"Send parallel additions\".");
     terminal.print(
         "Watch the cluster meanwhile at "
             + cluster.nodes.get(2).url().resolve(Cluster.STATUS_PATH)

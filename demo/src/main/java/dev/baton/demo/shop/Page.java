@@ -27,6 +27,7 @@ record Page(Site site, ShopSession session) {
         <title>Desk Shop on %1$s</title>
         <link rel="icon" href="icon.svg">
         <link rel="stylesheet" href="shop.css">
+        <script type="module" src="relay.js"></script>
         </head>
         <body class="%2$s">
         <header><h1>Desk Shop</h1>%8$s%3$s</header>
@@ -36,6 +37,7 @@ record Page(Site site, ShopSession session) {
         <aside>%6$s</aside>
         <ul class="shelf">%7$s</ul>
         </main>
+        %9$s
         <footer>Fill the cart, kill the node that answered, and continue on another one.</footer>
         </body>
         </html>
@@ -48,7 +50,24 @@ record Page(Site site, ShopSession session) {
             notice.isEmpty() ? "" : "<p class=\"notice\" role=\"alert\">" + escape(notice) + "</p>",
             shopper == null ? login() : cart(shopper.cart().lines()),
             Arrays.stream(Product.values()).map(this::product).collect(joining()),
-            statusLink());
+            statusLink(),
+            relay());
+  }
+
+  /** The form stays hidden without JavaScript, which alone can send requests in parallel. */
+  private String relay() {
+    Relay relay = session.relay();
+    return """
+        <section class="relay">
+        <div><h2>Pass the baton</h2>
+        <p class="quiet">Parallel requests on all nodes add to one list in your session.
+        One node at a time owns the session, and hands it over when another asks.</p></div>
+        <form id="relay" hidden>%s<button class="primary">Send parallel additions</button></form>
+        <div id="relay-result">%s</div>
+        <p id="relay-verdict" role="status"></p>
+        </section>
+        """
+        .formatted(token(), relay == null ? "" : new RelayTable(relay.additions()).render());
   }
 
   private String statusLink() {
@@ -148,7 +167,7 @@ record Page(Site site, ShopSession session) {
   }
 
   /** Names that count up, such as node1 to node3, get different hues. */
-  private static String hue(String node) {
+  static String hue(String node) {
     return "hue" + Math.floorMod(node.hashCode(), HUES);
   }
 
@@ -156,7 +175,7 @@ record Page(Site site, ShopSession session) {
     return String.format(Locale.ROOT, "$%,d.%02d", cents / 100, cents % 100);
   }
 
-  private static String escape(String text) {
+  static String escape(String text) {
     return text.replace("&", "&amp;")
         .replace("<", "&lt;")
         .replace(">", "&gt;")

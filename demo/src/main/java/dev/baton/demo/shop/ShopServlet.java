@@ -1,8 +1,10 @@
 package dev.baton.demo.shop;
 
 import static jakarta.servlet.http.HttpServletResponse.SC_BAD_REQUEST;
+import static jakarta.servlet.http.HttpServletResponse.SC_CONFLICT;
 import static jakarta.servlet.http.HttpServletResponse.SC_FORBIDDEN;
 import static jakarta.servlet.http.HttpServletResponse.SC_METHOD_NOT_ALLOWED;
+import static jakarta.servlet.http.HttpServletResponse.SC_NO_CONTENT;
 import static jakarta.servlet.http.HttpServletResponse.SC_OK;
 import static jakarta.servlet.http.HttpServletResponse.SC_SEE_OTHER;
 
@@ -45,7 +47,11 @@ public final class ShopServlet extends HttpServlet {
       throws IOException {
     try {
       handleForm(request);
-      redirectToPage(request, response);
+      if (request.getServletPath().startsWith("/relay-")) {
+        confirmToScript(request, response);
+      } else {
+        redirectToPage(request, response);
+      }
     } catch (FormException rejected) {
       show(request, response, rejected.status, String.valueOf(rejected.getMessage()));
     }
@@ -60,11 +66,30 @@ public final class ShopServlet extends HttpServlet {
     switch (request.getServletPath()) {
       case "/login" -> ShopSession.logIn(request, name(request));
       case "/logout" -> ShopSession.logOut(request);
-      // No setAttribute follows these two.
+      case "/relay-start" -> ShopSession.startRelay(request);
+      // No setAttribute follows these three.
+      case "/relay-add" -> addToRelay(session);
       case "/add" -> cart(session).change(product(request), 1, site.node());
       case "/remove" -> cart(session).change(product(request), -1, site.node());
       default -> throw new FormException(SC_METHOD_NOT_ALLOWED, "This address takes no form.");
     }
+  }
+
+  private void addToRelay(ShopSession session) throws FormException {
+    Relay relay = session.relay();
+    if (relay == null || !relay.add(site.node())) {
+      throw new FormException(SC_CONFLICT, "The parallel additions have not begun, or are over.");
+    }
+  }
+
+  /** The script may be on another node's page, which has another port and so another origin. */
+  private void confirmToScript(HttpServletRequest request, HttpServletResponse response) {
+    String origin = Objects.requireNonNullElse(request.getHeader("Origin"), "");
+    if (site.originsOfOthers(request.getScheme(), request.getServerName()).contains(origin)) {
+      response.setHeader("Access-Control-Allow-Origin", origin);
+      response.setHeader("Access-Control-Allow-Credentials", "true");
+    }
+    response.setStatus(SC_NO_CONTENT);
   }
 
   private static String name(HttpServletRequest request) throws FormException {
@@ -98,7 +123,8 @@ public final class ShopServlet extends HttpServlet {
     response.setHeader("Cache-Control", "no-store");
     response.setHeader(
         "Content-Security-Policy",
-        "default-src 'self'; form-action 'self'; frame-ancestors 'none'");
+        "default-src 'self'; form-action 'self'; frame-ancestors 'none'; connect-src 'self' "
+            + String.join(" ", site.originsOfOthers(request.getScheme(), "*")));
     response.getWriter().write(page);
   }
 

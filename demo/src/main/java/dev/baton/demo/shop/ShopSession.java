@@ -13,11 +13,13 @@ import org.jspecify.annotations.Nullable;
  *
  * @param token proves that a form came from this shop's own page
  * @param shopper null before the login
+ * @param relay null until the visitor first sends parallel additions
  */
-record ShopSession(String token, @Nullable Shopper shopper) {
+record ShopSession(String token, @Nullable Shopper shopper, @Nullable Relay relay) {
   private static final String TOKEN = "token";
   private static final String NAME = "name";
   private static final String CART = "cart";
+  private static final String RELAY = "relay";
 
   record Shopper(String name, Cart cart) {}
 
@@ -32,11 +34,12 @@ record ShopSession(String token, @Nullable Shopper shopper) {
 
   private static ShopSession read(HttpSession session) {
     String token = session.getAttribute(TOKEN) instanceof String known ? known : newToken(session);
+    Relay relay = session.getAttribute(RELAY) instanceof Relay started ? started : null;
     if (session.getAttribute(NAME) instanceof String name
         && session.getAttribute(CART) instanceof Cart cart) {
-      return new ShopSession(token, new Shopper(name, cart));
+      return new ShopSession(token, new Shopper(name, cart), relay);
     }
-    return new ShopSession(token, null);
+    return new ShopSession(token, null, relay);
   }
 
   /** Neither the id nor the token from before the login is valid afterwards. */
@@ -54,6 +57,10 @@ record ShopSession(String token, @Nullable Shopper shopper) {
     } catch (IllegalStateException loggedOutMeanwhile) {
       // A second click on the button got there first.
     }
+  }
+
+  static void startRelay(HttpServletRequest request) {
+    request.getSession().setAttribute(RELAY, new Relay());
   }
 
   boolean accepts(@Nullable String sent) {

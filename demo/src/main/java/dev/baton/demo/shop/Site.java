@@ -45,6 +45,10 @@ record Site(String node, List<Link> others, String statusPath) {
         statusPath.startsWith("/") ? statusPath.replaceFirst("/?$", "/") : "");
   }
 
+  List<String> originsOfOthers(String scheme, String host) {
+    return others.stream().map(link -> scheme + "://" + host + ":" + link.port()).toList();
+  }
+
   private static String setting(String property, String variable) {
     return System.getProperty(property, System.getenv().getOrDefault(variable, "")).strip();
   }

@@ -5,11 +5,16 @@ import static org.awaitility.Awaitility.await;
 
 import dev.baton.testing.FreePorts;
 import dev.baton.testing.HttpEndpoint;
+import dev.baton.testing.Waits;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.net.http.HttpRequest;
 import java.nio.file.Path;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.UnaryOperator;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
 import org.junit.jupiter.api.Test;
@@ -40,6 +45,8 @@ class DemoIT {
       }
       assertThat(shopper.post(node1, "add", "product=mug")).isEqualTo(403);
       assertThat(shopper.post(node1, "add", "product=x&token=" + shopper.token())).isEqualTo(400);
+      noParallelAdditionIsLost(shopper);
+      onlyTheNodesOwnPagesMayReadAConfirmation(shopper);
 
       demo.type("  Kill  NODE1 ");
       demo.expect("Killed node1");
@@ -69,6 +76,40 @@ class DemoIT {
       assertThat(tomcats).hasSize(3).noneMatch(ProcessHandle::isAlive);
       assertThat(demo.output()).containsOnlyOnce("died").doesNotContain("did not stop");
     }
+  }
+
+  /** Sends what the page's script sends. */
+  private void noParallelAdditionIsLost(Shopper shopper) {
+    String form = "token=" + shopper.token();
+    assertThat(shopper.post(node1, "relay-add", form)).isEqualTo(409);
+    assertThat(shopper.post(node1, "relay-start", form)).isEqualTo(204);
+    assertThat(shopper.post(node2, "relay-add", "token=stale")).isEqualTo(403);
+
+    List<CompletableFuture<Integer>> statuses =
+        Collections.nCopies(10, List.of(node1, node2, node3)).stream()
+            .flatMap(List::stream)
+            .map(node -> Waits.inBackground(() -> shopper.post(node, "relay-add", form)))
+            .toList();
+
+    assertThat(statuses).map(CompletableFuture::join).containsOnly(204);
+    assertThat(shopper.open(node1).text("kept")).isEqualTo("30");
+    assertThat(shopper.text("added-node3")).isEqualTo("10");
+  }
+
+  private void onlyTheNodesOwnPagesMayReadAConfirmation(Shopper shopper) {
+    UnaryOperator<String> allowed =
+        origin ->
+            shopper
+                .browser
+                .send(
+                    node2,
+                    HttpRequest.newBuilder(node2.uri("/relay-start?token=" + shopper.token()))
+                        .header("Origin", origin)
+                        .POST(HttpRequest.BodyPublishers.noBody()))
+                .header("Access-Control-Allow-Origin");
+
+    assertThat(allowed.apply(node1.uri("").toString())).isEqualTo(node1.uri("").toString());
+    assertThat(allowed.apply("http://shop.example:" + firstPort)).isNull();
   }
 
   @Test

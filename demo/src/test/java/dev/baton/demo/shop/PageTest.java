@@ -7,7 +7,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class PageTest {
-  private static final ShopSession ANONYMOUS = new ShopSession("token", null);
+  private static final ShopSession ANONYMOUS = new ShopSession("token", null, null);
 
   @Test
   void linksLeadToTheOtherNodesOnTheHostThatTheBrowserUses() {
@@ -42,11 +42,20 @@ class PageTest {
   }
 
   @Test
+  void aNodeHasHandedOverWhereAnotherNodeMadeTheNextAddition() {
+    assertThat(new RelayTable(List.of("b", "b", "a", "b", "c")).render())
+        .contains("id=\"kept\">5<", "id=\"added-b\">3<", "id=\"added-c\">1<")
+        .contains("id=\"handovers-a\">1<", "id=\"handovers-b\">2<", "id=\"handovers-c\">0<");
+  }
+
+  @Test
   void userInputIsEscaped() {
     String text = "<i>\"%s&";
     Cart cart = new Cart();
     cart.change(Product.MUG, 1, text);
-    ShopSession session = new ShopSession(text, new ShopSession.Shopper(text, cart));
+    Relay relay = new Relay();
+    relay.add(text);
+    ShopSession session = new ShopSession(text, new ShopSession.Shopper(text, cart), relay);
 
     assertThat(new Page(Site.parse(text, "<i>=1", "/" + text), session).render(text, text))
         .contains("id=\"shopper\">&lt;i&gt;&quot;%s&amp;<")
