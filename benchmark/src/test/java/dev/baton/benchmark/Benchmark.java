@@ -46,6 +46,9 @@ public final class Benchmark {
     if (wants(Part.NODES)) {
       sizes();
     }
+    if (wants(Part.OWNERSHIP) && options.managers.contains(ManagerType.BATON)) {
+      new OwnershipRounds(options, progress).run();
+    }
     progress.finish();
     return progress.results.failures.isEmpty();
   }

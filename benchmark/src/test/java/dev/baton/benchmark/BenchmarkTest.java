@@ -4,10 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import dev.baton.benchmark.cluster.ManagerType;
+import dev.baton.benchmark.measure.Figures;
+import dev.baton.benchmark.ownership.OwnershipDelays.Delay;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -33,6 +36,17 @@ class BenchmarkTest {
     assertThat(Targets.evaluate(results, 1))
         .extracting(row -> row.get(3))
         .containsExactly("**missed**", "met");
+  }
+
+  @Test
+  void aDelayIsJudgedByItsLongestRepetition() {
+    Results results = new Results();
+    results.ownership.add(Map.of(Delay.FROZEN, 700.0, Delay.KILLED, 20.0));
+    results.ownership.add(Map.of(Delay.FROZEN, 1100.0, Delay.KILLED, 30.0));
+
+    assertThat(Targets.evaluate(results, 1))
+        .extracting(row -> row.get(2) + " " + row.get(3))
+        .containsExactly("1100 ms **missed**", "30 ms met");
   }
 
   @Test

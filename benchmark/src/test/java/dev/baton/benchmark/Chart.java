@@ -1,6 +1,7 @@
 package dev.baton.benchmark;
 
 import dev.baton.benchmark.cluster.ManagerType;
+import dev.baton.benchmark.measure.Figures;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;

@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.benchmark.cluster.BenchmarkCluster;
 import dev.baton.benchmark.cluster.ManagerType;
+import dev.baton.benchmark.measure.Figures;
+import dev.baton.benchmark.measure.Wrk;
 import dev.baton.testing.Browser;
 import dev.baton.testing.TestFiles;
 import dev.baton.testing.cluster.Node;

@@ -2,6 +2,7 @@ package dev.baton.benchmark;
 
 import dev.baton.benchmark.cluster.BenchmarkCluster;
 import dev.baton.benchmark.cluster.ManagerType;
+import dev.baton.benchmark.measure.ResourceUsage;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
@@ -16,7 +17,7 @@ final class LoadRounds implements AutoCloseable {
   static final int LEAD_IN_SECONDS = 1;
 
   /** Touched beforehand, or a node that allocates little would still pay for new pages. */
-  private static final String[] HEAP = {"-Xms512m", "-Xmx512m", "-XX:+AlwaysPreTouch"};
+  static final String[] HEAP = {"-Xms512m", "-Xmx512m", "-XX:+AlwaysPreTouch"};
 
   private final Options options;
   private final Progress progress;

@@ -6,6 +6,9 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.baton.benchmark.cluster.BenchmarkCluster;
 import dev.baton.benchmark.cluster.ManagerType;
+import dev.baton.benchmark.measure.Figures;
+import dev.baton.benchmark.measure.ResourceUsage;
+import dev.baton.benchmark.measure.Wrk;
 import dev.baton.testing.Browser;
 import dev.baton.testing.ChildProcess;
 import dev.baton.testing.TestFiles;
@@ -75,10 +78,12 @@ final class LoadTrial {
         IntStream.range(0, SESSIONS / SAMPLED).mapToObj(i -> users.get(i * SAMPLED)).toList();
     long changes = changesOn(cluster.first(), sample);
     if (scenario.workload() != Workload.READ) {
-      // Requests that meet in one session count once, and on different nodes they often meet.
+      // Requests that meet in one session count once. On different nodes they often meet, unless
+      // ownership keeps them apart.
+      boolean oftenMeet = scenario.spread() && cluster.manager != ManagerType.BATON;
       assertThat(changes * SAMPLED)
           .as("changes in the sessions, against requests")
-          .isCloseTo(requests, within(SESSIONS + requests / (scenario.spread() ? 2 : 20)));
+          .isCloseTo(requests, within(SESSIONS + requests / (oftenMeet ? 2 : 20)));
     }
     // When its queue is full, newer values overtake older ones, which then stay.
     double lag = cluster.manager == ManagerType.DELTA_ASYNC ? 0.1 : 0.01;

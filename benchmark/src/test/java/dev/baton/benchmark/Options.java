@@ -17,6 +17,7 @@ final class Options {
     LATENCY,
     SPREAD,
     NODES,
+    OWNERSHIP,
     JOIN,
     LARGE_JOIN
   }

@@ -42,12 +42,18 @@ final class Progress {
       // bin/benchmark publishes no results without this file.
       TestFiles.write(directory.resolve("full-run"), "");
     }
-    System.out.println("\n" + Report.of(results, options) + Report.targets(results, options));
+    if (options.arguments.equals(List.of("--parts=ownership")) && results.failures.isEmpty()) {
+      // With this one, it publishes that part alone.
+      TestFiles.write(directory.resolve("ownership-run"), "");
+    }
+    System.out.println("\n" + Report.of(results, options));
+    System.out.println(Report.ownership(results, options) + Report.targets(results, options));
     System.out.println("The results are in " + directory);
   }
 
   private void write() {
     TestFiles.write(directory.resolve("results.md"), Report.of(results, options));
+    TestFiles.write(directory.resolve("ownership.md"), Report.ownership(results, options));
     TestFiles.write(directory.resolve(Report.CHART), Chart.of(results));
   }
 }

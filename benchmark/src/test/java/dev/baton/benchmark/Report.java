@@ -1,10 +1,15 @@
 package dev.baton.benchmark;
 
+import dev.baton.benchmark.measure.Figures;
+import dev.baton.benchmark.ownership.OwnershipResults;
+import dev.baton.benchmark.ownership.Traffic;
+import dev.baton.benchmark.ownership.TrafficTrial;
 import dev.baton.testing.TestFiles;
 import dev.baton.testing.cluster.Tomcat;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 
 /** The measured figures as Markdown, in the form that docs/performance.md includes. */
@@ -25,6 +30,7 @@ final class Report {
   static String of(Results results, Options options) {
     Report report = new Report(results);
     report.setting(options);
+    report.text.append("\n![Requests a second for each manager and workload](" + CHART + ")\n");
     for (Workload workload : Workload.values()) {
       report.table(workload.title, COLUMNS, report.rows(Scenario.of(workload), ""));
     }
@@ -48,6 +54,70 @@ final class Report {
             .map(failure -> List.of("`" + failure.replaceAll("[\\s|`]+", " ") + "`"))
             .toList());
     return report.text.toString();
+  }
+
+  /** Apart from the others, so that it can be published without a full run. */
+  static String ownership(Results results, Options options) {
+    OwnershipResults ownership = results.ownership;
+    if (ownership.comparisons.isEmpty() && ownership.delays.isEmpty()) {
+      return "";
+    }
+    List<List<String>> rates = new ArrayList<>();
+    List<List<String>> costs = new ArrayList<>();
+    ownership.comparisons.forEach(
+        (traffic, both) -> {
+          rates.add(rates(traffic, both));
+          costs.add(costs(traffic, "auto", both.auto()));
+          costs.add(costs(traffic, "off", both.off()));
+        });
+    Report report = new Report(results);
+    report.setting(options);
+    report.table(
+        "Requests a second with and without ownership",
+        "Traffic | `auto` | `off` | Ratio | Lowest and highest ratio of a turn",
+        rates);
+    report.table(
+        "The cost of a request with and without ownership",
+        "Traffic | `sessionLock` | p99, ms | Cluster bytes | TCP segments | Deltas | Waits"
+            + " | Handovers | Writes lost",
+        costs);
+    report.table(
+        "Delays",
+        "Request | Median, ms | Longest, ms | Repetitions",
+        ownership.delays.entrySet().stream()
+            .map(delay -> delay(delay.getKey().title, delay.getValue()))
+            .toList());
+    return report.text.toString();
+  }
+
+  private static List<String> rates(Traffic traffic, OwnershipResults.Comparison both) {
+    return List.of(
+        traffic.title,
+        "%,.0f".formatted(both.auto().figures().rate()),
+        "%,.0f".formatted(both.off().figures().rate()),
+        "%.2f".formatted(both.ratio()),
+        "%.2f to %.2f".formatted(Collections.min(both.ratios()), Collections.max(both.ratios())));
+  }
+
+  private static List<String> costs(Traffic traffic, String lock, TrafficTrial.Result result) {
+    return List.of(
+        traffic.title,
+        "`" + lock + "`",
+        "%.2f".formatted(result.figures().p99Micros() / 1000),
+        "%,.0f".formatted(result.figures().bytes()),
+        "%.2f".formatted(result.segments()),
+        "%.2f".formatted(result.deltas()),
+        "%.2f".formatted(result.waits()),
+        "%.2f".formatted(result.handovers()),
+        traffic.isSynchronized() ? "%.1f%%".formatted(100 * result.lost()) : "");
+  }
+
+  private static List<String> delay(String title, List<Double> millis) {
+    return List.of(
+        title,
+        "%,.0f".formatted(Figures.median(millis, Double::doubleValue)),
+        "%,.0f".formatted(Collections.max(millis)),
+        Integer.toString(millis.size()));
   }
 
   /** The verdicts on Baton's targets. They are for the console, and are never published. */
@@ -74,8 +144,6 @@ final class Report {
     text.append(
         """
         Measured by `%s` on %d cores (%s) with %.0f GiB, Linux %s, Java %s and Tomcat %s.
-
-        ![Requests a second for each manager and workload](%s)
         """
             .formatted(
                 ("bin/benchmark " + String.join(" ", options.arguments)).strip(),
@@ -84,8 +152,7 @@ final class Report {
                 memory / (double) (1 << 30),
                 System.getProperty("os.version").split("-", 2)[0],
                 System.getProperty("java.version"),
-                Tomcat.V11.home().getFileName().toString().replace("apache-tomcat-", ""),
-                CHART));
+                Tomcat.V11.home().getFileName().toString().replace("apache-tomcat-", "")));
   }
 
   private List<List<String>> rows(Scenario scenario, String suffix) {

@@ -1,6 +1,8 @@
 package dev.baton.benchmark;
 
 import dev.baton.benchmark.cluster.ManagerType;
+import dev.baton.benchmark.measure.Figures;
+import dev.baton.benchmark.ownership.OwnershipResults;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.HashMap;
@@ -11,6 +13,8 @@ import java.util.Optional;
 /** What has been measured so far. */
 final class Results {
   final List<JoinTrial.Result> joins = new ArrayList<>();
+
+  final OwnershipResults ownership = new OwnershipResults();
 
   /** What was not valid, and why. None of it has figures. */
   final List<String> failures = new ArrayList<>();

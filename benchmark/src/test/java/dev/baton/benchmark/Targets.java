@@ -10,7 +10,12 @@ import static dev.baton.benchmark.cluster.ManagerType.DELTA_SYNC;
 import static dev.baton.benchmark.cluster.ManagerType.NONE;
 
 import dev.baton.benchmark.cluster.ManagerType;
+import dev.baton.benchmark.measure.Figures;
+import dev.baton.benchmark.ownership.OwnershipDelays;
+import dev.baton.benchmark.ownership.OwnershipResults;
+import dev.baton.benchmark.ownership.Traffic;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -18,6 +23,11 @@ import java.util.function.ToDoubleFunction;
 
 /** What Baton's defaults aim at, as ratios within one run. A target with no figures is left out. */
 final class Targets {
+  private static final int SESSION_LOCK_WAIT_MILLIS = 500;
+
+  /** The allowance for a request's own work, on top of what it waits for. */
+  private static final int REQUEST_MILLIS = 50;
+
   private final Results results;
   private final List<List<String>> rows = new ArrayList<>();
 
@@ -37,7 +47,35 @@ final class Targets {
     targets.cost(CART, "bytes", Figures::bytes, 75);
     targets.rate(READ, NONE, 0.8);
     results.join(BATON, sessions).ifPresent(targets::join);
+    results.ownership.comparisons.forEach(targets::ownership);
+    results.ownership.delays.forEach(targets::delay);
     return targets.rows;
+  }
+
+  private void ownership(Traffic traffic, OwnershipResults.Comparison both) {
+    if (traffic == Traffic.STICKY) {
+      add(
+          traffic.title + ": requests a second against no ownership",
+          "at least 0.95x",
+          "%.3fx".formatted(both.ratio()),
+          both.ratio() >= 0.95);
+    }
+    if (!traffic.isSynchronized()) {
+      double moves = both.auto().waits() + both.auto().handovers();
+      add(traffic.title + ": waits and handovers", "none", "%.5f".formatted(moves), moves == 0);
+    }
+  }
+
+  private void delay(OwnershipDelays.Delay delay, List<Double> millis) {
+    int limit =
+        switch (delay) {
+          case PARALLEL_READS -> OwnershipDelays.READ_MILLIS + REQUEST_MILLIS;
+          case POLL, UPLOAD -> SESSION_LOCK_WAIT_MILLIS + REQUEST_MILLIS;
+          case ASYNC_POLL, AFTER_POLL, AFTER_UPLOAD -> REQUEST_MILLIS;
+          case FROZEN, KILLED -> 1000;
+        };
+    double longest = Collections.max(millis);
+    add(delay.title, "at most " + limit + " ms", "%.0f ms".formatted(longest), longest <= limit);
   }
 
   private void rate(Workload workload, ManagerType other, double least) {

@@ -46,6 +46,11 @@ public final class ShopServlet extends HttpServlet {
         session.setAttribute(VALUE, next);
         yield next;
       }
+      case "/synchronized" -> {
+        synchronized (session) {
+          yield use("/increment", session);
+        }
+      }
       case "/cart" -> {
         int quantity = ((Cart) value).addOne(ThreadLocalRandom.current());
         session.setAttribute(VALUE, value);

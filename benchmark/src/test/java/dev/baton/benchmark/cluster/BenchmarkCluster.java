@@ -4,6 +4,7 @@ import static dev.baton.testing.Waits.eventually;
 
 import dev.baton.benchmark.app.CountServlet;
 import dev.baton.benchmark.app.FillServlet;
+import dev.baton.benchmark.app.HoldServlet;
 import dev.baton.benchmark.app.ShopServlet;
 import dev.baton.testing.Browser;
 import dev.baton.testing.ChildProcess;
@@ -13,13 +14,16 @@ import dev.baton.testing.cluster.NodeConfig;
 import dev.baton.testing.cluster.Tomcat;
 import dev.baton.testing.cluster.WebApp;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
 
 /** A cluster that runs the {@link ShopServlet} on one of the managers. */
 public final class BenchmarkCluster implements AutoCloseable {
-  public static final String SHOP = "/app/shop/";
+  public static final String APP = "/app";
+  public static final String WITHOUT_OWNERSHIP = "/off";
+  public static final String SHOP = APP + "/shop/";
 
   /** The sessions must outlast the warm-ups of all other managers. */
   private static final String WEB_XML =
@@ -27,6 +31,7 @@ public final class BenchmarkCluster implements AutoCloseable {
 
   public final ManagerType manager;
   private final Cluster cluster;
+  private final List<String> contexts = new ArrayList<>(List.of(APP));
   private ChildProcess redis;
 
   /**
@@ -42,7 +47,7 @@ public final class BenchmarkCluster implements AutoCloseable {
     for (int i = 0; i < size; i++) {
       cluster.add(Character.toString('a' + i), Tomcat.V11);
     }
-    WebApp app = WebApp.empty("app").webXml(WEB_XML).servlet("/shop/*", ShopServlet.class);
+    WebApp app = shop(APP).servlet("/hold/*", HoldServlet.class);
     app.servlet("/fill", FillServlet.class).servlet("/count", CountServlet.class);
     cluster.configure(config -> config.stockJvm().jvm(jvmOptions).deploy(app));
     if (manager.isBaton()) {
@@ -63,6 +68,17 @@ public final class BenchmarkCluster implements AutoCloseable {
               nodes(), port, TomcatClustering.BACKUP, TomcatClustering.ASYNC);
       case SPRING_REDIS -> redis = SpringSession.start(app, first().address(), port, directory());
     }
+  }
+
+  private static WebApp shop(String context) {
+    return WebApp.empty(context.substring(1)).webXml(WEB_XML).servlet("/shop/*", ShopServlet.class);
+  }
+
+  /** Deploys the servlet once more, at {@link #WITHOUT_OWNERSHIP}. Call it before the start. */
+  public void addApplicationWithoutOwnership() {
+    WebApp app = shop(WITHOUT_OWNERSHIP).set("sessionLock", "off");
+    cluster.configure(config -> config.deploy(app));
+    contexts.add(WITHOUT_OWNERSHIP);
   }
 
   /** Starts the nodes one by one, and waits until each finds a session of the first. */
@@ -89,14 +105,18 @@ public final class BenchmarkCluster implements AutoCloseable {
   public void thaw() {
     nodes().forEach(Node::thaw);
     if (manager.isBaton()) {
-      Cluster.awaitInSync("/app", nodes().toArray(Node[]::new));
+      contexts.forEach(context -> Cluster.awaitInSync(context, nodes().toArray(Node[]::new)));
     }
   }
 
   /** Makes a session on the first node. */
   public Browser open(int items) {
+    return open(APP, items);
+  }
+
+  public Browser open(String context, int items) {
     Browser user = new Browser();
-    user.get(first(), SHOP + "open?items=" + items).text();
+    user.get(first(), context + "/shop/open?items=" + items).text();
     return user;
   }
 

@@ -1,4 +1,4 @@
-package dev.baton.benchmark;
+package dev.baton.benchmark.measure;
 
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -11,7 +11,7 @@ import java.util.Arrays;
 import java.util.List;
 
 /** The load generator: a thread for each node, which goes through the cookies in turn. */
-final class Wrk {
+public final class Wrk {
   private static final String SCRIPT =
       """
       local hosts = {%s}
@@ -44,14 +44,14 @@ final class Wrk {
       end
       """;
 
-  record Round(long requests, long micros, long medianMicros, long p99Micros) {}
+  public record Round(long requests, long micros, long medianMicros, long p99Micros) {}
 
   private final List<Node> nodes;
   private final String script;
   private final String path;
   private final int connections;
 
-  Wrk(List<Node> nodes, int connections, String path, List<String> cookies) {
+  public Wrk(List<Node> nodes, int connections, String path, List<String> cookies) {
     this.nodes = nodes;
     this.path = path;
     this.connections = connections;
@@ -64,7 +64,7 @@ final class Wrk {
   }
 
   /** Fails unless every request succeeds. */
-  Round run(int seconds) {
+  public Round run(int seconds) {
     String output =
         ChildProcess.command(
                 "wrk",

@@ -1,4 +1,4 @@
-package dev.baton.benchmark;
+package dev.baton.benchmark.measure;
 
 import dev.baton.benchmark.cluster.BenchmarkCluster;
 import dev.baton.testing.ChildProcess;
@@ -14,9 +14,10 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** One reading of what a cluster has used. It asks the kernel, so no manager counts for itself. */
-final class ResourceUsage {
+public final class ResourceUsage {
   private static final Pattern SOCKET =
-      Pattern.compile("(?m)^\\d+ +\\d+ +(\\S+ +\\S+) .*\\bbytes_received:(\\d+)");
+      Pattern.compile(
+          "(?m)^\\d+ +\\d+ +(\\S+ +\\S+) .*\\bbytes_received:(\\d+).*\\bdata_segs_in:(\\d+)");
 
   private static final Duration QUIET_TIME = Duration.ofMillis(250);
   private static final int QUIET_BYTES = 50_000;
@@ -27,7 +28,10 @@ final class ResourceUsage {
   /** The TCP payload that each end of each connection has received, HTTP aside. */
   private final Map<String, Long> received = new HashMap<>();
 
-  ResourceUsage(BenchmarkCluster cluster) {
+  /** The TCP segments that brought that payload. */
+  private final Map<String, Long> segments = new HashMap<>();
+
+  public ResourceUsage(BenchmarkCluster cluster) {
     cpuNanos =
         cluster.servers().stream()
             .mapToLong(server -> server.info().totalCpuDuration().orElseThrow().toNanos())
@@ -40,12 +44,14 @@ final class ResourceUsage {
     Matcher socket =
         SOCKET.matcher(ChildProcess.command("ss", "-tinOH", "state", "established", filter).run());
     while (socket.find()) {
-      received.put(socket.group(1).replaceAll(" +", " "), Long.parseLong(socket.group(2)));
+      String end = socket.group(1).replaceAll(" +", " ");
+      received.put(end, Long.parseLong(socket.group(2)));
+      segments.put(end, Long.parseLong(socket.group(3)));
     }
   }
 
   /** Waits until an asynchronous manager has sent what earlier requests have left in its queue. */
-  static void awaitQuiet(BenchmarkCluster cluster) {
+  public static void awaitQuiet(BenchmarkCluster cluster) {
     AtomicReference<ResourceUsage> last = new AtomicReference<>(new ResourceUsage(cluster));
     Waits.eventually()
         .pollDelay(QUIET_TIME)
@@ -73,17 +79,25 @@ final class ResourceUsage {
   }
 
   /** The share of the CPU time that went into compiling, which tells how warm the JVMs were. */
-  double compilingSince(ResourceUsage earlier) {
+  public double compilingSince(ResourceUsage earlier) {
     return Math.max(0, compilerNanos - earlier.compilerNanos) / 1e3 / cpuMicrosSince(earlier);
   }
 
-  double cpuMicrosSince(ResourceUsage earlier) {
+  public double cpuMicrosSince(ResourceUsage earlier) {
     return (cpuNanos - earlier.cpuNanos) / 1e3;
   }
 
-  double bytesSince(ResourceUsage earlier) {
-    return received.entrySet().stream()
-        .mapToLong(end -> end.getValue() - earlier.received.getOrDefault(end.getKey(), 0L))
+  public double bytesSince(ResourceUsage earlier) {
+    return growth(earlier.received, received);
+  }
+
+  public double segmentsSince(ResourceUsage earlier) {
+    return growth(earlier.segments, segments);
+  }
+
+  private static long growth(Map<String, Long> before, Map<String, Long> after) {
+    return after.entrySet().stream()
+        .mapToLong(end -> end.getValue() - before.getOrDefault(end.getKey(), 0L))
         .sum();
   }
 }

@@ -1,10 +1,10 @@
-package dev.baton.benchmark;
+package dev.baton.benchmark.measure;
 
 import java.util.List;
 import java.util.function.ToDoubleFunction;
 
 /** The medians of some rounds, and the range of their rates. CPU and bytes are for one request. */
-record Figures(
+public record Figures(
     double rate,
     double slowestRate,
     double fastestRate,
@@ -14,7 +14,7 @@ record Figures(
     double compiling,
     double bytes) {
 
-  static Figures of(Wrk.Round round, ResourceUsage before, ResourceUsage after) {
+  public static Figures of(Wrk.Round round, ResourceUsage before, ResourceUsage after) {
     double rate = round.requests() * 1e6 / round.micros();
     return new Figures(
         rate,
@@ -27,7 +27,7 @@ record Figures(
         after.bytesSince(before) / round.requests());
   }
 
-  static Figures of(List<Figures> rounds) {
+  public static Figures of(List<Figures> rounds) {
     return new Figures(
         median(rounds, Figures::rate),
         rounds.stream().mapToDouble(Figures::rate).min().orElseThrow(),
@@ -39,7 +39,7 @@ record Figures(
         median(rounds, Figures::bytes));
   }
 
-  static <T> double median(List<T> samples, ToDoubleFunction<T> figure) {
+  public static <T> double median(List<T> samples, ToDoubleFunction<T> figure) {
     double[] sorted = samples.stream().mapToDouble(figure).sorted().toArray();
     return (sorted[(sorted.length - 1) / 2] + sorted[sorted.length / 2]) / 2;
   }
