@@ -5,6 +5,7 @@ import dev.baton.core.internal.stats.Counters;
 import dev.baton.replication.internal.peer.PeerStatus;
 import dev.baton.runtime.internal.node.Application;
 import dev.baton.runtime.internal.node.Node;
+import dev.baton.runtime.internal.node.OwnershipState;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -71,6 +72,10 @@ public final class Metrics {
         .alsoInJmx("inStep", false, app -> app.replication().isInSync());
     new Gauge<>(all, "copies", "Nodes that hold the sessions and keep up, including this one.")
         .alsoInJmx("copies", 0, app -> app.replication().copies());
+    new Gauge<>(all, "ownership.on", "Whether requests take ownership of their sessions.")
+        .from(app -> app.ownership() == OwnershipState.ON);
+    new Gauge<>(all, "ownership.suspended", "Whether a peer of an older release prevents that.")
+        .from(app -> app.ownership() == OwnershipState.SUSPENDED);
     new Gauge<>(all, "state.transfer.progress", "Progress of the state transfer, from 0 to 1.")
         .alsoInJmx("stateTransferProgress", 0.0, app -> app.replication().stateTransferProgress());
     new Gauge<>(all, "sessions", "Active sessions in the whole cluster.")

@@ -1,5 +1,6 @@
 package dev.baton.runtime.internal.node;
 
+import dev.baton.core.internal.replica.SessionLock;
 import dev.baton.core.internal.session.SessionManager;
 import dev.baton.runtime.internal.settings.Settings;
 import dev.baton.runtime.internal.signin.SignInTokens;
@@ -63,6 +64,15 @@ public final class Application {
     return sessionsAndTokens.stream()
         .mapToInt(each -> each.sessions().persistence().pendingWrites())
         .sum();
+  }
+
+  public OwnershipState ownership() {
+    if (settings.policy().sessionLock() == SessionLock.OFF) {
+      return OwnershipState.OFF;
+    }
+    return replication.replicator.isOwnershipInForce()
+        ? OwnershipState.ON
+        : OwnershipState.SUSPENDED;
   }
 
   public boolean isReady() {

@@ -52,6 +52,9 @@ public final class Node implements AutoCloseable {
       StoreConfig store = stores.create(given.store(), config.name(), persistence);
       Application application =
           new Application(given, topology.open(config, given.policy(), store, loader), tokens);
+      application
+          .replication()
+          .every(OwnershipLog.PERIOD, new OwnershipLog(config.name(), application::ownership));
       applications.add(application);
       return application;
     } catch (RuntimeException e) {

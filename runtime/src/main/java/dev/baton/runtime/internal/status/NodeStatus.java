@@ -84,6 +84,7 @@ public final class NodeStatus {
   private static Json describe(Application application) {
     return new Json()
         .put("name", application.name())
+        .put("ownership", application.ownership().word())
         .put("metrics", read(Metrics.OF_APPLICATION, application));
   }
 

@@ -8,9 +8,16 @@ const PEER_STATES = {
   SILENT: ['Silent', 'bad'],
 };
 
+const OWNERSHIP_STATES = {
+  on: ['On', 'good', ''],
+  off: ['Off', 'plain', 'sessionLock is off, or replication is async'],
+  suspended: ['Suspended', 'warn', 'until no peer runs Baton 0.1'],
+};
+
 const FAULTS = {
   'Requests rejected': ['baton.unavailable.requests'],
-  'Conflicting writes': ['baton.conflicts'],
+  'Changes refused in a conflict': ['baton.refused.changes'],
+  'Writes lost in a conflict': ['baton.conflicts'],
   'Values not encoded or decoded': ['baton.encoding.failures', 'baton.decoding.failures'],
   'Queues or events dropped': ['baton.dropped.queues', 'baton.dropped.events'],
   'Connections rejected': ['baton.refused.connections'],
@@ -75,6 +82,22 @@ function applicationRow({ name, metrics }, census) {
   );
 }
 
+function ownershipRow({ name, ownership, metrics }) {
+  const [label, tone, reason] = OWNERSHIP_STATES[ownership];
+  const waits = metrics['baton.ownership.waits'];
+  return h(
+    'tr',
+    h('td.name', name),
+    h('td', pill(label, tone), ' ', h('small', reason)),
+    ...numbers(
+      count(metrics['baton.handovers']),
+      count(metrics['baton.takeovers']),
+      count(waits),
+      waits ? millis((1000 * metrics['baton.ownership.wait.seconds']) / waits) : '–',
+    ),
+  );
+}
+
 function memberRows(status, departed) {
   const row = (address, note, state, ...figures) =>
     h('tr', h('td.name', address, h('small', note)), h('td', state), ...numbers(...figures));
@@ -113,7 +136,7 @@ function attributeRows(census) {
 
 function faultRows(status) {
   return Object.entries(FAULTS).flatMap(([label, names]) => {
-    const total = sum(names, name => status.metrics[name] ?? ofApplications(status, name));
+    const total = sum(names, name => status.metrics[name] ?? ofApplications(status, name)) || 0;
     return [h('dt', label), h(total ? 'dd.bad' : 'dd', count(total))];
   });
 }
@@ -121,6 +144,8 @@ function faultRows(status) {
 function showStatus(status, departed) {
   showSummary(status);
   fill('applications', ...status.applications.map(each => applicationRow(each, status.census)));
+  // Behind a load balancer, a reply may come from a node of a release that has no ownership.
+  fill('ownership', ...status.applications.filter(each => each.ownership).map(ownershipRow));
   fill('members', ...memberRows(status, departed));
   fill('faults', ...faultRows(status));
   fill('attributes', ...attributeRows(status.census));

@@ -3,6 +3,8 @@ package dev.baton.tomcat.internal.jmx;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.runtime.internal.jmx.SimpleMBean;
 import dev.baton.runtime.internal.metrics.Metrics;
+import dev.baton.runtime.internal.node.Application;
+import dev.baton.runtime.internal.node.OwnershipState;
 import dev.baton.tomcat.BatonManager;
 import dev.baton.tomcat.internal.manager.ManagerDelegate;
 import dev.baton.tomcat.internal.manager.RunningManager;
@@ -18,6 +20,11 @@ final class BatonAttributes {
     ManagerDelegate delegate = manager.delegate();
     bean.gauges(Metrics.OF_APPLICATION, delegate::application);
     bean.counters(Counter.Scope.APPLICATION, delegate::count);
+    bean.readOnly(
+        "ownership",
+        String.class,
+        () -> delegate.query(OwnershipState.OFF, Application::ownership).word());
+    bean.query("isOwnedHere", boolean.class, a -> delegate.isOwnedHere(a.get(0)), "id");
     bean.readOnly(
         "stateDigest",
         String.class,

@@ -3,10 +3,12 @@ package dev.baton.tomcat.internal.manager;
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.runtime.internal.node.Application;
+import dev.baton.runtime.internal.node.OwnershipState;
 import dev.baton.runtime.internal.settings.MutableSettings;
 import dev.baton.runtime.internal.settings.Settings;
 import dev.baton.tomcat.internal.importing.SessionImport;
 import dev.baton.tomcat.internal.login.UserSessions;
+import dev.baton.tomcat.internal.session.RoutedId;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Map;
@@ -72,6 +74,15 @@ public final class ManagerDelegate {
 
   public long count(Counter counter) {
     return query(0L, application -> application.sessions().counters().get(counter));
+  }
+
+  /** A session's state names an owner even while ownership is not on, but that means nothing. */
+  public boolean isOwnedHere(String id) {
+    return query(
+        false,
+        application ->
+            application.ownership() == OwnershipState.ON
+                && application.sessions().queries().isOwnedHere(RoutedId.parse(id).key()));
   }
 
   public void start() throws LifecycleException {

@@ -18,6 +18,7 @@ import javax.management.MBeanFeatureInfo;
 import javax.management.MBeanInfo;
 import javax.management.MBeanServer;
 import javax.management.ObjectName;
+import org.apache.catalina.Session;
 import org.apache.catalina.startup.Tomcat;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -34,12 +35,12 @@ class MBeansTest {
 
   private final MBeanServer server = ManagementFactory.getPlatformMBeanServer();
   private final Tomcat tomcat = new Tomcat();
+  private final BatonManager manager = new BatonManager();
   private ReferencePage manual;
 
   @BeforeEach
   void start(@TempDir Path base) throws Exception {
     manual = ReferencePage.read("monitoring.md");
-    BatonManager manager = new BatonManager();
     FreePorts.cluster().forEach(manager::setProperty);
     manager.setProperty("store", "none");
     tomcat.setBaseDir(base.toString());
@@ -98,6 +99,25 @@ class MBeansTest {
             .matches(value -> type.isInstance(value) || (value == null && type == String.class));
       }
     }
+  }
+
+  @Test
+  void aNodeOwnsTheSessionsThatItCreatesWhateverRouteTheirIdHas() throws Exception {
+    Session session = manager.createSession(null);
+    session.access();
+    session.getSession().setAttribute("cart", "tea");
+    session.endAccess();
+    String id = session.getId();
+
+    assertThat(server.getAttribute(new ObjectName(MANAGER), "ownership")).isEqualTo("on");
+    assertThat(isOwnedHere(id)).isEqualTo(true);
+    assertThat(isOwnedHere(id + ".other")).isEqualTo(true);
+    assertThat(isOwnedHere("UNKNOWN")).isEqualTo(false);
+  }
+
+  private Object isOwnedHere(String id) throws JMException {
+    String[] signature = {String.class.getName()};
+    return server.invoke(new ObjectName(MANAGER), "isOwnedHere", new Object[] {id}, signature);
   }
 
   private static Class<?> typeOf(MBeanAttributeInfo attribute) throws ClassNotFoundException {

@@ -21,6 +21,8 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class EmbeddedStatusTest {
   private final Tomcat tomcat = new Tomcat();
@@ -62,6 +64,24 @@ class EmbeddedStatusTest {
     assertThat(get("/ops/baton/live").status()).isEqualTo(404);
     context.start();
     assertThat(get("/ops/baton/live").body()).isEqualTo("live\n");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "sessionLock, always, on, 1",
+    "sessionLock, off, off, 0",
+    "replication, async, off, 0"
+  })
+  void theJsonAndTheMetricsShowWhetherOwnershipIsOn(
+      String setting, String value, String state, int gauge) throws Exception {
+    context.stop();
+    manager.setProperty(setting, value);
+    context.start();
+
+    assertThat(get("/ops/baton/status.json").find("\"ownership\":\"(\\w+)")).isEqualTo(state);
+    assertThat(get("/ops/baton/metrics").body())
+        .contains("\nbaton_ownership_on{manager=\"localhost/\"} " + gauge + "\n")
+        .contains("\nbaton_ownership_suspended{manager=\"localhost/\"} 0\n");
   }
 
   @Test
