@@ -53,11 +53,15 @@ if [ -n "${SHOP_JMX_PORT:-}" ]; then
     "$@"
 fi
 
-# The short DNS cache lets dns discovery see a new node soon. Tomcat looks for leaks through the
-# opened packages. The container's command, if any, is further options for the JVM.
+# The short DNS cache lets dns discovery see a new node soon. These must be security properties:
+# the JDK's own value for failed lookups would override a system property.
+printf 'networkaddress.cache.ttl=2\nnetworkaddress.cache.negative.ttl=2\n' >/tmp/java.security
+
+# Tomcat looks for leaks through the opened packages. The container's command, if any, is further
+# options for the JVM.
 exec java \
   -XX:MaxRAMPercentage=50 -XX:+ExitOnOutOfMemoryError \
-  -Dsun.net.inetaddr.ttl=2 -Dsun.net.inetaddr.negative.ttl=2 \
+  -Djava.security.properties=/tmp/java.security \
   --add-opens=java.base/java.lang=ALL-UNNAMED \
   --add-opens=java.base/java.io=ALL-UNNAMED \
   --add-opens=java.base/java.util.concurrent=ALL-UNNAMED \
