@@ -75,7 +75,7 @@ class FaultsIT {
   }
 
   @Test
-  void aLongRequestHoldsUpNoOtherAndLeavesNoLockWhenItsNodeDies() {
+  void aLongRequestYieldsItsSessionAndLeavesNoLockWhenItsNodeDies() {
     Browser user = new Browser();
     user.run(a, "put cart list");
     var held = inBackground(() -> user.run(a, "add cart unconfirmed", "hold forever"));
@@ -85,9 +85,11 @@ class FaultsIT {
       assertThat(user.run(count % 2 == 0 ? a : b, "increment n")).isEqualTo("" + count);
     }
     assertThat(held).isNotDone();
+    long takeovers = b.manager().number("takeovers");
     a.kill();
 
     assertThat(user.run(b, "increment n")).isEqualTo("21");
+    assertThat(b.manager().number("takeovers")).isEqualTo(takeovers + 1);
     assertThat(user.run(c, "increment n")).isEqualTo("22");
   }
 

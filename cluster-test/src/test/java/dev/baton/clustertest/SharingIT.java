@@ -47,7 +47,8 @@ class SharingIT {
     c = cluster.add("c", tomcat);
     a.config().deploy(WebApp.stock(tomcat, "examples"));
     b.config().deploy(WebApp.stock(tomcat, "examples"));
-    cluster.start();
+    // Several tests hold a request on one node until another node has served the session.
+    cluster.configure(config -> config.set("sessionLockWait", "50ms")).start();
   }
 
   @AfterParameterizedClassInvocation

@@ -123,7 +123,14 @@ public final class Browser {
 
   /** Sends a GET on a socket of its own, for tests that watch a response arrive. */
   public Socket open(HttpEndpoint server, String path, String... headerLines) throws IOException {
-    List<String> lines = new ArrayList<>(List.of("GET " + path + " HTTP/1.1", "Host: localhost"));
+    return open("GET", server, path, headerLines);
+  }
+
+  /** The same with any method. The caller writes the body, if the headers announce one. */
+  public Socket open(String method, HttpEndpoint server, String path, String... headerLines)
+      throws IOException {
+    List<String> lines =
+        new ArrayList<>(List.of(method + " " + path + " HTTP/1.1", "Host: localhost"));
     if (!cookies.isEmpty()) {
       lines.add("Cookie: " + cookieHeader());
     }

@@ -5,7 +5,7 @@ import dev.baton.testing.cluster.Node;
 import java.util.UUID;
 
 /** A point at which a script waits for the test. Its text is the step to put into the script. */
-final class Gate {
+public final class Gate {
   private final String name = UUID.randomUUID().toString();
   private final Node node;
   private final Browser control;
@@ -16,13 +16,13 @@ final class Gate {
     this.control = new Browser(app);
   }
 
-  void awaitReached() {
+  public void awaitReached() {
     SharedNodes.soon()
         .alias("a script at its gate on " + node)
         .until(() -> control.run(node, "held " + name), "true"::equals);
   }
 
-  void open() {
+  public void open() {
     if (!open) {
       control.run(node, "release " + name);
       open = true;
@@ -30,7 +30,7 @@ final class Gate {
   }
 
   /** Waits for the script, and lets it go on. */
-  void pass() {
+  public void pass() {
     awaitReached();
     open();
   }

@@ -47,7 +47,7 @@ class HookThreadsIT {
 
     assertThat(user.run(a, "setLocal kept; add value x; %s; takeLocal", steps)).isEqualTo("kept");
 
-    assertThat(user.run(b, "get value")).startsWith("[x");
+    assertThat(user.peek(b, "get value")).startsWith("[x");
     assertOutsideApplication(user.hooks(a, APP, id, "value"), "write");
   }
 
@@ -69,7 +69,7 @@ class HookThreadsIT {
 
     user.start(a, "add value x; %s", steps).awaitEnd();
 
-    assertThat(user.run(b, "get value")).startsWith("[x");
+    assertThat(user.peek(b, "get value")).startsWith("[x");
     assertOutsideApplication(user.hooks(a, "value"), "write", "passivate");
   }
 

@@ -2,6 +2,7 @@ package dev.baton.clustertest.boundary;
 
 import static dev.baton.clustertest.boundary.SharedNodes.APP;
 import static dev.baton.clustertest.boundary.SharedNodes.LISTENING;
+import static dev.baton.clustertest.boundary.SharedNodes.UNLOCKED;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.testing.cluster.Node;
@@ -131,18 +132,19 @@ class OverlappingRequestsIT {
   }
 
   @Test
-  void aConfirmedChangeToAnInstanceThatAnotherNodeHasReplacedIsOnBothNodes() {
-    user.run(a, "put cart list");
-    Gate fetched = user.gate(a);
-    Reply slow = user.start(a, "keep cart; %s; add cart tea", fetched);
+  void withoutOwnershipAConfirmedChangeToAnInstanceThatAnotherNodeHasReplacedIsOnBothNodes() {
+    User shopper = NODES.user(UNLOCKED);
+    shopper.run(a, "put cart list");
+    Gate fetched = shopper.gate(a);
+    Reply slow = shopper.start(a, "keep cart; %s; add cart tea", fetched);
     fetched.awaitReached();
-    user.run(b, "add cart milk");
-    user.assertPrints("[milk]", "get cart", a);
 
+    shopper.run(b, "add cart milk");
+    shopper.assertPrints("[milk]", "get cart", a);
     fetched.open();
-    slow.text();
 
-    user.assertPrints("[tea]", "get cart", b, a);
+    slow.text();
+    shopper.assertPrints("[tea]", "get cart", b, a);
   }
 
   @Test

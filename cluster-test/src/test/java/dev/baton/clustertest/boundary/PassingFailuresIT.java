@@ -59,7 +59,7 @@ class PassingFailuresIT {
     for (int i = 0; i < 3; i++) {
       user.start(a, "size lines").awaitEnd();
 
-      assertThat(user.run(b, "size lines")).isNotEqualTo("null").asInt().isGreaterThan(2999);
+      assertThat(user.peek(b, "size lines")).isNotEqualTo("null").asInt().isGreaterThan(2999);
     }
   }
 

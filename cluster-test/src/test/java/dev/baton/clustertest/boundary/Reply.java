@@ -22,7 +22,7 @@ import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 
 /** A reply that is arriving. A test can wait for its first byte, its last, or the request's end. */
-final class Reply implements AutoCloseable {
+public final class Reply implements AutoCloseable {
   private final String request;
   private final Socket socket;
   private final Duration limit;
@@ -38,11 +38,11 @@ final class Reply implements AutoCloseable {
   }
 
   /** Waits for the headers. */
-  int status() {
+  public int status() {
     return await(status, "the first byte");
   }
 
-  void awaitFirstByte() {
+  public void awaitFirstByte() {
     assertThat(status()).as("the status of %s", request).isEqualTo(200);
   }
 
@@ -54,14 +54,31 @@ final class Reply implements AutoCloseable {
     return body.isDone();
   }
 
+  /**
+   * Waits for the request's end, and returns whether its connection closed before the last byte.
+   */
+  public boolean wasCut() {
+    awaitEnd();
+    return body.isCompletedExceptionally();
+  }
+
+  /** Sends a part of the request's body. */
+  public void upload(String part) {
+    unchecked(
+        () -> {
+          socket.getOutputStream().write(part.getBytes(UTF_8));
+          return null;
+        });
+  }
+
   /** Waits for the whole of a successful reply, and returns what the script printed. */
-  String text() {
+  public String text() {
     awaitFirstByte();
     return await(body, "the last byte").replace(ScriptServlet.FILLER, "");
   }
 
   /** Waits until Tomcat has closed the connection, which it does once the request has ended. */
-  void awaitEnd() {
+  public void awaitEnd() {
     await(end, "the end");
   }
 

@@ -7,7 +7,7 @@ import java.net.http.WebSocket;
 import java.util.Objects;
 
 /** A WebSocket that runs scripts. What one script keeps, the next can use. */
-final class ScriptSocket implements AutoCloseable {
+public final class ScriptSocket implements AutoCloseable {
   private final WebSocketInbox inbox = new WebSocketInbox();
   private final WebSocket socket;
 
@@ -24,7 +24,7 @@ final class ScriptSocket implements AutoCloseable {
     run("open");
   }
 
-  String run(String script) {
+  public String run(String script) {
     socket.sendText(script, true).join();
     return SharedNodes.soon().alias(script).until(inbox::poll, Objects::nonNull);
   }

@@ -21,7 +21,7 @@ import org.junit.jupiter.api.extension.ExtensionContext;
  * One node of each Tomcat, which all suites of this package share because starts are expensive.
  * JUnit closes the cluster at the end of the run.
  */
-final class SharedNodes implements BeforeAllCallback, AfterEachCallback {
+public final class SharedNodes implements BeforeAllCallback, AfterEachCallback {
   /** Ends a test that has deadlocked. It is several times the longest wait in the product. */
   static final Duration LIMIT = Duration.ofSeconds(15);
 
@@ -36,6 +36,9 @@ final class SharedNodes implements BeforeAllCallback, AfterEachCallback {
   /** Has an attribute listener, and {@code sessionActivityCheck}. */
   static final String LISTENING = "/listening";
 
+  /** Has {@code sessionLock="off"}. */
+  static final String UNLOCKED = "/unlocked";
+
   /** Runs on Tomcat's own manager. */
   static final String STANDARD = "/standard";
 
@@ -43,13 +46,13 @@ final class SharedNodes implements BeforeAllCallback, AfterEachCallback {
   private Cluster cluster;
 
   /** Polls for at most {@link #LIMIT}. */
-  static ConditionFactory soon() {
+  public static ConditionFactory soon() {
     return Waits.eventually().pollInterval(Duration.ofMillis(10)).atMost(LIMIT);
   }
 
-  static WebApp application(String path) {
+  public static WebApp application(String path) {
     return WebApp.standard(path.substring(1))
-        .servlet("/script", ScriptServlet.class)
+        .servlet("/script/*", ScriptServlet.class)
         .listener(ScriptEndpoint.class)
         .contextAttribute("crossContext", "true");
   }
@@ -75,9 +78,11 @@ final class SharedNodes implements BeforeAllCallback, AfterEachCallback {
       node.log().expectError(ScriptServlet.THROWN);
       node.config()
           .sweepEverySecond()
+          .set("filter", ".*" + User.FILTERED)
           .deploy(application(APP))
           .deploy(application(OTHER))
           .deploy(application(QUIET))
+          .deploy(application(UNLOCKED).set("sessionLock", "off"))
           .deploy(application(lone(node)))
           .deploy(
               application(LISTENING)
@@ -90,7 +95,7 @@ final class SharedNodes implements BeforeAllCallback, AfterEachCallback {
                           + " processExpiresFrequency='1'/>"));
     }
     cluster.start();
-    for (String app : List.of(OTHER, QUIET, LISTENING)) {
+    for (String app : List.of(OTHER, QUIET, LISTENING, UNLOCKED)) {
       Cluster.awaitInSync(app, cluster.nodes().toArray(Node[]::new));
     }
     return cluster;

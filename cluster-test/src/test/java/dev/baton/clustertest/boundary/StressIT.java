@@ -11,9 +11,12 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Queue;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.LongConsumer;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -39,13 +42,26 @@ class StressIT {
   /** Each request may queue for a lock behind all others, each of which flushes under it. */
   private static final Duration LIMIT = Duration.ofSeconds(40);
 
+  private static final String PUT_ALL =
+      "put log vector; put cart list; put first hooked; put second activated";
   private static final String READ_PERMANENT = "get log; get cart";
   private static final String READ_ALL =
       "names; get log; get cart; get first; get second; get name; get colour";
 
   @Test
   void noRequestHangsOrIsRefusedAndThePeerEndsWithTheSameValues() {
-    runAtOnce(REPLAY == null ? new Random().longs(10) : LongStream.of(REPLAY));
+    runAtOnce(seeds(), StressIT::runOnOneNode);
+  }
+
+  /** A request that waits for a lock may have to yield the session, and may then be refused. */
+  @Tag("slow")
+  @Test
+  void spreadOverBothNodesNoRequestHangsAndNoConfirmedItemIsLost() {
+    runAtOnce(seeds(), StressIT::runOnBothNodes);
+  }
+
+  private static LongStream seeds() {
+    return REPLAY == null ? new Random().longs(10) : LongStream.of(REPLAY);
   }
 
   @Tag("slow")
@@ -53,24 +69,24 @@ class StressIT {
   @Test
   void theSameHoldsForManyMoreSeeds() {
     for (int round = 0; round < 15; round++) {
-      runAtOnce(new Random().longs(10));
+      runAtOnce(seeds(), StressIT::runOnOneNode);
     }
   }
 
   /** Each seed has a session of its own. They run together, since they mostly wait for locks. */
-  private static void runAtOnce(LongStream seeds) {
-    joinAll(seeds.mapToObj(seed -> () -> runAndReport(seed)));
+  private static void runAtOnce(LongStream seeds, LongConsumer run) {
+    joinAll(seeds.mapToObj(seed -> () -> runAndReport(seed, run)));
   }
 
-  private static void runAndReport(long seed) {
+  private static void runAndReport(long seed, LongConsumer run) {
     try {
-      run(seed);
+      run.accept(seed);
     } catch (AssertionError | RuntimeException e) {
       throw new AssertionError("Seed %d fails: %s%nReplay: %s%1$d".formatted(seed, e, COMMAND), e);
     }
   }
 
-  private static void run(long seed) {
+  private static void runOnOneNode(long seed) {
     Random random = new Random(seed);
     Tomcat tomcat = Tomcat.values()[random.nextInt(2)];
     Node node = NODES.node(tomcat);
@@ -78,22 +94,53 @@ class StressIT {
     User user = NODES.user(random.nextBoolean() ? APP : LISTENING);
     List<List<RandomScript>> clients = scripts(random);
     // Half of the runs begin with values that the serving node has yet to decode.
-    user.run(
-        random.nextBoolean() ? node : peer,
-        "put log vector; put cart list; put first hooked; put second activated");
+    user.run(random.nextBoolean() ? node : peer, PUT_ALL);
 
     joinAll(clients.stream().map(all -> () -> all.forEach(one -> send(one, user, node, peer))));
 
     List<String> added =
         clients.stream().flatMap(List::stream).flatMap(s -> s.permanentItems().stream()).toList();
     // The peer first: a read on the serving node would send whatever the requests had left behind.
-    String onPeer = user.run(peer, READ_ALL);
+    String onPeer = user.peek(peer, READ_ALL);
     assertThat(onPeer).as("the values on the peer").isEqualTo(user.run(node, READ_ALL));
     assertThat(items(user.run(node, READ_PERMANENT))).containsExactlyInAnyOrderElementsOf(added);
     for (String attribute : List.of("first", "second")) {
       assertThat(user.hooks(node, attribute))
           .noneMatch(call -> call.endsWith(Hooks.INSIDE_APPLICATION));
     }
+  }
+
+  private static void runOnBothNodes(long seed) {
+    Random random = new Random(seed);
+    List<Node> nodes = List.of(NODES.node(Tomcat.V11), NODES.node(Tomcat.V10));
+    User user = NODES.user(random.nextBoolean() ? APP : LISTENING);
+    List<List<RandomScript>> clients = scripts(random);
+    user.run(nodes.get(0), PUT_ALL);
+    Queue<String> confirmed = new ConcurrentLinkedQueue<>();
+
+    joinAll(
+        IntStream.range(0, CLIENTS)
+            .mapToObj(
+                client ->
+                    () -> {
+                      for (RandomScript script : clients.get(client)) {
+                        if (isConfirmed(script, user, nodes.get(client % 2))) {
+                          confirmed.addAll(script.permanentItems());
+                        }
+                      }
+                    }));
+
+    SharedNodes.soon()
+        .untilAsserted(
+            () -> user.assertPrints(user.peek(nodes.get(0), READ_ALL), READ_ALL, nodes.get(1)));
+    assertThat(items(user.peek(nodes.get(0), READ_PERMANENT)))
+        .doesNotHaveDuplicates()
+        .containsAll(confirmed);
+  }
+
+  private static boolean isConfirmed(RandomScript script, User user, Node node) {
+    Reply reply = user.start(LIMIT, node, script.text());
+    return !reply.wasCut() && reply.status() == 200 && !script.closes() && !script.fails();
   }
 
   private static List<List<RandomScript>> scripts(Random random) {
@@ -119,7 +166,7 @@ class StressIT {
     } else {
       reply.text();
       if (!script.closes()) {
-        assertThat(items(user.run(peer, READ_PERMANENT)))
+        assertThat(items(user.peek(peer, READ_PERMANENT)))
             .as("the peer's items after the reply to \"%s\"", script.text())
             .containsAll(script.permanentItems());
       }

@@ -15,16 +15,43 @@ import java.util.concurrent.ConcurrentLinkedQueue;
  * Has an application run scripts in one session. Each request has a connection of its own, so that
  * it never queues behind one that has replied and is still running.
  */
-final class User implements AutoCloseable {
-  private final String app;
-  private final Browser browser = new Browser();
-  private final Queue<Runnable> cleanUps = new ConcurrentLinkedQueue<>();
+public final class User implements AutoCloseable {
+  /** A route that the nodes' {@code filter} matches, so that its requests take no ownership. */
+  public static final String FILTERED = "/filtered";
 
-  User(String app) {
-    this.app = app;
+  private final String app;
+  private final String method;
+  private final String route;
+  private final Browser browser;
+  private final Queue<Runnable> cleanUps;
+
+  public User(String app) {
+    this(app, "GET", "", new Browser(app), new ConcurrentLinkedQueue<>());
   }
 
-  String sessionId() {
+  private User(String app, String method, String route, Browser browser, Queue<Runnable> cleanUps) {
+    this.app = app;
+    this.method = method;
+    this.route = route;
+    this.browser = browser;
+    this.cleanUps = cleanUps;
+  }
+
+  /** The same user, whose requests have this method and go to this path below the servlet. */
+  public User sending(String otherMethod, String otherRoute) {
+    return new User(app, otherMethod, otherRoute, browser, cleanUps);
+  }
+
+  /** The same user, with the same cookie, in another application. */
+  public User in(String otherApp) {
+    return new User(otherApp, method, route, browser, cleanUps);
+  }
+
+  public Browser browser() {
+    return browser;
+  }
+
+  public String sessionId() {
     return browser.sessionId();
   }
 
@@ -32,45 +59,63 @@ final class User implements AutoCloseable {
    * Runs a script that must succeed, and returns what it printed as soon as the reply is complete.
    * The script is a format string.
    */
-  String run(Node node, String script, Object... arguments) {
+  public String run(Node node, String script, Object... arguments) {
     return start(node, script, arguments).text();
   }
 
   /** Sends a script, and does not wait for the reply. */
-  Reply start(Node node, String script, Object... arguments) {
+  public Reply start(Node node, String script, Object... arguments) {
     return start(SharedNodes.LIMIT, node, script.formatted(arguments));
   }
 
+  /** Sends a script that reads a body of this length, which {@link Reply#upload} must send. */
+  public Reply startUpload(Node node, int length, String script) {
+    return start(SharedNodes.LIMIT, node, script, length);
+  }
+
   Reply start(Duration limit, Node node, String script) {
-    String path = app + "/script?" + Browser.form("script", script);
+    return start(limit, node, script, 0);
+  }
+
+  private Reply start(Duration limit, Node node, String script, int bodyLength) {
+    String path = app + "/script" + route + "?" + Browser.form("script", script);
+    String length = "Content-Length: " + bodyLength;
     Reply reply =
         new Reply(
             "\"%s\" on %s".formatted(script, node),
-            unchecked(() -> browser.open(node, path, "Connection: close")),
+            unchecked(() -> browser.open(method, node, path, "Connection: close", length)),
             limit,
             id -> browser.setCookie("JSESSIONID", id));
     cleanUps.add(reply::close);
     return reply;
   }
 
-  /** Asserts what a script prints on each of the nodes, in their order. */
-  void assertPrints(String expected, String script, Node... nodes) {
+  /**
+   * Reads what a node holds. The request takes no ownership, because a handover would send what the
+   * owner has failed to replicate.
+   */
+  public String peek(Node node, String script) {
+    return sending("GET", FILTERED).run(node, script);
+  }
+
+  /** Asserts what a script that {@link #peek peeks} prints on each of the nodes, in their order. */
+  public void assertPrints(String expected, String script, Node... nodes) {
     for (Node node : nodes) {
-      assertThat(run(node, script)).as("\"%s\" on %s", script, node).isEqualTo(expected);
+      assertThat(peek(node, script)).as("\"%s\" on %s", script, node).isEqualTo(expected);
     }
   }
 
-  void awaitPrints(String expected, String script, Node node) {
+  public void awaitPrints(String expected, String script, Node node) {
     SharedNodes.soon().untilAsserted(() -> assertPrints(expected, script, node));
   }
 
-  Gate gate(Node node) {
+  public Gate gate(Node node) {
     Gate gate = new Gate(node, app);
     cleanUps.add(gate::open);
     return gate;
   }
 
-  ScriptSocket openSocket(Node node) {
+  public ScriptSocket openSocket(Node node) {
     ScriptSocket socket = new ScriptSocket(node, app, sessionId());
     cleanUps.add(socket::close);
     return socket;

@@ -67,6 +67,7 @@ final class Script {
       case "add" -> add(list(step.name()), step.value());
       case "addLines" -> addLines(list(step.name()), Integer.parseInt(step.value()));
       case "addLinesDuring" -> addLinesDuring(list(step.name()), step.body());
+      case "increment" -> print(increment(step.name(), step.body()));
       case "lock" -> lock(step.name(), step.body());
       case "thread" -> onThread(step.body());
       case "executor" -> onThread(step.body()).join();
@@ -133,6 +134,14 @@ final class Script {
         list.add(item);
       }
     }
+  }
+
+  /** Reads a counter, runs the body, and then sets the counter to one more than it read. */
+  private int increment(String name, String body) {
+    int next = session.get().getAttribute(name) instanceof Integer last ? last + 1 : 1;
+    run(body);
+    session.get().setAttribute(name, next);
+    return next;
   }
 
   /** A Timestamp sends the whole list through Java serialization. */

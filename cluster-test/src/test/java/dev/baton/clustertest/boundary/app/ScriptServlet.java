@@ -9,6 +9,12 @@ import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import java.io.OutputStream;
+import java.net.HttpURLConnection;
+import java.net.Proxy;
+import java.net.URI;
+import java.net.URLEncoder;
+import java.util.function.BiConsumer;
 
 /**
  * Runs the parameter {@code script}: the steps of {@link Script}, and those here that reply or
@@ -25,6 +31,8 @@ public final class ScriptServlet extends HttpServlet {
 
   /** The request attribute with the script for the target of a dispatch. */
   private static final String PASSED = "passed";
+
+  private static final int CALL_LIMIT_MILLIS = 60_000;
 
   @Override
   protected void service(HttpServletRequest request, HttpServletResponse response)
@@ -78,7 +86,11 @@ public final class ScriptServlet extends HttpServlet {
         request.setAttribute(PASSED, step.body());
         request.startAsync().dispatch();
       }
-      case "async" -> startAsync(step.body(), request, response);
+      case "async" -> startAsync(step.body(), request, response, AsyncContext::start);
+      case "park" ->
+          startAsync(step.body(), request, response, (async, task) -> new Thread(task).start());
+      case "upload" -> request.getInputStream().transferTo(OutputStream.nullOutputStream());
+      case "call" -> call(step.name(), step.body(), request);
       default -> throw new IllegalArgumentException("No such step: " + step.verb());
     }
   }
@@ -92,12 +104,31 @@ public final class ScriptServlet extends HttpServlet {
     return getServletContext().getContext(step.name()).getRequestDispatcher("/script");
   }
 
+  /** Posts a script to another node with the user's cookie, and fails unless it succeeds. */
+  private static void call(String servlet, String script, HttpServletRequest request)
+      throws IOException {
+    URI target = URI.create(servlet + "?script=" + URLEncoder.encode(script, UTF_8));
+    HttpURLConnection connection =
+        (HttpURLConnection) target.toURL().openConnection(Proxy.NO_PROXY);
+    connection.setRequestMethod("POST");
+    connection.setRequestProperty("Cookie", request.getHeader("Cookie"));
+    // The JDK keeps idle connections on a thread, which Tomcat would report as a leak.
+    connection.setRequestProperty("Connection", "close");
+    connection.setReadTimeout(CALL_LIMIT_MILLIS);
+    connection.getInputStream().close();
+  }
+
   /** Runs the body on another thread, and completes the request from there. */
-  private void startAsync(String body, HttpServletRequest request, HttpServletResponse response) {
+  private void startAsync(
+      String body,
+      HttpServletRequest request,
+      HttpServletResponse response,
+      BiConsumer<AsyncContext, Runnable> starter) {
     AsyncContext async = request.startAsync();
     async.setTimeout(0);
     Script completion = new Script(request::getSession, (script, step) -> async.complete());
-    async.start(
+    starter.accept(
+        async,
         () -> {
           try {
             run(body, request, response);
