@@ -1,0 +1,112 @@
+package dev.baton.clustertest.ownership;
+
+import static dev.baton.clustertest.boundary.SharedNodes.soon;
+import static dev.baton.clustertest.ownership.OwnershipNodes.APP;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.baton.clustertest.boundary.Gate;
+import dev.baton.clustertest.boundary.ScriptSocket;
+import dev.baton.clustertest.boundary.User;
+import dev.baton.testing.cluster.Node;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** Changes by WebSockets and background threads, to which nobody can answer with a 503. */
+class OutsideRequestsIT {
+  @RegisterExtension static final OwnershipNodes NODES = new OwnershipNodes();
+
+  private final Node a = NODES.a();
+  private final Node b = NODES.b();
+  private final User user = NODES.user(APP);
+
+  @Test
+  void aWebSocketsWriteTakesOwnership() {
+    user.run(a, "increment n");
+    ScriptSocket socket = user.openSocket(a);
+    user.run(b, "increment n");
+
+    NODES.assertOneHandover(
+        APP,
+        () -> {
+          assertThat(socket.run("increment n")).isEqualTo("3");
+          user.awaitPrints("3", "get n", b);
+        });
+
+    assertThat(user.run(b, "increment n")).isEqualTo("4");
+  }
+
+  @Test
+  void aThreadsWriteTakesOwnership() {
+    Gate started = user.gate(a);
+    user.start(a, "increment n; thread { %s; increment n }", started).awaitEnd();
+    user.run(b, "increment n");
+
+    NODES.assertOneHandover(
+        APP,
+        () -> {
+          started.pass();
+          user.awaitPrints("3", "get n", b);
+        });
+  }
+
+  @Test
+  void aWebSocketsConflictingWriteIsDroppedCountedAndLogged() {
+    user.run(a, "put basket list");
+    ScriptSocket socket = user.openSocket(a);
+    socket.run("keep basket");
+    user.run(b, "add basket milk");
+
+    long dropped = dropped(a);
+
+    socket.run("add basket tea; setAgain basket");
+
+    user.assertPrints("[milk]", "get basket", b);
+    awaitReport(a, "basket", dropped);
+    assertThat(user.run(a, "get basket")).isEqualTo("[milk]");
+  }
+
+  @Test
+  void aThreadsConflictingWriteIsDroppedCountedAndLogged() {
+    Gate started = user.gate(b);
+    Gate read = user.gate(b);
+    user.start(b, "increment visits; thread { %s; increment visits { %s } }", started, read)
+        .awaitEnd();
+    started.pass();
+    read.awaitReached();
+    user.run(a, "increment visits; increment visits");
+
+    long dropped = dropped(b);
+
+    read.open();
+
+    awaitReport(b, "visits", dropped);
+
+    assertThat(user.run(b, "get visits")).isEqualTo("3");
+    user.assertPrints("3", "get visits", NODES.all());
+  }
+
+  /** A change counts as refused if its code gets an exception, and as a conflict otherwise. */
+  private static long dropped(Node node) {
+    return node.manager().number("refusedChanges") + node.manager().number("conflicts");
+  }
+
+  /** The warning is rate-limited for each attribute, so no other test uses the same. */
+  private void awaitReport(Node node, String attribute, long droppedBefore) {
+    soon().untilAsserted(() -> assertThat(dropped(node)).isEqualTo(droppedBefore + 1));
+    assertThat(node.log().await("WARNING", attribute)).doesNotContain(user.sessionId());
+  }
+
+  @Test
+  void aValueThatCodeKeepsIsCheckedBeforeAHandover() {
+    Gate started = user.gate(a);
+    Gate changed = user.gate(a);
+    user.start(a, "put cart list; keep cart; thread { %s; add cart tea; %s }", started, changed)
+        .awaitEnd();
+    started.pass();
+    changed.pass();
+
+    assertThat(user.run(b, "add cart milk; get cart")).isEqualTo("[tea, milk]");
+
+    user.assertPrints("[tea, milk]", "get cart", NODES.all());
+  }
+}
