@@ -1,5 +1,6 @@
 package dev.baton.clustertest.boot;
 
+import static dev.baton.testing.Waits.inBackground;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.testing.Browser;
@@ -7,6 +8,10 @@ import dev.baton.testing.TestFiles;
 import dev.baton.testing.cluster.Cluster;
 import dev.baton.testing.cluster.Node;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
@@ -32,6 +37,7 @@ class SpringSecurityIT {
       Cluster.launch(a, b);
       Boot.awaitInSync(a, b);
       idsThatOneNodeEndsAreDeadOnTheOther(a, b);
+      parallelRequestsOnBothNodesLoseNoItem(a, b);
       Shopper loggedIn = new Shopper().logIn(a);
       loggedIn.add(a, "apple");
       Shopper atTheForm = new Shopper();
@@ -82,6 +88,33 @@ class SpringSecurityIT {
 
     assertThat(knows(b, loggedIn)).as("the id from before the logout").isFalse();
     assertThat(beforeTheLogout.get(b, "/").header("Location")).contains("/login");
+  }
+
+  private static void parallelRequestsOnBothNodesLoseNoItem(Node a, Node b) {
+    Shopper shopper = new Shopper().logIn(a);
+    List<String> items = new ArrayList<>(List.of("first", "second"));
+    // A node that has yet to load the classes would take so long that it had to yield.
+    shopper.add(a, items.get(0));
+    shopper.add(b, items.get(1));
+
+    List<CompletableFuture<List<String>>> tabs = new ArrayList<>();
+    for (Node node : List.of(a, b, a, b)) {
+      List<String> own = IntStream.range(0, 15).mapToObj(i -> tabs.size() + "." + i).toList();
+      tabs.add(
+          inBackground(
+              () -> {
+                own.forEach(item -> shopper.add(node, item));
+                return own;
+              }));
+    }
+    tabs.forEach(tab -> items.addAll(tab.join()));
+
+    for (Node node : List.of(a, b)) {
+      assertThat(shopper.cart(node).replaceAll("[\\[\\],]", "").split(" "))
+          .as("the cart on %s", node)
+          .hasSize(items.size())
+          .containsAll(items);
+    }
   }
 
   /** The login form needs a session for its token, so an unknown id gets another. */
