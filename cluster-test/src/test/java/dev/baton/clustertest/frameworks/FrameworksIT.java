@@ -93,6 +93,16 @@ class FrameworksIT {
     assertSameTranscript(script, () -> a, alternating(a, b), alternating(b, a));
   }
 
+  @ParameterizedTest
+  @MethodSource(PARALLEL)
+  void sixParallelRequestsThatAreSpreadOverTheNodesLoseNoChange(Script script) {
+    // A node that has yet to load the framework's classes would take so long that it had to yield.
+    assertSameTranscript(script, () -> a, () -> b);
+
+    assertThat(script.run(new Tab(alternating(a, b)).spreading()))
+        .containsExactlyElementsOf(expected.get(script));
+  }
+
   @Test
   void aSessionAttributeFromAResponseBodyHandlerIsOnTheOtherNodeForTheNextRequest() {
     Tab tab = new Tab(alternating(b, a)).open(SpringSteps.HOME);

@@ -43,7 +43,10 @@ enum Script {
 
   /** Runs as a new user, and returns the transcript. */
   List<String> run(Supplier<Node> route) {
-    Tab tab = new Tab(route);
+    return run(new Tab(route));
+  }
+
+  List<String> run(Tab tab) {
     steps.accept(tab);
     return tab.transcript();
   }

@@ -33,6 +33,7 @@ final class Tab {
   private final Browser browser;
   private final Supplier<Node> route;
   private final List<String> transcript;
+  private boolean spread;
   private final Map<String, String> typed = new HashMap<>();
   private URI address = URI.create("/");
   private Document page;
@@ -46,6 +47,12 @@ final class Tab {
     this.browser = browser;
     this.route = route;
     this.transcript = transcript;
+  }
+
+  /** Has {@link #inParallel} ask the route for each request, instead of once for all. */
+  Tab spreading() {
+    spread = true;
+    return this;
   }
 
   Tab newTab() {
@@ -114,21 +121,23 @@ final class Tab {
   }
 
   /**
-   * Has all the tabs begin at the same moment, on the route's next node. The order of their
-   * requests is open, so these stay out of the transcript; the steps must check what they see.
+   * Has all the tabs begin at the same moment, by default on the route's next node. The order of
+   * their requests is open, so these stay out of the transcript; the steps must check what they
+   * see.
    */
   void inParallel(List<Tab> tabs, Consumer<Tab> steps) {
     Node node = route.get();
     CyclicBarrier start = new CyclicBarrier(tabs.size());
     List<CompletableFuture<?>> runs = new ArrayList<>();
     for (Tab tab : tabs) {
-      Tab pinned = new Tab(tab.browser, () -> node, new ArrayList<>()).takePageOf(tab);
+      Tab copy =
+          new Tab(tab.browser, spread ? route : () -> node, new ArrayList<>()).takePageOf(tab);
       runs.add(
           inBackground(
               () -> {
                 unchecked(() -> start.await(Waits.LIMIT.toSeconds(), TimeUnit.SECONDS));
-                steps.accept(pinned);
-                return tab.takePageOf(pinned);
+                steps.accept(copy);
+                return tab.takePageOf(copy);
               }));
     }
     CompletableFuture.allOf(runs.toArray(CompletableFuture[]::new)).join();

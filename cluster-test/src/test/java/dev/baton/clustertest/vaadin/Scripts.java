@@ -61,10 +61,12 @@ final class Scripts {
     return seen;
   }
 
-  /** Six tabs of one session click and download at once on one node, and go on at the next. */
-  static List<String> sixTabs(Node busy, Node next) {
+  /**
+   * Six tabs of one session click and download at once through a balancer, and go on at one node.
+   */
+  static List<String> sixTabs(Supplier<Node> busy, Node next) {
     Browser user = new Browser();
-    Tab opener = new Tab(user, busy);
+    Tab opener = new Tab(user, busy.get());
     List<CompletableFuture<Tab>> working =
         IntStream.range(0, TABS).mapToObj(n -> inBackground(() -> fill(user, busy, n))).toList();
     List<Tab> tabs = working.stream().map(CompletableFuture::join).toList();
@@ -73,16 +75,16 @@ final class Scripts {
       seen.add(tab.add(next, "last").toString());
       seen.add(describe(tab.download(next)));
     }
-    seen.add(opener.add(busy, "first").toString());
+    seen.add(opener.add(busy.get(), "first").toString());
     return seen;
   }
 
-  private static Tab fill(Browser user, Node node, int number) {
-    Tab tab = new Tab(user, node);
+  private static Tab fill(Browser user, Supplier<Node> balancer, int number) {
+    Tab tab = new Tab(user, balancer.get(), balancer.get());
     for (int note = 0; note < NOTES_PER_TAB; note++) {
-      tab.add(node, number + "." + note);
+      tab.add(balancer.get(), number + "." + note);
       if (note % 4 == 0) {
-        tab.download(node).text();
+        tab.download(balancer.get()).text();
       }
     }
     return tab;

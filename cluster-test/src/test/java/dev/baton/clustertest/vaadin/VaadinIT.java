@@ -11,6 +11,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
@@ -71,19 +72,30 @@ class VaadinIT {
 
   @Test
   void aVisitThatAlternatesBetweenTheNodesIsAsWithoutBaton() {
-    AtomicInteger requests = new AtomicInteger();
-
-    assertThat(Scripts.visit(() -> requests.getAndIncrement() % 2 == 0 ? a : b, () -> {}))
-        .isEqualTo(standardVisit);
+    assertThat(Scripts.visit(alternating(), () -> {})).isEqualTo(standardVisit);
   }
 
   @Test
   void sixParallelTabsAreAsWithoutBatonAndThePeerHasAllTheirClicks() {
-    List<String> standard = Scripts.sixTabs(nodes.standard, nodes.standard);
+    List<String> standard = Scripts.sixTabs(() -> nodes.standard, nodes.standard);
 
     assertThat(standard).endsWith("Note 79 of this session, added from 127.0.0.1 [first]");
-    assertThat(Scripts.sixTabs(a, b)).isEqualTo(standard);
-    assertThat(Scripts.sixTabs(b, a)).isEqualTo(standard);
+    assertThat(Scripts.sixTabs(() -> a, b)).isEqualTo(standard);
+    assertThat(Scripts.sixTabs(() -> b, a)).isEqualTo(standard);
+  }
+
+  @Test
+  void sixParallelTabsThatAreSpreadOverTheNodesAreAsWithoutBaton() {
+    // A node that has yet to load Vaadin's classes would take so long that it had to yield.
+    List.of(a, b).forEach(node -> Scripts.visit(() -> node, () -> {}));
+
+    assertThat(Scripts.sixTabs(alternating(), b))
+        .isEqualTo(Scripts.sixTabs(() -> nodes.standard, nodes.standard));
+  }
+
+  private static Supplier<Node> alternating() {
+    AtomicInteger requests = new AtomicInteger();
+    return () -> requests.getAndIncrement() % 2 == 0 ? a : b;
   }
 
   @Test

@@ -38,6 +38,8 @@ final class VaadinNodes implements AutoCloseable {
     TestFiles.copy(TestFiles.origin(SessionProbe.class).resolve(probe), classes.resolve(probe));
     String context = CONTEXT_XML.formatted(CONTEXT, war, classes);
     all().forEach(node -> node.config().undeploy("app").hostXml(context));
+    // Otherwise the probe would take ownership, and a handover sends what was not yet replicated.
+    cluster.configure(config -> config.set("filter", CONTEXT + "/probe"));
     standard.config().withoutBaton();
   }
 
