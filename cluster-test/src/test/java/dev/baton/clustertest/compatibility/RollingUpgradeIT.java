@@ -1,6 +1,7 @@
 package dev.baton.clustertest.compatibility;
 
 import static dev.baton.testing.Waits.eventually;
+import static dev.baton.testing.Waits.inBackground;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.clustertest.login.Logins;
@@ -12,10 +13,14 @@ import dev.baton.testing.cluster.WriteLoad;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Queue;
+import java.util.Set;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
@@ -28,10 +33,12 @@ class RollingUpgradeIT {
   private static final Duration PAUSE = Duration.ofMillis(20);
   private static final int WRITES_PER_STEP = 100;
   private static final int PATCHES_PER_STEP = 10;
+  private static final int INCREMENTS = 30;
 
   private final GrowingCart cart = new GrowingCart();
   private final Logouts logouts = new Logouts();
   private final List<SignedInUser> users = new ArrayList<>();
+  private final Set<Node> upgraded = new HashSet<>();
   private Node[] nodes;
 
   @Test
@@ -53,11 +60,20 @@ class RollingUpgradeIT {
       load.clients(3, PAUSE, nodes)
           .client(cart::add, PAUSE, nodes)
           .client(logouts::next, PAUSE, nodes);
+      Browser shared = new Browser();
+      shared.run(nodes[0], "create");
+      load.client(new Tab(shared, "left")::count, PAUSE, nodes)
+          .client(new Tab(shared, "right")::count, PAUSE, nodes[2], nodes[1], nodes[0]);
       runAndCheck(load);
 
       for (Build target : List.of(Build.current(), release)) {
         for (Node node : nodes) {
           replace(node, target, load);
+          if (target == release) {
+            upgraded.remove(node);
+          } else {
+            upgraded.add(node);
+          }
           runAndCheck(load);
         }
       }
@@ -80,10 +96,11 @@ class RollingUpgradeIT {
 
   private void runAndCheck(WriteLoad load) {
     Arrays.stream(nodes).forEach(node -> users.add(SignedInUser.logIn(node, "/app")));
+    awaitOwnership();
     assertPatchesApply(load);
     load.awaitWrites(WRITES_PER_STEP);
-
     load.drain(nodes);
+    assertOwnershipIsUsedOnlyWithoutOldNodes();
     load.assertNoWrongResponse();
     Cluster.awaitAgreement("/app", nodes);
     for (Node node : nodes) {
@@ -99,6 +116,41 @@ class RollingUpgradeIT {
           .isZero();
     }
     load.resume();
+  }
+
+  private void awaitOwnership() {
+    String expected = upgraded.size() == nodes.length ? "on" : "suspended";
+    for (Node node : upgraded) {
+      eventually()
+          .untilAsserted(
+              () ->
+                  assertThat(node.manager().text("ownership"))
+                      .as("ownership on %s", node)
+                      .isEqualTo(expected));
+    }
+  }
+
+  /** The counters have been reset since the last node was replaced. */
+  private void assertOwnershipIsUsedOnlyWithoutOldNodes() {
+    long handovers = upgraded.stream().mapToLong(node -> node.baton().number("handovers")).sum();
+    if (upgraded.size() < nodes.length) {
+      assertThat(handovers).as("handovers while an old node runs").isZero();
+      return;
+    }
+    assertThat(handovers).as("handovers once all nodes are new").isPositive();
+    Browser user = new Browser();
+    user.run(nodes[0], "create");
+    Arrays.stream(nodes)
+        .map(
+            node ->
+                inBackground(
+                    () ->
+                        Stream.generate(() -> user.run(node, "increment n"))
+                            .limit(INCREMENTS)
+                            .toList()))
+        .toList()
+        .forEach(CompletableFuture::join);
+    assertThat(user.run(nodes[0], "get n")).isEqualTo("" + nodes.length * INCREMENTS);
   }
 
   /**
@@ -121,6 +173,27 @@ class RollingUpgradeIT {
       assertThat(node.baton().number("refusedConnections"))
           .as("connections that %s closed because of a bad frame", node)
           .isZero();
+    }
+  }
+
+  /**
+   * One of several clients of a session, so that requests are waiting for it when ownership turns
+   * on or off. Each has a counter of its own, which no version loses.
+   */
+  private static final class Tab {
+    private final Browser user;
+    private final String counter;
+    private int count;
+
+    Tab(Browser user, String counter) {
+      this.user = user;
+      this.counter = counter;
+    }
+
+    void count(Node node) {
+      assertThat(user.run(node, "increment " + counter))
+          .as("%s on %s", counter, node)
+          .isEqualTo("" + ++count);
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.baton.clustertest.soak;
 
+import static dev.baton.testing.Waits.inBackground;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.testing.Browser;
@@ -9,16 +10,20 @@ import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 
 /**
- * One client thread's users. They write, change their id, log out and abandon their sessions, and
- * this keeps what the cluster has confirmed to them. One thread at a time may use it.
+ * One client thread's users. They write, send overlapping requests, change their id, log out and
+ * abandon their sessions, and this keeps what the cluster has confirmed to them. One thread at a
+ * time may use it.
  */
 final class SoakClient {
   static final Duration TIMEOUT = Duration.ofSeconds(40);
@@ -35,6 +40,7 @@ final class SoakClient {
   private static final class User {
     final Browser browser = new Browser();
     final Set<String> confirmed = new HashSet<>();
+    final ContendedValues contended = new ContendedValues();
     long seenNanos = System.nanoTime();
 
     boolean mayHaveExpired() {
@@ -96,6 +102,9 @@ final class SoakClient {
           end(before, "sessions left to expire", BRIEF_TIMEOUT.plus(EXPIRY_MARGIN));
         }
       }
+      case 3, 4, 5, 6 -> {
+        return overlap(user, side);
+      }
       default -> {
         return write(user, node);
       }
@@ -106,7 +115,8 @@ final class SoakClient {
   private boolean write(User user, Node node) {
     String name = "w" + writes++;
     String timeout = user.confirmed.isEmpty() ? "timeout " + TIMEOUT.toSeconds() : "create";
-    if (send(user, node, timeout, "put " + name + " bytes 200")) {
+    String values = user.confirmed.isEmpty() ? ContendedValues.CREATE : "create";
+    if (send(user, node, timeout, values, "put " + name + " bytes 200")) {
       count(user.confirmed.isEmpty() ? "sessions" : "later writes");
       user.confirmed.add(name);
       return true;
@@ -114,25 +124,52 @@ final class SoakClient {
     return false;
   }
 
+  /** Has each node of the side read and change the same values at once. */
+  private boolean overlap(User user, List<Node> side) {
+    long start = System.nanoTime();
+    Map<String, CompletableFuture<Optional<String>>> requests = new HashMap<>();
+    for (Node node : side) {
+      String item = "i" + writes++;
+      requests.put(item, inBackground(() -> attempt(user, node, ContendedValues.change(item))));
+    }
+    Map<String, String> replies = new HashMap<>();
+    requests.forEach((item, reply) -> reply.join().ifPresent(text -> replies.put(item, text)));
+    if (replies.isEmpty()) {
+      return false;
+    }
+    user.contended.confirm(replies);
+    user.seenNanos = start;
+    counts.merge("overlapping writes", replies.size(), Integer::sum);
+    return true;
+  }
+
   /** Returns whether the steps were confirmed. */
   private boolean send(User user, Node node, String... steps) {
     long start = System.nanoTime();
+    Optional<String> names =
+        attempt(
+            user, node, Stream.concat(Stream.of("names"), Stream.of(steps)).toArray(String[]::new));
+    if (names.isPresent()) {
+      assertHolds(user, node, names.get());
+      user.seenNanos = start;
+    }
+    return names.isPresent();
+  }
+
+  /** Returns what the steps printed, if they were confirmed. Any thread may call it. */
+  private Optional<String> attempt(User user, Node node, String... steps) {
     Response response;
     try {
-      response =
-          user.browser.attempt(
-              node, Stream.concat(Stream.of("names"), Stream.of(steps)).toArray(String[]::new));
+      response = user.browser.attempt(node, steps);
     } catch (UncheckedIOException e) {
       count("requests cut off");
-      return false;
+      return Optional.empty();
     }
     if (response.status() == 503 || (response.status() != 200 && !node.isServing())) {
       count("requests rejected");
-      return false;
+      return Optional.empty();
     }
-    assertHolds(user, node, response.text());
-    user.seenNanos = start;
-    return true;
+    return Optional.of(response.text());
   }
 
   private void end(Browser browser, String cause, Duration after) {
@@ -145,7 +182,10 @@ final class SoakClient {
     for (User user : users) {
       long start = System.nanoTime();
       if (!user.confirmed.isEmpty() && !user.mayHaveExpired()) {
-        nodes.forEach(node -> assertHolds(user, node, user.browser.run(node, "names")));
+        for (Node node : nodes) {
+          assertHolds(user, node, user.browser.run(node, "names"));
+          user.contended.assertHeldIn(user.browser.run(node, ContendedValues.READ), "on " + node);
+        }
         user.seenNanos = start;
       }
     }
