@@ -122,10 +122,15 @@ final class ResponseCluster implements AutoCloseable {
 
   private void deploy(Node node) {
     NodeConfig config = node.config().undeploy("app");
-    config.deploy(withErrorPages(BATON)).deploy(withErrorPages(PLAIN).unclustered());
-    config.deploy(bare(BATON)).deploy(bare(PLAIN).unclustered());
+    config.deploy(watched(withErrorPages(BATON))).deploy(withErrorPages(PLAIN).unclustered());
+    config.deploy(watched(bare(BATON))).deploy(bare(PLAIN).unclustered());
     config.deploy(withErrorPages(refusing(node)).set("minCopies", "3"));
     config.deploy(withErrorPages(refusing(peerOf(node))));
+  }
+
+  /** Reading the count must take no ownership, since a handover would deliver a missing change. */
+  private static WebApp watched(WebApp application) {
+    return application.set("filter", ".*/control/count");
   }
 
   private static WebApp withErrorPages(String context) {
