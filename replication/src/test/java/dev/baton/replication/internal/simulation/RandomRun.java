@@ -5,6 +5,7 @@ import dev.baton.core.internal.storage.MemoryStore;
 import dev.baton.core.internal.storage.PersistencePolicy;
 import dev.baton.core.internal.storage.StoreConfig;
 import dev.baton.replication.internal.simulation.checker.ConvergenceChecker;
+import dev.baton.replication.internal.simulation.client.Plan;
 import dev.baton.replication.internal.simulation.client.Request;
 import dev.baton.replication.internal.simulation.client.SessionHistory;
 import dev.baton.replication.internal.simulation.cluster.Reachability;
@@ -138,7 +139,7 @@ final class RandomRun {
     node.after(
         millis * 1000,
         () -> {
-          if (chaos && node.app == null) {
+          if (chaos && node.apps.isEmpty()) {
             cluster.open(node);
           }
         });
@@ -158,7 +159,7 @@ final class RandomRun {
   }
 
   private void fail(SimulatedNode node, long millis) {
-    boolean idle = node.isRunning() && node.app != null && node.app.takesRequests();
+    boolean idle = node.isRunning() && !node.apps.isEmpty() && node.app().takesRequests();
     switch (random.nextInt(14)) {
       case 0, 1, 2 -> {
         cluster.freeze(node);
@@ -247,7 +248,11 @@ final class RandomRun {
     } else {
       SessionHistory history = pick(random.nextInt(8) == 0 ? cluster.checker.histories() : busy);
       long thinkMillis = random.nextInt(10) == 0 ? random.nextLong(2500) : random.nextLong(3);
-      Request.use(app, history, thinkMillis, this::act);
+      Request.use(app, history, Plan.owning(thinkMillis), this::act);
+      if (random.nextInt(4) == 0) {
+        SimulatedApplication other = pick(cluster.apps);
+        onArrival(other, () -> Request.use(other, history, Plan.owning(1), this::act));
+      }
     }
   }
 

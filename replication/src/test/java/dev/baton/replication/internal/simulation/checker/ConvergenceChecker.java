@@ -29,7 +29,7 @@ public final class ConvergenceChecker {
     readEverythingEverywhere();
     cluster.run(8500);
     for (SessionHistory history : cluster.checker.histories()) {
-      for (SimulatedApplication app : cluster.openApps()) {
+      for (SimulatedApplication app : cluster.openApps(history.application)) {
         Invariant.IDLE_SESSIONS_EXPIRE.check(
             isLongLived(history) || app.sessions().finder().peek(history.id) == null,
             () -> history + " is still alive on " + app);
@@ -44,8 +44,8 @@ public final class ConvergenceChecker {
 
   /** Short-lived ones are left out here, since each node collects them in its own time. */
   private void checkAgreement() {
-    List<SimulatedApplication> apps = cluster.openApps();
     for (SessionHistory history : cluster.checker.histories()) {
+      List<SimulatedApplication> apps = cluster.openApps(history.application);
       List<SessionState> states = apps.stream().map(app -> app.state(history.id)).toList();
       Invariant.REPLICAS_AGREE.check(
           !isLongLived(history) || states.stream().distinct().count() <= 1,
@@ -54,8 +54,8 @@ public final class ConvergenceChecker {
   }
 
   private void readEverythingEverywhere() {
-    for (SimulatedApplication app : cluster.openApps()) {
-      for (SessionHistory history : cluster.checker.histories()) {
+    for (SessionHistory history : cluster.checker.histories()) {
+      for (SimulatedApplication app : cluster.openApps(history.application)) {
         Request.use(app, history, 0, request -> {});
       }
     }

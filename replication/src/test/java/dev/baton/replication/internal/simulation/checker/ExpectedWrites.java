@@ -35,12 +35,16 @@ public final class ExpectedWrites {
   private final long idleMillis;
 
   public ExpectedWrites(Request request) {
+    this(request, request.history);
+  }
+
+  ExpectedWrites(Request request, SessionHistory history) {
     this.request = request;
-    this.history = request.history;
+    this.history = history;
     this.cluster = request.app.node.cluster;
     long now = cluster.now();
     this.idleMillis = now - history.lastUse(now);
-    for (SimulatedApplication app : cluster.openApps()) {
+    for (SimulatedApplication app : cluster.openApps(history.application)) {
       Snapshot copy = app.copy(history.id);
       long access = history.knownAccess.getOrDefault(app, Long.MIN_VALUE / 2);
       if (copy != null) {
@@ -48,14 +52,14 @@ public final class ExpectedWrites {
       }
       lastAccess.put(app, access);
       for (Write write : history.writes) {
-        if (write.confirmed
+        if (write.isConfirmed()
             && copy != null
             && write.isIn(copy.state())
             && !app.isBehindItsStore(history.id)) {
           write.holders.putIfAbsent(app, now + RELAY_MILLIS);
         }
         Long expectedFrom = write.holders.get(app);
-        if (write.confirmed
+        if (write.isConfirmed()
             && expectedFrom != null
             && (expectedFrom <= now || app == request.app)) {
           expected.add(new Expectation(write, app));
@@ -64,32 +68,53 @@ public final class ExpectedWrites {
     }
   }
 
-  public void checkFound(Map<Field, @Nullable Integer> read) {
+  public void checkFound() {
     Invariant.IDLE_SESSIONS_EXPIRE.check(
         idleMillis < history.timeoutMillis + EXPIRY_ERROR_MILLIS || wasUsedMeanwhile(),
         () -> request + " found a session that had been idle for " + idleMillis + " ms");
-    read.forEach(
-        (field, value) -> {
-          if (value != null && cluster.checker.isIndeterminate(value)) {
-            return;
-          }
-          List<Write> sources = history.sources(field, value);
-          Invariant.READS_SEE_ONLY_WHAT_WAS_WRITTEN.check(
-              value == null || sources.stream().anyMatch(write -> !write.rejected),
-              () -> request + " read " + field.name() + "=" + value);
-          for (Expectation expectation : expected) {
-            if (expectation.write.field.equals(field) && isDue(expectation)) {
-              Invariant.READS_SEE_CONFIRMED_WRITES.check(
-                  sources.stream().anyMatch(seen -> !seen.precedes(expectation.write)),
-                  () -> request + " read " + sources + " in spite of " + expectation);
-            }
-          }
-        });
     for (Expectation expectation : expected) {
       Invariant.ENDED_STAYS_ENDED.check(
           !expectation.write.field.equals(Field.END) || !isDue(expectation),
           () -> request + " found the session in spite of " + expectation);
     }
+  }
+
+  public void checkRead(Map<Field, @Nullable Integer> read) {
+    read.forEach((field, value) -> check(field, value, Invariant.READS_SEE_CONFIRMED_WRITES));
+  }
+
+  /** For the expectations of the moment when the request got ownership. */
+  void checkOwnersRead(Map<Field, @Nullable Integer> read) {
+    read.forEach((field, value) -> check(field, value, Invariant.OWNERS_SEE_CONFIRMED_WRITES));
+  }
+
+  private void check(Field field, @Nullable Integer value, Invariant invariant) {
+    List<Write> sources = cluster.checker.history(request.session().getId()).sources(field, value);
+    Invariant.READS_SEE_ONLY_WHAT_WAS_WRITTEN.check(
+        value == null || sources.stream().anyMatch(write -> !write.rejected),
+        () -> request + " read " + field.name() + "=" + value);
+    Write checked = null;
+    for (Expectation expectation : expected) {
+      Write write = expectation.write;
+      if (write != checked && write.field.equals(field) && isDue(expectation)) {
+        checked = write;
+        invariant.check(
+            sources.stream().anyMatch(seen -> !original(seen, write).precedes(write)),
+            () -> request + " read " + sources + " in spite of " + expectation);
+        if (value != null) {
+          cluster.checker.ownership.checkWinner(request, sources.get(0), write);
+        }
+      }
+    }
+  }
+
+  /** The id may have changed while the request waited for ownership. */
+  private static Write original(Write seen, Write expected) {
+    Write write = seen;
+    while (write.inherited && write.history != expected.history && write.replaced != null) {
+      write = write.replaced;
+    }
+    return write;
   }
 
   private boolean wasUsedMeanwhile() {

@@ -2,6 +2,7 @@ package dev.baton.replication.internal.simulation.checker;
 
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
+import dev.baton.replication.internal.simulation.client.Lineage;
 import dev.baton.replication.internal.simulation.client.Request;
 import dev.baton.replication.internal.simulation.client.SessionHistory;
 import dev.baton.replication.internal.simulation.client.Write;
@@ -9,46 +10,43 @@ import dev.baton.replication.internal.simulation.cluster.Reachability;
 import dev.baton.replication.internal.simulation.cluster.SimulatedApplication;
 import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
 /**
- * Keeps the clients' history, and checks confirmations, delays and handovers against it. {@link
+ * Keeps the clients' history, and checks confirmations and handovers against it. {@link
  * ExpectedWrites} checks the lookups.
  *
  * <p>It looks into a replica only to learn who has a write. What a reader must see follows from the
  * history and the faults.
  */
 public final class InvariantChecker {
-  /** A node that has just started or resumed waits longer for its peers, and so is slower. */
-  private static final long GRACE_PERIOD_MILLIS = 3500;
-
-  private static final long FAULT_DELAY_MILLIS = 1000;
-
-  /** Round trips, a reconnection, and a link with a small window. */
-  private static final long USUAL_DELAY_MILLIS = 300;
-
   /** Accesses travel in batches. */
   private static final long ACCESS_SPREAD_MILLIS = 1000;
 
   /** Whether all faults ended so long ago that every request must be served. */
   public boolean stable;
 
+  public final PendingWrites pending;
+  public final OwnershipChecker ownership;
+  public final DelayChecker delays;
+
   private final SimulatedCluster cluster;
   private final Map<String, SessionHistory> histories = new LinkedHashMap<>();
-  private final Map<Write, SessionHistory> written = new LinkedHashMap<>();
-  private final Map<Integer, Write> byValue = new HashMap<>();
   private int lastValue;
 
   public InvariantChecker(SimulatedCluster cluster) {
     this.cluster = cluster;
+    this.pending = new PendingWrites(cluster);
+    this.ownership = new OwnershipChecker(cluster);
+    this.delays = new DelayChecker(cluster);
   }
 
-  public SessionHistory newHistory(long timeoutMillis, List<Request> uses) {
-    SessionHistory history = new SessionHistory("s" + histories.size(), timeoutMillis, uses);
-    histories.put(history.id, history);
+  public SessionHistory newHistory(SimulatedApplication app, long timeoutMillis, Lineage lineage) {
+    String id = "s" + histories.size();
+    SessionHistory history = new SessionHistory(id, app.name, timeoutMillis, lineage);
+    histories.put(id, history);
     return history;
   }
 
@@ -64,25 +62,19 @@ public final class InvariantChecker {
     return ++lastValue;
   }
 
-  public void written(Write write, SessionHistory history) {
-    written.put(write, history);
-    byValue.putIfAbsent(write.value, write);
-  }
-
-  public boolean isIndeterminate(int value) {
-    return byValue.containsKey(value) && byValue.get(value).indeterminate;
-  }
-
-  public void confirmed(Request request, long committedAt) {
+  public void confirmed(Request request) {
     if (!cluster.policy.synchronous()) {
       return;
     }
     for (Write write : request.writes) {
-      write.confirmed = true;
+      write.confirmedAt = cluster.now();
+      ownership.confirmed(write);
+      Invariant.CONFIRMED_IS_REPLICATED.check(
+          write.isApplied(), () -> request + " was confirmed, but " + write + " was dropped");
       int copies = 0;
-      for (SimulatedApplication app : cluster.apps) {
-        SessionState state = app.state(written.get(write).id);
-        if (write.isIn(state) && !app.isBehindItsStore(written.get(write).id)) {
+      for (SimulatedApplication app : cluster.apps(request.app.name)) {
+        SessionState state = app.state(write.history.id);
+        if (write.isIn(state) && !app.isBehindItsStore(write.history.id)) {
           // An unreachable node may merely have a later write of its own, still in flight.
           Register held = state.get(write.field);
           boolean received =
@@ -93,7 +85,7 @@ public final class InvariantChecker {
         boolean has = write.isIn(state) || state.isTombstone() || mayBeCollected(write);
         copies += has ? 1 : 0;
         Invariant.CONFIRMED_IS_REPLICATED.check(
-            has || !isConnected(request.app, app, committedAt),
+            has || !isConnected(request.app, app, request.committedAt),
             () -> request + " was confirmed while " + app + " lacked " + write);
       }
       Invariant.CONFIRMED_IS_REPLICATED.check(
@@ -103,7 +95,7 @@ public final class InvariantChecker {
 
   /** A writer that was frozen may confirm after the session has expired on the other nodes. */
   private boolean mayBeCollected(Write write) {
-    return cluster.now() - write.appliedAt > written.get(write).timeoutMillis;
+    return cluster.now() - write.appliedAt > write.history.timeoutMillis;
   }
 
   private static boolean isConnected(
@@ -124,7 +116,7 @@ public final class InvariantChecker {
         ACCESS_SPREAD_MILLIS,
         () -> {
           boolean ran = app.isOpen() && app.node.isRunning() && app.node.runningSince < time - 3000;
-          for (SimulatedApplication other : cluster.openApps()) {
+          for (SimulatedApplication other : cluster.openApps(app.name)) {
             if (ran && isConnected(app, other, time) && other.state(history.id).isComplete()) {
               history.knownAccess.merge(other, time, Math::max);
             }
@@ -132,34 +124,20 @@ public final class InvariantChecker {
         });
   }
 
-  /** Each fault may delay the requests of its first second by less than a second, and no others. */
-  public void checkDelay(Request request) {
-    if (request.app.node.runningSince < request.startedAt - GRACE_PERIOD_MILLIS) {
-      long faults =
-          cluster.faults.stream().filter(at -> at > request.startedAt - FAULT_DELAY_MILLIS).count();
-      // On a link that has just healed, answers queue behind what was held up.
-      boolean healing = cluster.healedAt > request.startedAt - FAULT_DELAY_MILLIS;
-      long usual = healing ? FAULT_DELAY_MILLIS : USUAL_DELAY_MILLIS;
-      Invariant.DELAYS_ARE_BOUNDED.check(
-          request.waitedMillis < Math.max(usual, faults * FAULT_DELAY_MILLIS),
-          () -> "%s waited %d ms for %d faults".formatted(request, request.waitedMillis, faults));
-    }
-  }
-
   /** Returns the check for the moment when the application has closed. */
   public Runnable handoverBegins(SimulatedApplication app) {
     long since = cluster.now();
     List<Write> held = new ArrayList<>();
-    written.forEach(
-        (write, history) -> {
-          if (write.confirmed && write.isIn(app.state(history.id))) {
-            held.add(write);
-          }
-        });
+    for (SessionHistory history : histories.values()) {
+      SessionState state = app.state(history.id);
+      history.writes.stream()
+          .filter(write -> write.isConfirmed() && write.isIn(state))
+          .forEach(held::add);
+    }
     return () -> {
-      for (SimulatedApplication other : cluster.openApps()) {
+      for (SimulatedApplication other : cluster.openApps(app.name)) {
         for (Write write : isConnected(app, other, since) ? held : List.<Write>of()) {
-          SessionState state = other.state(written.get(write).id);
+          SessionState state = other.state(write.history.id);
           Invariant.STOPPING_HANDS_OVER.check(
               write.isIn(state) || state.isTombstone() || mayBeCollected(write),
               () -> app + " closed while " + other + " lacked " + write);

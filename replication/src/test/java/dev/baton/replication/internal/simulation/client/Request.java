@@ -2,15 +2,16 @@ package dev.baton.replication.internal.simulation.client;
 
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.attribute.CommitScope;
-import dev.baton.core.internal.codec.CodecException;
 import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.live.SessionFields;
 import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.session.SessionFinder;
 import dev.baton.core.internal.state.Field;
-import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.replication.internal.simulation.checker.ExpectedWrites;
 import dev.baton.replication.internal.simulation.checker.Invariant;
+import dev.baton.replication.internal.simulation.client.Plan.Mode;
+import dev.baton.replication.internal.simulation.client.Write.Basis;
 import dev.baton.replication.internal.simulation.cluster.SimulatedApplication;
 import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
 import java.util.ArrayList;
@@ -22,7 +23,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** One client's request, in the steps that a container takes, with none of them blocking. */
@@ -33,16 +33,17 @@ public final class Request {
   public static final List<Field> FIELDS =
       List.of(Field.attribute("x"), Field.attribute("y"), CART);
 
-  private static final String PADDING = IntStream.range(0, 130).boxed().toList().toString();
-
   public enum Outcome {
     PENDING,
     CONFIRMED,
     NO_SESSION,
-    UNAVAILABLE
+    UNAVAILABLE,
+    /** Code outside any request has made a change, and nobody waits for it. */
+    UNAWAITED
   }
 
   public final SimulatedApplication app;
+  public final Plan plan;
   public final long startedAt;
   public final List<Write> writes = new ArrayList<>();
 
@@ -51,56 +52,68 @@ public final class Request {
 
   public SessionHistory history;
   public Outcome outcome = Outcome.PENDING;
-  public long endedAt = Long.MAX_VALUE;
+
+  /** When it got the ownership that it had asked for before its first read. */
+  public long ownedAt = Write.NEVER;
+
+  public long readAt = Write.NEVER;
+  public long committedAt = Write.NEVER;
+  public long endedAt = Write.NEVER;
   public long waitedMillis;
   public Runnable onReply = () -> {};
 
   private final SimulatedCluster cluster;
+  private final Consumer<Request> action;
   private @Nullable LiveSession session;
   private @Nullable SessionHandle handle;
 
-  private Request(SimulatedApplication app, SessionHistory history) {
+  private Request(
+      SimulatedApplication app, SessionHistory history, Plan plan, Consumer<Request> action) {
     this.app = app;
     this.cluster = app.node.cluster;
     this.history = history;
+    this.plan = plan;
+    this.action = action;
     this.startedAt = cluster.now();
     app.requests++;
   }
 
   public static Request create(
       SimulatedApplication app, long timeoutMillis, Consumer<Request> action) {
-    Request request =
-        new Request(app, app.node.cluster.checker.newHistory(timeoutMillis, new ArrayList<>()));
-    request.handle = app.sessions().create(request.history.id, timeoutMillis);
+    SessionHistory history = app.node.cluster.checker.newHistory(app, timeoutMillis, new Lineage());
+    Request request = new Request(app, history, Plan.owning(0), action);
+    request.handle = app.sessions().create(history.id, timeoutMillis);
     request.session = request.handle.session();
+    request.readAt = request.startedAt;
     app.countEvent(request.session, 1);
-    request.history.uses.add(request);
+    history.lineage.uses.add(request);
     request.record(Field.CREATED, null);
-    request.act(action);
+    request.act();
     return request;
   }
 
-  /** Finds the session, reads it, thinks, does the action, and commits. */
+  /** Finds the session, reads it without ownership, thinks, does the action, and commits. */
   public static Request use(
       SimulatedApplication app,
       SessionHistory history,
       long thinkMillis,
       Consumer<Request> action) {
-    Request request = new Request(app, history);
+    return use(app, history, Plan.of(Mode.UNOWNED, thinkMillis), action);
+  }
+
+  public static Request use(
+      SimulatedApplication app, SessionHistory history, Plan plan, Consumer<Request> action) {
+    Request request = new Request(app, history, plan, action);
     ExpectedWrites expected = new ExpectedWrites(request);
-    request.trace(() -> "looks up");
+    request.trace(() -> "looks up, with " + plan);
     request.await(
         app.sessions().finder().fetchIfStale(history.id),
-        answer -> request.found(answer, expected, thinkMillis, action),
+        answer -> request.found(answer, expected),
         expected::checkUnavailable);
     return request;
   }
 
-  private void found(
-      SessionFinder.FetchResult answer,
-      ExpectedWrites expected,
-      long thinkMillis,
-      Consumer<Request> action) {
+  private void found(SessionFinder.FetchResult answer, ExpectedWrites expected) {
     try {
       session = app.sessions().finder().find(history.id, answer);
     } catch (SessionUnavailableException e) {
@@ -113,118 +126,172 @@ public final class Request {
       finish(Outcome.NO_SESSION);
       return;
     }
-    handle = session.openForRequest();
-    FIELDS.forEach(field -> read.put(field, valueOf(handle.fields().get(field))));
-    trace(() -> "reads " + read.values());
-    expected.checkFound(read);
-    history.uses.add(this);
-    app.node.after(thinkMillis * 1000, () -> act(action));
+    expected.checkFound();
+    handle = plan.mode() == Mode.OUTSIDE ? null : session.openForRequest();
+    history.lineage.uses.add(this);
+    if (plan.mode().acquires()) {
+      await(
+          CompletableFuture.completedFuture(true),
+          owns -> begin(owns, expected),
+          expected::checkUnavailable);
+    } else {
+      begin(false, expected);
+    }
   }
 
-  private void act(Consumer<Request> action) {
+  private void begin(boolean owns, ExpectedWrites expected) {
+    readAt = cluster.now();
+    ownedAt = owns ? readAt : Write.NEVER;
+    if (plan.mode() != Mode.BLIND && !session().hasEnded()) {
+      FIELDS.forEach(field -> read.put(field, Values.numberOf(fields().get(field))));
+      trace(() -> (owns ? "owns, and reads " : "reads ") + read.values());
+      expected.checkRead(read);
+      cluster.checker.ownership.began(this);
+    }
+    if (plan.mode() == Mode.PARKED) {
+      handle.markAsync();
+    }
+    app.node.after(plan.beforeMillis() * 1000, this::act);
+  }
+
+  private void act() {
     // Another node may have changed the id meanwhile, and the request goes on under the new one.
     history = cluster.checker.history(session().getId());
     if (!session().hasEnded()) {
       action.accept(this);
     }
-    SessionState before = session().state();
-    CompletableFuture<Void> commit = handle.commit(CommitScope.ALL);
-    if (commit.isCompletedExceptionally() && !session().hasEnded() && isUnapplied(before)) {
-      finish(Outcome.UNAVAILABLE);
-      for (Write write : writes) {
-        write.indeterminate = session().inUse();
-        write.rejected = !write.indeterminate;
-      }
+    if (plan.afterMillis() == 0) {
+      commit();
+    } else {
+      app.node.after(plan.afterMillis() * 1000, this::commit);
+    }
+  }
+
+  private void commit() {
+    committedAt = cluster.now();
+    if (handle != null) {
+      await(handle.commit(CommitScope.ALL), unused -> confirm(), this::refused);
+    } else if (session().inUse() || writes.isEmpty() || writes.get(0).field.equals(CART)) {
+      finish(Outcome.UNAWAITED);
+    } else {
+      await(session().commit(CommitScope.SET), unused -> confirm(), this::refused);
+    }
+    cluster.checker.pending.look();
+  }
+
+  private void confirm() {
+    // A session that has ended takes no more changes, and one Tomcat would not report that either.
+    writes.removeIf(write -> !write.isApplied() && session().hasEnded());
+    cluster.checker.confirmed(this);
+    finish(Outcome.CONFIRMED);
+  }
+
+  private void refused() {
+    cluster.checker.ownership.refused(this);
+  }
+
+  /** Reads the field and writes its next value in one step. The cart is changed in place. */
+  public void put(Field field) {
+    if (plan.mode() == Mode.BLIND) {
+      set(field);
       return;
     }
-    for (Write write : writes) {
-      Register register = session().state().get(write.field);
-      write.stamp = register == null ? null : register.stamp();
-    }
-    long committedAt = cluster.now();
-    await(
-        commit,
-        unused -> {
-          cluster.checker.confirmed(this, committedAt);
-          finish(Outcome.CONFIRMED);
-        },
-        () -> {});
-  }
-
-  private boolean isUnapplied(SessionState before) {
-    return before.equals(session().state())
-        && writes.stream().noneMatch(write -> write.field.equals(Field.END));
-  }
-
-  public void put(Field field) {
+    Object old = fields().get(field);
     int value = cluster.checker.newValue();
-    record(field, value);
-    if (!field.equals(CART)) {
-      handle.fields().put(field, value);
-    } else if (handle.fields().get(CART) instanceof List<?> cart) {
-      @SuppressWarnings("unchecked")
-      List<Object> items = (List<Object>) cart;
-      items.set(0, value);
-      items.set(1, padding(value));
+    record(field, value, Basis.SYNCHRONIZED, Values.numberOf(old));
+    if (old instanceof List<?> cart) {
+      Values.changeInPlace(cart, value);
     } else {
-      handle.fields().put(CART, new ArrayList<>(List.of(value, padding(value))));
+      stage(field, Values.of(field, value));
     }
   }
 
-  /** Differs a little from value to value, so that a patch applied to the wrong base would show. */
-  private static String padding(int value) {
-    return new StringBuilder(PADDING).insert(value * 37 % PADDING.length(), value).toString();
+  /** Sets a new object, whose value is computed from what the request read at its start. */
+  public void set(Field field) {
+    int value = cluster.checker.newValue();
+    record(field, value, read.isEmpty() ? Basis.NONE : Basis.UNSYNCHRONIZED, read.get(field));
+    stage(field, Values.of(field, value));
   }
 
   public void remove(Field field) {
-    if (handle.fields().has(field)) {
-      record(field, null);
+    if (fields().has(field)) {
+      record(field, null, Basis.SYNCHRONIZED, Values.numberOf(fields().get(field)));
+      stage(field, null);
     }
-    handle.fields().put(field, null);
+  }
+
+  private void stage(Field field, @Nullable Object value) {
+    fields().stage(field, value);
+    if (!session().inUse()) {
+      session().usedOutsideRequests(field);
+    }
   }
 
   public void logOut() {
-    record(Field.END, null);
+    Write end = record(Field.END, null);
+    history.loggedOut = true;
     history.ended = true;
     app.countEvent(session(), -1);
     session().invalidateAsync();
+    end.applied(history, null);
   }
 
   public void changeId() {
     SessionState state = session().state();
-    SessionHistory renamed = cluster.checker.newHistory(history.timeoutMillis, history.uses);
+    SessionHistory former = history;
+    SessionHistory renamed = cluster.checker.newHistory(app, former.timeoutMillis, former.lineage);
     try {
       session().changeId(renamed.id);
     } catch (SessionUnavailableException e) {
       return;
     }
-    record(Field.END, null);
-    history.ended = true;
+    record(Field.END, null).applied(former, null);
+    former.ended = true;
+    renamed.former = former;
     history = renamed;
     record(Field.CREATED, null);
     for (Field field : FIELDS) {
-      Register register = state.get(field);
-      if (register != null) {
-        record(field, decode(register)).inherited = true;
+      if (state.get(field) != null) {
+        Integer value = Values.numberIn(state.get(field));
+        Write original = value == null ? null : former.source(field, value);
+        Write copy = new Write(field, value, this);
+        copy.inherited = true;
+        copy.basis = original == null ? Basis.NONE : Basis.SYNCHRONIZED;
+        copy.replaced = original;
+        copy.applied(renamed, session().state().get(field));
+        writes.add(copy);
       }
     }
   }
 
+  private void record(Field field, @Nullable Integer value, Basis basis, @Nullable Integer old) {
+    Write replaced = old == null ? null : history.source(field, old);
+    // Removals all read alike, so there is no telling which of them the request has seen.
+    boolean removed = old == null && history.wasRemoved(field);
+    Write write = record(field, value);
+    write.basis = removed ? Basis.NONE : basis;
+    write.replaced = replaced;
+  }
+
   private Write record(Field field, @Nullable Integer value) {
-    Write write = new Write(field, value, app);
-    Integer old = FIELDS.contains(field) ? valueOf(handle.fields().get(field)) : null;
-    if (old != null) {
-      write.replaced = history.sources(field, old).stream().findAny().orElse(null);
-    }
+    Write write = new Write(field, value, this);
     trace(() -> "writes " + write);
-    history.writes.add(write);
-    cluster.checker.written(write, history);
     writes.add(write);
+    cluster.checker.pending.add(write);
     return write;
   }
 
   public LiveSession session() {
     return Objects.requireNonNull(session);
+  }
+
+  /** Whether the product still counts it as running under its node's ownership. */
+  public boolean isOwning() {
+    return handle != null && outcome == Outcome.PENDING;
+  }
+
+  private SessionFields fields() {
+    return handle == null ? session().fields() : handle.fields();
   }
 
   private <T> void await(CompletableFuture<T> future, Consumer<T> then, Runnable rejected) {
@@ -242,47 +309,35 @@ public final class Request {
                       failure instanceof CompletionException ? failure.getCause() : failure;
                   Invariant.NO_ERRORS.check(
                       cause instanceof SessionUnavailableException, failure::toString);
+                  trace(cause::getMessage);
                   rejected.run();
                   finish(Outcome.UNAVAILABLE);
                 }));
   }
 
   private void finish(Outcome result) {
+    cluster.checker.ownership.ending(this);
     outcome = result;
     endedAt = cluster.now();
     app.requests--;
     trace(() -> result + " after waiting " + waitedMillis);
     cluster.digest(result.name().hashCode());
-    if (session != null) {
+    if (handle != null) {
       handle.close();
       cluster.checker.used(this);
     }
-    cluster.checker.checkDelay(this);
+    for (Write write : result == Outcome.UNAVAILABLE ? writes : List.<Write>of()) {
+      if (!write.isApplied() && !session().hasEnded()) {
+        write.indeterminate = !session().isIdle();
+        write.rejected = !write.indeterminate;
+      }
+    }
+    cluster.checker.delays.check(this);
     onReply.run();
   }
 
   private void trace(Supplier<String> event) {
     cluster.trace(() -> this + " " + event.get());
-  }
-
-  private static @Nullable Integer decode(Register register) {
-    try {
-      return register.value() == null
-          ? null
-          : valueOf(SimulatedApplication.CODEC.decode(register.value()));
-    } catch (CodecException e) {
-      throw new AssertionError("A value is corrupt", e);
-    }
-  }
-
-  private static @Nullable Integer valueOf(@Nullable Object value) {
-    if (!(value instanceof List<?> cart)) {
-      return (Integer) value;
-    }
-    Integer number = (Integer) cart.get(0);
-    Invariant.READS_SEE_ONLY_WHAT_WAS_WRITTEN.check(
-        cart.get(1).equals(padding(number)), () -> "the cart of " + number + " is corrupt");
-    return number;
   }
 
   @Override

@@ -12,11 +12,11 @@ import org.jspecify.annotations.Nullable;
 /** All that clients have done with one session id. */
 public final class SessionHistory {
   public final String id;
+  public final String application;
   public final long timeoutMillis;
   public final List<Write> writes = new ArrayList<>();
 
-  /** The requests that found the session, under this id or any other that it has had. */
-  public final List<Request> uses;
+  public final Lineage lineage;
 
   /** The latest access that each node must know of. */
   public final Map<SimulatedApplication, Long> knownAccess = new LinkedHashMap<>();
@@ -24,16 +24,24 @@ public final class SessionHistory {
   /** Whether a logout or an id change was applied anywhere, confirmed or not. */
   public boolean ended;
 
-  public SessionHistory(String id, long timeoutMillis, List<Request> uses) {
+  /** Whether a logout was applied to this id anywhere, confirmed or not. */
+  public boolean loggedOut;
+
+  /** The id that was changed to this one. */
+  public @Nullable SessionHistory former;
+
+  public SessionHistory(String id, String application, long timeoutMillis, Lineage lineage) {
     this.id = id;
+    this.application = application;
     this.timeoutMillis = timeoutMillis;
-    this.uses = uses;
+    this.lineage = lineage;
+    lineage.ids.add(this);
   }
 
   /** When the session was last in use on any node. */
   public long lastUse(long now) {
     long last = Long.MIN_VALUE / 2;
-    for (Request use : uses) {
+    for (Request use : lineage.uses) {
       last = Math.max(last, Math.min(now, Math.min(use.endedAt, use.app.node.diedAt)));
     }
     return last;
@@ -41,8 +49,22 @@ public final class SessionHistory {
 
   /** Returns the writes that a reader who got this value may have seen. */
   public List<Write> sources(Field field, @Nullable Integer value) {
+    List<Write> sources = matching(writes, field, value);
+    // A write that was in progress during an id change may have been made under another id.
+    return sources.isEmpty() && value != null ? matching(lineage.writes, field, value) : sources;
+  }
+
+  @Nullable Write source(Field field, int value) {
+    return sources(field, value).stream().findFirst().orElse(null);
+  }
+
+  boolean wasRemoved(Field field) {
+    return !matching(lineage.writes, field, null).isEmpty();
+  }
+
+  private static List<Write> matching(List<Write> writes, Field field, @Nullable Integer value) {
     return writes.stream()
-        .filter(write -> write.field.equals(field) && Objects.equals(write.value, value))
+        .filter(write -> Objects.equals(write.value, value) && write.field.equals(field))
         .toList();
   }
 

@@ -11,27 +11,45 @@ import org.jspecify.annotations.Nullable;
 
 /** One change that a client asked for: to an attribute, or the creation or the end of an id. */
 public final class Write {
+  public static final long NEVER = Long.MAX_VALUE;
+
   /** How far the cluster clocks of nodes that have met may differ, from drift and latency. */
   private static final long CLOCK_ERROR_MILLIS = 150;
+
+  /** What the new value was computed from. */
+  public enum Basis {
+    /** A read in the same step, as under {@code synchronized (session)}. */
+    SYNCHRONIZED,
+    /** An earlier read. Even one Tomcat lets this overwrite a parallel request's change. */
+    UNSYNCHRONIZED,
+    NONE
+  }
 
   public final Field field;
 
   /** Unique to the write; null for a removal, a creation or an end. */
   public final @Nullable Integer value;
 
+  public final Request request;
   public final SimulatedApplication writer;
-  public final long appliedAt;
+  public final long madeAt;
 
   /** The nodes that are known to have had it, and from when their peers must serve it. */
   public final Map<SimulatedApplication, Long> holders = new LinkedHashMap<>();
 
+  public SessionHistory history;
+  public Basis basis = Basis.NONE;
+
   /** What the request read in this field before it wrote. */
   public @Nullable Write replaced;
 
+  /** When it reached its node's replica, which may have to wait for ownership. */
+  public long appliedAt = NEVER;
+
+  public long confirmedAt = NEVER;
+
   /** Serves only to tell who has the write. The order of writes is judged without it. */
   public @Nullable Stamp stamp;
-
-  public boolean confirmed;
 
   /** Whether it came with the id, from the session's former one. */
   public boolean inherited;
@@ -42,17 +60,42 @@ public final class Write {
   /** Whether it was rejected while a parallel request ran, which may send it at any time. */
   public boolean indeterminate;
 
+  private final int position;
   private final long knownSkewMillis;
-  private final long maxSkewMillis;
+  private long maxSkewMillis;
 
-  public Write(Field field, @Nullable Integer value, SimulatedApplication writer) {
+  Write(Field field, @Nullable Integer value, Request request) {
     this.field = field;
     this.value = value;
-    this.writer = writer;
-    this.appliedAt = writer.node.cluster.now();
+    this.request = request;
+    this.history = request.history;
+    this.writer = request.app;
+    this.madeAt = writer.node.cluster.now();
+    this.position = history.lineage.writes.size();
     this.knownSkewMillis = writer.node.knownSkewMillis;
-    this.maxSkewMillis = writer.node.cluster.maxSkewMillis;
+    history.writes.add(this);
+    history.lineage.writes.add(this);
+  }
+
+  /** Notes that the session's state now has it, under whichever id the session has. */
+  public void applied(SessionHistory under, @Nullable Register register) {
+    if (under != history) {
+      history.writes.remove(this);
+      under.writes.add(this);
+      history = under;
+    }
+    stamp = register == null ? null : register.stamp();
+    appliedAt = writer.node.cluster.now();
+    maxSkewMillis = writer.node.cluster.maxSkewMillis;
     holders.put(writer, appliedAt);
+  }
+
+  public boolean isApplied() {
+    return appliedAt != NEVER;
+  }
+
+  public boolean isConfirmed() {
+    return confirmedAt != NEVER;
   }
 
   public boolean isIn(SessionState state) {
@@ -60,25 +103,55 @@ public final class Write {
     return register != null && (stamp == null || register.stamp().compareTo(stamp) >= 0);
   }
 
-  /** Whether the other write must win over this one. Of concurrent writes, either may. */
-  public boolean precedes(Write other) {
-    if (indeterminate || other.inherited) {
-      return false;
+  /** Whether it is the other write, or its value was computed from that one's. */
+  public boolean buildsOn(Write other) {
+    Write seen = this;
+    while (seen != null && seen.position > other.position) {
+      seen = seen.replaced;
     }
-    for (Write seen = other.replaced; seen != null; seen = seen.replaced) {
-      if (seen == this) {
+    return seen == other;
+  }
+
+  /** Whether one Tomcat, too, could have let this write replace the other. */
+  public boolean supersedes(Write other) {
+    for (Write seen = this; seen != null; seen = seen.replaced) {
+      if (seen == other || seen.mayIgnore(other)) {
         return true;
       }
     }
+    return false;
+  }
+
+  private boolean mayIgnore(Write other) {
+    return switch (basis) {
+      case SYNCHRONIZED -> false;
+      case UNSYNCHRONIZED ->
+          writer == other.writer
+              && position > other.position
+              && (other.request.endedAt >= request.startedAt || !other.isConfirmed());
+      case NONE ->
+          position > other.position
+              || (writer != other.writer && other.madeAt <= Math.min(appliedAt, request.endedAt));
+    };
+  }
+
+  /** Whether the other write must win over this one. Of concurrent writes, either may. */
+  public boolean precedes(Write other) {
+    if (indeterminate || other.inherited || this == other) {
+      return false;
+    }
+    if (inherited || other.buildsOn(this)) {
+      return true;
+    }
     // Writes across a partition cannot be ordered by a clock that one side has never seen.
     long unknownSkew = Math.max(0, maxSkewMillis - other.knownSkewMillis);
-    return inherited
-        || (writer == other.writer && appliedAt < other.appliedAt)
-        || appliedAt + unknownSkew + CLOCK_ERROR_MILLIS < other.appliedAt;
+    return isApplied()
+        && ((writer == other.writer && appliedAt < other.madeAt)
+            || appliedAt + unknownSkew + CLOCK_ERROR_MILLIS < other.madeAt);
   }
 
   @Override
   public String toString() {
-    return "%s=%s by %s at %d".formatted(field.name(), value, writer, appliedAt);
+    return "%s=%s by %s at %d".formatted(field.name(), value, writer, madeAt);
   }
 }

@@ -32,7 +32,7 @@ public final class Reachability {
 
   private long clearMillis;
   private long reachedSince = NEVER;
-  private boolean met;
+  private long metAt = NEVER;
 
   /** When the node was last certain to be receiving frames from the other. */
   private long contactAt = Long.MIN_VALUE / 2;
@@ -78,13 +78,13 @@ public final class Reachability {
   /** Lets a step of the node's running time pass, and returns whether its view has changed. */
   public boolean step() {
     long now = node.cluster.now();
-    boolean known = met || isListed() || other.reachability(node).isListed();
+    boolean known = metAt != NEVER || isListed() || other.reachability(node).isListed();
     clearMillis = isClear() && known ? clearMillis + STEP_MILLIS : 0;
     if (clearMillis > NOTICE_MILLIS) {
       reachedSince = Math.min(reachedSince, now);
     }
     if (reachedSince < now - 1000 && node.runningSince < now - NOTICE_MILLIS) {
-      met = true;
+      metAt = Math.min(metAt, now);
       contactAt = now;
       node.knownSkewMillis = Math.max(node.knownSkewMillis, other.startSkewMillis);
     }
@@ -102,6 +102,10 @@ public final class Reachability {
   /** Whether the node has been able to reach the other from then until now. */
   public boolean reachesSince(long time) {
     return reachedSince <= time;
+  }
+
+  public boolean hadMet(long time) {
+    return metAt <= time;
   }
 
   /** Whether the other is alive, and was reachable a moment ago. */

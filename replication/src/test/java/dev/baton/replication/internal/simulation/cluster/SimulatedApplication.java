@@ -26,14 +26,18 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** The application on one node, from its opening to its closing, with its background work. */
+/** An application on one node, from its opening to its closing, with its background work. */
 public final class SimulatedApplication implements SessionObserver {
   public static final AttributeCodec CODEC =
       new AttributeCodec(SimulatedApplication.class.getClassLoader(), Serialization.AUTO, null);
 
+  /** The application that a node runs unless a test names another. */
+  public static final String SHOP = "shop";
+
   private static final long SWEEP_MILLIS = 1000;
 
   public final SimulatedNode node;
+  public final String name;
   public final long openedAt;
   public final CompletableFuture<ApplicationReplicator> opened;
   public int requests;
@@ -47,11 +51,12 @@ public final class SimulatedApplication implements SessionObserver {
 
   public final @Nullable StoreConfig persistence;
 
-  public SimulatedApplication(SimulatedNode node, ReplicationPolicy policy) {
+  SimulatedApplication(SimulatedNode node, String name, ReplicationPolicy policy) {
+    this.name = name;
     this.node = node;
     this.openedAt = node.cluster.now();
     ApplicationConfig application =
-        new ApplicationConfig("shop", CODEC, true, (name, value) -> true, this);
+        new ApplicationConfig(name, CODEC, true, (attribute, value) -> true, this);
     this.persistence = node.cluster.stores.apply(node.host);
     this.opened = node.engine.open(application, policy, node.newThread(), this::openStore);
     node.every(SWEEP_MILLIS, this::sweep);
@@ -111,7 +116,7 @@ public final class SimulatedApplication implements SessionObserver {
   private SessionState stored(String id) {
     try {
       StoredSession stored =
-          new SessionRecordStore("shop", persistence, new Counters(), node).read(id);
+          new SessionRecordStore(name, persistence, new Counters(), node).read(id);
       return stored == null ? SessionState.NONE : stored.state();
     } catch (IOException down) {
       return SessionState.NONE;
@@ -167,6 +172,6 @@ public final class SimulatedApplication implements SessionObserver {
 
   @Override
   public String toString() {
-    return node.toString();
+    return name.equals(SHOP) ? node.toString() : node + "/" + name;
   }
 }

@@ -4,6 +4,8 @@ import dev.baton.core.internal.state.Hashes;
 import dev.baton.core.internal.storage.StoreConfig;
 import dev.baton.replication.internal.simulation.checker.Invariant;
 import dev.baton.replication.internal.simulation.checker.InvariantChecker;
+import dev.baton.replication.internal.simulation.cluster.FaultLog.Fault;
+import dev.baton.replication.internal.simulation.cluster.FaultLog.Kind;
 import dev.baton.replication.internal.sync.ReplicationPolicy;
 import java.io.PrintStream;
 import java.util.ArrayList;
@@ -34,8 +36,7 @@ public final class SimulatedCluster {
   /** Every application that has been opened, closed ones too. */
   public final List<SimulatedApplication> apps = new ArrayList<>();
 
-  /** When faults began that a request may have to wait for. */
-  public final List<Long> faults = new ArrayList<>();
+  public final FaultLog faults = new FaultLog(scheduler);
 
   public long healedAt = Long.MIN_VALUE;
 
@@ -84,6 +85,7 @@ public final class SimulatedCluster {
           boolean more = true;
           while (more && !condition.getAsBoolean()) {
             more = scheduler.step(limitMicros);
+            checker.pending.look();
           }
         });
     Invariant.NO_ERRORS.check(errors.isEmpty(), errors::toString);
@@ -124,6 +126,28 @@ public final class SimulatedCluster {
     return apps.stream().filter(SimulatedApplication::isOpen).toList();
   }
 
+  public List<SimulatedApplication> openApps(String name) {
+    return apps.stream().filter(app -> app.isOpen() && app.name.equals(name)).toList();
+  }
+
+  public List<SimulatedApplication> apps(String name) {
+    return apps.stream().filter(app -> app.name.equals(name)).toList();
+  }
+
+  /** Whether the settings turn ownership on. */
+  public boolean takesOwnership() {
+    return policy.synchronous();
+  }
+
+  public long lockWaitMillis() {
+    return 500;
+  }
+
+  /** Whether ownership must have been on for this node from then until now. */
+  public boolean expectsOwnership(SimulatedNode node, long since) {
+    return takesOwnership();
+  }
+
   /**
    * Starts a process, with no application yet.
    *
@@ -142,6 +166,7 @@ public final class SimulatedCluster {
       }
     }
     alive.add(node);
+    faults.begin(Kind.START).end();
     if (!contacts.isEmpty()) {
       join(node, contacts.get(random.nextInt(contacts.size())));
     }
@@ -186,9 +211,14 @@ public final class SimulatedCluster {
   }
 
   public SimulatedApplication open(SimulatedNode node) {
-    trace(() -> node + " opens the application");
-    SimulatedApplication app = new SimulatedApplication(node, policy);
-    node.app = app;
+    return open(node, SimulatedApplication.SHOP);
+  }
+
+  public SimulatedApplication open(SimulatedNode node, String name) {
+    trace(() -> node + " opens " + name);
+    faults.begin(Kind.START).end();
+    SimulatedApplication app = new SimulatedApplication(node, name, policy);
+    node.apps.put(name, app);
     apps.add(app);
     return app;
   }
@@ -210,7 +240,8 @@ public final class SimulatedCluster {
             () -> {
               app.sessions().persistence().close();
               app.closed = true;
-              app.node.app = null;
+              app.node.apps.remove(app.name);
+              faults.begin(Kind.START).end();
               trace(() -> app + " has closed the application");
               // Not inside the future, which would swallow a violation.
               scheduler.after(0, check);
@@ -224,10 +255,10 @@ public final class SimulatedCluster {
           node.engine.stop();
           end(node, "stops");
         };
-    if (node.app == null) {
+    if (node.apps.isEmpty()) {
       node.execute(leave);
     } else {
-      close(node.app, () -> node.execute(leave));
+      close(node.apps.values().iterator().next(), () -> stop(node));
     }
   }
 
@@ -246,31 +277,39 @@ public final class SimulatedCluster {
   private void end(SimulatedNode node, String how) {
     node.diedAt = now();
     alive.remove(node);
-    fault(node + " " + how);
+    fault(Kind.NODE, node + " " + how).end();
+    if (node.pause != null) {
+      node.pause.end();
+    }
   }
 
   public void freeze(SimulatedNode node) {
     node.frozen = true;
-    fault(node + " freezes");
+    Fault pause = fault(Kind.NODE, node + " freezes");
+    if (node.pause != null) {
+      node.pause.end();
+    }
+    node.pause = pause;
   }
 
   public void resume(SimulatedNode node) {
     if (node.frozen && node.isAlive()) {
       trace(() -> node + " resumes");
       node.resume();
+      node.pause.end();
     }
   }
 
   /** Stalls all traffic from some hosts to others, in that direction alone. */
   public void cutOneWay(List<Integer> from, List<Integer> to) {
     from.forEach(one -> to.forEach(other -> network.cut(one, other)));
-    fault("cut " + names(from) + " > " + names(to));
+    fault(Kind.PARTITION, "cut " + names(from) + " > " + names(to));
   }
 
   public void cut(List<Integer> side, List<Integer> rest) {
     side.forEach(one -> rest.forEach(other -> network.cut(other, one)));
     side.forEach(one -> rest.forEach(other -> network.cut(one, other)));
-    fault("cut " + names(side) + " | " + names(rest));
+    fault(Kind.PARTITION, "cut " + names(side) + " | " + names(rest));
   }
 
   public void heal(List<Integer> side, List<Integer> rest) {
@@ -278,6 +317,9 @@ public final class SimulatedCluster {
     trace(() -> "heal " + names(side) + " | " + names(rest));
     side.forEach(one -> rest.forEach(other -> network.heal(other, one)));
     side.forEach(one -> rest.forEach(other -> network.heal(one, other)));
+    if (!network.hasCuts()) {
+      faults.endAll(Kind.PARTITION);
+    }
   }
 
   public void heal() {
@@ -291,18 +333,19 @@ public final class SimulatedCluster {
     SimulatedNode other = link.other.node;
     link.sever(OptionalLong.of(random.nextLong(100_000)));
     link.other.sever(OptionalLong.of(random.nextLong(100_000)));
-    if (!faults.isEmpty() && faults.get(faults.size() - 1) > now() - 1000) {
+    if (faults.delaying(now() - 1000) > 0) {
       one.reachability(other).interrupt();
       other.reachability(one).interrupt();
     }
-    fault("reset " + one + " - " + other);
+    fault(Kind.NODE, "reset " + one + " - " + other).end();
   }
 
-  private void fault(String what) {
+  Fault fault(Kind kind, String what) {
     trace(() -> "FAULT " + what);
-    faults.add(now());
+
     apps.forEach(app -> app.node.reachabilities.values().forEach(Reachability::review));
     alive.forEach(node -> node.reachabilities.values().forEach(Reachability::review));
+    return faults.begin(kind);
   }
 
   private static String names(List<Integer> hosts) {

@@ -12,7 +12,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 
 /** The network between the hosts, with the time limits of the real transport. */
 public final class SimulatedNetwork {
-  public static final int MAX_HOSTS = 6;
+  public static final int MAX_HOSTS = 16;
 
   /** How long after a path is healed a stalled stream may take to try again. */
   public static final long RETRANSMIT_MILLIS = 800;
@@ -80,6 +80,17 @@ public final class SimulatedNetwork {
 
   public boolean isClear(SimulatedNode one, SimulatedNode other) {
     return !isCut(one, other) && !isCut(other, one);
+  }
+
+  boolean hasCuts() {
+    for (boolean[] row : cut) {
+      for (boolean isCut : row) {
+        if (isCut) {
+          return true;
+        }
+      }
+    }
+    return false;
   }
 
   public void cut(int from, int to) {

@@ -44,7 +44,14 @@ public final class SimulatedNode implements Network, Ticker {
 
   public long diedAt = Long.MAX_VALUE;
   public boolean frozen;
-  public @Nullable SimulatedApplication app;
+
+  /** When it last stopped thrashing, flapping or being slow. In the future while it still does. */
+  public long wellSince = Long.MIN_VALUE;
+
+  /** Its open applications, by name. */
+  public final Map<String, SimulatedApplication> apps = new LinkedHashMap<>();
+
+  FaultLog.@Nullable Fault pause;
 
   private final String name;
   private final long originMicros;
@@ -77,11 +84,17 @@ public final class SimulatedNode implements Network, Ticker {
   }
 
   public SimulatedApplication app() {
-    return Objects.requireNonNull(app, "no application is open");
+    return Objects.requireNonNull(apps.get(SimulatedApplication.SHOP), "no application is open");
   }
 
   public Reachability reachability(SimulatedNode other) {
     return reachabilities.get(other);
+  }
+
+  /** Whether it has been able to reach the other node from then until now. */
+  public boolean reaches(SimulatedNode other, long since) {
+    Reachability reachability = reachabilities.get(other);
+    return reachability != null && reachability.reachesSince(since);
   }
 
   /** Runs a task in this process: late if it is frozen, and never if it has died. */

@@ -1,0 +1,71 @@
+package dev.baton.replication.internal.simulation.checker;
+
+import dev.baton.replication.internal.simulation.client.Plan;
+import dev.baton.replication.internal.simulation.client.Request;
+import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
+import dev.baton.replication.internal.simulation.cluster.SimulatedNode;
+
+/**
+ * Checks how long a request has waited. Each fault may delay the requests of its first second by
+ * less than a second, and each request of the same session by at most the wait limit.
+ */
+public final class DelayChecker {
+  /** A node that has just started or resumed waits longer for its peers, and so is slower. */
+  private static final long GRACE_PERIOD_MILLIS = 3500;
+
+  private static final long FAULT_DELAY_MILLIS = 1000;
+
+  /** Round trips, a reconnection, and a link with a small window. */
+  private static final long USUAL_DELAY_MILLIS = 300;
+
+  /** What a handover takes, in one-way trips, if it has to follow an owner that has moved on. */
+  private static final long TRIPS_PER_HANDOVER = 8;
+
+  private final SimulatedCluster cluster;
+
+  DelayChecker(SimulatedCluster cluster) {
+    this.cluster = cluster;
+  }
+
+  public void check(Request request) {
+    SimulatedNode node = request.app.node;
+    if (request.waitedMillis < USUAL_DELAY_MILLIS
+        || node.runningSince >= request.startedAt - GRACE_PERIOD_MILLIS
+        || node.wellSince >= request.startedAt - GRACE_PERIOD_MILLIS) {
+      return;
+    }
+    long since = request.startedAt - FAULT_DELAY_MILLIS;
+    long faults = cluster.faults.delaying(since);
+    // On a link that has just healed, answers queue behind what was held up.
+    long usual = cluster.healedAt > since ? FAULT_DELAY_MILLIS : USUAL_DELAY_MILLIS;
+    long contention = contentionMillis(request);
+    Invariant.DELAYS_ARE_BOUNDED.check(
+        request.waitedMillis < Math.max(usual, faults * FAULT_DELAY_MILLIS) + contention,
+        () ->
+            "%s waited %d ms for %d faults and %d ms of other requests"
+                .formatted(request, request.waitedMillis, faults, contention));
+  }
+
+  /** A request that neither asks for ownership nor writes must not wait for any other. */
+  private long contentionMillis(Request request) {
+    boolean commitsForOthers =
+        request.history.lineage.writes.stream()
+            .anyMatch(write -> write.writer == request.app && overlap(write.request, request));
+    if (!cluster.takesOwnership() || !(request.plan.mode().acquires() || commitsForOthers)) {
+      return 0;
+    }
+    long handoverMillis = TRIPS_PER_HANDOVER * cluster.network.maxLatencyMicros / 1000;
+    long millis = 0;
+    for (Request other : request.history.lineage.uses) {
+      if (other != request && overlap(other, request)) {
+        long held = other.plan.mode() == Plan.Mode.OWNING ? other.plan.workMillis() : 0;
+        millis += Math.min(held, cluster.lockWaitMillis()) + handoverMillis;
+      }
+    }
+    return millis;
+  }
+
+  private static boolean overlap(Request other, Request request) {
+    return Math.min(other.endedAt, other.app.node.diedAt) >= request.startedAt;
+  }
+}

@@ -1,0 +1,93 @@
+package dev.baton.replication.internal.simulation.checker;
+
+import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.Register;
+import dev.baton.replication.internal.simulation.client.Values;
+import dev.baton.replication.internal.simulation.client.Write;
+import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
+import dev.baton.replication.internal.simulation.cluster.SimulatedNode;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Notices when a write reaches its own node's replica. That may be before its request commits, by a
+ * parallel request's commit, or long after, once the node has ownership.
+ */
+public final class PendingWrites {
+  /** Longer than any wait for ownership, and than the first checks of a background change. */
+  private static final long WATCH_MILLIS = 8000;
+
+  private static final class Watch {
+    final Write write;
+    @Nullable Register last;
+
+    Watch(Write write) {
+      this.write = write;
+      this.last = current();
+    }
+
+    @Nullable Register current() {
+      return write.request.session().state().get(write.field);
+    }
+  }
+
+  private final SimulatedCluster cluster;
+  private final List<Watch> watches = new ArrayList<>();
+
+  PendingWrites(SimulatedCluster cluster) {
+    this.cluster = cluster;
+  }
+
+  public void add(Write write) {
+    Watch watch = new Watch(write);
+    if (write.field.equals(Field.CREATED)) {
+      // An id change has written it already.
+      watch.last = null;
+    }
+    watches.add(watch);
+  }
+
+  /** To be called after every event. */
+  public void look() {
+    if (!watches.isEmpty()) {
+      watches.removeIf(this::isOver);
+    }
+  }
+
+  private boolean isOver(Watch watch) {
+    Write write = watch.write;
+    SimulatedNode node = write.writer.node;
+    if (write.isApplied() || write.rejected || !node.isAlive()) {
+      return true;
+    }
+    Register register = watch.current();
+    if (register != watch.last && register != null && holds(register, write)) {
+      write.applied(cluster.checker.history(write.request.session().getId()), register);
+      return true;
+    }
+    watch.last = register;
+    long since = Math.max(write.request.endedAt, node.runningSince);
+    return !node.frozen && cluster.now() - since > WATCH_MILLIS;
+  }
+
+  private boolean holds(Register register, Write write) {
+    if (write.field.equals(Field.CREATED)) {
+      return true;
+    }
+    if (register.stamp().node() != write.writer.node.member.id()) {
+      return false;
+    }
+    Integer value = Values.numberIn(register);
+    return write.history.lineage.writes.stream()
+        .anyMatch(
+            held ->
+                held.writer == write.writer
+                    && held.field.equals(write.field)
+                    && !held.inherited
+                    && Objects.equals(held.value, value)
+                    && held.madeAt >= write.madeAt
+                    && held.supersedes(write));
+  }
+}
