@@ -2,6 +2,7 @@ package dev.baton.replication.internal.simulation;
 
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.replication.internal.protocol.ApplicationReplicator;
+import dev.baton.replication.internal.simulation.random.RandomRun;
 import dev.baton.replication.internal.stream.ChangeReceiver;
 import dev.baton.replication.internal.stream.Leases;
 import java.nio.file.Path;

@@ -6,8 +6,10 @@ import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.state.Field;
 import dev.baton.replication.internal.peer.PeerStatus;
+import dev.baton.replication.internal.simulation.client.Plan;
 import dev.baton.replication.internal.simulation.client.Request;
 import dev.baton.replication.internal.simulation.client.SessionHistory;
+import dev.baton.replication.internal.simulation.client.Write;
 import dev.baton.replication.internal.simulation.cluster.SimulatedApplication;
 import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
 import dev.baton.replication.internal.simulation.cluster.SimulatedNetwork;
@@ -74,7 +76,24 @@ final class Scenario {
     return finish(Request.use(app, session, 0, action));
   }
 
-  private Request finish(Request request) {
+  /** Runs a request that takes ownership first, and changes the field. */
+  Request post(SimulatedApplication app, SessionHistory session, Field field) {
+    return finish(Request.use(app, session, Plan.owning(0), request -> request.put(field)));
+  }
+
+  /** Starts a request that will change the field, and returns once it has read the session. */
+  Request begin(SimulatedApplication app, SessionHistory session, Plan plan, Field field) {
+    Request request = Request.use(app, session, plan, running -> running.put(field));
+    await(() -> request.readAt != Write.NEVER);
+    return request;
+  }
+
+  /** Returns the write that a node now serves for the field. */
+  Write current(SimulatedApplication app, SessionHistory session, Field field) {
+    return session.sources(field, read(app, session).read.get(field)).get(0);
+  }
+
+  Request finish(Request request) {
     await(() -> request.outcome != Request.Outcome.PENDING);
     return request;
   }

@@ -2,6 +2,7 @@ package dev.baton.replication.internal.simulation.checker;
 
 import dev.baton.replication.internal.simulation.client.Plan;
 import dev.baton.replication.internal.simulation.client.Request;
+import dev.baton.replication.internal.simulation.client.Write;
 import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
 import dev.baton.replication.internal.simulation.cluster.SimulatedNode;
 
@@ -50,7 +51,11 @@ public final class DelayChecker {
   private long contentionMillis(Request request) {
     boolean commitsForOthers =
         request.history.lineage.writes.stream()
-            .anyMatch(write -> write.writer == request.app && overlap(write.request, request));
+            .anyMatch(
+                write ->
+                    write.writer == request.app
+                        && (overlap(write.request, request)
+                            || write.appliedAt >= request.startedAt));
     if (!cluster.takesOwnership() || !(request.plan.mode().acquires() || commitsForOthers)) {
       return 0;
     }
@@ -58,7 +63,8 @@ public final class DelayChecker {
     long millis = 0;
     for (Request other : request.history.lineage.uses) {
       if (other != request && overlap(other, request)) {
-        long held = other.plan.mode() == Plan.Mode.OWNING ? other.plan.workMillis() : 0;
+        boolean holds = other.plan.mode() == Plan.Mode.OWNING && other.ownedAt != Write.NEVER;
+        long held = holds ? Math.min(other.committedAt, cluster.now()) - other.ownedAt : 0;
         millis += Math.min(held, cluster.lockWaitMillis()) + handoverMillis;
       }
     }

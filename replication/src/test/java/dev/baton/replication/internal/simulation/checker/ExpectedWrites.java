@@ -38,7 +38,7 @@ public final class ExpectedWrites {
     this(request, request.history);
   }
 
-  ExpectedWrites(Request request, SessionHistory history) {
+  public ExpectedWrites(Request request, SessionHistory history) {
     this.request = request;
     this.history = history;
     this.cluster = request.app.node.cluster;
@@ -89,7 +89,7 @@ public final class ExpectedWrites {
   }
 
   private void check(Field field, @Nullable Integer value, Invariant invariant) {
-    List<Write> sources = cluster.checker.history(request.session().getId()).sources(field, value);
+    List<Write> sources = request.currentId().sources(field, value);
     Invariant.READS_SEE_ONLY_WHAT_WAS_WRITTEN.check(
         value == null || sources.stream().anyMatch(write -> !write.rejected),
         () -> request + " read " + field.name() + "=" + value);
@@ -102,7 +102,8 @@ public final class ExpectedWrites {
             sources.stream().anyMatch(seen -> !original(seen, write).precedes(write)),
             () -> request + " read " + sources + " in spite of " + expectation);
         if (value != null) {
-          cluster.checker.ownership.checkWinner(request, sources.get(0), write);
+          cluster.checker.ownership.checkWinner(
+              request, sources.get(0).original(), write.original());
         }
       }
     }

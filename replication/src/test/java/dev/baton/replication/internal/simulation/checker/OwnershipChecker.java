@@ -42,9 +42,9 @@ public final class OwnershipChecker {
     this.cluster = cluster;
   }
 
-  /** Checks a request that has just made its first read. */
-  public void began(Request request) {
-    if (request.ownedAt == Write.NEVER || !isProtected(request)) {
+  /** Checks a request that has got ownership, and made its first read. */
+  public void began(Request request, ExpectedWrites atGrant) {
+    if (!isProtected(request)) {
       return;
     }
     for (Request other : request.history.lineage.uses) {
@@ -54,9 +54,7 @@ public final class OwnershipChecker {
             () -> request + " got ownership while " + other + " had it");
       }
     }
-    ExpectedWrites now =
-        new ExpectedWrites(request, cluster.checker.history(request.session().getId()));
-    now.checkOwnersRead(request.read);
+    atGrant.checkOwnersRead(request.read);
   }
 
   private boolean mustStillOwn(Request request) {
@@ -80,8 +78,10 @@ public final class OwnershipChecker {
   }
 
   void confirmed(Write write) {
-    for (Write other : write.history.writes) {
-      if (other.isConfirmed() && other.field.equals(write.field) && !other.inherited) {
+    for (Write other : write.history.lineage.writes) {
+      boolean related =
+          write.history.descendsFrom(other.history) || other.history.descendsFrom(write.history);
+      if (related && other.isConfirmed() && other.field.equals(write.field) && !other.inherited) {
         Invariant.NO_LOST_UPDATE.check(
             !isAttribute(write) || write.inherited || !conflict(write, other),
             () ->
@@ -93,6 +93,9 @@ public final class OwnershipChecker {
 
   /** Checks a read that returned one write, although another was confirmed before. */
   void checkWinner(Request reader, Write winner, Write confirmed) {
+    if (!confirmed.isConfirmed() || confirmed.inherited) {
+      return;
+    }
     // As in one Tomcat, a request sees what a parallel one has changed and not yet committed.
     boolean uncommitted = winner.writer == reader.app && !winner.isApplied();
     if (uncommitted && reader.ownedAt == Write.NEVER) {
@@ -104,10 +107,10 @@ public final class OwnershipChecker {
                 .formatted(reader, winner, winner.replaced, confirmed);
     if (uncommitted) {
       Invariant.OWNERS_SEE_CONFIRMED_WRITES.check(!conflict(winner, confirmed), details);
-    } else if (winner.isConfirmed() || winner.inherited) {
+    } else if (winner.isConfirmed()) {
       Invariant.NO_LOST_UPDATE.check(!conflict(winner, confirmed), details);
     } else {
-      boolean earlier = winner.appliedAt < confirmed.madeAt && !confirmed.inherited;
+      boolean earlier = winner.appliedAt < confirmed.madeAt;
       boolean excused =
           !isProtected(winner.request)
               || !isProtected(confirmed.request)
@@ -132,22 +135,32 @@ public final class OwnershipChecker {
   }
 
   /**
-   * A write that lost in the merge after a partition stays lost to all that build on the winner.
+   * A write that lost in the merge after a partition stays lost to all that supersede the winner.
+   * So does one that an id change could not see.
    */
   private boolean isExcused(Write write, Write other) {
-    for (Write seen = write; seen != null && !other.supersedes(seen); seen = seen.replaced) {
-      if (!isProtected(seen.request) || !isProtected(other.request)) {
-        return true;
-      }
-      long from = Math.min(seen.madeAt, other.madeAt) - AFTERMATH_MILLIS;
-      long to = Math.max(seen.request.endedAt, other.request.endedAt);
-      if (!couldKnow(seen.request, other)
-          && !couldKnow(other.request, seen)
-          && cluster.faults.any(from, to)) {
+    for (Write seen : write.history.lineage.writes) {
+      boolean rival =
+          seen.field.equals(write.field)
+              ? write.supersedes(seen) && !other.supersedes(seen)
+              : seen.field.equals(Field.CREATED)
+                  && write.history.descendsFrom(seen.history)
+                  && !other.history.descendsFrom(seen.history);
+      if (rival && seen.isApplied() && wereOutOfTouch(seen, other)) {
         return true;
       }
     }
     return false;
+  }
+
+  private boolean wereOutOfTouch(Write one, Write other) {
+    long from = Math.min(one.madeAt, other.madeAt) - AFTERMATH_MILLIS;
+    long to = Math.max(one.request.endedAt, other.request.endedAt);
+    return !isProtected(one.request)
+        || !isProtected(other.request)
+        || (!couldKnow(one.request, other)
+            && !couldKnow(other.request, one)
+            && cluster.faults.any(from, to));
   }
 
   private boolean couldKnow(Request request, Write write) {
@@ -196,7 +209,8 @@ public final class OwnershipChecker {
             || request.ownedAt == Write.NEVER
             || cluster.now() - request.startedAt >= cluster.lockWaitMillis() - MARGIN_MILLIS;
     Invariant.ONLY_CONFLICTS_ARE_REFUSED.check(
-        mayHaveYielded && hasRival(request), () -> request + " was refused, with " + request.plan);
+        (mayHaveYielded && hasRival(request)) || sharesALostChange(request),
+        () -> request + " was refused, with " + request.plan);
   }
 
   /** Whether another node has written, while the request ran, a field that it has to commit. */
@@ -211,6 +225,20 @@ public final class OwnershipChecker {
       }
     }
     return false;
+  }
+
+  /** Requests share their instances, so nobody can tell which of them has changed one. */
+  private static boolean sharesALostChange(Request request) {
+    return request.history.lineage.writes.stream()
+        .filter(
+            write ->
+                write.writer == request.app && write.request != request && !write.isConfirmed())
+        .filter(
+            write ->
+                write.value != null
+                    && (request.read.containsValue(write.value)
+                        || write.madeAt >= request.startedAt))
+        .anyMatch(write -> hasRival(write.request));
   }
 
   private static boolean isAttribute(Write write) {

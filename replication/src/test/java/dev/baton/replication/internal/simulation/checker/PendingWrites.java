@@ -23,6 +23,11 @@ public final class PendingWrites {
     final Write write;
     @Nullable Register last;
 
+    /**
+     * Whether another node has written the field since, so that no later set stands for this one.
+     */
+    boolean overtaken;
+
     Watch(Write write) {
       this.write = write;
       this.last = current();
@@ -41,12 +46,7 @@ public final class PendingWrites {
   }
 
   public void add(Write write) {
-    Watch watch = new Watch(write);
-    if (write.field.equals(Field.CREATED)) {
-      // An id change has written it already.
-      watch.last = null;
-    }
-    watches.add(watch);
+    watches.add(new Watch(write));
   }
 
   /** To be called after every event. */
@@ -63,8 +63,9 @@ public final class PendingWrites {
       return true;
     }
     Register register = watch.current();
-    if (register != watch.last && register != null && holds(register, write)) {
-      write.applied(cluster.checker.history(write.request.session().getId()), register);
+    write.metNoValue |= register == null || register.value() == null;
+    if (register != watch.last && register != null && holds(register, watch)) {
+      write.applied(write.request.currentId(), register);
       return true;
     }
     watch.last = register;
@@ -72,11 +73,13 @@ public final class PendingWrites {
     return !node.frozen && cluster.now() - since > WATCH_MILLIS;
   }
 
-  private boolean holds(Register register, Write write) {
+  private boolean holds(Register register, Watch watch) {
+    Write write = watch.write;
     if (write.field.equals(Field.CREATED)) {
       return true;
     }
     if (register.stamp().node() != write.writer.node.member.id()) {
+      watch.overtaken = true;
       return false;
     }
     Integer value = Values.numberIn(register);
@@ -88,6 +91,6 @@ public final class PendingWrites {
                     && !held.inherited
                     && Objects.equals(held.value, value)
                     && held.madeAt >= write.madeAt
-                    && held.supersedes(write));
+                    && (held.buildsOn(write) || (!watch.overtaken && held.supersedes(write))));
   }
 }

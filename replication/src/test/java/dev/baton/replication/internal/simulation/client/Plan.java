@@ -31,8 +31,4 @@ public record Plan(Mode mode, long beforeMillis, long afterMillis) {
   public static Plan of(Mode mode, long beforeMillis) {
     return new Plan(mode, beforeMillis, 0);
   }
-
-  public long workMillis() {
-    return beforeMillis + afterMillis;
-  }
 }

@@ -7,11 +7,9 @@ import dev.baton.core.internal.live.SessionFields;
 import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.session.SessionFinder;
 import dev.baton.core.internal.state.Field;
-import dev.baton.core.internal.state.SessionState;
 import dev.baton.replication.internal.simulation.checker.ExpectedWrites;
 import dev.baton.replication.internal.simulation.checker.Invariant;
 import dev.baton.replication.internal.simulation.client.Plan.Mode;
-import dev.baton.replication.internal.simulation.client.Write.Basis;
 import dev.baton.replication.internal.simulation.cluster.SimulatedApplication;
 import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
 import java.util.ArrayList;
@@ -64,8 +62,13 @@ public final class Request {
 
   private final SimulatedCluster cluster;
   private final Consumer<Request> action;
+  private final Changes changes;
   private @Nullable LiveSession session;
   private @Nullable SessionHandle handle;
+  private @Nullable ExpectedWrites atGrant;
+
+  /** What the action has left the application waiting for. */
+  private CompletableFuture<Void> blocked = CompletableFuture.completedFuture(null);
 
   private Request(
       SimulatedApplication app, SessionHistory history, Plan plan, Consumer<Request> action) {
@@ -74,6 +77,7 @@ public final class Request {
     this.history = history;
     this.plan = plan;
     this.action = action;
+    this.changes = new Changes(this);
     this.startedAt = cluster.now();
     app.requests++;
   }
@@ -87,7 +91,7 @@ public final class Request {
     request.readAt = request.startedAt;
     app.countEvent(request.session, 1);
     history.lineage.uses.add(request);
-    request.record(Field.CREATED, null);
+    request.changes.record(Field.CREATED, null);
     request.act();
     return request;
   }
@@ -130,10 +134,10 @@ public final class Request {
     handle = plan.mode() == Mode.OUTSIDE ? null : session.openForRequest();
     history.lineage.uses.add(this);
     if (plan.mode().acquires()) {
-      await(
-          CompletableFuture.completedFuture(true),
-          owns -> begin(owns, expected),
-          expected::checkUnavailable);
+      CompletableFuture<Boolean> acquired = handle.acquire();
+      // What it must see is settled at the grant, since its node may pause before it runs.
+      acquired.thenRun(() -> atGrant = new ExpectedWrites(this, currentId()));
+      await(acquired, owns -> begin(owns, expected), expected::checkUnavailable);
     } else {
       begin(false, expected);
     }
@@ -146,21 +150,26 @@ public final class Request {
       FIELDS.forEach(field -> read.put(field, Values.numberOf(fields().get(field))));
       trace(() -> (owns ? "owns, and reads " : "reads ") + read.values());
       expected.checkRead(read);
-      cluster.checker.ownership.began(this);
+      if (owns) {
+        cluster.checker.ownership.began(this, atGrant);
+      }
     }
     if (plan.mode() == Mode.PARKED) {
       handle.markAsync();
+      handle.yieldOwnership();
     }
     app.node.after(plan.beforeMillis() * 1000, this::act);
   }
 
   private void act() {
     // Another node may have changed the id meanwhile, and the request goes on under the new one.
-    history = cluster.checker.history(session().getId());
+    history = currentId();
     if (!session().hasEnded()) {
       action.accept(this);
     }
-    if (plan.afterMillis() == 0) {
+    if (!blocked.isDone()) {
+      blocked.thenRun(() -> app.node.soon(this::commit));
+    } else if (plan.afterMillis() == 0) {
       commit();
     } else {
       app.node.after(plan.afterMillis() * 1000, this::commit);
@@ -170,7 +179,10 @@ public final class Request {
   private void commit() {
     committedAt = cluster.now();
     if (handle != null) {
-      await(handle.commit(CommitScope.ALL), unused -> confirm(), this::refused);
+      await(
+          app.node.commit(() -> handle.commit(CommitScope.ALL)),
+          unused -> confirm(),
+          this::refused);
     } else if (session().inUse() || writes.isEmpty() || writes.get(0).field.equals(CART)) {
       finish(Outcome.UNAWAITED);
     } else {
@@ -181,7 +193,7 @@ public final class Request {
 
   private void confirm() {
     // A session that has ended takes no more changes, and one Tomcat would not report that either.
-    writes.removeIf(write -> !write.isApplied() && session().hasEnded());
+    writes.removeIf(write -> !write.isApplied() && (session().hasEnded() || write.cameToNothing()));
     cluster.checker.confirmed(this);
     finish(Outcome.CONFIRMED);
   }
@@ -193,92 +205,38 @@ public final class Request {
   /** Reads the field and writes its next value in one step. The cart is changed in place. */
   public void put(Field field) {
     if (plan.mode() == Mode.BLIND) {
-      set(field);
-      return;
-    }
-    Object old = fields().get(field);
-    int value = cluster.checker.newValue();
-    record(field, value, Basis.SYNCHRONIZED, Values.numberOf(old));
-    if (old instanceof List<?> cart) {
-      Values.changeInPlace(cart, value);
+      changes.set(field);
     } else {
-      stage(field, Values.of(field, value));
+      changes.put(field);
     }
   }
 
   /** Sets a new object, whose value is computed from what the request read at its start. */
   public void set(Field field) {
-    int value = cluster.checker.newValue();
-    record(field, value, read.isEmpty() ? Basis.NONE : Basis.UNSYNCHRONIZED, read.get(field));
-    stage(field, Values.of(field, value));
+    changes.set(field);
   }
 
   public void remove(Field field) {
-    if (fields().has(field)) {
-      record(field, null, Basis.SYNCHRONIZED, Values.numberOf(fields().get(field)));
-      stage(field, null);
-    }
-  }
-
-  private void stage(Field field, @Nullable Object value) {
-    fields().stage(field, value);
-    if (!session().inUse()) {
-      session().usedOutsideRequests(field);
-    }
+    changes.remove(field);
   }
 
   public void logOut() {
-    Write end = record(Field.END, null);
-    history.loggedOut = true;
-    history.ended = true;
-    app.countEvent(session(), -1);
-    session().invalidateAsync();
-    end.applied(history, null);
+    changes.logOut();
   }
 
   public void changeId() {
-    SessionState state = session().state();
-    SessionHistory former = history;
-    SessionHistory renamed = cluster.checker.newHistory(app, former.timeoutMillis, former.lineage);
-    try {
-      session().changeId(renamed.id);
-    } catch (SessionUnavailableException e) {
-      return;
-    }
-    record(Field.END, null).applied(former, null);
-    former.ended = true;
-    renamed.former = former;
-    history = renamed;
-    record(Field.CREATED, null);
-    for (Field field : FIELDS) {
-      if (state.get(field) != null) {
-        Integer value = Values.numberIn(state.get(field));
-        Write original = value == null ? null : former.source(field, value);
-        Write copy = new Write(field, value, this);
-        copy.inherited = true;
-        copy.basis = original == null ? Basis.NONE : Basis.SYNCHRONIZED;
-        copy.replaced = original;
-        copy.applied(renamed, session().state().get(field));
-        writes.add(copy);
-      }
-    }
+    blocked = changes.changeId();
   }
 
-  private void record(Field field, @Nullable Integer value, Basis basis, @Nullable Integer old) {
-    Write replaced = old == null ? null : history.source(field, old);
-    // Removals all read alike, so there is no telling which of them the request has seen.
-    boolean removed = old == null && history.wasRemoved(field);
-    Write write = record(field, value);
-    write.basis = removed ? Basis.NONE : basis;
-    write.replaced = replaced;
+  /** Commits only after the reply to a request that the application itself has sent. */
+  public void waitFor(Request other) {
+    CompletableFuture<Void> reply = new CompletableFuture<>();
+    other.onReply = () -> reply.complete(null);
+    blocked = reply;
   }
 
-  private Write record(Field field, @Nullable Integer value) {
-    Write write = new Write(field, value, this);
-    trace(() -> "writes " + write);
-    writes.add(write);
-    cluster.checker.pending.add(write);
-    return write;
+  public SessionHistory currentId() {
+    return cluster.checker.history(session().getId());
   }
 
   public LiveSession session() {
@@ -287,10 +245,10 @@ public final class Request {
 
   /** Whether the product still counts it as running under its node's ownership. */
   public boolean isOwning() {
-    return handle != null && outcome == Outcome.PENDING;
+    return handle != null && handle.isOwning();
   }
 
-  private SessionFields fields() {
+  SessionFields fields() {
     return handle == null ? session().fields() : handle.fields();
   }
 

@@ -49,13 +49,18 @@ public final class SessionHistory {
 
   /** Returns the writes that a reader who got this value may have seen. */
   public List<Write> sources(Field field, @Nullable Integer value) {
-    List<Write> sources = matching(writes, field, value);
+    List<Write> sources = matching(value == null ? lineage.writes : writes, field, value);
     // A write that was in progress during an id change may have been made under another id.
-    return sources.isEmpty() && value != null ? matching(lineage.writes, field, value) : sources;
+    return sources.isEmpty() ? matching(lineage.writes, field, value) : sources;
   }
 
   @Nullable Write source(Field field, int value) {
     return sources(field, value).stream().findFirst().orElse(null);
+  }
+
+  /** Whether this is the other id, or has come from it by id changes. */
+  public boolean descendsFrom(SessionHistory other) {
+    return this == other || (former != null && former.descendsFrom(other));
   }
 
   boolean wasRemoved(Field field) {

@@ -16,6 +16,9 @@ public final class Write {
   /** How far the cluster clocks of nodes that have met may differ, from drift and latency. */
   private static final long CLOCK_ERROR_MILLIS = 150;
 
+  /** The longest fetch, and the time for which a node trusts it. */
+  private static final long BACKDATING_MILLIS = 2750;
+
   /** What the new value was computed from. */
   public enum Basis {
     /** A read in the same step, as under {@code synchronized (session)}. */
@@ -60,6 +63,9 @@ public final class Write {
   /** Whether it was rejected while a parallel request ran, which may send it at any time. */
   public boolean indeterminate;
 
+  /** Whether the field had no value at some time while it was waiting to be applied. */
+  public boolean metNoValue;
+
   private final int position;
   private final long knownSkewMillis;
   private long maxSkewMillis;
@@ -88,10 +94,29 @@ public final class Write {
     appliedAt = writer.node.cluster.now();
     maxSkewMillis = writer.node.cluster.maxSkewMillis;
     holders.put(writer, appliedAt);
+    writer.node.cluster.trace(() -> writer + " applies " + this + " to " + under + " as " + stamp);
+  }
+
+  /** Returns the write that this one is, or is a copy of after id changes. */
+  public Write original() {
+    return inherited && replaced != null ? replaced.original() : this;
   }
 
   public boolean isApplied() {
     return appliedAt != NEVER;
+  }
+
+  /** Whether there was nothing to write, because its node had removed the value again. */
+  boolean cameToNothing() {
+    return metNoValue
+        && history.lineage.writes.stream()
+            .anyMatch(
+                later ->
+                    later.value == null
+                        && later.field.equals(field)
+                        && later.writer == writer
+                        && later.position >= position
+                        && later.supersedes(this));
   }
 
   public boolean isConfirmed() {
@@ -115,7 +140,7 @@ public final class Write {
   /** Whether one Tomcat, too, could have let this write replace the other. */
   public boolean supersedes(Write other) {
     for (Write seen = this; seen != null; seen = seen.replaced) {
-      if (seen == other || seen.mayIgnore(other)) {
+      if (seen == other.original() || seen == other || seen.mayIgnore(other.original())) {
         return true;
       }
     }
@@ -147,7 +172,12 @@ public final class Write {
     long unknownSkew = Math.max(0, maxSkewMillis - other.knownSkewMillis);
     return isApplied()
         && ((writer == other.writer && appliedAt < other.madeAt)
-            || appliedAt + unknownSkew + CLOCK_ERROR_MILLIS < other.madeAt);
+            || appliedAt + unknownSkew + CLOCK_ERROR_MILLIS < other.orderedAt());
+  }
+
+  /** Fencing dates a write back to the last time that its node was sure to be the owner. */
+  private long orderedAt() {
+    return writer.node.cluster.takesOwnership() ? request.startedAt - BACKDATING_MILLIS : madeAt;
   }
 
   @Override

@@ -65,13 +65,16 @@ public final class FaultLog {
         .anyMatch(fault -> fault.to >= from && fault.from <= to);
   }
 
-  /** Counts the faults that a request may have had to wait for since then. */
+  /** Counts the faults that a request may have had to wait for. A sickness counts for several. */
   public long delaying(long since) {
-    return faults.stream()
-        .filter(fault -> fault.kind != Kind.START)
-        .filter(
-            fault ->
-                fault.from + (fault.kind == Kind.SICKNESS ? DIAGNOSIS_MILLIS - 1000 : 0) > since)
-        .count();
+    long count = 0;
+    for (Fault fault : faults) {
+      if (fault.kind == Kind.SICKNESS) {
+        count += fault.from + DIAGNOSIS_MILLIS - 1000 > since ? DIAGNOSIS_MILLIS / 1000 + 1 : 0;
+      } else if (fault.kind != Kind.START && fault.from > since) {
+        count++;
+      }
+    }
+    return count;
   }
 }

@@ -28,11 +28,12 @@ public final class LogCapture extends Handler {
   }
 
   public static void during(Consumer<LogRecord> sink, Runnable task) {
+    Consumer<LogRecord> outer = SINK.get();
     SINK.set(sink);
     try {
       task.run();
     } finally {
-      SINK.remove();
+      SINK.set(outer);
     }
   }
 
@@ -40,8 +41,10 @@ public final class LogCapture extends Handler {
   public void publish(LogRecord record) {
     Consumer<LogRecord> sink = SINK.get();
     // The reports of a failing store are about a fault that the test has injected.
-    if (sink != null && !record.getLoggerName().startsWith("dev.baton.core.internal.storage.")) {
-      sink.accept(record);
+    if (sink != null) {
+      if (!record.getLoggerName().startsWith("dev.baton.core.internal.storage.")) {
+        sink.accept(record);
+      }
       return;
     }
     for (Logger above = logger.getParent(); above != null; above = above.getParent()) {

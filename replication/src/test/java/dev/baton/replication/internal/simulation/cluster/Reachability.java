@@ -1,5 +1,7 @@
 package dev.baton.replication.internal.simulation.cluster;
 
+import dev.baton.replication.internal.wire.WireFormat;
+
 /**
  * A model of one node's relation to another, derived from the faults alone: whether its view lists
  * the other, and whether it can be expected to reach it.
@@ -20,6 +22,11 @@ public final class Reachability {
   /** Less than the 10 s after which a silent node counts as unreachable. */
   private static final long RECENTLY_SILENT_MILLIS = 9000;
 
+  /** A peer that fails twice within this time may be left out, until it has stayed well. */
+  private static final long REPEATED_WITHIN_MILLIS = 5000;
+
+  private static final long PROBATION_MILLIS = 12_000;
+
   private final SimulatedNode node;
   private final SimulatedNode other;
 
@@ -29,6 +36,11 @@ public final class Reachability {
   private long viewWrongMillis;
 
   private long mergeMillis;
+
+  private boolean troubled;
+  private long lastTroubleAt = Long.MIN_VALUE / 2;
+  private long probationEnd;
+  private long forgottenAt = NEVER;
 
   private long clearMillis;
   private long reachedSince = NEVER;
@@ -59,15 +71,26 @@ public final class Reachability {
     mergeMillis = 0;
   }
 
-  private boolean isClear() {
-    return other.isRunning() && node.cluster.network.isClear(node, other);
+  /** Whether the membership's heartbeats get through, for which it has seconds. */
+  private boolean isAudible() {
+    boolean runs = other.isRunning() || other.suffers(Sickness.Type.THRASHING);
+    return runs && node.cluster.network.isClear(node, other);
   }
 
-  /** To be called after each fault. A node's own pause does not excuse it. */
+  /** A node's own pauses do not excuse it, and neither do its own slow links. */
+  private boolean isClear() {
+    return isAudible() && other.sickness == null && !node.suffers(Sickness.Type.FLAPPING);
+  }
+
+  /** To be called after each fault. */
   public void review() {
     if (!isClear()) {
       interrupt();
     }
+    if (!isClear() && !troubled) {
+      strike();
+    }
+    troubled = !isClear();
   }
 
   public void interrupt() {
@@ -75,20 +98,57 @@ public final class Reachability {
     clearMillis = 0;
   }
 
+  /** Notes a fault. No design can both wait for a peer that keeps failing, and not be stalled. */
+  void strike() {
+    long now = node.cluster.now();
+    // Of two nodes alone, neither can tell which of them is to blame for the network.
+    boolean blamable = other.frozen || node.reachabilities.size() > 1;
+    if (blamable && (now - lastTroubleAt < REPEATED_WITHIN_MILLIS || now < probationEnd)) {
+      probationEnd = now + PROBATION_MILLIS;
+      reachedSince = NEVER;
+    }
+    lastTroubleAt = now;
+  }
+
+  long probationEnd() {
+    return other.isAlive() ? probationEnd : 0;
+  }
+
+  /** Whether the other speaks a version without ownership, and may have been a peer since then. */
+  boolean mayTurnOwnershipOff(long since) {
+    return other.wireVersion < WireFormat.OWNERSHIP_VERSION && forgottenAt >= since;
+  }
+
+  private void followTrouble(long now) {
+    troubled = !isClear();
+    if (troubled) {
+      lastTroubleAt = now;
+    }
+    if (other.sickness != null
+        || node.suffers(Sickness.Type.FLAPPING)
+        || (troubled && now < probationEnd)) {
+      probationEnd = now + PROBATION_MILLIS;
+    }
+    // Neighbors keep a dead node a peer for as long as one of them has a connection to it.
+    boolean remembered = other.isAlive() || isListed() || now < other.diedAt + SILENCE_SEEN_MILLIS;
+    forgottenAt = remembered ? NEVER : Math.min(forgottenAt, now + 1000);
+  }
+
   /** Lets a step of the node's running time pass, and returns whether its view has changed. */
   public boolean step() {
     long now = node.cluster.now();
     boolean known = metAt != NEVER || isListed() || other.reachability(node).isListed();
     clearMillis = isClear() && known ? clearMillis + STEP_MILLIS : 0;
-    if (clearMillis > NOTICE_MILLIS) {
+    followTrouble(now);
+    if (clearMillis > NOTICE_MILLIS && now >= probationEnd) {
       reachedSince = Math.min(reachedSince, now);
     }
     if (reachedSince < now - 1000 && node.runningSince < now - NOTICE_MILLIS) {
       metAt = Math.min(metAt, now);
       contactAt = now;
-      node.knownSkewMillis = Math.max(node.knownSkewMillis, other.startSkewMillis);
+      node.knownSkewMillis = Math.max(node.knownSkewMillis, other.announcedSkewMillis);
     }
-    viewWrongMillis = isListed() == isClear() ? 0 : viewWrongMillis + STEP_MILLIS;
+    viewWrongMillis = isListed() == isAudible() ? 0 : viewWrongMillis + STEP_MILLIS;
     long seenMillis = other.isAlive() ? SILENCE_SEEN_MILLIS : KILL_SEEN_MILLIS;
     if (viewWrongMillis <= (isListed() ? seenMillis : mergeMillis)) {
       return false;

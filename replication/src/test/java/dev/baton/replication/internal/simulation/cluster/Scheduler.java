@@ -27,7 +27,7 @@ public final class Scheduler {
   /** Returns false, with the clock at the limit, if nothing more happens until then. */
   public boolean step(long limitMicros) {
     if (events.isEmpty() || events.element().micros > limitMicros) {
-      micros = limitMicros;
+      micros = Math.max(micros, limitMicros);
       return false;
     }
     Event event = events.remove();

@@ -57,7 +57,7 @@ public final class SimulatedApplication implements SessionObserver {
     this.openedAt = node.cluster.now();
     ApplicationConfig application =
         new ApplicationConfig(name, CODEC, true, (attribute, value) -> true, this);
-    this.persistence = node.cluster.stores.apply(node.host);
+    this.persistence = node.cluster.stores.apply(name.equals(SHOP) ? node.host : -1 - node.host);
     this.opened = node.engine.open(application, policy, node.newThread(), this::openStore);
     node.every(SWEEP_MILLIS, this::sweep);
   }

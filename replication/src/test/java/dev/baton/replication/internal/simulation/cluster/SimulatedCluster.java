@@ -1,12 +1,15 @@
 package dev.baton.replication.internal.simulation.cluster;
 
+import dev.baton.core.internal.replica.SessionLock;
 import dev.baton.core.internal.state.Hashes;
+import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.storage.StoreConfig;
 import dev.baton.replication.internal.simulation.checker.Invariant;
 import dev.baton.replication.internal.simulation.checker.InvariantChecker;
 import dev.baton.replication.internal.simulation.cluster.FaultLog.Fault;
 import dev.baton.replication.internal.simulation.cluster.FaultLog.Kind;
 import dev.baton.replication.internal.sync.ReplicationPolicy;
+import dev.baton.replication.internal.wire.WireFormat;
 import java.io.PrintStream;
 import java.util.ArrayList;
 import java.util.List;
@@ -44,7 +47,7 @@ public final class SimulatedCluster {
 
   public ReplicationPolicy policy = new ReplicationPolicy(true, 1);
 
-  /** The store, if any, of an application that opens on a host. */
+  /** The store, if any, of the shop on a host. Another application passes {@code -1 - host}. */
   public IntFunction<@Nullable StoreConfig> stores = host -> null;
 
   /** An error that the test has caused, identified by a part of its text. */
@@ -136,16 +139,43 @@ public final class SimulatedCluster {
 
   /** Whether the settings turn ownership on. */
   public boolean takesOwnership() {
-    return policy.synchronous();
+    return policy.sessionLock() != SessionLock.OFF;
   }
 
   public long lockWaitMillis() {
-    return 500;
+    return policy.sessionLockWait().toMillis();
   }
 
   /** Whether ownership must have been on for this node from then until now. */
   public boolean expectsOwnership(SimulatedNode node, long since) {
-    return takesOwnership();
+    return takesOwnership()
+        && node.wireVersion >= WireFormat.OWNERSHIP_VERSION
+        && node.reachabilities.values().stream()
+            .noneMatch(other -> other.mayTurnOwnershipOff(since));
+  }
+
+  /** When no node has a reason any more to distrust another. */
+  public long probationEnd() {
+    return alive.stream()
+        .flatMap(node -> node.reachabilities.values().stream())
+        .mapToLong(Reachability::probationEnd)
+        .max()
+        .orElse(0);
+  }
+
+  /** Sums a counter over all nodes, or all applications, that there have been. */
+  public long count(Counter counter) {
+    if (counter.scope == Counter.Scope.NODE) {
+      return apps.stream()
+          .map(app -> app.node)
+          .distinct()
+          .mapToLong(node -> node.engine.counters().get(counter))
+          .sum();
+    }
+    return apps.stream()
+        .filter(app -> app.opened.isDone())
+        .mapToLong(app -> app.count(counter))
+        .sum();
   }
 
   /**
@@ -154,8 +184,20 @@ public final class SimulatedCluster {
    * @param discovers false if it does not find the others at first, as nodes that start together do
    */
   public SimulatedNode start(int host, long skewMillis, boolean discovers) {
-    SimulatedNode node = new SimulatedNode(this, host, ++started, skewMillis);
-    trace(() -> node + " starts as " + node.member.id() + ", clock " + skewMillis + " ms ahead");
+    return start(host, skewMillis, discovers, WireFormat.NEWEST_VERSION);
+  }
+
+  public SimulatedNode start(int host, long skewMillis, boolean discovers, int wireVersion) {
+    SimulatedNode node = new SimulatedNode(this, host, ++started, skewMillis, wireVersion);
+    trace(
+        () ->
+            node
+                + " starts as "
+                + node.member.id()
+                + ", clock "
+                + skewMillis
+                + " ms ahead, version "
+                + wireVersion);
     maxSkewMillis = Math.max(maxSkewMillis, skewMillis);
     List<SimulatedNode> contacts = new ArrayList<>();
     for (SimulatedNode other : alive) {
@@ -250,6 +292,7 @@ public final class SimulatedCluster {
   }
 
   public void stop(SimulatedNode node) {
+    node.stopping = true;
     Runnable leave =
         () -> {
           node.engine.stop();
@@ -276,6 +319,9 @@ public final class SimulatedCluster {
 
   private void end(SimulatedNode node, String how) {
     node.diedAt = now();
+    if (node.sickness != null) {
+      node.sickness.cure();
+    }
     alive.remove(node);
     fault(Kind.NODE, node + " " + how).end();
     if (node.pause != null) {
@@ -293,10 +339,11 @@ public final class SimulatedCluster {
   }
 
   public void resume(SimulatedNode node) {
-    if (node.frozen && node.isAlive()) {
+    if (node.frozen && node.isAlive() && node.pause != null) {
       trace(() -> node + " resumes");
       node.resume();
       node.pause.end();
+      node.pause = null;
     }
   }
 
@@ -331,8 +378,9 @@ public final class SimulatedCluster {
   public void reset(SimulatedLink link) {
     SimulatedNode one = link.node;
     SimulatedNode other = link.other.node;
-    link.sever(OptionalLong.of(random.nextLong(100_000)));
-    link.other.sever(OptionalLong.of(random.nextLong(100_000)));
+    link.reset();
+    one.reachability(other).strike();
+    other.reachability(one).strike();
     if (faults.delaying(now() - 1000) > 0) {
       one.reachability(other).interrupt();
       other.reachability(one).interrupt();

@@ -51,7 +51,10 @@ public final class SimulatedLink implements Link {
 
   @Override
   public void flush() {
-    long latency = cluster.network.latencyMicros();
+    if (unflushed.isEmpty()) {
+      return;
+    }
+    long latency = latencyMicros();
     unflushed.forEach(frame -> transmit(frame, latency));
     unflushed.clear();
   }
@@ -96,8 +99,18 @@ public final class SimulatedLink implements Link {
       deliverIn(Math.max(0, inFlight.element().arrivalMicros - now));
     }
     if (!wasWritable && isWritable() && listener != null) {
-      node.after(cluster.network.latencyMicros(), listener::writable);
+      node.after(latencyMicros(), listener::writable);
     }
+  }
+
+  /** Breaks the connection, which both ends soon notice. */
+  void reset() {
+    sever(OptionalLong.of(cluster.random.nextLong(100_000)));
+    other.sever(OptionalLong.of(cluster.random.nextLong(100_000)));
+  }
+
+  private long latencyMicros() {
+    return cluster.network.latencyMicros(node, other.node);
   }
 
   /** Loses the frames in flight from this end. The other end notices after a delay, or never. */
@@ -120,7 +133,7 @@ public final class SimulatedLink implements Link {
       unflushed.clear();
       node.links.remove(this);
       if (!broken) {
-        transmit(null, cluster.network.latencyMicros());
+        transmit(null, latencyMicros());
       }
       node.soon(() -> Objects.requireNonNull(listener).closed());
     }

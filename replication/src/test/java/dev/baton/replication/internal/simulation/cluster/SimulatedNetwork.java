@@ -74,6 +74,10 @@ public final class SimulatedNetwork {
     return cluster.random.nextLong(50, maxLatencyMicros);
   }
 
+  long latencyMicros(SimulatedNode from, SimulatedNode to) {
+    return latencyMicros() + Math.max(from.extraLatencyMicros, to.extraLatencyMicros);
+  }
+
   public boolean isCut(SimulatedNode from, SimulatedNode to) {
     return cut[from.host][to.host];
   }
@@ -144,7 +148,7 @@ public final class SimulatedNetwork {
           }
         });
     to.after(
-        4 * latencyMicros(),
+        4 * latencyMicros(from, to),
         () -> {
           if (over.getAndSet(true)) {
             return;
@@ -156,7 +160,7 @@ public final class SimulatedNetwork {
             far.other = near;
             far.open(false);
             from.after(
-                latencyMicros(),
+                latencyMicros(to, from),
                 () -> {
                   near.open(true);
                   from.execute(finished);

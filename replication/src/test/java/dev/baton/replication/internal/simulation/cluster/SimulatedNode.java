@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.Executor;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One process, from its start to its end: its clocks, its threads, and the real protocol. */
@@ -28,7 +29,8 @@ public final class SimulatedNode implements Network, Ticker {
 
   public final Member member;
   public final ProtocolEngine engine;
-  public final long startSkewMillis;
+
+  public final int wireVersion;
   public final List<SimulatedLink> links = new ArrayList<>();
 
   /** Its relation to each other node that has run at the same time. */
@@ -38,6 +40,9 @@ public final class SimulatedNode implements Network, Ticker {
 
   /** The greatest skew among the clocks that it must have received a reading from. */
   public long knownSkewMillis;
+
+  /** The skew of its cluster clock that a peer in contact must have received. */
+  long announcedSkewMillis;
 
   /** When it started or last resumed. */
   public long runningSince;
@@ -51,27 +56,40 @@ public final class SimulatedNode implements Network, Ticker {
   /** Its open applications, by name. */
   public final Map<String, SimulatedApplication> apps = new LinkedHashMap<>();
 
-  FaultLog.@Nullable Fault pause;
+  public @Nullable Sickness sickness;
+  public boolean stopping;
 
+  FaultLog.@Nullable Fault pause;
+  long extraLatencyMicros;
+
+  private final NodeEnvironment environment;
   private final String name;
   private final long originMicros;
   private final long driftPerMillion;
   private final Executor thread = newThread();
   private final List<Runnable> deferred = new ArrayList<>();
 
-  public SimulatedNode(SimulatedCluster cluster, int host, int number, long skewMillis) {
+  /** What happens in the middle of the next commit, and at which reading of the clock. */
+  private @Nullable Runnable interruption;
+
+  private int readingsLeft;
+  private boolean committing;
+
+  public SimulatedNode(
+      SimulatedCluster cluster, int host, int number, long skewMillis, int wireVersion) {
+    this.wireVersion = wireVersion;
     this.cluster = cluster;
     this.host = host;
     this.name = (char) ('A' + host) + "" + number;
     this.skewMillis = skewMillis;
-    this.startSkewMillis = skewMillis;
+    this.announcedSkewMillis = skewMillis;
     this.knownSkewMillis = skewMillis;
     this.runningSince = cluster.now();
     this.originMicros = cluster.random.nextLong(-1L << 40, 1L << 40);
     this.driftPerMillion = cluster.random.nextLong(-500, 500);
-    NodeEnvironment environment = NodeEnvironment.of(this, cluster.random.split());
+    this.environment = NodeEnvironment.of(this, cluster.random.split());
     this.member = new Member(environment.nodeId(), SimulatedNetwork.address(host));
-    this.engine = new ProtocolEngine(environment, this, member);
+    this.engine = new ProtocolEngine(environment, this, member, wireVersion);
     every(Timing.TICK_MILLIS, engine::tick);
   }
 
@@ -81,6 +99,10 @@ public final class SimulatedNode implements Network, Ticker {
 
   public boolean isRunning() {
     return isAlive() && !frozen;
+  }
+
+  boolean suffers(Sickness.Type type) {
+    return sickness != null && sickness.type == type;
   }
 
   public SimulatedApplication app() {
@@ -149,8 +171,42 @@ public final class SimulatedNode implements Network, Ticker {
     cluster.network.dial(this, address, finished);
   }
 
+  /**
+   * Runs something in the middle of the next commit that reads the clock often enough. The product
+   * reads it between its steps, so that is where a real pause can be imitated.
+   */
+  public void interruptCommit(int reading, @Nullable Runnable task) {
+    interruption = task;
+    readingsLeft = reading;
+  }
+
+  public <T> T commit(Supplier<T> commit) {
+    int readings = readingsLeft;
+    committing = interruption != null;
+    T result = commit.get();
+    committing = false;
+    readingsLeft = readings;
+    return result;
+  }
+
+  /** Sets its cluster clock ahead of all others, as a meeting with a skewed node would. */
+  public void jumpClusterClock(long millis) {
+    long skew = cluster.maxSkewMillis + millis;
+    cluster.trace(() -> this + " jumps to a cluster time that is " + skew + " ms ahead");
+    cluster.maxSkewMillis = skew;
+    knownSkewMillis = skew;
+    environment.clock().observe((EPOCH_MILLIS + cluster.now() + skew) * 1000);
+    after(1_000_000, () -> announcedSkewMillis = Math.max(announcedSkewMillis, skew));
+  }
+
   @Override
   public long micros() {
+    if (committing && readingsLeft-- == 0) {
+      Runnable task = Objects.requireNonNull(interruption);
+      committing = false;
+      interruption = null;
+      task.run();
+    }
     long micros = cluster.scheduler.micros();
     return originMicros + micros + micros * driftPerMillion / 1_000_000;
   }
