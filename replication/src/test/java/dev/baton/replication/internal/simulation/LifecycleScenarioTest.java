@@ -172,7 +172,7 @@ class LifecycleScenarioTest {
     assertThat(cluster.warnings)
         .filteredOn(line -> line.contains("wire versions"))
         .hasSizeBetween(2, 4)
-        .allMatch(line -> line.contains("it speaks wire versions 7 to 8, and this node 1 to 1"));
+        .allMatch(line -> line.contains("it speaks wire versions 7 to 8, and this node 1 to 2"));
     assertThat(incompatible.sessions().getActiveSessions()).isZero();
     assertThat(scenario.read(a, session).waitedMillis).isLessThan(5);
   }

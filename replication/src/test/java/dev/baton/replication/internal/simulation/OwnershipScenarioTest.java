@@ -169,7 +169,8 @@ class OwnershipScenarioTest {
   @Test
   void aConflictOutsideRequestsIsCountedAndLogged() {
     scenario.post(a, session, CART);
-    scenario.begin(a, session, Plan.of(Mode.OUTSIDE, 100), CART);
+    Request.use(a, session, Plan.of(Mode.OUTSIDE, 100), thread -> thread.putKept(false));
+    cluster.run(10);
     Request confirmed = scenario.post(b, session, CART);
     cluster.run(7000);
 

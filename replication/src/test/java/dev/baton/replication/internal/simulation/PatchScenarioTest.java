@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.live.LiveSession;
 import dev.baton.core.internal.live.SessionHandle;
+import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.replication.internal.simulation.client.Request;
@@ -37,7 +38,10 @@ class PatchScenarioTest {
   void editsInFlightTogetherAllTravelAsPatches() {
     scenario.fill(a, 1, 100_000, HALF_HOUR);
     AtomicLong bytes =
-        scenario.countBytes(f -> f instanceof Frame.PatchedChange || f instanceof Frame.Change);
+        scenario.countBytes(
+            f ->
+                f instanceof Frame.PatchedChange
+                    || (f instanceof Frame.Change change && !isHandover(change)));
 
     edit(a, 10);
     scenario.await(edit(a, 99_000)::isDone);
@@ -108,14 +112,18 @@ class PatchScenarioTest {
   }
 
   @Test
-  void concurrentWritesAreBothResentWholeAndTheLaterWins() {
-    scenario.fill(a, 1, 10_000, HALF_HOUR);
+  void withoutOwnershipConcurrentWritesAreBothResentWholeAndTheLaterWins() {
+    Scenario unowned = new Scenario();
+    unowned.cluster.policy = unowned.cluster.policy.withoutOwnership();
+    SimulatedApplication one = unowned.start(0);
+    SimulatedApplication other = unowned.start(1);
+    unowned.fill(one, 1, 10_000, HALF_HOUR);
 
-    scenario.await(CompletableFuture.allOf(edit(a, 1), edit(b, 2))::isDone);
+    unowned.await(CompletableFuture.allOf(edit(one, 1), edit(other, 2))::isDone);
 
-    assertThat(count(a, Counter.PATCHES_REFUSED) + count(b, Counter.PATCHES_REFUSED)).isEqualTo(2);
-    assertThat(a.count(Counter.CONFLICTS)).isPositive();
-    assertThat(padding(a)).isEqualTo(padding(b));
+    assertThat(unowned.cluster.count(Counter.PATCHES_REFUSED)).isEqualTo(2);
+    assertThat(one.count(Counter.CONFLICTS)).isPositive();
+    assertThat(padding(one)).isEqualTo(padding(other));
   }
 
   @Test
@@ -133,11 +141,11 @@ class PatchScenarioTest {
 
   @Test
   void theWholeValuesBehindQueuedPatchesCountTowardsTheQueuesLimit() {
-    scenario.fill(a, 1, 4 << 20, HALF_HOUR);
+    scenario.fill(a, 17, 4 << 20, HALF_HOUR);
     cluster.freeze(b.node);
 
     for (int i = 0; i < 17; i++) {
-      edit(a, i);
+      edit(a, "bulk" + i, 0);
     }
     cluster.run(100);
     assertThat(count(a, Counter.DROPPED_QUEUES)).isOne();
@@ -145,6 +153,11 @@ class PatchScenarioTest {
     cluster.resume(b.node);
     cluster.run(Scenario.SETTLE_MILLIS);
     assertThat(padding(b)).isEqualTo(padding(a));
+  }
+
+  private static boolean isHandover(Frame.Change change) {
+    return change.message() instanceof ClusterMessage.Delta delta
+        && delta.change().state().isChangeOfOwner();
   }
 
   private void corruptPatches() {
@@ -173,7 +186,11 @@ class PatchScenarioTest {
 
   /** Changes one byte of the first session that {@link Scenario#fill} made. */
   private static CompletableFuture<Void> edit(SimulatedApplication app, int index) {
-    LiveSession live = Objects.requireNonNull(app.sessions().finder().peek("bulk0"));
+    return edit(app, "bulk0", index);
+  }
+
+  private static CompletableFuture<Void> edit(SimulatedApplication app, String id, int index) {
+    LiveSession live = Objects.requireNonNull(app.sessions().finder().peek(id));
     SessionHandle handle = live.open();
     ((byte[]) Objects.requireNonNull(live.fields().get(PADDING)))[index]++;
     CompletableFuture<Void> confirmed = handle.commit(CommitScope.ALL);

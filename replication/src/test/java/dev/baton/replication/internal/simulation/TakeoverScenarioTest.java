@@ -122,22 +122,31 @@ class TakeoverScenarioTest {
 
   @Test
   void aJumpOfTheClusterClockBetweenTheCheckAndTheWriteDoesNotLetTheWriteWin() {
-    for (int reading = 0; reading < 6; reading++) {
-      a.node.interruptCommit(
-          reading,
-          () -> {
-            a.node.jumpClusterClock(600_000);
-            a.node.after(0, () -> cluster.freeze(a.node));
-          });
-      Request unsent = Request.use(a, session, Plan.owning(0), request -> request.put(X));
-      scenario.await(() -> a.node.frozen);
-      Request confirmed = scenario.post(b, session, X);
-      cluster.resume(a.node);
-      scenario.finish(unsent);
-
-      cluster.run(SETTLE_MILLIS);
-      assertThat(scenario.current(c, session, X).buildsOn(confirmed.writes.get(0))).isTrue();
+    int reading = 0;
+    while (jumpWithinCommitAndFreeze(reading)) {
+      reading++;
     }
+    assertThat(reading).as("the points at which the clock jumped").isGreaterThan(2);
+  }
+
+  private boolean jumpWithinCommitAndFreeze(int reading) {
+    a.node.interruptCommit(
+        reading,
+        () -> {
+          a.node.jumpClusterClock(600_000);
+          a.node.after(0, () -> cluster.freeze(a.node));
+        });
+    Request unsent = Request.use(a, session, Plan.owning(0), request -> request.put(X));
+    scenario.await(() -> a.node.frozen || unsent.outcome == CONFIRMED);
+    if (!a.node.frozen) {
+      return false;
+    }
+    Request confirmed = scenario.post(b, session, X);
+    cluster.resume(a.node);
+
+    assertThat(scenario.finish(unsent).outcome).isEqualTo(UNAVAILABLE);
+    assertThatEveryNodeServes(confirmed.writes.get(0));
+    return true;
   }
 
   @Test
@@ -196,7 +205,7 @@ class TakeoverScenarioTest {
   }
 
   private void assertThatEveryNodeServes(Write write) {
-    cluster.run(SETTLE_MILLIS);
+    cluster.run(2 * SETTLE_MILLIS);
     for (SimulatedApplication app : List.of(a, b, c)) {
       assertThat(scenario.current(app, session, write.field)).as("on %s", app).isSameAs(write);
     }

@@ -53,15 +53,14 @@ public final class ExpectedWrites {
       lastAccess.put(app, access);
       for (Write write : history.writes) {
         if (write.isConfirmed()
+            && !write.holders.containsKey(app)
             && copy != null
             && write.isIn(copy.state())
             && !app.isBehindItsStore(history.id)) {
-          write.holders.putIfAbsent(app, now + RELAY_MILLIS);
+          write.holders.put(app, now + RELAY_MILLIS);
         }
-        Long expectedFrom = write.holders.get(app);
-        if (write.isConfirmed()
-            && expectedFrom != null
-            && (expectedFrom <= now || app == request.app)) {
+        Long expectedFrom = write.isConfirmed() ? write.holders.get(app) : null;
+        if (expectedFrom != null && (expectedFrom <= now || app == request.app)) {
           expected.add(new Expectation(write, app));
         }
       }
@@ -83,8 +82,16 @@ public final class ExpectedWrites {
     read.forEach((field, value) -> check(field, value, Invariant.READS_SEE_CONFIRMED_WRITES));
   }
 
-  /** For the expectations of the moment when the request got ownership. */
+  /**
+   * For the expectations of the moment when the request got ownership. A writer that is out of
+   * reach may be an owner too, and have sent its write to a neighbor just after that one was asked.
+   */
   void checkOwnersRead(Map<Field, @Nullable Integer> read) {
+    expected.removeIf(
+        each ->
+            each.holder != request.app
+                && !request.app.node.reaches(each.write.writer.node, request.startedAt)
+                && each.write.confirmedAt >= request.startedAt);
     read.forEach((field, value) -> check(field, value, Invariant.OWNERS_SEE_CONFIRMED_WRITES));
   }
 

@@ -142,7 +142,7 @@ public final class OwnershipChecker {
     for (Write seen : write.history.lineage.writes) {
       boolean rival =
           seen.field.equals(write.field)
-              ? write.supersedes(seen) && !other.supersedes(seen)
+              ? write.supersedes(seen) && !other.buildsOn(seen)
               : seen.field.equals(Field.CREATED)
                   && write.history.descendsFrom(seen.history)
                   && !other.history.descendsFrom(seen.history);
@@ -169,7 +169,7 @@ public final class OwnershipChecker {
     }
     List<SimulatedApplication> reachable =
         request.outcome == Request.Outcome.PENDING ? reachable(request) : reached.get(request);
-    long committedAt = Math.min(request.committedAt, cluster.now());
+    long committedAt = firstWriteAt(request);
     return reachable.contains(write.writer)
         || reachable.stream()
             .anyMatch(app -> write.holders.getOrDefault(app, Write.NEVER) <= committedAt);
@@ -177,10 +177,18 @@ public final class OwnershipChecker {
 
   private List<SimulatedApplication> reachable(Request request) {
     SimulatedNode node = request.app.node;
-    long since = Math.min(request.committedAt, cluster.now());
+    long since = firstWriteAt(request);
     return cluster.openApps(request.app.name).stream()
         .filter(app -> app == request.app || (node.isAlive() && node.reaches(app.node, since)))
         .toList();
+  }
+
+  /** A parallel request may have sent its changes before it committed. */
+  private long firstWriteAt(Request request) {
+    long committedAt = Math.min(request.committedAt, cluster.now());
+    return request.writes.stream()
+        .mapToLong(write -> write.appliedAt)
+        .reduce(committedAt, Math::min);
   }
 
   public void ending(Request request) {

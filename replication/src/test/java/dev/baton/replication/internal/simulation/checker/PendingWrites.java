@@ -23,11 +23,6 @@ public final class PendingWrites {
     final Write write;
     @Nullable Register last;
 
-    /**
-     * Whether another node has written the field since, so that no later set stands for this one.
-     */
-    boolean overtaken;
-
     Watch(Write write) {
       this.write = write;
       this.last = current();
@@ -64,7 +59,7 @@ public final class PendingWrites {
     }
     Register register = watch.current();
     write.metNoValue |= register == null || register.value() == null;
-    if (register != watch.last && register != null && holds(register, watch)) {
+    if (register != watch.last && register != null && holds(register, write)) {
       write.applied(write.request.currentId(), register);
       return true;
     }
@@ -73,13 +68,12 @@ public final class PendingWrites {
     return !node.frozen && cluster.now() - since > WATCH_MILLIS;
   }
 
-  private boolean holds(Register register, Watch watch) {
-    Write write = watch.write;
+  private boolean holds(Register register, Write write) {
     if (write.field.equals(Field.CREATED)) {
       return true;
     }
     if (register.stamp().node() != write.writer.node.member.id()) {
-      watch.overtaken = true;
+
       return false;
     }
     Integer value = Values.numberIn(register);
@@ -91,6 +85,7 @@ public final class PendingWrites {
                     && !held.inherited
                     && Objects.equals(held.value, value)
                     && held.madeAt >= write.madeAt
-                    && (held.buildsOn(write) || (!watch.overtaken && held.supersedes(write))));
+                    && (held.buildsOn(write)
+                        || (write.request.endedAt == Write.NEVER && held.supersedes(write))));
   }
 }

@@ -41,6 +41,16 @@ final class Changes {
     stage(field, Values.of(field, value));
   }
 
+  /** Changes a cart without fetching it again, and may set it again, as a WebSocket's code does. */
+  void putKept(List<?> cart, boolean setsAgain) {
+    int value = cluster.checker.newValue();
+    record(Request.CART, value, Basis.UNSYNCHRONIZED, Values.numberOf(cart));
+    Values.changeInPlace(cart, value);
+    if (setsAgain) {
+      stage(Request.CART, cart);
+    }
+  }
+
   void remove(Field field) {
     if (request.fields().has(field)) {
       record(field, null, Basis.SYNCHRONIZED, Values.numberOf(request.fields().get(field)));

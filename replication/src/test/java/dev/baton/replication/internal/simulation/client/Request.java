@@ -66,6 +66,7 @@ public final class Request {
   private @Nullable LiveSession session;
   private @Nullable SessionHandle handle;
   private @Nullable ExpectedWrites atGrant;
+  private @Nullable List<?> keptCart;
 
   /** What the action has left the application waiting for. */
   private CompletableFuture<Void> blocked = CompletableFuture.completedFuture(null);
@@ -149,6 +150,7 @@ public final class Request {
     if (plan.mode() != Mode.BLIND && !session().hasEnded()) {
       FIELDS.forEach(field -> read.put(field, Values.numberOf(fields().get(field))));
       trace(() -> (owns ? "owns, and reads " : "reads ") + read.values());
+      keptCart = (List<?>) fields().get(CART);
       expected.checkRead(read);
       if (owns) {
         cluster.checker.ownership.began(this, atGrant);
@@ -214,6 +216,13 @@ public final class Request {
   /** Sets a new object, whose value is computed from what the request read at its start. */
   public void set(Field field) {
     changes.set(field);
+  }
+
+  /** Changes the instance of the cart that it fetched at its start, if there was one. */
+  public void putKept(boolean setsAgain) {
+    if (keptCart != null) {
+      changes.putKept(keptCart, setsAgain);
+    }
   }
 
   public void remove(Field field) {

@@ -259,7 +259,11 @@ public final class SimulatedCluster {
   public SimulatedApplication open(SimulatedNode node, String name) {
     trace(() -> node + " opens " + name);
     faults.begin(Kind.START).end();
-    SimulatedApplication app = new SimulatedApplication(node, name, policy);
+    SimulatedApplication app =
+        new SimulatedApplication(
+            node,
+            name,
+            node.wireVersion < WireFormat.OWNERSHIP_VERSION ? policy.withoutOwnership() : policy);
     node.apps.put(name, app);
     apps.add(app);
     return app;
@@ -274,7 +278,12 @@ public final class SimulatedCluster {
     }
     trace(() -> app + " hands over");
     Runnable check = checker.handoverBegins(app);
-    app.sessions().flushBackgroundChanges();
+    app.sessions()
+        .flushBackgroundChanges()
+        .whenComplete((unused, failure) -> app.node.soon(() -> handOver(app, check, then)));
+  }
+
+  private void handOver(SimulatedApplication app, Runnable check, Runnable then) {
     app.sessions().persistence().stopping();
     app.replicator()
         .close()

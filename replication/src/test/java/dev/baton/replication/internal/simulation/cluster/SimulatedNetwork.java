@@ -21,6 +21,7 @@ public final class SimulatedNetwork {
   private static final long HANDSHAKE_MICROS = 5_000_000;
   private static final int FIRST_PORT = 7000;
   private static final int PATCHED_CHANGE = 22;
+  private static final int TERM = 25;
 
   /** Sees each frame that is sent, and says what is to arrive in its place. */
   public interface Interceptor {
@@ -52,7 +53,8 @@ public final class SimulatedNetwork {
   }
 
   public static boolean isPatched(byte[] frame) {
-    return frame[0] == PATCHED_CHANGE;
+    return frame[0] == PATCHED_CHANGE
+        || (frame[0] == TERM && decode(frame) instanceof Frame.PatchedChange);
   }
 
   /** Returns a patched change whose last edits are wrong, so that its receiver must reject it. */

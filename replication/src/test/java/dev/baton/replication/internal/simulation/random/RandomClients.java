@@ -106,7 +106,9 @@ final class RandomClients {
     Field field = random.oneIn(2) ? Request.CART : random.pick(Request.FIELDS);
     // An id change is rare, except where it can meet another one, or a logout.
     int renames = cluster.faults.partitioned(cluster.now()) ? 8 : 3;
-    if (request.plan.mode() == Mode.OUTSIDE) {
+    if (request.plan.mode() == Mode.OUTSIDE && percentile < 60) {
+      request.putKept(random.oneIn(2));
+    } else if (request.plan.mode() == Mode.OUTSIDE) {
       request.put(field);
     } else if (percentile < 32) {
       request.logOut();
