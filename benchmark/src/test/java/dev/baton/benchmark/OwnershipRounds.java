@@ -22,7 +22,6 @@ final class OwnershipRounds {
   /** The sticky rates are close to each other, so they need more turns than the others. */
   private static final int STICKY_TURNS_FACTOR = 4;
 
-  private static final int OTHER_TURNS = 3;
   private static final int FAULT_REPETITIONS = 2;
 
   private record Pair(Traffic traffic, TrafficTrial auto, TrafficTrial off) {}
@@ -73,9 +72,10 @@ final class OwnershipRounds {
             traffic,
             new TrafficTrial(cluster, traffic, BenchmarkCluster.APP),
             new TrafficTrial(cluster, traffic, BenchmarkCluster.WITHOUT_OWNERSHIP));
+    // The two loads with the most code to compile get most of the time.
     int share =
         switch (traffic) {
-          case STICKY -> 4;
+          case STICKY -> 3;
           case SPREAD_WRITES -> 5;
           case STICKY_SERIAL, CONTENDED_WRITES, SPREAD_READS -> 20;
         };
@@ -88,9 +88,7 @@ final class OwnershipRounds {
 
   private void compare(Pair pair) {
     int turns =
-        pair.traffic == Traffic.STICKY
-            ? STICKY_TURNS_FACTOR * options.rounds
-            : Math.min(OTHER_TURNS, options.rounds);
+        pair.traffic == Traffic.STICKY ? STICKY_TURNS_FACTOR * options.rounds : options.rounds;
     List<Double> ratios = new ArrayList<>();
     for (int turn = 0; turn < turns; turn++) {
       // Each goes first in every other turn, so that a drift favours neither.

@@ -74,7 +74,7 @@ final class Report {
     report.setting(options);
     report.table(
         "Requests a second with and without ownership",
-        "Traffic | `auto` | `off` | Ratio | Lowest and highest ratio of a turn",
+        "Traffic | `auto` | `off` | Ratio | Lowest and highest ratio of a turn | Compiling",
         rates);
     report.table(
         "The cost of a request with and without ownership",
@@ -96,7 +96,8 @@ final class Report {
         "%,.0f".formatted(both.auto().figures().rate()),
         "%,.0f".formatted(both.off().figures().rate()),
         "%.2f".formatted(both.ratio()),
-        "%.2f to %.2f".formatted(Collections.min(both.ratios()), Collections.max(both.ratios())));
+        "%.2f to %.2f".formatted(Collections.min(both.ratios()), Collections.max(both.ratios())),
+        "%.0f%%".formatted(both.auto().figures().compiling() * 100));
   }
 
   private static List<String> costs(Traffic traffic, String lock, TrafficTrial.Result result) {

@@ -29,10 +29,10 @@ public final class OwnershipDelays {
   public enum Delay {
     PARALLEL_READS("Six parallel reads of " + READ_MILLIS + " ms, two on each node"),
     POLL("A write on another node during a long poll"),
-    AFTER_POLL("The next write, on the third node"),
+    AFTER_POLL("The next write during that poll, on the third node"),
     ASYNC_POLL("A write on another node during an asynchronous long poll"),
     UPLOAD("A write on another node during an upload"),
-    AFTER_UPLOAD("The next write, on the third node"),
+    AFTER_UPLOAD("The next write during that upload, on the third node"),
     FROZEN("A write right after the owner is frozen"),
     KILLED("A write right after the owner is killed");
 
