@@ -111,6 +111,7 @@ public final class AttributeCache {
       Object running = decoder.inCallback(field);
       source = state.get();
       register = source.get(field);
+      conflicts.displacing(entries.get(field), register);
       if (handOut && register == null) {
         recordRead(field, null, null, request);
       }
@@ -145,6 +146,7 @@ public final class AttributeCache {
           && references.hasTargetsOf(cached, source)) {
         return cached.value;
       }
+      conflicts.displacing(cached, state.get().get(field));
       Object running = decoder.inCallback(field);
       if (running != null && register.equals(state.get().get(field))) {
         return running;
@@ -305,7 +307,7 @@ public final class AttributeCache {
       CachedAttribute cached = sameInstance(field, value, request, compares);
       if (cached == null) {
         ReadSet.Read read = compares ? conflicts.readBeforeSet(field, request) : null;
-        if (read != null && conflicts.rejectsSet(field, value, read, now, request)) {
+        if (compares && conflicts.rejectsSet(field, value, read, now, request)) {
           return;
         }
         cached = replaceValue(field, value, request, compares);
@@ -332,11 +334,11 @@ public final class AttributeCache {
     CachedAttribute cached = request == null ? null : request.instance(field);
     if (cached != null && cached.value == value) {
       return cached;
-    } else if (!compares || value == null || !coder.watches(field, value)) {
+    } else if (!compares || request != null || value == null || !coder.watches(field, value)) {
       return null;
     }
     // Otherwise code that has kept an outdated instance would overwrite the newer value with it.
-    cached = entries.get(field);
+    cached = conflicts.isOutsideRequests(null) ? entries.get(field) : null;
     cached = cached != null && cached.value == value ? cached : users.entryOf(field, value);
     return cached != null && cached.watched && !cached.isCurrent(state.get().get(field))
         ? cached
@@ -351,6 +353,7 @@ public final class AttributeCache {
     CachedAttribute cached = entries.get(field);
     // Requests that hold an outdated entry keep it, so that their changes are found to conflict.
     if (cached == null || (compares && !cached.isCurrent(now))) {
+      conflicts.displacing(cached, now);
       cached = new CachedAttribute(field);
       cached.replaced = true;
       entries.put(field, cached);

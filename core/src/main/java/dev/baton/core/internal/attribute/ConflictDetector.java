@@ -8,6 +8,8 @@ import dev.baton.core.internal.ownership.ThreadReads;
 import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
+import java.lang.ref.WeakReference;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.BooleanSupplier;
@@ -18,6 +20,11 @@ import org.jspecify.annotations.Nullable;
  * changes need no record, since an instance knows its version. Its methods need the session lock.
  */
 final class ConflictDetector {
+  /** Half are the first that are still alive, since long-lived code tends to keep those. */
+  private static final int MAX_OUTDATED = 16;
+
+  private record Outdated(Field field, WeakReference<Object> instance) {}
+
   private final NodeEnvironment environment;
   private final BooleanSupplier ownershipInForce;
   private final ValueUsers users;
@@ -25,6 +32,9 @@ final class ConflictDetector {
 
   /** Created at the first use that names no request. */
   private @Nullable ThreadReads threads;
+
+  /** Instances that code may have kept, and that another node's write has displaced. */
+  private List<Outdated> outdated = List.of();
 
   ConflictDetector(
       NodeEnvironment environment,
@@ -65,6 +75,38 @@ final class ConflictDetector {
     }
   }
 
+  /** An entry is about to be replaced by one for the current register. */
+  void displacing(@Nullable CachedAttribute cached, @Nullable Register current) {
+    Object value = cached == null ? null : cached.value;
+    if (cached == null
+        || value == null
+        || !cached.watched
+        || cached.handOuts == 0
+        || cached.isCurrent(current)
+        || !isOn()
+        || isOutdated(cached.field, value)) {
+      return;
+    }
+    List<Outdated> alive = new ArrayList<>(outdated);
+    alive.removeIf(each -> each.instance.refersTo(null));
+    if (alive.size() == MAX_OUTDATED) {
+      alive.remove(MAX_OUTDATED / 2);
+    }
+    alive.add(new Outdated(cached.field, new WeakReference<>(value)));
+    outdated = alive;
+  }
+
+  private boolean isOutdated(Field field, Object value) {
+    return outdated.stream()
+        .anyMatch(each -> each.field.equals(field) && each.instance.refersTo(value));
+  }
+
+  /** Whether the caller is not a request, and so may have read a value any time ago. */
+  boolean isOutsideRequests(@Nullable RequestValues request) {
+    return request == null
+        && users.possibleRequests().stream().noneMatch(RequestValues::wasOpenedByCurrentThread);
+  }
+
   /** Returns the read that a set by this caller may depend on, or null if it has made none. */
   @Nullable Read readBeforeSet(Field field, @Nullable RequestValues request) {
     Read read = request == null ? null : request.reads.get(field);
@@ -91,15 +133,19 @@ final class ConflictDetector {
   boolean rejectsSet(
       Field field,
       @Nullable Object value,
-      Read read,
+      @Nullable Read read,
       @Nullable Register current,
       @Nullable RequestValues request) {
-    if (!read.isOutdated(current, environment.nodeId())) {
+    if (read != null && read.isOutdated(current, environment.nodeId())) {
+      if ((value == null || AttributeCodec.isImmutable(value))
+          && Objects.equals(value, read.value())) {
+        return true;
+      }
+    } else if (value == null
+        || outdated.isEmpty()
+        || !isOutsideRequests(request)
+        || !isOutdated(field, value)) {
       return false;
-    }
-    if ((value == null || AttributeCodec.isImmutable(value))
-        && Objects.equals(value, read.value())) {
-      return true;
     }
     List<RequestValues> refused = request == null ? users.possibleRequests() : List.of(request);
     for (RequestValues each : refused) {

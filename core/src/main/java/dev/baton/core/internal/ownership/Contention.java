@@ -146,8 +146,7 @@ final class Contention {
       denyAll();
       return;
     }
-    requests.removeIf(
-        each -> each.term() < Owners.termOf(owner) || !replicator.answers(each.requester()));
+    requests.removeIf(each -> each.term() < Owners.termOf(owner));
     if (handover != null && (requests.isEmpty() || !handover.isFrom(owner))) {
       handover = null;
     }

@@ -104,7 +104,7 @@ public final class SessionManager implements DeltaManager {
     ownership = new OwnershipCoordinator(environment, replicator, writer, counters, events);
     SwappedSessionEnds swappedEnds = new SwappedSessionEnds(dispatcher);
     liveSessions = new LiveSessions(this::newLiveSession, observer, dispatcher, swappedEnds);
-    ownershipMessages = new OwnershipMessages(table, liveSessions);
+
     TombstoneCollector collector = new TombstoneCollector(environment, table, replicator);
     merger = new Merger(environment, table, replicator, collector, liveSessions, counters);
     expiry =
@@ -129,6 +129,7 @@ public final class SessionManager implements DeltaManager {
     finder =
         new SessionFinder(
             environment, table, replicator, expiry, liveSessions, persistence, writer::unavailable);
+    ownershipMessages = new OwnershipMessages(table, liveSessions, persistence);
     digestIndex = new DigestIndex(ticker, table, persistence);
     queries = new SessionQueries(name, environment.nodeId(), table, coder, persistence);
   }

@@ -210,6 +210,31 @@ class ConflictTest {
   }
 
   @Test
+  void outsideARequestAKeptInstanceCannotBeSetOverANewerValue() {
+    LiveSession kept = slow.session();
+    List<String> cart = cartOf(slow.fields());
+    a.finish(slow);
+    onB(fields -> cartOf(fields).add("b"));
+    assertEverywhere(CART, List.of("b"));
+    cart.add("a");
+
+    assertThatThrownBy(() -> kept.fields().stage(CART, cart))
+        .isInstanceOf(SessionUnavailableException.class);
+  }
+
+  @Test
+  void aRequestMaySetAnInstanceFromTheApplicationsOwnCacheWithoutReading() {
+    List<String> cached = cartOf(slow.fields());
+    a.finish(slow);
+    onB(fields -> cartOf(fields).add("b"));
+    SessionHandle later = a.openOwning(id);
+    later.fields().put(CART, cached);
+
+    assertThat(a.finish(later)).isCompleted();
+    assertEverywhere(CART, List.of());
+  }
+
+  @Test
   void outsideARequestAChangeTakesOwnership() {
     LiveSession kept = slow.session();
     slow.close();
