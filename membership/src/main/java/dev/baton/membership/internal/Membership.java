@@ -37,6 +37,7 @@ public final class Membership implements AutoCloseable {
   private static final Duration JOIN_TIMEOUT = Duration.ofSeconds(60);
   private static final Duration LEAVE_TIMEOUT = Duration.ofSeconds(3);
   private static final Duration THREAD_STOP_TIMEOUT = Duration.ofSeconds(2);
+  private static final Duration SEARCH_POLL_INTERVAL = Duration.ofMillis(250);
 
   /** For STATIC only: a seed list can omit running nodes, but the other modes find them all. */
   private static final int MAX_FORMER_MEMBERS = 64;
@@ -64,8 +65,9 @@ public final class Membership implements AutoCloseable {
   }
 
   /**
-   * Joins or starts the cluster, and returns once {@code onView} has received the first view. If
-   * this fails, nothing is left running.
+   * Joins or starts the cluster, and returns once {@code onView} has received the first view. A
+   * node that is alone, and whose seeds' names have not resolved, gets that view later, within 40
+   * seconds. If joining fails, nothing is left running.
    *
    * @param onView receives the members, including this node, after each change. Calls do not
    *     overlap, and must not block
@@ -122,6 +124,7 @@ public final class Membership implements AutoCloseable {
       opened.name(Addresses.format(advertised)).setReceiver(viewListener);
       opened.addAddressGenerator(() -> MemberAddresses.of(self));
       opened.connect(endpoints.config().clusterName());
+      pollSearch(transport, discovery);
       if (!endpoints.isLocal()) {
         scheduleAloneWarning(transport, discovery);
       }
@@ -153,6 +156,18 @@ public final class Membership implements AutoCloseable {
             ViewListener.FIRST_ALONE_WARNING.toMillis(),
             ViewListener.ALONE_WARNING_INTERVAL.toMillis(),
             MILLISECONDS);
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // The task ends with the channel's timer.
+  private void pollSearch(TlsTransport transport, DiscoveryProtocol discovery) {
+    if (!viewListener.endSearch(discovery)) {
+      transport
+          .getTimer()
+          .schedule(
+              () -> pollSearch(transport, discovery),
+              SEARCH_POLL_INTERVAL.toMillis(),
+              MILLISECONDS);
+    }
   }
 
   /** The bound membership port. */

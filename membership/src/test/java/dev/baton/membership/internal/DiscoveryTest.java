@@ -15,6 +15,8 @@ import java.util.List;
 import java.util.logging.Level;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 class DiscoveryTest {
   @RegisterExtension final TestCluster cluster = new TestCluster();
@@ -43,10 +45,16 @@ class DiscoveryTest {
     Node first = cluster.start(seeded(a, seeds));
     Node second = cluster.start(seeded(b, seeds));
 
-    assertThat(first.views().get(0)).containsExactly(first.self());
     assertThat(second.views().get(0)).containsExactly(first.self(), second.self());
     awaitView(first, second);
     assertThat(cluster.logged(Level.WARNING)).isEmpty();
+  }
+
+  @Test
+  void theFirstNodeHasItsViewAtOnceIfItsPeersNameResolves() throws IOException {
+    Node first = cluster.start(dns("127.0.0.11", FreePorts.port()));
+
+    assertThat(first.views()).containsExactly(List.of(first.self()));
   }
 
   @Test
@@ -98,5 +106,20 @@ class DiscoveryTest {
 
     assertThat(proxy.clients()).containsExactly(other.getAddress());
     assertThat(proxy.traffic()).isNotEmpty().doesNotContain("127.0.0.7");
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"DNS", "STATIC"})
+  void aNodeWhosePeersNameDoesNotResolveHasNoViewUntilAPeerFindsIt(Discovery kind)
+      throws IOException {
+    InetSocketAddress bind = FreePorts.address();
+    var name = List.of(InetSocketAddress.createUnresolved("nowhere.test", bind.getPort()));
+
+    Node lone = cluster.start(new MembershipConfig(NAME, kind, name, bind, bind, null));
+    assertThat(lone.views()).isEmpty();
+
+    Node peer = cluster.start(seeded(FreePorts.address(), bind));
+    TestCluster.eventually().until(() -> !lone.views().isEmpty());
+    assertThat(lone.views().get(0)).containsExactly(lone.self(), peer.self());
   }
 }

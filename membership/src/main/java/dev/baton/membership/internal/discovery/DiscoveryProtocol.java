@@ -33,6 +33,11 @@ public abstract class DiscoveryProtocol extends PING {
   /** Returns advice for the operator if the node stays alone, or null if no peers are expected. */
   public abstract @Nullable String adviceWhenAlone();
 
+  /** Whether a node that has found no peer must still expect one. To be polled while true. */
+  public boolean isSearching() {
+    return false;
+  }
+
   /** False makes the coordinator send members' addresses, which a joining node may not know. */
   @Override
   public boolean isDynamic() {

@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SeedPing extends DiscoveryProtocol {
   private final Seeds seeds;
+  private final SeedWait seedWait;
   private final AuthFailureLog authFailures;
   private final int maxFormerMembers;
 
@@ -43,6 +44,7 @@ public final class SeedPing extends DiscoveryProtocol {
       Seeds seeds, int maxFormerMembers, AuthFailureLog authFailures, BooleanSupplier handshaking) {
     super(() -> handshaking.getAsBoolean() || seeds.isResolving());
     this.seeds = seeds;
+    this.seedWait = new SeedWait(seeds, this::isSelf, System::nanoTime);
     this.maxFormerMembers = maxFormerMembers;
     this.authFailures = authFailures;
   }
@@ -94,10 +96,18 @@ public final class SeedPing extends DiscoveryProtocol {
     }
   }
 
+  private boolean isSelf(InetSocketAddress seed) {
+    return ownAddresses.contains(seed) || aliases.contains(seed);
+  }
+
+  @Override
+  public boolean isSearching() {
+    return !seedWait.isOver();
+  }
+
   @Override
   public @Nullable String adviceWhenAlone() {
-    String others =
-        seeds.describeOthers(seed -> ownAddresses.contains(seed) || aliases.contains(seed));
+    String others = seeds.describeOthers(this::isSelf);
     return others.isEmpty()
         ? null
         : "It cannot join any of its peers: "

@@ -6,6 +6,7 @@ import dev.baton.membership.internal.transport.Addresses;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.Executor;
@@ -19,6 +20,9 @@ import java.util.function.Predicate;
  */
 public final class Seeds {
   private static final int MAX_ADDRESSES_PER_NAME = 256;
+
+  /** A lookup that takes longer may end too late for a starting node's first discovery. */
+  private static final Duration SLOW_LOOKUP = Duration.ofSeconds(1);
 
   interface Resolver {
     InetAddress[] addressesOf(String name) throws UnknownHostException;
@@ -56,6 +60,19 @@ public final class Seeds {
     return seeds.stream().anyMatch(seed -> seed.resolving.get() && seed.addresses.isEmpty());
   }
 
+  /** Returns the names that have never had an address. */
+  List<String> unresolvedNames() {
+    return seeds.stream()
+        .filter(seed -> seed.addresses.isEmpty())
+        .map(seed -> seed.configured.getHostString())
+        .toList();
+  }
+
+  /** Whether a lookup has failed or been slow before its name first resolved. */
+  boolean wasDelayed() {
+    return seeds.stream().anyMatch(seed -> seed.delayed);
+  }
+
   /** Lists the seeds other than this node, for a log message. Empty if there are none. */
   String describeOthers(Predicate<InetSocketAddress> isSelf) {
     return seeds.stream()
@@ -71,6 +88,7 @@ public final class Seeds {
     final InetSocketAddress configured;
     final AtomicBoolean resolving = new AtomicBoolean();
     volatile List<InetSocketAddress> addresses;
+    volatile boolean delayed;
 
     Seed(InetSocketAddress configured) {
       this.configured = configured;
@@ -82,14 +100,22 @@ public final class Seeds {
       if (!resolving.compareAndSet(false, true)) {
         return List.of();
       }
+      long startedNanos = System.nanoTime();
       try {
+        InetAddress[] found = resolver.addressesOf(configured.getHostString());
+        if (addresses.isEmpty() && System.nanoTime() - startedNanos > SLOW_LOOKUP.toNanos()) {
+          delayed = true;
+        }
         addresses =
-            Arrays.stream(resolver.addressesOf(configured.getHostString()))
+            Arrays.stream(found)
                 .limit(MAX_ADDRESSES_PER_NAME)
                 .map(address -> new InetSocketAddress(address, configured.getPort()))
                 .toList();
         return addresses;
       } catch (UnknownHostException e) {
+        if (addresses.isEmpty()) {
+          delayed = true;
+        }
         return List.of();
       } finally {
         resolving.set(false);

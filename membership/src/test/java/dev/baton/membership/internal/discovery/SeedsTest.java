@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -18,6 +19,8 @@ class SeedsTest {
 
   private final Map<String, List<InetSocketAddress>> records = new HashMap<>();
   private final Seeds seeds = new Seeds(List.of(NAME), this::lookUp);
+  private long nanos;
+  private final SeedWait wait = new SeedWait(seeds, ONE::equals, () -> nanos);
 
   @Test
   void aNameIsResolvedAgainInEachRound() {
@@ -51,6 +54,50 @@ class SeedsTest {
 
     assertThat(seeds.describeOthers(ONE::equals)).isEmpty();
     assertThat(seeds.describeOthers(TWO::equals)).isEqualTo("shop:7800");
+  }
+
+  @Test
+  void aNodeWaitsForANameThatDoesNotResolveUntilTheLimit() {
+    round();
+    nanos = SeedWait.RESOLVE_LIMIT.toNanos() - 1;
+    assertThat(wait.isOver()).isFalse();
+
+    nanos++;
+    assertThat(wait.isOver()).isTrue();
+  }
+
+  @Test
+  void afterALostQueryANodeWaitsForTheMergeWithThePeersThatTheNameBrings() {
+    seeds.forEach(lookupThatHangs -> {}, address -> {});
+    assertThat(wait.isOver()).isFalse();
+
+    nanos += Duration.ofSeconds(5).toNanos();
+    records.put("shop", List.of(ONE, TWO));
+    round();
+    assertThat(wait.isOver()).isFalse();
+
+    nanos += SeedWait.MERGE_LIMIT.toNanos();
+    assertThat(wait.isOver()).isTrue();
+  }
+
+  @Test
+  void aNodeWaitsForTheMergeIfALookupFailedBeforeItsFirstView() {
+    round();
+    records.put("shop", List.of(TWO));
+    round();
+
+    assertThat(wait.isOver()).isFalse();
+  }
+
+  @Test
+  void theWaitEndsOnceTheNameResolvesToThisNodeAlone() {
+    round();
+    assertThat(wait.isOver()).isFalse();
+
+    records.put("shop", List.of(ONE));
+    round();
+
+    assertThat(wait.isOver()).isTrue();
   }
 
   private List<InetSocketAddress> round() {
