@@ -29,6 +29,11 @@ public final class QueuedChange {
 
   private byte[] whole;
 
+  /** Set in a copy that belongs to one queue, and gets its whole values from the chain. */
+  final @Nullable PatchChain chain;
+
+  private final int position;
+
   public QueuedChange(Frame.Change change, long queuedMillis, long queuedRunningMillis) {
     this.sequence = change.sequence();
     this.applicationId = change.applicationId();
@@ -38,7 +43,7 @@ public final class QueuedChange {
       Frame patched = new Frame.PatchedChange(sequence, applicationId, PatchedDelta.of(delta));
       shortest = FrameWriter.write(patched);
       patches = delta.patches().size();
-      bytes = OVERHEAD_BYTES + 2L * shortest.length + delta.change().size();
+      bytes = bytesWithoutValues() + delta.change().size();
       unencoded = change;
     } else {
       shortest = FrameWriter.write(change);
@@ -46,10 +51,40 @@ public final class QueuedChange {
       bytes = OVERHEAD_BYTES + (long) shortest.length;
     }
     whole = shortest;
+    chain = null;
+    position = 0;
+  }
+
+  /** Copies a change without its whole values. */
+  QueuedChange(QueuedChange change, PatchChain chain, int position) {
+    this.sequence = change.sequence;
+    this.applicationId = change.applicationId;
+    this.queuedMillis = change.queuedMillis;
+    this.queuedRunningMillis = change.queuedRunningMillis;
+    this.shortest = change.shortest;
+    this.patches = change.patches;
+    this.bytes = change.bytesWithoutValues();
+    this.whole = shortest;
+    this.chain = chain;
+    this.position = position;
+  }
+
+  long bytesWithoutValues() {
+    return OVERHEAD_BYTES + 2L * shortest.length;
+  }
+
+  /** Returns the delta if it has patches, and has not been encoded with whole values. */
+  ClusterMessage.@Nullable Delta patchedDelta() {
+    return unencoded != null && unencoded.message() instanceof ClusterMessage.Delta delta
+        ? delta
+        : null;
   }
 
   /** Returns the frame that any peer can apply. */
   byte[] whole() {
+    if (chain != null) {
+      return FrameWriter.write(new Frame.Change(sequence, applicationId, chain.whole(position)));
+    }
     if (unencoded != null) {
       whole = FrameWriter.write(unencoded);
       unencoded = null;

@@ -1,10 +1,13 @@
 package dev.baton.replication.internal.peer;
 
+import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.replication.internal.link.Connection;
 import dev.baton.replication.internal.link.Timing;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,6 +21,10 @@ import org.jspecify.annotations.Nullable;
 public final class SendQueue {
   public static final long MAX_BYTES = 64L << 20;
 
+  /** In a queue that is longer than this, changes to the same values form a {@link PatchChain}. */
+  private static final long CHAIN_FROM_BYTES = 1 << 20;
+
+  private final Map<PatchChain.Key, PatchChain> chains = new HashMap<>();
   private final Deque<QueuedChange> sent = new ArrayDeque<>();
   private final Deque<QueuedChange> unsent = new ArrayDeque<>();
   private long bytes;
@@ -30,16 +37,47 @@ public final class SendQueue {
 
   /** Adds a change. If the queue is full, drops all of it and returns false. */
   boolean offer(QueuedChange change) {
-    if (bytes > 0 && bytes + change.bytes > MAX_BYTES) {
+    boolean wasEmpty = bytes == 0;
+    ClusterMessage.Delta delta = bytes > CHAIN_FROM_BYTES ? change.patchedDelta() : null;
+    if (delta == null) {
+      unsent.add(change);
+      bytes += change.bytes;
+    } else {
+      addToChain(change, delta);
+    }
+    if (!wasEmpty && bytes > MAX_BYTES) {
       sent.clear();
       unsent.clear();
+      chains.clear();
       bytes = 0;
       droppedLeaseEndMillis = leaseEndMillis;
       return false;
     }
-    unsent.add(change);
-    bytes += change.bytes;
     return true;
+  }
+
+  private void addToChain(QueuedChange change, ClusterMessage.Delta delta) {
+    PatchChain.Key key = PatchChain.Key.of(change.applicationId, delta);
+    PatchChain chain = chains.get(key);
+    if (chain != null && chain.canAppend(delta)) {
+      unsent.add(new QueuedChange(change, chain, chain.append(delta, change.bytesWithoutValues())));
+      bytes += change.bytesWithoutValues();
+    } else {
+      chain = new PatchChain(key, delta, change.bytes);
+      chains.put(key, chain);
+      unsent.add(new QueuedChange(change, chain, 0));
+      bytes += change.bytes;
+    }
+  }
+
+  private void release(QueuedChange change) {
+    PatchChain chain = change.chain;
+    if (chain == null) {
+      bytes -= change.bytes;
+    } else if (chain.release()) {
+      bytes -= chain.bytes();
+      chains.remove(chain.key, chain);
+    }
   }
 
   public void sendTo(Connection connection) {
@@ -70,7 +108,9 @@ public final class SendQueue {
    */
   void discard(long applicationId) {
     for (Deque<QueuedChange> changes : List.of(sent, unsent)) {
-      changes.forEach(change -> bytes -= change.applicationId == applicationId ? change.bytes : 0);
+      changes.stream()
+          .filter(change -> change.applicationId == applicationId)
+          .forEach(this::release);
       changes.removeIf(change -> change.applicationId == applicationId);
     }
   }
@@ -78,7 +118,7 @@ public final class SendQueue {
   public void acknowledge(long sequence) {
     while (!sent.isEmpty() && sent.element().sequence <= sequence) {
       QueuedChange change = sent.remove();
-      bytes -= change.bytes;
+      release(change);
       acknowledged = change.sequence;
     }
   }

@@ -4,13 +4,17 @@ import static dev.baton.replication.internal.link.Timing.LEASE_MILLIS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.core.internal.state.ClusterMessage;
+import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.replication.internal.fixture.Changes;
 import dev.baton.replication.internal.fixture.TestNode;
 import dev.baton.replication.internal.fixture.TestPeer;
 import dev.baton.replication.internal.wire.Frame;
+import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class SendQueueTest {
@@ -119,5 +123,51 @@ class SendQueueTest {
 
     assertThat(queue.size()).isOne();
     assertThat(queue.bytes()).isEqualTo(bytes);
+  }
+
+  /** Returns changes that each alter one byte of a value of 1 MiB, starting from this state. */
+  private static Stream<ClusterMessage.Delta> smallEdits(Snapshot session) {
+    return Stream.iterate(Changes.edit(session), last -> Changes.edit(last.change()));
+  }
+
+  @Test
+  void smallChangesToALargeValueTakeLittleMoreRoomThanTheirPatches() {
+    AtomicLong sequence = new AtomicLong();
+
+    assertThat(
+            smallEdits(node.session("id", new byte[1 << 20]))
+                .limit(200)
+                .allMatch(edit -> offer(sequence.incrementAndGet(), 5, edit)))
+        .isTrue();
+
+    assertThat(queue.bytes()).isBetween(1L << 20, 7L << 20);
+    send();
+    queue.acknowledge(199);
+    assertThat(queue.bytes()).as("the value that the last change needs").isGreaterThan(1 << 20);
+    queue.acknowledge(200);
+    assertThat(queue.bytes()).isZero();
+  }
+
+  @Test
+  void changesThatWereQueuedAsPatchesAloneAreResentWithTheirOwnValues() {
+    List<ClusterMessage.Delta> edits =
+        smallEdits(node.session("id", new byte[1 << 20])).limit(10).toList();
+    for (int i = 0; i < edits.size(); i++) {
+      offer(i + 1, 5, edits.get(i));
+    }
+    send();
+    queue.acknowledge(4);
+
+    for (int attempt = 0; attempt < 2; attempt++) {
+      queue.rewind();
+      assertThat(send())
+          .extracting(frame -> valueOf(((Frame.Change) frame).message()))
+          .containsExactlyElementsOf(edits.stream().skip(4).map(SendQueueTest::valueOf).toList());
+    }
+  }
+
+  private static int valueOf(ClusterMessage delta) {
+    return Arrays.hashCode(
+        ((ClusterMessage.Delta) delta).change().state().get(Changes.FIELD).value());
   }
 }
