@@ -7,10 +7,14 @@ import dev.baton.replication.internal.link.ProtocolClock;
 import dev.baton.replication.internal.link.Timing;
 import dev.baton.replication.internal.wire.Frame;
 import java.net.InetSocketAddress;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Predicate;
 
 /**
  * Nodes that fell silent or behind without a handover. One may be alive behind a partition, still
@@ -35,6 +39,12 @@ public final class LostPeers implements PeerListener {
 
   private static final int MAX_ENTRIES = 64;
 
+  /**
+   * The id of a further entry, which stands for all that there was no room for. Any of those nodes
+   * may be alive, so it retains whatever each of them would.
+   */
+  private static final long OVERFLOW_ID = 0;
+
   /** The times are those of {@link Frame.LostPeer}, but the last is on the monotonic clock. */
   private static final class Entry {
     final Member member;
@@ -45,11 +55,18 @@ public final class LostPeers implements PeerListener {
     Entry(Member member) {
       this.member = member;
     }
+
+    void include(long sinceTime, long untilTime, long behindMicros) {
+      behindSinceTime = Math.min(behindSinceTime, sinceTime);
+      connectedUntilTime = Math.max(connectedUntilTime, untilTime);
+      lastBehindMicros = Math.max(lastBehindMicros, behindMicros);
+    }
   }
 
   private final ProtocolClock clock;
   private final PeerRegistry peers;
   private final List<Entry> entries = new CopyOnWriteArrayList<>();
+  private final Map<Long, Entry> byId = new HashMap<>();
 
   /** Until then the list is complete. A node that has just resumed cannot tell who is lost. */
   private volatile long completeUntilMillis = Long.MIN_VALUE;
@@ -85,7 +102,7 @@ public final class LostPeers implements PeerListener {
     long time = clock.clusterClock().now();
     boolean complete = !clock.isInGracePeriod();
     for (Peer peer : peers.all()) {
-      Entry entry = find(peer.member());
+      Entry entry = byId.get(peer.member().id());
       PeerState state = peer.state();
       // Sessions also reach a node that only its neighbors can talk to.
       boolean indirect = state.hasTimedOut() && peers.isReachableIndirectly(peer.member());
@@ -100,11 +117,11 @@ public final class LostPeers implements PeerListener {
         if (state != PeerState.HEALTHY || !peer.holdsAll(applicationIds)) {
           entry.lastBehindMicros = clock.micros();
         } else if (age(entry) > RECOVERY_MICROS) {
-          entries.remove(entry);
+          forgetIf(entry::equals);
         }
       }
     }
-    entries.removeIf(e -> age(e) > TOMBSTONE_RETENTION_MICROS || peers.isReplaced(e.member));
+    forgetIf(entry -> age(entry) > TOMBSTONE_RETENTION_MICROS || isReplaced(entry.member));
     if (complete) {
       completeUntilMillis = clock.millis() + Timing.LEASE_MILLIS;
     }
@@ -132,36 +149,58 @@ public final class LostPeers implements PeerListener {
   }
 
   public void received(Frame.LostPeerList list) {
-    list.peers().stream().filter(lost -> !peers.isReplaced(lost.member())).forEach(this::merge);
+    list.peers().stream().filter(lost -> !isReplaced(lost.member())).forEach(this::merge);
+  }
+
+  private boolean isReplaced(Member member) {
+    return member.id() != OVERFLOW_ID && peers.isReplaced(member);
   }
 
   private void merge(Frame.LostPeer lost) {
-    Entry known = find(lost.member());
+    Entry known = byId.get(lost.member().id());
     Entry entry = known != null ? known : new Entry(lost.member());
-    entry.behindSinceTime = Math.min(entry.behindSinceTime, lost.behindSinceTime());
-    entry.connectedUntilTime = Math.max(entry.connectedUntilTime, lost.connectedUntilTime());
-    entry.lastBehindMicros =
-        Math.max(entry.lastBehindMicros, clock.micros() - lost.ageMillis() * 1000);
+    entry.include(
+        lost.behindSinceTime(),
+        lost.connectedUntilTime(),
+        clock.micros() - lost.ageMillis() * 1000);
+
     if (known == null) {
-      if (entries.size() == MAX_ENTRIES) {
-        entries.remove(0);
-      }
       entries.add(entry);
+      byId.put(entry.member.id(), entry);
+      makeRoom();
     }
   }
 
-  private @Nullable Entry find(Member member) {
-    return entries.stream().filter(e -> e.member.id() == member.id()).findFirst().orElse(null);
+  private void makeRoom() {
+    List<Entry> nodes = entries.stream().filter(each -> each.member.id() != OVERFLOW_ID).toList();
+    if (nodes.size() > MAX_ENTRIES) {
+      Entry oldest =
+          Collections.min(nodes, Comparator.comparingLong(each -> each.lastBehindMicros));
+      Member overflow = new Member(OVERFLOW_ID, oldest.member.dataAddress());
+      // Replaced in this order, so that another thread always finds one of the two.
+      Entry merged = byId.computeIfAbsent(OVERFLOW_ID, id -> new Entry(overflow));
+      merged.include(oldest.behindSinceTime, oldest.connectedUntilTime, oldest.lastBehindMicros);
+      if (!entries.contains(merged)) {
+        entries.add(merged);
+      }
+      forgetIf(oldest::equals);
+    }
+  }
+
+  private void forgetIf(Predicate<Entry> test) {
+    if (byId.values().removeIf(test)) {
+      entries.removeIf(entry -> !byId.containsKey(entry.member.id()));
+    }
   }
 
   @Override
   public void peerRemoved(Peer peer, boolean stopped) {
-    entries.removeIf(entry -> stopped && entry.member.equals(peer.member()));
+    forgetIf(entry -> stopped && entry.member.equals(peer.member()));
   }
 
   public List<InetSocketAddress> addressesToDial() {
     return entries.stream()
-        .filter(entry -> age(entry) < DIAL_MICROS)
+        .filter(entry -> age(entry) < DIAL_MICROS && entry.member.id() != OVERFLOW_ID)
         .map(entry -> entry.member.dataAddress())
         .toList();
   }

@@ -7,9 +7,13 @@ import dev.baton.core.internal.state.Stamp;
 import dev.baton.replication.internal.fixture.TestNode;
 import dev.baton.replication.internal.fixture.TestPeer;
 import dev.baton.replication.internal.link.Timing;
+import dev.baton.replication.internal.wire.Frame;
 import java.time.Duration;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class LostPeersTest {
   private static final long SHOP = 5;
@@ -127,5 +131,27 @@ class LostPeersTest {
     assertThat(successor.addressesToDial()).containsExactly(TestNode.member(2).dataAddress());
     skip(Duration.ofMinutes(10));
     assertThat(successor.addressesToDial()).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {64, 500})
+  void aLostPeerIsNotForgottenHoweverManyAreLostAfterIt(int later) {
+    losePeer();
+    // They knew of no session, so nothing is retained for their sake.
+    lostPeers.received(
+        new Frame.LostPeerList(
+            IntStream.range(10, 10 + later)
+                .mapToObj(id -> new Frame.LostPeer(TestNode.member(id), 0, 0, 0))
+                .toList()));
+
+    assertThat(lostPeers.mustRetain(tombstone)).isTrue();
+    LostPeers successor = new LostPeers(node.clock, node.peers);
+    successor.received(lostPeers.toFrame());
+    successor.tick(List.of(SHOP));
+    assertThat(successor.mustRetain(tombstone)).as("on a node that joins later").isTrue();
+    assertThat(lostPeers.toFrame().peers()).hasSizeLessThanOrEqualTo(65);
+    assertThat(lostPeers.addressesToDial()).hasSizeLessThanOrEqualTo(64);
+    skip(Duration.ofHours(25));
+    assertThat(lostPeers.mustRetain(tombstone)).isFalse();
   }
 }
