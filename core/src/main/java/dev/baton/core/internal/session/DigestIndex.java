@@ -6,11 +6,9 @@ import dev.baton.core.internal.replica.ReplicaTable;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.time.Ticker;
-import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** What this node holds of one application, as the digests that repair and fetches compare. */
@@ -21,7 +19,7 @@ public final class DigestIndex {
   /**
    * What a peer lacks.
    *
-   * @param swapped the ids of the sessions that have yet to be {@link #read}
+   * @param swapped the ids of the sessions that have yet to be read by {@link PeerReads}
    */
   public record Difference(List<Snapshot> ready, List<String> swapped) {
     public Difference() {
@@ -29,24 +27,14 @@ public final class DigestIndex {
     }
   }
 
-  /**
-   * Sessions from the store.
-   *
-   * @param rest the ids for which there was no room
-   * @param complete false if the store has failed, in which case the other ids are given up
-   */
-  public record StoreRead(List<Snapshot> sessions, List<String> rest, boolean complete) {}
-
-  private static final StoreRead FAILED = new StoreRead(List.of(), List.of(), false);
-
   private final Ticker ticker;
   private final ReplicaTable table;
-  private final PersistenceManager persistence;
+  private final PeerReads peerReads;
 
   DigestIndex(Ticker ticker, ReplicaTable table, PersistenceManager persistence) {
     this.ticker = ticker;
     this.table = table;
-    this.persistence = persistence;
+    this.peerReads = new PeerReads(ticker, table, persistence);
   }
 
   public long[] digests() {
@@ -105,37 +93,8 @@ public final class DigestIndex {
     }
   }
 
-  /** Reads swapped sessions on the store's reader thread, up to about this many bytes. */
-  public CompletableFuture<StoreRead> read(List<String> ids, long maxBytes) {
-    CompletableFuture<StoreRead> result = new CompletableFuture<>();
-    Runnable task =
-        () -> {
-          try {
-            result.complete(readNow(ids, maxBytes));
-          } finally {
-            result.complete(FAILED);
-          }
-        };
-    return persistence.readLater(task) ? result : CompletableFuture.completedFuture(FAILED);
-  }
-
-  private StoreRead readNow(List<String> ids, long maxBytes) {
-    List<Snapshot> sessions = new ArrayList<>();
-    long bytes = 0;
-    int next = 0;
-    try {
-      for (; next < ids.size() && bytes < maxBytes; next++) {
-        Replica replica = table.get(ids.get(next));
-        Snapshot session = replica == null ? null : persistence.swapIn().copy(replica);
-        if (session != null) {
-          sessions.add(session);
-          bytes += session.size();
-        }
-      }
-    } catch (IOException logged) {
-      return new StoreRead(sessions, List.of(), false);
-    }
-    return new StoreRead(sessions, ids.subList(next, ids.size()), true);
+  public PeerReads peerReads() {
+    return peerReads;
   }
 
   /** Counts all replicas, including tombstones, fragments and expired ones. */

@@ -1,6 +1,7 @@
 package dev.baton.replication.internal.fetch;
 
 import dev.baton.core.internal.session.DigestIndex;
+import dev.baton.core.internal.session.PeerReads;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.replication.internal.link.Connection;
@@ -48,7 +49,11 @@ public final class FetchResponder {
       return;
     }
     requests.afterStoreRead(
-        application.sessions().digestIndex().read(swapped, MAX_BYTES),
+        application
+            .sessions()
+            .digestIndex()
+            .peerReads()
+            .read(swapped, MAX_BYTES, PeerReads.Purpose.FETCH),
         read -> {
           found.addAll(read.sessions());
           boolean complete = read.complete() && read.rest().isEmpty();

@@ -59,6 +59,10 @@ public final class PeerRegistry {
     return peers;
   }
 
+  public boolean contains(Peer peer) {
+    return peers.contains(peer);
+  }
+
   public boolean hasView() {
     return view != null;
   }

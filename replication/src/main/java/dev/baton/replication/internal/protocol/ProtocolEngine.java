@@ -78,6 +78,7 @@ public final class ProtocolEngine {
             clock, applications, peers, lostPeers, sender, fetcher, repairs, handovers);
     peers.addListener(lostPeers);
     peers.addListener(repairs);
+    peers.addListener(handovers);
   }
 
   public Counters counters() {

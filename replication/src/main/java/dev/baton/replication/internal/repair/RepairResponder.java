@@ -1,6 +1,7 @@
 package dev.baton.replication.internal.repair;
 
 import dev.baton.core.internal.session.DigestIndex;
+import dev.baton.core.internal.session.PeerReads;
 import dev.baton.core.internal.session.SessionManager;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.stats.Counter;
@@ -111,7 +112,10 @@ public final class RepairResponder {
       List<String> ids = List.copyOf(swapped);
       swapped.clear();
       requests.afterStoreRead(
-          sessions.digestIndex().read(ids, CHUNK_BYTES - bytes),
+          sessions
+              .digestIndex()
+              .peerReads()
+              .read(ids, CHUNK_BYTES - bytes, PeerReads.Purpose.REPAIR),
           read -> {
             if (current == this) {
               chunk.addAll(read.sessions());

@@ -3,8 +3,8 @@ package dev.baton.replication.internal.repair;
 import dev.baton.core.internal.session.SessionManager;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.stats.Counter;
-import dev.baton.core.internal.time.Ticker;
 import dev.baton.replication.internal.link.Connection;
+import dev.baton.replication.internal.link.ProtocolClock;
 import dev.baton.replication.internal.peer.Peer;
 import dev.baton.replication.internal.sync.RepairProgress;
 import dev.baton.replication.internal.sync.ReplicatedApplication;
@@ -31,15 +31,26 @@ final class RepairRound {
   private static final int MAX_REQUEST_BUCKETS = 64;
   private static final long LOG_INTERVAL_MILLIS = 5000;
 
-  /** How long the next round waits if the peer could not read its store. */
+  /** How long the next round waits after one that has failed. */
   private static final long RETRY_MILLIS = 5000;
 
+  /** A round fails if it has made no progress for this long. */
+  private static final long TIMEOUT_MILLIS = 10_000;
+
+  /** Listeners that handle no event for this long are blocked, and are no longer waited for. */
+  private static final long BLOCKED_LISTENER_MILLIS = 5000;
+
+  private enum Step {
+    NEXT_REQUEST,
+    NEXT_CHUNK
+  }
+
   private final long id;
-  private final Peer peer;
+  final Peer peer;
   private final Connection connection;
-  private final ReplicatedApplication application;
+  final ReplicatedApplication application;
   private final SessionManager sessions;
-  private final Ticker ticker;
+  private final ProtocolClock clock;
   private final RepairProgress progress;
   private final RepairProgress.Goal goal;
   private final long startedMillis;
@@ -51,32 +62,41 @@ final class RepairRound {
   private long sessionsRepaired;
   private long loggedMillis;
 
-  /** The next request, while it waits for the application's listeners to catch up. */
-  private @Nullable Frame postponed;
+  /** The buckets of the request that the peer is answering. */
+  private final List<Integer> requested = new ArrayList<>();
+
+  /** The next step, while it waits for the application's listeners or its store to catch up. */
+  private @Nullable Step postponed;
+
+  private long progressRunningMillis;
+  private long listenersRunningMillis;
+  private int queuedEvents;
+  private boolean listenersBlocked;
 
   private boolean peerServesApplication;
   private boolean complete = true;
 
   RepairRound(
-      long id, Peer peer, Connection connection, ReplicatedApplication application, Ticker ticker) {
+      long id,
+      Peer peer,
+      Connection connection,
+      ReplicatedApplication application,
+      ProtocolClock clock) {
     this.id = id;
     this.peer = peer;
     this.connection = connection;
     this.application = application;
     this.sessions = application.sessions();
-    this.ticker = ticker;
+    this.clock = clock;
     this.progress = application.sync().progress(peer);
     this.goal = progress.goal(sessions.persistence().oldestLoadedAccessMillis());
-    this.startedMillis = ticker.millis();
+    this.startedMillis = clock.millis();
     this.loggedMillis = startedMillis;
-  }
-
-  boolean isMoreUrgentThan(RepairRound other) {
-    return progress.isMoreUrgentThan(other.progress);
   }
 
   void start() {
     progress.roundStarted(startedMillis);
+    progressRunningMillis = clock.runningMillis();
     sessions.counters().increment(Counter.REPAIRS_ASKED);
     connection.send(new Frame.DigestRequest(id, application.id()));
   }
@@ -89,8 +109,20 @@ final class RepairRound {
     return !connection.isClosed() && !peer.state().hasTimedOut() && !application.sync().isClosed();
   }
 
-  double fractionDone(ReplicatedApplication of) {
-    return bucketCount == 0 || !of.equals(application) ? 0 : (double) bucketsDone / bucketCount;
+  boolean isPostponed() {
+    return postponed != null;
+  }
+
+  /** Notes that another round now uses the peer, which then forgets the rest of its answer. */
+  void displace() {
+    if (postponed == Step.NEXT_CHUNK) {
+      buckets.addAll(requested);
+      postponed = Step.NEXT_REQUEST;
+    }
+  }
+
+  double fractionDone() {
+    return bucketCount == 0 ? 0 : (double) bucketsDone / bucketCount;
   }
 
   /** Returns whether the round has ended. */
@@ -112,7 +144,7 @@ final class RepairRound {
     if (buckets.isEmpty()) {
       finish();
     } else {
-      send(nextRequest());
+      proceed(Step.NEXT_REQUEST);
     }
     return bucketCount == 0;
   }
@@ -122,7 +154,7 @@ final class RepairRound {
     boolean last = chunk.last() && buckets.isEmpty();
     if (!last) {
       // First, so that the peer prepares the next chunk while this one is merged.
-      send(chunk.last() ? nextRequest() : new Frame.NextChunk(id));
+      proceed(chunk.last() ? Step.NEXT_REQUEST : Step.NEXT_CHUNK);
       connection.flush();
     }
     complete &= chunk.complete();
@@ -139,49 +171,83 @@ final class RepairRound {
     return last;
   }
 
-  void tick() {
+  /** Returns whether the round has ended. */
+  boolean tick() {
+    if (clock.runningMillis() - progressRunningMillis >= TIMEOUT_MILLIS) {
+      progress.roundFailed(clock.millis() + RETRY_MILLIS);
+      return true;
+    }
+    if (clock.millis() - loggedMillis >= LOG_INTERVAL_MILLIS) {
+      loggedMillis = clock.millis();
+      logReceived(", about " + Math.round(100 * fractionDone()) + "% done");
+    }
     if (postponed != null) {
-      send(postponed);
+      watchListeners();
     }
-    if (ticker.millis() - loggedMillis >= LOG_INTERVAL_MILLIS) {
-      loggedMillis = ticker.millis();
-      logReceived(", about " + Math.round(100 * fractionDone(application)) + "% done");
-    }
+    return false;
   }
 
-  private void send(Frame request) {
-    postponed = sessions.isOverloaded() ? request : null;
-    if (postponed == null) {
-      connection.send(request);
+  private void watchListeners() {
+    int queued = sessions.queuedEvents();
+    if (queued < queuedEvents || sessions.persistence().isOverloaded()) {
+      listenersRunningMillis = clock.runningMillis();
+    } else if (!listenersBlocked
+        && clock.runningMillis() - listenersRunningMillis >= BLOCKED_LISTENER_MILLIS) {
+      listenersBlocked = true;
+      LOG.warn(
+          "The session listeners of {} are {} events behind, and repair no longer waits for them. Look for a listener that blocks.",
+          sessions.name(),
+          queued);
+    }
+    queuedEvents = queued;
+  }
+
+  private void proceed(Step step) {
+    progressRunningMillis = clock.runningMillis();
+    listenersRunningMillis = progressRunningMillis;
+    postponed = step;
+    resume();
+  }
+
+  /** Takes the postponed step, if the application has room. The peer must be free for it. */
+  void resume() {
+    boolean overloaded =
+        listenersBlocked ? sessions.persistence().isOverloaded() : sessions.isOverloaded();
+    if (postponed != null && !overloaded) {
+      connection.send(postponed == Step.NEXT_CHUNK ? new Frame.NextChunk(id) : nextRequest());
+      postponed = null;
+      progressRunningMillis = clock.runningMillis();
     }
   }
 
   private Frame nextRequest() {
     bucketsDone = bucketCount - buckets.size();
-    List<Frame.Bucket> requested = new ArrayList<>();
+    requested.clear();
+    List<Frame.Bucket> described = new ArrayList<>();
     int fingerprints = 0;
     while (!buckets.isEmpty()
         && fingerprints < MAX_REQUEST_FINGERPRINTS
         && requested.size() < MAX_REQUEST_BUCKETS) {
       int bucket = buckets.remove();
       long[] held = differing.get(bucket) ? sessions.digestIndex().fingerprints(bucket) : null;
-      requested.add(new Frame.Bucket(bucket, held));
+      requested.add(bucket);
+      described.add(new Frame.Bucket(bucket, held));
       fingerprints += held == null ? 0 : held.length;
     }
     long since = goal.accessesSinceMillis();
-    long within = since == RepairProgress.NONE_MISSED ? 0 : Math.max(1, ticker.millis() - since);
-    return new Frame.RepairRequest(id, application.id(), within, requested);
+    long within = since == RepairProgress.NONE_MISSED ? 0 : Math.max(1, clock.millis() - since);
+    return new Frame.RepairRequest(id, application.id(), within, described);
   }
 
   private void finish() {
     if (!complete) {
-      progress.roundFailed(ticker.millis() + RETRY_MILLIS);
+      progress.roundFailed(clock.millis() + RETRY_MILLIS);
       return;
     }
     sessions.counters().increment(Counter.REPAIRS_FINISHED);
     connection.send(new Frame.RepairFinished(application.id(), goal.handoverToken()));
     if (goal.required() && sessionsRepaired > 0) {
-      logReceived(" in " + (ticker.millis() - startedMillis) + " ms");
+      logReceived(" in " + (clock.millis() - startedMillis) + " ms");
     }
     // Last, because it may release threads that wait for the node to be ready.
     progress.roundCompleted(goal, peerServesApplication);

@@ -6,18 +6,24 @@ import dev.baton.replication.internal.peer.Peer;
 import dev.baton.replication.internal.peer.PeerListener;
 import dev.baton.replication.internal.peer.PeerRegistry;
 import dev.baton.replication.internal.sync.ApplicationRegistry;
+import dev.baton.replication.internal.sync.RepairProgress;
 import dev.baton.replication.internal.sync.ReplicatedApplication;
 import dev.baton.replication.internal.wire.Frame;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Decides when to repair which application from which peer. A state transfer, a reconnection, a
  * healed partition, a handover and the periodic check all use the same {@link RepairRound}.
  *
- * <p>One round runs at a time, so a joining node receives each session once, and has little left to
- * do with its second peer. If the source falls silent, the next peer continues from there.
+ * <p>An application runs one round at a time, so a joining node receives each session once, and has
+ * little left to do with its second peer. If the source falls silent, the next peer continues from
+ * there. A peer answers one round at a time, so a round that waits for its own application leaves
+ * the peer to the others.
  */
 public final class RepairScheduler implements PeerListener {
   private static final long PERIOD_MILLIS = 30_000;
@@ -30,7 +36,7 @@ public final class RepairScheduler implements PeerListener {
   /** When the changes of removed peers were last known to be arriving, in case they come back. */
   private final Map<Long, Long> lastLeases = new LinkedHashMap<>();
 
-  private @Nullable RepairRound round;
+  private final List<RepairRound> rounds = new ArrayList<>();
   private long lastRoundId;
   private long viewChangedMillis = Long.MIN_VALUE;
 
@@ -66,49 +72,94 @@ public final class RepairScheduler implements PeerListener {
   }
 
   public void received(Peer peer, Frame.DigestResponse response) {
-    if (round != null && round.expects(peer, response.roundId()) && round.compare(response)) {
-      startNext();
-    }
+    advance(peer, response.roundId(), round -> round.compare(response));
   }
 
   public void received(Peer peer, Frame.Chunk chunk) {
-    if (round != null && round.expects(peer, chunk.roundId()) && round.merge(chunk)) {
-      startNext();
+    advance(peer, chunk.roundId(), round -> round.merge(chunk));
+  }
+
+  private void advance(Peer peer, long roundId, Predicate<RepairRound> ends) {
+    RepairRound round =
+        rounds.stream().filter(each -> each.expects(peer, roundId)).findAny().orElse(null);
+    if (round != null && ends.test(round)) {
+      rounds.remove(round);
+      startDue();
     }
   }
 
   public void tick() {
-    if (round != null && round.canContinue()) {
-      round.tick();
-    } else {
-      startNext();
+    rounds.removeIf(RepairRound::tick);
+    startDue();
+  }
+
+  /** Resumes the rounds that can go on, and starts those that are due, the most urgent first. */
+  public void startDue() {
+    rounds.removeIf(round -> !round.canContinue());
+    for (RepairRound round : rounds) {
+      if (round.isPostponed() && !isBusy(round.peer)) {
+        round.resume();
+        displaceOthers(round);
+      }
+    }
+    for (RepairRound next = mostUrgent(); next != null; next = mostUrgent()) {
+      rounds.add(next);
+      next.start();
+      displaceOthers(next);
     }
   }
 
-  /** Starts the most urgent of the rounds that are due, if there is one. */
-  private void startNext() {
+  private void displaceOthers(RepairRound round) {
+    if (!round.isPostponed()) {
+      rounds.stream().filter(other -> other.peer == round.peer).forEach(RepairRound::displace);
+    }
+  }
+
+  private @Nullable RepairRound mostUrgent() {
     long now = clock.millis();
     long staleBefore = Math.max(viewChangedMillis, now - PERIOD_MILLIS);
-    round = null;
+    record Due(
+        Peer peer,
+        Connection connection,
+        ReplicatedApplication application,
+        RepairProgress progress) {}
+    Due best = null;
     for (Peer peer : peers.all()) {
       Connection connection = peer.connection();
-      if (connection == null || peer.state().hasTimedOut()) {
+      if (connection == null || peer.state().hasTimedOut() || isBusy(peer)) {
         continue;
       }
       for (ReplicatedApplication application : applications.all()) {
-        if (application.sync().progress(peer).isDue(now, staleBefore)) {
-          RepairRound next = new RepairRound(++lastRoundId, peer, connection, application, clock);
-          round = round == null || next.isMoreUrgentThan(round) ? next : round;
+        RepairProgress progress = application.sync().progress(peer);
+        if (progress.isDue(now, staleBefore)
+            && isFree(application, peer)
+            && (best == null || progress.isMoreUrgentThan(best.progress))) {
+          best = new Due(peer, connection, application, progress);
         }
       }
     }
-    if (round != null) {
-      round.start();
-    }
+    return best == null
+        ? null
+        : new RepairRound(++lastRoundId, best.peer, best.connection, best.application, clock);
+  }
+
+  private boolean isBusy(Peer peer) {
+    return rounds.stream().anyMatch(round -> round.peer == peer && !round.isPostponed());
+  }
+
+  /** A round with a peer that nobody waits for does not hold up those with other peers. */
+  private boolean isFree(ReplicatedApplication application, Peer peer) {
+    return rounds.stream()
+        .filter(round -> round.application.equals(application))
+        .allMatch(round -> !round.peer.state().isResponsive() && peer.state().isResponsive());
   }
 
   /** How far the round for this application has come, from 0 to 1; 0 if none is running. */
   public double fractionDone(ReplicatedApplication application) {
-    return round == null ? 0 : round.fractionDone(application);
+    return rounds.stream()
+        .filter(round -> round.application.equals(application))
+        .mapToDouble(RepairRound::fractionDone)
+        .max()
+        .orElse(0);
   }
 }

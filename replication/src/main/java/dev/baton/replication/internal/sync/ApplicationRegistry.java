@@ -53,6 +53,7 @@ public final class ApplicationRegistry {
   }
 
   public void tick() {
+    all().forEach(application -> application.sessions().digestIndex().peerReads().tick());
     if (ticker.millis() - accessesSentMillis >= ACCESS_BATCH_MILLIS) {
       accessesSentMillis = ticker.millis();
       all().forEach(application -> application.sessions().flushAccesses());

@@ -19,6 +19,10 @@ class HandoversTest {
   private final Handovers handovers = new Handovers(node.clock, node.peers, node.applications);
   private final CompletableFuture<Void> done = new CompletableFuture<>();
 
+  HandoversTest() {
+    node.peers.addListener(handovers);
+  }
+
   private void finishRepair(TestPeer from) {
     long token = from.link.takeOnly(Frame.Handover.class).token();
     handovers.received(from.peer, new Frame.RepairFinished(shop.id(), token));
@@ -53,7 +57,7 @@ class HandoversTest {
   }
 
   @Test
-  void peersThatAreSilentOrLackTheApplicationAreNotWaitedFor() {
+  void withNoSessionsPeersThatAreSilentOrLackTheApplicationAreNotWaitedFor() {
     handovers.applicationsChanged(b.peer, List.of());
     handovers.begin(shop, done);
     handovers.tick();
