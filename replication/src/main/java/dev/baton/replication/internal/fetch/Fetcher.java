@@ -6,11 +6,11 @@ import dev.baton.replication.internal.link.ProtocolClock;
 import dev.baton.replication.internal.link.ProtocolExecutor;
 import dev.baton.replication.internal.peer.Peer;
 import dev.baton.replication.internal.peer.PeerRegistry;
-import dev.baton.replication.internal.peer.PeerState;
 import dev.baton.replication.internal.sync.ReplicatedApplication;
 import dev.baton.replication.internal.wire.Frame;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -31,6 +31,11 @@ public final class Fetcher {
     final CompletableFuture<Boolean> result;
     final List<Peer> awaited = new ArrayList<>();
     long deadlineRunningMillis;
+
+    /** The fingerprints in the last request, and whether an answer has been merged since. */
+    long[] fingerprints = {};
+
+    boolean merged;
     boolean complete;
 
     Fetch(ReplicatedApplication application, List<String> ids, CompletableFuture<Boolean> result) {
@@ -39,9 +44,13 @@ public final class Fetcher {
       this.result = result;
     }
 
-    Frame toFrame(long requestId) {
+    long[] currentFingerprints() {
       DigestIndex index = application.sessions().digestIndex();
-      long[] fingerprints = ids.stream().mapToLong(index::fingerprint).toArray();
+      return ids.stream().mapToLong(index::fingerprint).toArray();
+    }
+
+    Frame toFrame(long requestId) {
+      fingerprints = currentFingerprints();
       return new Frame.FetchRequest(requestId, application.id(), ids, fingerprints);
     }
   }
@@ -75,10 +84,9 @@ public final class Fetcher {
       Fetch fetch = waiting.remove();
       fetch.complete = peers.hasView();
       for (Peer peer : peers.all()) {
-        PeerState state = peer.state();
-        if (state.isResponsive()) {
+        if (peer.state().isResponsive()) {
           fetch.awaited.add(peer);
-        } else if (state == PeerState.SILENT && peer.serves(fetch.application.id())) {
+        } else if (fetch.application.sync().mayKnowMore(peer)) {
           fetch.complete = false;
         }
       }
@@ -113,6 +121,7 @@ public final class Fetcher {
     if (fetch != null && fetch.awaited.remove(peer)) {
       fetch.complete &= response.complete();
       response.sessions().forEach(fetch.application.sessions()::merge);
+      fetch.merged |= !response.sessions().isEmpty();
       if (fetch.awaited.isEmpty()) {
         inFlight.remove(response.requestId());
         fetch.result.complete(fetch.complete);
@@ -120,16 +129,28 @@ public final class Fetcher {
     }
   }
 
-  /** Stops waiting for peers that have timed out or been removed. */
+  /**
+   * Asks again with the fingerprints of what has arrived. A peer that is slow to read a swapped
+   * session can then answer without its store. Its first answer counts.
+   */
+  private static void askAgain(long requestId, Fetch fetch) {
+    if (fetch.merged && !Arrays.equals(fetch.fingerprints, fetch.currentFingerprints())) {
+      Frame frame = fetch.toFrame(requestId);
+      fetch.awaited.forEach(peer -> peer.send(frame));
+    }
+    fetch.merged = false;
+  }
+
+  /** Stops waiting for peers that have timed out, or been demoted or removed. */
   public void tick() {
     long now = clock.runningMillis();
     List<Fetch> finished = new ArrayList<>();
     for (Fetch fetch : inFlight.values()) {
       for (Peer peer : List.copyOf(fetch.awaited)) {
-        boolean removed = !peers.all().contains(peer);
-        if (removed || peer.state().hasTimedOut()) {
+        boolean removed = !peers.contains(peer);
+        if (removed || !peer.state().isResponsive()) {
           fetch.awaited.remove(peer);
-          fetch.complete &= removed || !peer.serves(fetch.application.id());
+          fetch.complete &= removed || !fetch.application.sync().mayKnowMore(peer);
         }
       }
       if (fetch.awaited.isEmpty() || now >= fetch.deadlineRunningMillis) {
@@ -137,6 +158,7 @@ public final class Fetcher {
       }
     }
     inFlight.values().removeAll(finished);
+    inFlight.forEach(Fetcher::askAgain);
     for (Fetch fetch : finished) {
       if (fetch.awaited.isEmpty()) {
         fetch.result.complete(fetch.complete);

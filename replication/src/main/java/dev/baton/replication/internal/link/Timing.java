@@ -16,6 +16,9 @@ public final class Timing {
   /** How long no peer times out after this node starts or resumes, because it must connect. */
   public static final long GRACE_PERIOD_MILLIS = 2500;
 
+  /** A connection on which nothing arrives for this long is closed, and then dialed again. */
+  public static final long IDLE_TIMEOUT_MILLIS = 5000;
+
   /** After this long, a silent peer no longer makes "no such session" an uncertain answer. */
   public static final long UNREACHABLE_AFTER_MILLIS = 10_000;
 

@@ -8,6 +8,7 @@ import dev.baton.membership.internal.Member;
 import dev.baton.membership.internal.transport.Addresses;
 import dev.baton.replication.internal.link.Connection;
 import dev.baton.replication.internal.link.ProtocolClock;
+import dev.baton.replication.internal.link.Timing;
 import dev.baton.replication.internal.wire.Frame;
 import dev.baton.replication.internal.wire.WireFormat;
 import java.util.HashSet;
@@ -25,10 +26,19 @@ public final class Peer {
   private static final Logger LOG = LoggerFactory.getLogger(Peer.class);
   private static final long SKEW_WARNING_MILLIS = 5000;
 
+  /** While a lease has this long to run, the next tick reports its renewal soon enough. */
+  private static final long LEASE_RESERVE_MILLIS = 4 * Timing.TICK_MILLIS;
+
+  /** The nodes notice the end of another at slightly different times. */
+  private static final long NOTICE_MARGIN_MILLIS = 1000;
+
+  private static final long NEVER = Long.MIN_VALUE / 2;
+
   private final Member member;
   private final ProtocolClock clock;
   private final Runnable onChange;
   private final SendQueue sendQueue = new SendQueue();
+  private final Reliability reliability;
 
   /** The applications that it serves; null until its first connection. */
   private @Nullable Set<Long> applications;
@@ -59,6 +69,13 @@ public final class Peer {
   /** Whether it had timed out, and its last answer was too old to change that. */
   private boolean answeredTooLate;
 
+  /** When it was demoted, in running time; null unless it is. */
+  private @Nullable Long demotedRunningMillis;
+
+  /** When a neighbor was last known to have a connection to it. */
+  private long listedMillis = NEVER;
+
+  private long disconnectedMillis = NEVER;
   private boolean joining = true;
   private boolean knowsThisNode;
   private boolean reportedUnreachable;
@@ -68,6 +85,7 @@ public final class Peer {
     this.member = member;
     this.clock = clock;
     this.onChange = onChange;
+    this.reliability = new Reliability(clock);
     this.answeredRunningMillis = clock.runningMillis();
   }
 
@@ -77,6 +95,10 @@ public final class Peer {
 
   public SendQueue sendQueue() {
     return sendQueue;
+  }
+
+  public Reliability reliability() {
+    return reliability;
   }
 
   public @Nullable Connection connection() {
@@ -108,16 +130,59 @@ public final class Peer {
   }
 
   public PeerState state() {
-    boolean timedOut = answeredTooLate || clock.hasTimedOut(answeredRunningMillis);
+    // A peer on a slow link that cannot be demoted is waited for, or each side would act alone.
+    long slowRoundTrip = reliability.steadyRoundTripMillis();
+    boolean timedOut =
+        slowRoundTrip == 0 && (answeredTooLate || clock.hasTimedOut(answeredRunningMillis));
     if (joining) {
       return timedOut ? PeerState.NEVER_CONNECTED : PeerState.JOINING;
     } else if (timedOut) {
       return silenceMillis() < UNREACHABLE_AFTER_MILLIS ? PeerState.SILENT : PeerState.UNREACHABLE;
+    } else if (isDemoted()) {
+      return PeerState.DEMOTED;
     }
-    long lag = sendQueue.lagMillis(clock.runningMillis());
+    long lag = sendQueue.lagMillis(clock.runningMillis()) - slowRoundTrip;
     boolean inTime =
         lag < PEER_TIMEOUT_MILLIS || (lag < GRACE_PERIOD_MILLIS && clock.isInGracePeriod());
     return inTime ? PeerState.HEALTHY : PeerState.LAGGING;
+  }
+
+  public boolean isDemoted() {
+    return demotedRunningMillis != null;
+  }
+
+  /** How long it has been demoted; 0 if it is not. */
+  public long demotedMillis() {
+    return demotedRunningMillis == null ? 0 : clock.runningMillis() - demotedRunningMillis;
+  }
+
+  public void setDemoted(boolean demoted) {
+    demotedRunningMillis = demoted ? clock.runningMillis() : null;
+    onChange.run();
+  }
+
+  /**
+   * Whether it is joining, and has reached neither this node nor a neighbor. No fetch could then
+   * bring anything that it has written.
+   */
+  public boolean isIsolated() {
+    return joining && listedMillis == NEVER;
+  }
+
+  void listedByNeighbor() {
+    boolean wasIsolated = isIsolated();
+    listedMillis = clock.millis();
+    if (wasIsolated) {
+      onChange.run();
+    }
+  }
+
+  /** Whether a neighbor went on receiving its changes after this node had stopped. */
+  public boolean wasHeardLongerByNeighbors() {
+    // A silent connection is closed after the same time everywhere.
+    long heardMillis =
+        lastLeaseMillis == null ? NEVER : lastLeaseMillis + Timing.IDLE_TIMEOUT_MILLIS;
+    return listedMillis > Math.min(heardMillis, disconnectedMillis) + NOTICE_MARGIN_MILLIS;
   }
 
   /** Whether it runs the application. Until it has said, it is assumed to run them all. */
@@ -172,6 +237,8 @@ public final class Peer {
 
   void disconnected() {
     connection = null;
+    disconnectedMillis = clock.millis();
+    reliability.disconnected();
     leaseEndMillis = Long.MIN_VALUE;
     leaseEndTime = Long.MIN_VALUE;
     sendQueue.rewind();
@@ -208,6 +275,7 @@ public final class Peer {
   /** Records its answer to the ping that was sent at this running time. */
   public void pingAnswered(long pingRunningMillis) {
     knowsThisNode = true;
+    reliability.pingAnswered(pingRunningMillis);
     answered(pingRunningMillis);
   }
 
@@ -219,10 +287,14 @@ public final class Peer {
 
   /** Records a lease that began with the ping which carried these clocks. */
   public void leaseReceived(Frame.Clocks start, long lengthMillis) {
+    boolean urgent = leaseEndMillis < clock.millis() + LEASE_RESERVE_MILLIS;
     lastLeaseMillis = start.monotonicMillis();
     leaseEndMillis = Math.max(leaseEndMillis, start.monotonicMillis() + lengthMillis);
     leaseEndTime = Math.max(leaseEndTime, start.clusterMicros() + lengthMillis * 1000);
-    onChange.run();
+    // Reporting every renewal of every peer would cost the square of their number.
+    if (urgent) {
+      onChange.run();
+    }
   }
 
   /** Queues a change. Returns false if the queue overflowed, so that the peer must repair. */
@@ -262,8 +334,13 @@ public final class Peer {
     skewMillis = millis;
   }
 
+  void tick() {
+    reliability.tick(connection != null, sendQueue.lagMillis(clock.runningMillis()));
+    logIfUnreachable();
+  }
+
   /** A dead node leaves the view sooner than this, so one that stays has a fault to be fixed. */
-  void logIfUnreachable() {
+  private void logIfUnreachable() {
     boolean unreachable = silenceMillis() >= UNREACHABLE_AFTER_MILLIS;
     if (unreachable && !reportedUnreachable) {
       LOG.warn(
@@ -282,6 +359,8 @@ public final class Peer {
     PeerStatus.State summary = PeerStatus.State.IN_STEP;
     if (state().hasTimedOut()) {
       summary = PeerStatus.State.SILENT;
+    } else if (isDemoted()) {
+      summary = PeerStatus.State.LAGGING;
     } else if (connection == null) {
       summary = PeerStatus.State.CONNECTING;
     } else if (state() == PeerState.LAGGING) {

@@ -5,10 +5,14 @@ import dev.baton.replication.internal.link.Connection;
 import dev.baton.replication.internal.link.ProtocolClock;
 import dev.baton.replication.internal.wire.Frame;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -30,12 +34,21 @@ public final class PeerRegistry {
   /** Copied on write, because a callback may change these lists during a loop. */
   private final List<Peer> peers = new CopyOnWriteArrayList<>();
 
+  private final Map<Long, Peer> byId = new HashMap<>();
+
+  /** An address has several peers when a node has restarted, until the old one is removed. */
+  private final Map<InetSocketAddress, List<Peer>> byAddress = new HashMap<>();
+
+  /** The neighbors of the peers that were alive at the last tick. */
+  private final NeighborIndex neighborIndex = new NeighborIndex();
+
   private final List<PeerListener> listeners = new CopyOnWriteArrayList<>();
 
   /** Nodes that are known to have stopped, while the view or a neighbor still lists them. */
   private final Set<Long> stoppedIds = new HashSet<>();
 
-  private @Nullable List<Member> view;
+  /** The ids in the membership view. */
+  private @Nullable Set<Long> view;
 
   public PeerRegistry(Member self, ProtocolClock clock) {
     this.self = self;
@@ -60,7 +73,7 @@ public final class PeerRegistry {
   }
 
   public boolean contains(Peer peer) {
-    return peers.contains(peer);
+    return byId.get(peer.member().id()) == peer;
   }
 
   public boolean hasView() {
@@ -74,10 +87,9 @@ public final class PeerRegistry {
 
   /** Sends a frame to one node, if there is a connection to it. */
   public void send(long nodeId, Frame frame) {
-    for (Peer peer : peers) {
-      if (peer.member().id() == nodeId) {
-        peer.send(frame);
-      }
+    Peer peer = byId.get(nodeId);
+    if (peer != null) {
+      peer.send(frame);
     }
   }
 
@@ -87,7 +99,7 @@ public final class PeerRegistry {
     }
     // The nodes of the first view may hold sessions. Later ones are joining until they connect.
     discover(members, view == null);
-    view = List.copyOf(members);
+    view = members.stream().map(Member::id).collect(Collectors.toSet());
     changed();
   }
 
@@ -102,7 +114,7 @@ public final class PeerRegistry {
     peer.setNeighbors(neighbors);
     // A node that has just started or resumed waits for the nodes that it has missed. One that has
     // been running does not: the list may come from a node that has just resumed, and be stale.
-    discover(neighbors, clock.isInGracePeriod());
+    discoverNeighbors(neighbors, clock.isInGracePeriod());
     return peer;
   }
 
@@ -113,7 +125,7 @@ public final class PeerRegistry {
 
   public void neighborsChanged(Peer peer, List<Member> neighbors) {
     peer.setNeighbors(neighbors);
-    discover(neighbors, false);
+    discoverNeighbors(neighbors, false);
   }
 
   public void saidGoodbye(Peer peer) {
@@ -123,25 +135,26 @@ public final class PeerRegistry {
 
   /** Removes the peers that have timed out, hold no lease, and are replaced or listed nowhere. */
   public void tick() {
-    Set<Long> listed = new HashSet<>();
-    if (view != null) {
-      view.forEach(member -> listed.add(member.id()));
-    }
     for (Peer peer : peers) {
-      if (peer.state().isResponsive()) {
-        discover(peer.neighbors(), false);
-        peer.neighbors().forEach(member -> listed.add(member.id()));
+      if (!peer.state().isAlive()) {
+        neighborIndex.remove(peer);
+      } else if (neighborIndex.put(peer, peer.neighbors())) {
+        discoverNeighbors(peer.neighbors(), false);
       }
     }
-    stoppedIds.retainAll(listed);
+    stoppedIds.removeIf(id -> !isListed(id));
     for (Peer peer : peers) {
-      peer.logIfUnreachable();
+      peer.tick();
+      if (isReachableIndirectly(peer.member())) {
+        peer.listedByNeighbor();
+      }
+
       if (!peer.state().hasTimedOut() || peer.sendQueue().isLeased(clock.millis())) {
         continue;
       }
       if (isReplaced(peer.member())) {
         remove(peer, true);
-      } else if (!listed.contains(peer.member().id())) {
+      } else if (!isListed(peer.member().id())) {
         if (peer.state().mayHoldSessions()) {
           LOG.warn("Node {} is unreachable, and has been removed from the cluster", peer);
         }
@@ -150,26 +163,40 @@ public final class PeerRegistry {
     }
   }
 
+  private boolean isListed(long nodeId) {
+    return (view != null && view.contains(nodeId)) || neighborIndex.contains(nodeId);
+  }
+
   /** Whether another node now answers at this member's address, so that it cannot come back. */
   boolean isReplaced(Member member) {
     return member.dataAddress().equals(self.dataAddress())
         || connectedAt(member.dataAddress())
-            .anyMatch(peer -> peer.member().id() != member.id() && peer.state().isResponsive());
+            .anyMatch(peer -> peer.member().id() != member.id() && peer.state().isAlive());
   }
 
   /** Whether a peer that answers has a connection to this member. */
   boolean isReachableIndirectly(Member member) {
-    return peers.stream().anyMatch(p -> p.state().isResponsive() && p.neighbors().contains(member));
+    return neighborIndex.contains(member.id());
   }
 
   Stream<Peer> connectedAt(InetSocketAddress address) {
-    return peers.stream()
-        .filter(peer -> peer.connection() != null && peer.member().dataAddress().equals(address));
+    return byAddress.getOrDefault(address, List.of()).stream()
+        .filter(peer -> peer.connection() != null);
   }
 
   /** Returns the nodes that this node has a connection to. */
   public List<Member> neighbors() {
     return peers.stream().filter(peer -> peer.connection() != null).map(Peer::member).toList();
+  }
+
+  private void discoverNeighbors(List<Member> members, boolean mayHoldSessions) {
+    discover(members, mayHoldSessions);
+    for (Member member : members) {
+      Peer peer = byId.get(member.id());
+      if (peer != null) {
+        peer.listedByNeighbor();
+      }
+    }
   }
 
   private void discover(List<Member> members, boolean mayHoldSessions) {
@@ -185,13 +212,14 @@ public final class PeerRegistry {
   }
 
   private Peer findOrAdd(Member member) {
-    for (Peer peer : peers) {
-      if (peer.member().id() == member.id()) {
-        return peer;
-      }
+    Peer known = byId.get(member.id());
+    if (known != null) {
+      return known;
     }
     Peer peer = new Peer(member, clock, this::changed);
     peers.add(peer);
+    byId.put(member.id(), peer);
+    byAddress.computeIfAbsent(member.dataAddress(), address -> new ArrayList<>()).add(peer);
     listeners.forEach(listener -> listener.peerAdded(peer));
     return peer;
   }
@@ -208,6 +236,14 @@ public final class PeerRegistry {
       peer.connection().close();
     }
     peers.remove(peer);
+    byId.remove(peer.member().id());
+    byAddress.computeIfPresent(
+        peer.member().dataAddress(),
+        (address, at) -> {
+          at.remove(peer);
+          return at.isEmpty() ? null : at;
+        });
+    neighborIndex.remove(peer);
     listeners.forEach(listener -> listener.peerRemoved(peer, stopped));
   }
 }

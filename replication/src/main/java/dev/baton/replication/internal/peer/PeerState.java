@@ -10,6 +10,8 @@ public enum PeerState {
   HEALTHY,
   /** It answers pings, but acknowledges changes too slowly for writers to wait for it. */
   LAGGING,
+  /** It answers, but has been late so often that nobody waits for it. It gets no lease. */
+  DEMOTED,
   /** It has timed out, and may hold sessions that this node lacks. */
   SILENT,
   /** It has been silent for so long that lookups no longer take it into account. */
@@ -25,6 +27,11 @@ public enum PeerState {
   }
 
   public boolean hasTimedOut() {
-    return this != JOINING && !isResponsive();
+    return this != JOINING && !isAlive();
+  }
+
+  /** Whether it answers, however slowly. */
+  public boolean isAlive() {
+    return isResponsive() || this == DEMOTED;
   }
 }

@@ -10,6 +10,7 @@ import dev.baton.replication.internal.link.ProtocolClock;
 import dev.baton.replication.internal.link.ProtocolExecutor;
 import dev.baton.replication.internal.link.RejectionLog;
 import dev.baton.replication.internal.link.RequestQueue;
+import dev.baton.replication.internal.link.Timing;
 import dev.baton.replication.internal.peer.Peer;
 import dev.baton.replication.internal.repair.RepairResponder;
 import dev.baton.replication.internal.stream.ChangeReceiver;
@@ -22,8 +23,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Owns the parts that exist once for each connection, and passes them the link's events. */
 final class ConnectionHandler implements Link.Listener, Connection.Handler {
-  /** A connection on which nothing arrives for this long is closed, and then dialed again. */
-  private static final long IDLE_TIMEOUT_MILLIS = 5000;
 
   final boolean outbound;
   final long openedMillis;
@@ -110,10 +109,10 @@ final class ConnectionHandler implements Link.Listener, Connection.Handler {
   }
 
   void tick() {
-    if (clock.runningMillis() - lastReadRunningMillis >= IDLE_TIMEOUT_MILLIS) {
+    if (clock.runningMillis() - lastReadRunningMillis >= Timing.IDLE_TIMEOUT_MILLIS) {
       connection.close();
     } else if (peer != null) {
-      leases.tick();
+      leases.tick(peer);
     }
   }
 

@@ -82,10 +82,11 @@ final class ConnectionManager {
     peer.send(new Frame.Applications(applications.ids()));
     peers.broadcast(new Frame.Neighbors(peers.neighbors()));
     peer.send(lostPeers.toFrame());
-    handler.leases.request();
+    handler.leases.request(peer);
     repairs.peerConnected(peer, hello.uptimeMillis());
     fetcher.peerConnected(peer);
     handovers.repeatRequests(peer);
+    repairs.startDue();
   }
 
   /** Of two simultaneous connections, both ends keep the one that the lower id has dialed. */

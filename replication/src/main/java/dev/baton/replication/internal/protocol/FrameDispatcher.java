@@ -53,8 +53,19 @@ final class FrameDispatcher {
     onRequest(Frame.NextChunk.class, (from, f) -> from.repairResponder.answer(f));
     on(Frame.DigestResponse.class, (from, f) -> repairs.received(from.peer(), f));
     on(Frame.Chunk.class, (from, f) -> repairs.received(from.peer(), f));
-    on(Frame.Applications.class, (from, f) -> handovers.applicationsChanged(from.peer(), f.ids()));
-    on(Frame.Handover.class, (from, f) -> handovers.received(from.peer(), f));
+    on(
+        Frame.Applications.class,
+        (from, f) -> {
+          handovers.applicationsChanged(from.peer(), f.ids());
+          // This node is out of sync until the round ends, so it does not wait for the tick.
+          repairs.startDue();
+        });
+    on(
+        Frame.Handover.class,
+        (from, f) -> {
+          handovers.received(from.peer(), f);
+          repairs.startDue();
+        });
     on(Frame.RepairFinished.class, (from, f) -> handovers.received(from.peer(), f));
   }
 

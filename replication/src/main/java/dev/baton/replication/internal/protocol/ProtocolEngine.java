@@ -20,6 +20,7 @@ import dev.baton.replication.internal.repair.Handovers;
 import dev.baton.replication.internal.repair.RepairScheduler;
 import dev.baton.replication.internal.stream.ChangeSender;
 import dev.baton.replication.internal.sync.ApplicationRegistry;
+import dev.baton.replication.internal.sync.Demotions;
 import dev.baton.replication.internal.sync.ReplicatedApplication;
 import dev.baton.replication.internal.sync.ReplicationPolicy;
 import dev.baton.replication.internal.wire.WireFormat;
@@ -43,6 +44,7 @@ public final class ProtocolEngine {
   private final LostPeers lostPeers;
   private final Dialer dialer;
   private final ApplicationRegistry applications;
+  private final Demotions demotions;
   private final ChangeSender sender;
   private final Fetcher fetcher;
   private final RepairScheduler repairs;
@@ -64,6 +66,7 @@ public final class ProtocolEngine {
     lostPeers = new LostPeers(clock, peers);
     dialer = new Dialer(network, environment, peers);
     applications = new ApplicationRegistry(clock, peers);
+    demotions = new Demotions(clock, peers, applications);
     sender = new ChangeSender(network, clock, peers, counters, this::flush);
     // Each task goes behind the changes that were published before it.
     executor = new ProtocolExecutor(network, sender::sendBatch, this::flush);
@@ -156,6 +159,7 @@ public final class ProtocolEngine {
     lostPeers.tick(applications.ids());
     connections.tick();
     peers.tick();
+    demotions.tick();
     dialer.tick(lostPeers.addressesToDial());
     fetcher.tick();
     repairs.tick();

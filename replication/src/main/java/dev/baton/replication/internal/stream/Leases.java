@@ -35,28 +35,33 @@ public final class Leases {
     this.changes = changes;
   }
 
-  public void tick() {
+  public void tick(Peer peer) {
     if (clock.millis() - lastPingMillis >= Timing.PING_INTERVAL_MILLIS) {
-      request();
+      request(peer);
     }
   }
 
-  public void request() {
+  public void request(Peer peer) {
     Frame.Clocks clocks = clock.readAll();
     lastPingMillis = clocks.monotonicMillis();
     if (pings.size() == MAX_PINGS) {
       pings.remove();
     }
     pings.add(clocks);
-    connection.send(new Frame.Ping(clocks, clock.runningMillis()));
+    long running = clock.runningMillis();
+    peer.reliability().pingSent(running);
+    connection.send(new Frame.Ping(clocks, running));
   }
 
   public void grant(Peer peer, Frame.Ping ping) {
     peer.recordSkew(offset.update(ping.clocks()));
+    peer.reliability()
+        .stalls()
+        .observe(ping.clocks().monotonicMillis() - ping.token(), clock.runningMillis());
     peer.sendQueue().sendTo(connection);
     // The lease ends no later than the peer would time out. Otherwise a peer that can send but not
     // receive would first delay a request's lookup, and then its write.
-    long limit = Timing.PEER_TIMEOUT_MILLIS - peer.silenceMillis();
+    long limit = peer.isDemoted() ? 0 : Timing.PEER_TIMEOUT_MILLIS - peer.silenceMillis();
     long lease = peer.sendQueue().grantLease(clock.millis(), limit);
     connection.send(new Frame.Pong(ping.clocks().monotonicMillis(), ping.token(), lease));
   }

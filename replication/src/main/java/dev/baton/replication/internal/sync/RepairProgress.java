@@ -32,6 +32,16 @@ public final class RepairProgress {
     return repairedEpoch == epoch;
   }
 
+  /** Whether a round has ever completed while the peer served the application. */
+  boolean hasBeenRepaired() {
+    return coversStore;
+  }
+
+  /** The time from which the next round is to bring the accesses, or {@link #NONE_MISSED}. */
+  long accessesMissedSinceMillis() {
+    return accessesMissedSinceMillis;
+  }
+
   /** A required round comes before a periodic one, and otherwise the more overdue one does. */
   public boolean isMoreUrgentThan(RepairProgress other) {
     return isRepaired() == other.isRepaired()
@@ -45,8 +55,11 @@ public final class RepairProgress {
   }
 
   public void requireRepair() {
+    boolean wasRepaired = isRepaired();
     epoch++;
-    onChange.run();
+    if (wasRepaired) {
+      onChange.run();
+    }
   }
 
   /** Requires a repair that also brings the accesses since then. */

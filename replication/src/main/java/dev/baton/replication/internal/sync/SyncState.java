@@ -91,6 +91,23 @@ public final class SyncState implements PeerListener {
     return Objects.requireNonNull(progress.get(peer));
   }
 
+  /** Whether a peer that is not waited for makes "no such session" an uncertain answer. */
+  public boolean mayKnowMore(Peer peer) {
+    PeerState state = peer.state();
+    if ((state != PeerState.SILENT && state != PeerState.DEMOTED) || !peer.serves(applicationId)) {
+      return false;
+    } else if (closed || !progress.containsKey(peer)) {
+      return true;
+    }
+    // It may hold the only copies, and on a connection that lasts they will arrive.
+    if (!progress(peer).hasBeenRepaired() && !peer.reliability().hasLostConnectionRecently()) {
+      return true;
+    }
+    // A demoted peer still waits for this node, so only a gap in its changes can hide a write.
+    return (state == PeerState.SILENT || !progress(peer).isRepaired())
+        && peer.demotedMillis() < UNREACHABLE_AFTER_MILLIS;
+  }
+
   /** Requires a repair from every peer, and completes once the responsive ones are done. */
   public void repairFromAll(CompletableFuture<Void> done) {
     progress.values().forEach(RepairProgress::requireRepair);
@@ -120,13 +137,27 @@ public final class SyncState implements PeerListener {
     recompute();
   }
 
-  /** The peer's last writes may have reached other nodes and not this one. */
+  /**
+   * The peer's last writes may have reached other nodes and not this one, which the digests show.
+   * Its accesses do not show there, and each of the others would have to scan all sessions for
+   * them. So they are asked for only if this node has missed more than what was in flight.
+   */
   @Override
   public void peerRemoved(Peer peer, boolean stopped) {
-    Long lastLease = peer.lastLeaseMillis();
-    long since = lastLease != null ? lastLease : ticker.millis() - peer.silenceMillis();
+    long since = progress(peer).accessesMissedSinceMillis();
+    if (peer.wasHeardLongerByNeighbors()) {
+      Long lastLease = peer.lastLeaseMillis();
+      since =
+          Math.min(since, lastLease != null ? lastLease : ticker.millis() - peer.silenceMillis());
+    }
     // Before it is forgotten, or this node would seem to be in sync for a moment.
-    progress.values().forEach(other -> other.missedChangesSince(since));
+    for (RepairProgress other : progress.values()) {
+      if (since != RepairProgress.NONE_MISSED) {
+        other.missedChangesSince(since);
+      } else if (!peer.isIsolated()) {
+        other.requireRepair();
+      }
+    }
     progress.remove(peer);
     recompute();
   }
@@ -137,7 +168,9 @@ public final class SyncState implements PeerListener {
     long[] nodes = new long[progress.size()];
     int count = 0;
     for (Peer peer : progress.keySet()) {
-      until = Math.min(until, progress(peer).isRepaired() ? peer.leaseEndTime() : Long.MIN_VALUE);
+      if (!peer.isIsolated()) {
+        until = Math.min(until, progress(peer).isRepaired() ? peer.leaseEndTime() : Long.MIN_VALUE);
+      }
       known &= peer.wireVersion() >= WireFormat.OWNERSHIP_VERSION;
       PeerState state = peer.state();
       // A joining node may have got a session from another before it has connected to this one.
@@ -161,9 +194,14 @@ public final class SyncState implements PeerListener {
     for (Peer peer : progress.keySet()) {
       PeerState state = peer.state();
       boolean repaired = progress(peer).isRepaired();
-      until = Math.min(until, repaired ? peer.leaseEndMillis() : Long.MIN_VALUE);
+      if (!peer.isIsolated()) {
+        until = Math.min(until, repaired ? peer.leaseEndMillis() : Long.MIN_VALUE);
+      }
       ready &=
-          repaired || !state.mayHoldSessions() || peer.silenceMillis() >= UNREACHABLE_AFTER_MILLIS;
+          repaired
+              || !state.mayHoldSessions()
+              || peer.silenceMillis() >= UNREACHABLE_AFTER_MILLIS
+              || (peer.isDemoted() && !mayKnowMore(peer));
       repairedFromResponsive &= repaired || !state.isResponsive();
       if (state == PeerState.HEALTHY && peer.connection() != null && peer.holds(applicationId)) {
         nodes[count++] = peer.member().id();

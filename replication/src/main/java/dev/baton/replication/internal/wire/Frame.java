@@ -33,7 +33,7 @@ public sealed interface Frame {
       List<Member> neighbors)
       implements Frame {}
 
-  /** Asks for a read lease. The token comes back unchanged. */
+  /** Asks for a read lease. The token is the sender's running time, and comes back unchanged. */
   record Ping(Clocks clocks, long token) implements Frame {}
 
   /** For this long after that ping, the sender confirms no write that the receiver lacks. */

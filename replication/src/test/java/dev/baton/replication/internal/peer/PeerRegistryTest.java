@@ -10,8 +10,10 @@ import dev.baton.replication.internal.fixture.TestPeer;
 import dev.baton.replication.internal.link.Network;
 import dev.baton.replication.internal.wire.Frame;
 import java.net.InetSocketAddress;
+import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 
 class PeerRegistryTest {
@@ -133,5 +135,32 @@ class PeerRegistryTest {
     dialer.tick(lost);
 
     assertThat(dialed).extracting(InetSocketAddress::getPort).containsExactly(7003, 7004, 7003);
+  }
+
+  @Test
+  void aTickDoesNotReadTheListsOfNeighborsThatHaveNotChanged() {
+    AtomicInteger reads = new AtomicInteger();
+    List<Member> everyone =
+        new AbstractList<>() {
+          @Override
+          public Member get(int index) {
+            reads.incrementAndGet();
+            return member(index + 1);
+          }
+
+          @Override
+          public int size() {
+            return 16;
+          }
+        };
+    for (int id = 2; id <= everyone.size(); id++) {
+      peers.neighborsChanged(node.connect(id).peer, everyone);
+    }
+    peers.tick();
+    reads.set(0);
+
+    peers.tick();
+
+    assertThat(reads).hasValue(0);
   }
 }

@@ -29,19 +29,19 @@ class LeasesTest {
   }
 
   private Frame.Pong pongWith(long leaseMillis) {
-    leases.request();
+    leases.request(remote.peer);
     Frame.Ping ping = remote.link.takeOnly(Frame.Ping.class);
     return new Frame.Pong(ping.clocks().monotonicMillis(), ping.token(), leaseMillis);
   }
 
   @Test
   void aPingIsSentOnceInEachInterval() {
-    leases.request();
+    leases.request(remote.peer);
     remote.link.take();
 
     for (int tick = 0; tick < 6; tick++) {
       node.run(Timing.TICK_MILLIS);
-      leases.tick();
+      leases.tick(remote.peer);
     }
 
     assertThat(remote.link.take()).hasOnlyElementsOfType(Frame.Ping.class).hasSize(3);

@@ -108,11 +108,40 @@ class SyncStateTest {
 
     node.peers.saidGoodbye(b.peer);
     assertThat(sync.isInSync()).isFalse();
-    assertThat(sync.progress(c.peer).goal(RepairProgress.NONE_MISSED).accessesSinceMillis())
-        .isLessThan(node.clock.millis());
+
     TestNode.repair(shop, c);
 
     assertThat(sync.isInSync()).isTrue();
+  }
+
+  @Test
+  void theOthersAreAskedForARemovedPeersAccessesOnlyIfTheyHeardFromItForLonger() {
+    getInSync();
+    RepairProgress fromC = sync.progress(c.peer);
+    TestPeer d = node.connect(4);
+    lease(d);
+    node.peers.neighborsChanged(c.peer, List.of(member(2), member(4)));
+    b.connection.close();
+    node.peers.saidGoodbye(d.peer);
+    assertThat(fromC.accessesMissedSinceMillis()).isEqualTo(RepairProgress.NONE_MISSED);
+
+    node.run(2000, c);
+    node.peers.tick();
+    node.peers.neighborsChanged(c.peer, List.of());
+    node.peers.tick();
+
+    assertThat(fromC.accessesMissedSinceMillis()).isLessThan(node.clock.millis() - 2000);
+  }
+
+  @Test
+  void aJoinerCountsOnlyOnceItHasReachedThisNodeOrANeighbor() {
+    getInSync();
+
+    node.peers.viewChanged(List.of(member(1), member(2), member(3), member(4)));
+    assertThat(sync.isInSync()).isTrue();
+
+    node.peers.neighborsChanged(b.peer, List.of(member(4)));
+    assertThat(sync.isInSync()).isFalse();
   }
 
   @Test
@@ -159,7 +188,7 @@ class SyncStateTest {
   }
 
   @Test
-  void aChangeAndItsAcknowledgementCauseNoRecomputationAndALeaseCausesOne() {
+  void aChangeAndItsAcknowledgementCauseNoRecomputationAndNorDoesATimelyRenewal() {
     AtomicInteger notifications = new AtomicInteger();
     node.peers.addListener(
         new PeerListener() {
@@ -176,7 +205,9 @@ class SyncStateTest {
     b.peer.pingAnswered(node.clock.runningMillis());
     assertThat(notifications).hasValue(0);
     lease(b);
-
+    assertThat(notifications).hasValue(1);
+    node.run(Timing.PING_INTERVAL_MILLIS, b);
+    lease(b);
     assertThat(notifications).hasValue(1);
   }
 
