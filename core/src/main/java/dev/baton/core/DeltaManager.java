@@ -15,7 +15,8 @@ public interface DeltaManager extends AutoCloseable {
   DeltaSession createSession();
 
   /**
-   * Starts a request on an existing session.
+   * Starts a request on an existing session. Unless {@code sessionLock} is off, it first waits
+   * until this node owns the session, so that its requests run on one node at a time.
    *
    * @param id what the client sent, even if malformed or null
    * @return the session, or null if there is none, in which case no request has started
@@ -27,8 +28,9 @@ public interface DeltaManager extends AutoCloseable {
    * Ends a request, and returns once its changes are on every node that is in sync. Respond to the
    * client after this call.
    *
-   * @throws SessionUnavailableException if fewer nodes than {@code minCopies} hold the changes; the
-   *     request has ended all the same
+   * @throws SessionUnavailableException if fewer nodes than {@code minCopies} hold the changes, or
+   *     if the request ran for longer than {@code sessionLockWait} and changed a value that another
+   *     node has changed too; the request has ended all the same
    */
   void requestCompleted(DeltaSession session);
 

@@ -84,6 +84,15 @@ public final class AttributeCache {
     }
   }
 
+  /** A request has got ownership after a time without it. */
+  public void ownershipGranted(RequestValues request) {
+    synchronized (replica) {
+      if (!request.own.isEmpty() || request.anonymous) {
+        request.dropOutdated(state.get());
+      }
+    }
+  }
+
   public void closeRequest(RequestValues request) {
     synchronized (replica) {
       users.close(request);
@@ -322,7 +331,25 @@ public final class AttributeCache {
       cached.conflictReported = false;
       cached.retry = false;
       cached.lastSet = ++cached.sequence;
-      handOut(cached, request);
+      if (compares && !cached.isCurrent(now) && entries.get(field) != cached) {
+        users.addOutdated(cached);
+      } else {
+        handOut(cached, request);
+      }
+    }
+  }
+
+  /** Whether {@link #write} would drop this value. It has then refused the request, or thrown. */
+  public boolean rejects(Field field, Object value, @Nullable RequestValues request) {
+    synchronized (replica) {
+      return conflicts.isOn()
+          && sameInstance(field, value, request, true) == null
+          && conflicts.rejectsSet(
+              field,
+              value,
+              conflicts.readBeforeSet(field, request),
+              state.get().get(field),
+              request);
     }
   }
 
@@ -334,12 +361,13 @@ public final class AttributeCache {
     CachedAttribute cached = request == null ? null : request.instance(field);
     if (cached != null && cached.value == value) {
       return cached;
-    } else if (!compares || request != null || value == null || !coder.watches(field, value)) {
+    } else if (!compares || value == null || !coder.watches(field, value)) {
       return null;
     }
     // Otherwise code that has kept an outdated instance would overwrite the newer value with it.
-    cached = conflicts.isOutsideRequests(null) ? entries.get(field) : null;
-    cached = cached != null && cached.value == value ? cached : users.entryOf(field, value);
+    cached = conflicts.isOutsideRequests(request) ? entries.get(field) : null;
+    cached =
+        cached != null && cached.value == value ? cached : users.entryOf(field, value, request);
     return cached != null && cached.watched && !cached.isCurrent(state.get().get(field))
         ? cached
         : null;

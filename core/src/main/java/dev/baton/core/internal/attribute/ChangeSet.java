@@ -3,6 +3,7 @@ package dev.baton.core.internal.attribute;
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.concurrent.HookRunner;
 import dev.baton.core.internal.concurrent.LockAttributes;
+import dev.baton.core.internal.ownership.RequestEffect;
 import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Patch;
@@ -161,7 +162,9 @@ public final class ChangeSet {
       Field conflict = request == null ? null : request.conflict;
       SessionState now = state.get();
       for (DirtyCheck check : checks) {
-        if (check.conflictsWith(now.get(check.field)) && commit.answersFor(check.cached)) {
+        if (commit.detectsConflicts()
+            && check.conflictsWith(now.get(check.field))
+            && commit.answersFor(check.cached)) {
           conflict = check.field;
           check.cached.conflictReported = true;
         }
@@ -188,7 +191,7 @@ public final class ChangeSet {
         }
       }
       if (commit.request() != null) {
-        commit.request().changed = true;
+        commit.request().effect = RequestEffect.CHANGED;
       }
     }
 
@@ -261,7 +264,9 @@ public final class ChangeSet {
             && commit.isAwaited()
             && !commit.isOfAnotherThread(check.cached)
             && !check.cached.abandoned;
-    if (lastWriterWins || check.cached.isCurrent(old)) {
+    if (lastWriterWins
+        || (check.cached.isCurrent(old)
+            && !(commit.detectsConflicts() && check.conflictsWith(old)))) {
       return false;
     }
     boolean lost =
@@ -333,6 +338,7 @@ public final class ChangeSet {
         if (written != null) {
           size += written.size() - oldSize;
           writes.add(written);
+          users.noteChange(check.cached, commit.request());
           // The request may have kept an instance that another node's write had displaced.
           entries.put(check.field, check.cached);
         }
@@ -346,9 +352,6 @@ public final class ChangeSet {
       }
     }
     if (!writes.isEmpty()) {
-      if (commit.request() != null) {
-        commit.request().changed = true;
-      }
       references.renewOvertakenReferrers();
     }
     return writes;

@@ -72,6 +72,12 @@ final class ConflictDetector {
       request.reads.put(field, read);
     } else if (isOn()) {
       threads().forReading(environment.now()).put(field, read);
+      // Asynchronous code may read on one thread and set on another.
+      for (RequestValues possible : users.possibleRequests()) {
+        if (possible.spansThreads) {
+          possible.reads.put(field, read);
+        }
+      }
     }
   }
 
@@ -107,18 +113,16 @@ final class ConflictDetector {
         && users.possibleRequests().stream().noneMatch(RequestValues::wasOpenedByCurrentThread);
   }
 
-  /** Returns the read that a set by this caller may depend on, or null if it has made none. */
+  /** Returns the read that a set by this caller may depend on, or null if there is none. */
   @Nullable Read readBeforeSet(Field field, @Nullable RequestValues request) {
-    Read read = request == null ? null : request.reads.get(field);
+    if (request != null) {
+      return request.reads.get(field);
+    }
     ReadSet own = threads == null ? null : threads.ofCurrentThread(environment.now());
-    if (request == null && own != null) {
-      read = own.get(field);
-    }
-    if (read != null || (request != null && !request.spansThreads)) {
-      return read;
-    }
-    // Asynchronous code may read on one thread and set on another.
-    for (RequestValues possible : request == null ? users.possibleRequests() : List.of(request)) {
+    Read read = own == null ? null : own.get(field);
+    // A thread without a request of its own may be working for any.
+    for (RequestValues possible :
+        isOutsideRequests(null) ? users.all() : users.possibleRequests()) {
       read = read != null ? read : possible.reads.get(field);
     }
     return read;
@@ -128,8 +132,9 @@ final class ConflictDetector {
    * Returns whether a set must be dropped, because another node has changed what it was based on.
    * Unless it merely repeats the value that was read, its request is then refused.
    *
-   * @throws SessionUnavailableException if there is no request to refuse
+   * @throws SessionUnavailableException if the caller is not known to be a request
    */
+  @SuppressWarnings("ReferenceEquality")
   boolean rejectsSet(
       Field field,
       @Nullable Object value,
@@ -147,18 +152,19 @@ final class ConflictDetector {
         || !isOutdated(field, value)) {
       return false;
     }
-    List<RequestValues> refused = request == null ? users.possibleRequests() : List.of(request);
-    for (RequestValues each : refused) {
-      each.conflict = field;
-      each.hasNewSets = true;
+    if (!isOutsideRequests(request)) {
+      (request == null ? users.possibleRequests() : List.of(request))
+          .forEach(each -> each.refuse(field));
+      return true;
     }
-    if (request == null) {
-      // The thread's next set of it may belong to other work.
-      threads().forReading(environment.now()).remove(field);
+    // The next set of it may belong to other work, and must not fail over the same read.
+    threads().forReading(environment.now()).remove(field);
+    for (RequestValues possible : users.possibleRequests()) {
+      if (read != null && possible.reads.get(field) == read) {
+        possible.refuse(field);
+        possible.reads.remove(field);
+      }
     }
-    if (refused.isEmpty()) {
-      throw coder.refuseChange(field);
-    }
-    return true;
+    throw coder.refuseChange(field);
   }
 }

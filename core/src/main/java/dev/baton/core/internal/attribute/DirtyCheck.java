@@ -150,13 +150,14 @@ final class DirtyCheck {
 
   /** Whether the value was changed here, although another node has written the field since. */
   boolean conflictsWith(@Nullable Register current) {
-    if (cached.isCurrent(current) || isSuperseded()) {
+    if (isSuperseded()) {
       return false;
-    } else if (cached.isReplacement()) {
+    } else if (encoding.wasReplaced) {
       byte[] read = cached.setOver == null ? null : cached.setOver.value();
-      return isSet() && !Arrays.equals(encoding.bytes, read);
+      return !cached.isCurrent(current) && !Arrays.equals(encoding.bytes, read);
     }
-    return encoding.bytes != null
+    return !cached.correspondsTo(current)
+        && encoding.bytes != null
         && !encoding.onlyTargetsChanged
         && !Arrays.equals(encoding.baseline, cached.baseline);
   }

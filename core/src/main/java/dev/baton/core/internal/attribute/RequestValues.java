@@ -2,7 +2,9 @@ package dev.baton.core.internal.attribute;
 
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.ownership.ReadSet;
+import dev.baton.core.internal.ownership.RequestEffect;
 import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.SessionState;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -39,8 +41,7 @@ public final class RequestValues {
   /** The confirmation of other commits that have carried values which it holds. */
   @Nullable CompletableFuture<Void> sentByOthers;
 
-  /** Whether one of its commits has had something to write. */
-  volatile boolean changed;
+  volatile RequestEffect effect = RequestEffect.NONE;
 
   /** Whether uses never name this request, so that all of them may be its own. */
   boolean anonymous;
@@ -68,8 +69,8 @@ public final class RequestValues {
   }
 
   /** Needs no lock. */
-  public boolean hasChanged() {
-    return changed;
+  public RequestEffect effect() {
+    return effect;
   }
 
   public boolean isAnonymous() {
@@ -78,6 +79,11 @@ public final class RequestValues {
 
   public boolean wasOpenedByCurrentThread() {
     return opener == Thread.currentThread();
+  }
+
+  void refuse(Field field) {
+    conflict = field;
+    hasNewSets = true;
   }
 
   void addOwn(CachedAttribute cached) {
@@ -91,8 +97,41 @@ public final class RequestValues {
     }
   }
 
-  private void keepIfDisplaced(@Nullable CachedAttribute old, CachedAttribute next) {
-    if (old != null && old != next && (old.watched || old.dirty) && !holds(old)) {
+  /**
+   * Lets a request that has just got ownership see the current values. A change to an instance that
+   * it had before is still a conflict.
+   */
+  void dropOutdated(SessionState state) {
+    for (CachedAttribute cached : List.copyOf(own.values())) {
+      if (!cached.isCurrent(state.get(cached.field))) {
+        own.remove(cached.field);
+        keepIfDisplaced(cached, null);
+      }
+    }
+    // An anonymous request gets ownership before it starts, so none of these can be its own.
+    if (anonymous) {
+      unattributed.values().removeIf(cached -> !cached.isCurrent(state.get(cached.field)));
+      displaced = List.of();
+    }
+  }
+
+  /** Takes on all that another anonymous request has used, because either may be the other. */
+  void standFor(RequestValues other) {
+    conflict = conflict != null ? conflict : other.conflict;
+    for (CachedAttribute cached : other.unattributed.values()) {
+      if (unattributed.putIfAbsent(cached.field, cached) != null) {
+        keepIfDisplaced(cached, null);
+      }
+    }
+    other.displaced.forEach(cached -> keepIfDisplaced(cached, null));
+  }
+
+  private void keepIfDisplaced(@Nullable CachedAttribute old, @Nullable CachedAttribute next) {
+    if (old != null
+        && old != next
+        && (old.watched || old.dirty)
+        && !holds(old)
+        && !displaced.contains(old)) {
       List<CachedAttribute> more = new ArrayList<>(displaced);
       more.add(old);
       displaced = more.subList(Math.max(0, more.size() - MAX_DISPLACED), more.size());

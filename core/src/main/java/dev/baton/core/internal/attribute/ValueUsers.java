@@ -2,6 +2,7 @@ package dev.baton.core.internal.attribute;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.baton.core.internal.concurrent.Threads;
+import dev.baton.core.internal.ownership.RequestEffect;
 import dev.baton.core.internal.replica.Replica;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
@@ -123,6 +124,15 @@ public final class ValueUsers {
     }
   }
 
+  /** Records that an outdated instance was set again. It must not displace the current one. */
+  void addOutdated(CachedAttribute cached) {
+    synchronized (replica) {
+      for (RequestValues request : requests) {
+        request.hasNewSets |= request.holds(cached) || request.displaced.contains(cached);
+      }
+    }
+  }
+
   /** Records a use that follows from another. It never displaces the request's own instance. */
   void addIndirectly(CachedAttribute cached, @Nullable RequestValues user) {
     synchronized (replica) {
@@ -166,11 +176,11 @@ public final class ValueUsers {
     }
   }
 
-  /** Returns the entry of an instance that some thread has used during an open request. */
+  /** Returns the entry of an instance that a request has used; any request, if none is given. */
   @SuppressWarnings("ReferenceEquality")
-  @Nullable CachedAttribute entryOf(Field field, Object value) {
+  @Nullable CachedAttribute entryOf(Field field, Object value, @Nullable RequestValues user) {
     synchronized (replica) {
-      for (RequestValues request : requests) {
+      for (RequestValues request : user == null ? requests : List.of(user)) {
         List<@Nullable CachedAttribute> held = new ArrayList<>(request.displaced);
         held.add(request.own.get(field));
         held.add(request.unattributed.get(field));
@@ -199,6 +209,42 @@ public final class ValueUsers {
               confirmed ? confirmation : CompletableFuture.allOf(earlier, confirmation);
         }
       }
+    }
+  }
+
+  /** Records whose change a write carries, as far as that can be told. */
+  void noteChange(CachedAttribute cached, @Nullable RequestValues sender) {
+    synchronized (replica) {
+      boolean shared = cached.usedInBackground;
+      for (RequestValues request : requests) {
+        if (request != sender && request.owns(cached)) {
+          shared = true;
+          request.effect =
+              request.effect == RequestEffect.NONE ? RequestEffect.UNKNOWN : request.effect;
+        }
+      }
+      if (sender != null && sender.effect != RequestEffect.CHANGED) {
+        sender.effect =
+            sender.dependsOn(cached) && (!shared || sender.spansThreads)
+                ? RequestEffect.CHANGED
+                : RequestEffect.UNKNOWN;
+      }
+    }
+  }
+
+  /** Makes anonymous requests that cannot be told apart share their values and their refusal. */
+  public void pool(List<RequestValues> candidates) {
+    synchronized (replica) {
+      RequestValues first = candidates.get(0);
+      List<RequestValues> others = candidates.subList(1, candidates.size());
+      others.forEach(first::standFor);
+      others.forEach(other -> other.standFor(first));
+    }
+  }
+
+  List<RequestValues> all() {
+    synchronized (replica) {
+      return List.copyOf(requests);
     }
   }
 

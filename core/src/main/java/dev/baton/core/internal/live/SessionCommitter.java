@@ -21,6 +21,7 @@ import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.SessionIds;
 import dev.baton.core.internal.update.AccessBatcher;
 import dev.baton.core.internal.update.LocalWriter;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.LongFunction;
@@ -146,26 +147,28 @@ final class SessionCommitter implements KeptValues {
   /** Prefers this thread's own handle, so that a refusal reaches the request that caused it. */
   @Nullable SessionHandle beginClosing() {
     synchronized (replica) {
-      for (SessionHandle handle : handles) {
-        if (handle.values().wasOpenedByCurrentThread() && handle.beginClosing()) {
-          return handle;
+      List<SessionHandle> candidates = new ArrayList<>(handles);
+      candidates.removeIf(handle -> !handle.isAvailable());
+      if (candidates.isEmpty()) {
+        return null;
+      } else if (candidates.size() > 1) {
+        if (candidates.stream().anyMatch(handle -> handle.values().wasOpenedByCurrentThread())) {
+          candidates.removeIf(handle -> !handle.values().wasOpenedByCurrentThread());
         }
+        cache.users().pool(candidates.stream().map(SessionHandle::values).toList());
       }
-      for (SessionHandle handle : handles) {
-        if (handle.beginClosing()) {
-          return handle;
-        }
-      }
-      return null;
+      candidates.get(0).beginClosing();
+      return candidates.get(0);
     }
   }
 
   /** A claim that was granted to a closed handle would never be released. */
   CompletableFuture<Boolean> acquire(SessionHandle handle, Claim claim) {
     synchronized (replica) {
-      return isOpen(handle) && !session.hasEnded()
-          ? ownership.acquire(claim)
-          : CompletableFuture.completedFuture(false);
+      if (!isOpen(handle) || session.hasEnded()) {
+        return CompletableFuture.completedFuture(false);
+      }
+      return ownership.acquire(claim, () -> cache.ownershipGranted(handle.values()));
     }
   }
 
@@ -286,14 +289,19 @@ final class SessionCommitter implements KeptValues {
       CompletableFuture<Void> outcome = finishUnlessDue(commit, encoded);
       if (outcome != null) {
         return outcome;
-      } else if (!commit.detectsConflicts()
-          || !encoded.mayWrite()
-          || !replicator.hasEnoughCopies()) {
-        return write(commit, encoded, Long.MAX_VALUE, Delta.NO_TERM);
+      } else if (!commit.detectsConflicts() || !encoded.mayWrite()) {
+        return write(
+            commit,
+            encoded,
+            loggingOut || replicator.hasEnoughCopies(),
+            Long.MAX_VALUE,
+            Delta.NO_TERM);
+      } else if (!replicator.hasEnoughCopies()) {
+        return write(commit, encoded, false, Long.MAX_VALUE, Delta.NO_TERM);
       }
       long limit = ownership.stampLimit();
       return limit != Ownership.NOT_WRITABLE
-          ? write(commit, encoded, limit, ownership.term())
+          ? write(commit, encoded, true, limit, ownership.term())
           : asOwner(granted -> writeAsOwner(commit, encoded, granted));
     }
   }
@@ -307,8 +315,7 @@ final class SessionCommitter implements KeptValues {
       return confirmation;
     }
     session.swapInIfDetached();
-    SessionUnavailableException refusal =
-        commit.detectsConflicts() ? encoded.refuseIfInConflict() : null;
+    SessionUnavailableException refusal = encoded.refuseIfInConflict();
     return refusal == null ? null : CompletableFuture.failedFuture(refusal);
   }
 
@@ -327,10 +334,12 @@ final class SessionCommitter implements KeptValues {
       CompletableFuture<Void> outcome = finishUnlessDue(commit, encoded);
       if (outcome != null) {
         return outcome;
-      } else if (limit != Ownership.NOT_WRITABLE) {
-        return write(commit, encoded, limit, ownership.term());
-      } else if (!replicator.isOwnershipInForce() || !replicator.hasEnoughCopies()) {
-        return write(commit, encoded, Long.MAX_VALUE, Delta.NO_TERM);
+      }
+      boolean enoughCopies = replicator.hasEnoughCopies();
+      if (limit != Ownership.NOT_WRITABLE) {
+        return write(commit, encoded, enoughCopies, limit, ownership.term());
+      } else if (!replicator.isOwnershipInForce() || !enoughCopies) {
+        return write(commit, encoded, enoughCopies, Long.MAX_VALUE, Delta.NO_TERM);
       }
       if (commit.caller() != Caller.BACKGROUND) {
         encoded.discard();
@@ -341,11 +350,9 @@ final class SessionCommitter implements KeptValues {
 
   @GuardedBy("replica")
   private CompletableFuture<Void> write(
-      Commit commit, ChangeSet.Encoded encoded, long stampLimit, long term) {
+      Commit commit, ChangeSet.Encoded encoded, boolean mayWrite, long stampLimit, long term) {
     boolean concurrent = handles.size() > 1 || usedInBackground;
-    ChangeSet.Writes writes =
-        encoded.apply(
-            environment, concurrent, loggingOut || replicator.hasEnoughCopies(), stampLimit);
+    ChangeSet.Writes writes = encoded.apply(environment, concurrent, mayWrite, stampLimit);
     if (writes == null) {
       rejected = true;
       return CompletableFuture.failedFuture(writer.tooFewCopies());

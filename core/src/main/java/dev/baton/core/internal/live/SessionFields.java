@@ -154,6 +154,16 @@ public final class SessionFields {
                 && coder.replicates(field, value)));
   }
 
+  /**
+   * Whether a set conflicts with another node's write. For a caller that would otherwise read the
+   * field in order to set it, and so hide that an earlier read is outdated.
+   */
+  public boolean rejects(Field field, Object value) {
+    return CallbackContext.of(session) == null
+        && !session.hasEnded()
+        && cache.rejects(field, value, request);
+  }
+
   AttributeCache cache() {
     return cache;
   }

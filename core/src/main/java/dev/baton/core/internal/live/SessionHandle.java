@@ -5,6 +5,7 @@ import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.attribute.RequestValues;
 import dev.baton.core.internal.attribute.ValueUsers;
 import dev.baton.core.internal.ownership.Claim;
+import dev.baton.core.internal.ownership.RequestEffect;
 import dev.baton.core.internal.state.ClusterMessage;
 import java.util.concurrent.CompletableFuture;
 
@@ -67,9 +68,8 @@ public final class SessionHandle implements AutoCloseable {
     session.ownership().release(claim);
   }
 
-  /** Whether the request has changed the session, or has tried to. */
-  public boolean hasChanged() {
-    return values.hasChanged();
+  public RequestEffect effect() {
+    return values.effect();
   }
 
   /**
@@ -143,10 +143,12 @@ public final class SessionHandle implements AutoCloseable {
     return preventsExpiry;
   }
 
-  /** Reserves an anonymous handle for the one caller that will close it. */
-  boolean beginClosing() {
-    boolean available = values.isAnonymous() && !closing;
-    closing |= available;
-    return available;
+  /** Whether it is anonymous, and no caller has taken it in order to close it. */
+  boolean isAvailable() {
+    return values.isAnonymous() && !closing;
+  }
+
+  void beginClosing() {
+    closing = true;
   }
 }

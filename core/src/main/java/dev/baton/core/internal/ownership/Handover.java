@@ -28,11 +28,9 @@ final class Handover {
     this.owner = owner;
     this.ownership = ownership;
     this.coordinator = coordinator;
-    // Early by one tick, so that the wait ends within the limit and not just after it.
+    // The running time is that of the last tick, so the wait ends within the limit.
     this.deadlineMillis =
-        coordinator.environment.now()
-            + coordinator.replicator.sessionLockWait().toMillis()
-            - OwnershipCoordinator.TICK_MILLIS;
+        coordinator.runningMillis() + coordinator.replicator.sessionLockWait().toMillis();
   }
 
   boolean isFrom(Register current) {
@@ -46,7 +44,7 @@ final class Handover {
   /** Takes the steps that are possible now, and returns whether all have been taken. */
   @SuppressWarnings("FutureReturnValueIgnored")
   boolean isReady() {
-    long now = coordinator.environment.now();
+    long now = coordinator.runningMillis();
     if (step == Step.DRAINING && (!ownership.hasClaims() || now >= deadlineMillis)) {
       ownership.revokeClaims();
       step = Step.CHECKING_KEPT_VALUES;

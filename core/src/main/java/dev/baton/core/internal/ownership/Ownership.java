@@ -54,8 +54,12 @@ public final class Ownership {
 
   // Requests.
 
-  /** Completes, in bounded time, with whether the claim was granted. */
-  public CompletableFuture<Boolean> acquire(Claim claim) {
+  /**
+   * Completes, in bounded time, with whether the claim was granted.
+   *
+   * @param onGrant runs under the session lock, unless the claim is held already
+   */
+  public CompletableFuture<Boolean> acquire(Claim claim, Runnable onGrant) {
     synchronized (replica) {
       if (isHeld(claim)) {
         return GRANTED;
@@ -64,19 +68,20 @@ public final class Ownership {
       }
       claim.wanted = true;
       if (contention == null && stampLimit() != NOT_WRITABLE) {
-        hold(claim);
+        hold(claim, onGrant);
         return GRANTED;
       }
       CompletableFuture<Boolean> result = new CompletableFuture<>();
-      contend().await(Purpose.CLAIM, granted -> result.complete(granted && hold(claim)));
+      contend().await(Purpose.CLAIM, granted -> result.complete(granted && hold(claim, onGrant)));
       return result;
     }
   }
 
-  private boolean hold(Claim claim) {
+  private boolean hold(Claim claim, Runnable onGrant) {
     if (claim.wanted && claim.revocations != revocations) {
       claim.revocations = revocations;
       claims++;
+      onGrant.run();
     }
     return claim.wanted;
   }

@@ -14,7 +14,7 @@ import java.util.concurrent.Executor;
 /** Creates the {@link Ownership} of an application's sessions, and runs their timers. */
 public final class OwnershipCoordinator {
   /** How often {@link #tick} is called. */
-  static final long TICK_MILLIS = 50;
+  private static final long TICK_MILLIS = 50;
 
   final NodeEnvironment environment;
   final Replicator replicator;
@@ -51,7 +51,7 @@ public final class OwnershipCoordinator {
     return new Ownership(replica, keptValues, this);
   }
 
-  /** A clock that leaves out pauses, so that this node does not blame an owner for its own. */
+  /** A clock that leaves out pauses, so that this node blames nobody else for its own. */
   long runningMillis() {
     return runningMillis;
   }

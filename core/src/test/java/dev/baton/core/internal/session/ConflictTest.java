@@ -163,9 +163,10 @@ class ConflictTest {
     slow.fields().get(COUNT);
     slow.markAsync();
     onB(fields -> fields.put(COUNT, 10));
-    slow.session().fields().put(COUNT, 1);
+    assertThatThrownBy(() -> slow.session().fields().put(COUNT, 1))
+        .isInstanceOf(SessionUnavailableException.class);
 
-    assertRefused(a.finish(slow));
+    assertThat(a.finish(slow)).isCompletedExceptionally();
     assertEverywhere(COUNT, 10);
   }
 

@@ -75,8 +75,10 @@ public final class TomcatInternals {
      * request's access when the dispatch returns, which it has already done.
      */
     FINISHED_DISPATCH,
-    /** A session accessor or a running dispatch, which ends the access on the same thread. */
-    THIS_THREAD
+    /** A running cross-context dispatch, which ends the access on the same thread. */
+    DISPATCH,
+    /** A session accessor, which does so too. */
+    ACCESSOR
   }
 
   public static AccessSource accessSource() {
@@ -92,12 +94,13 @@ public final class TomcatInternals {
     if (caller.equals(Request.class.getName())) {
       return AccessSource.REQUEST;
     }
-    return caller.equals("org.apache.catalina.core.ApplicationHttpRequest")
-            && !isOnStack(
-                frame ->
-                    frame.getClassName().equals("org.apache.catalina.core.ApplicationDispatcher"))
-        ? AccessSource.FINISHED_DISPATCH
-        : AccessSource.THIS_THREAD;
+    if (!caller.equals("org.apache.catalina.core.ApplicationHttpRequest")) {
+      return AccessSource.ACCESSOR;
+    }
+    return isOnStack(
+            frame -> frame.getClassName().equals("org.apache.catalina.core.ApplicationDispatcher"))
+        ? AccessSource.DISPATCH
+        : AccessSource.FINISHED_DISPATCH;
   }
 
   private static boolean isOnStack(Predicate<StackFrame> test) {

@@ -37,7 +37,7 @@ final class OwnershipPolicy {
     int dot = path.lastIndexOf('.');
     String extension = dot > path.lastIndexOf('/') ? path.substring(dot + 1) : "";
     if (STATIC_EXTENSIONS.contains(extension) || isFile(request)) {
-      return routes.findStatic(extension);
+      return routes.findStatic(path);
     }
     return setting == SessionLock.AUTO ? routes.find(path, request.getQueryString()) : null;
   }

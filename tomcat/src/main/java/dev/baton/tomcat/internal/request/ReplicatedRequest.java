@@ -4,6 +4,7 @@ import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.concurrent.Futures;
 import dev.baton.core.internal.live.SessionHandle;
+import dev.baton.core.internal.ownership.RequestEffect;
 import dev.baton.core.internal.text.LogThrottle;
 import dev.baton.core.internal.time.Ticker;
 import dev.baton.tomcat.internal.catalina.TomcatInternals;
@@ -84,12 +85,18 @@ final class ReplicatedRequest implements GatedRequest {
 
   /** A request that is about to complete or be dispatched keeps its ownership until it commits. */
   private void yieldIfParked() {
-    if (running.decrementAndGet() == 0
-        && request.isAsyncStarted()
-        && !request.isAsyncCompleting()
-        && !request.isAsyncDispatching()) {
-      scope.yieldOwnership();
+    try {
+      if (running.decrementAndGet() > 0
+          || scope.hasEnded()
+          || !request.isAsyncStarted()
+          || request.isAsyncCompleting()
+          || request.isAsyncDispatching()) {
+        return;
+      }
+    } catch (IllegalStateException recycledOrFailed) {
+      // A task races with the end of its request, which has nothing left to own.
     }
+    scope.yieldOwnership();
   }
 
   /** The container thread has left the application. */
@@ -219,11 +226,14 @@ final class ReplicatedRequest implements GatedRequest {
   private void learnRoute(List<Use> used) {
     RouteTable.Route known = route;
     if (known != null && hasKnownId) {
-      boolean changed = false;
-      for (Use use : used) {
-        changed |= use.hasChanged();
+      RequestEffect effect = RequestEffect.NONE;
+      for (int i = 0; i < used.size(); i++) {
+        RequestEffect next = used.get(i).effect();
+        effect = next.compareTo(effect) > 0 ? next : effect;
       }
-      known.record(changed);
+      if (effect != RequestEffect.UNKNOWN) {
+        known.record(effect == RequestEffect.CHANGED);
+      }
     }
   }
 

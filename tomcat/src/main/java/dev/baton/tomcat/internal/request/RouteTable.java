@@ -4,6 +4,7 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.baton.core.internal.state.Hashes;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,18 +23,25 @@ final class RouteTable {
    */
   private static final int THRESHOLD_FACTOR = 8;
 
-  private static final int MAX_THRESHOLD = 100_000;
+  private static final int MAX_THRESHOLD = 1280;
+
+  /** If this many static files have changed the session, a filter is doing it for all of them. */
+  private static final int MAX_CHANGING_FILES = 8;
+
   private static final int MAX_WORD_LENGTH = 32;
 
   /** What is known of the requests that have one form of path and query. */
-  static final class Route {
+  final class Route {
+    private final long hash;
+
     @GuardedBy("this")
     private int threshold = FIRST_THRESHOLD;
 
     /** Written under the lock. */
     private volatile int remaining;
 
-    private Route(int remaining) {
+    private Route(long hash, int remaining) {
+      this.hash = hash;
       this.remaining = remaining;
     }
 
@@ -44,6 +52,9 @@ final class RouteTable {
     void record(boolean changedSession) {
       if (changedSession || !isReadOnly()) {
         update(changedSession);
+      }
+      if (changedSession && routes.get(hash) == null && add(this) == this) {
+        changingFiles.incrementAndGet();
       }
     }
 
@@ -58,33 +69,40 @@ final class RouteTable {
   /** By a hash of the route, so that the table holds none of a client's text. */
   private final Map<Long, Route> routes = new ConcurrentHashMap<>();
 
+  private final AtomicInteger changingFiles = new AtomicInteger();
+
   /** Returns the route of a path and query. All parts of them that look like ids are alike. */
   Route find(String path, @Nullable String query) {
     long hash = addParts(1, path);
-    return get(query == null ? hash : addParts(Hashes.combine(hash, '?'), query), FIRST_THRESHOLD);
+    return get(query == null ? hash : addParts(Hashes.combine(hash, '?'), query));
   }
 
   /**
-   * Returns the one route of the static files with an extension. It starts as read-only, but a
-   * filter may prove it otherwise.
+   * Returns the route of what looks like a static file. It is read-only until it proves otherwise.
    */
-  Route findStatic(String extension) {
-    return get(addParts(2, extension), 0);
+  Route findStatic(String path) {
+    long hash = addParts(2, path);
+    if (changingFiles.get() >= MAX_CHANGING_FILES) {
+      return get(hash);
+    }
+    Route known = routes.get(hash);
+    return known != null ? known : new Route(hash, 0);
   }
 
   int size() {
     return routes.size();
   }
 
-  private Route get(long hash, int remaining) {
+  private Route get(long hash) {
     Route route = routes.get(hash);
-    if (route != null) {
-      return route;
-    }
+    return route != null ? route : add(new Route(hash, FIRST_THRESHOLD));
+  }
+
+  private Route add(Route route) {
     if (routes.size() >= MAX_ROUTES) {
       makeRoom();
     }
-    return routes.computeIfAbsent(hash, unused -> new Route(remaining));
+    return routes.computeIfAbsent(route.hash, unused -> route);
   }
 
   /** Made-up paths are seen once, and so do not displace what has been learned. */

@@ -11,6 +11,7 @@ import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.text.Printable;
 import dev.baton.tomcat.internal.catalina.WebSockets;
 import jakarta.servlet.http.HttpSessionAttributeListener;
+import jakarta.servlet.http.HttpSessionBindingListener;
 import java.security.Principal;
 import java.util.Arrays;
 import java.util.Objects;
@@ -172,6 +173,8 @@ public final class BatonSession extends StandardSession {
     sessions.firePendingEvents(live);
     followClusterAccess();
     boolean ends = accesses.begin();
+    // It may have waited for ownership.
+    sessions.firePendingEvents(live);
     super.access();
     if (!ends) {
       super.endAccess();
@@ -307,6 +310,11 @@ public final class BatonSession extends StandardSession {
     SessionFields fields = fields();
     if (fields.ignores(field, value)) {
       // Tomcat would call valueUnbound on the value, although it stays.
+      return;
+    } else if (value instanceof HttpSessionBindingListener
+        && isValidInternal()
+        && fields.rejects(field, value)) {
+      // Tomcat reads the attribute before it binds a listener.
       return;
     }
     super.setAttribute(name, value, notify);

@@ -6,6 +6,7 @@ import dev.baton.core.internal.concurrent.Futures;
 import dev.baton.core.internal.live.LiveSession;
 import dev.baton.core.internal.live.SessionFields;
 import dev.baton.core.internal.live.SessionHandle;
+import dev.baton.core.internal.ownership.RequestEffect;
 import dev.baton.core.internal.session.SessionFinder.FetchResult;
 import dev.baton.core.internal.session.SessionManager;
 import java.util.ArrayList;
@@ -34,8 +35,8 @@ public final class RequestScope {
     }
 
     /** A logout needs no ownership, and so does not count. */
-    public boolean hasChanged() {
-      return handle != null && handle.hasChanged() && !handle.session().hasEnded();
+    public RequestEffect effect() {
+      return handle == null || handle.session().hasEnded() ? RequestEffect.NONE : handle.effect();
     }
 
     public void close() {
@@ -92,6 +93,10 @@ public final class RequestScope {
   static SessionFields fieldsOf(LiveSession live) {
     SessionHandle handle = currentHandle(live);
     return handle == null ? live.fields() : handle.fields();
+  }
+
+  public boolean hasEnded() {
+    return ended;
   }
 
   public Request request() {
@@ -167,7 +172,8 @@ public final class RequestScope {
       try {
         Futures.await(handle.acquire());
       } catch (SessionUnavailableException e) {
-        throw reject(e);
+        // The application still runs, since an asynchronous request may depend on it to end.
+        onFailure.accept(e);
       }
     }
   }

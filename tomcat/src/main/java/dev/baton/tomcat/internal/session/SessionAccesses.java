@@ -29,7 +29,7 @@ final class SessionAccesses {
    *
    * @param thread the thread that will end it, or null if it is a request's own access
    */
-  private record Unowned(SessionHandle handle, @Nullable Thread thread) {}
+  private record Unowned(SessionHandle handle, @Nullable Thread thread, AccessSource source) {}
 
   private final BatonSession session;
   private final TomcatSessions sessions;
@@ -79,7 +79,14 @@ final class SessionAccesses {
       markAsync(handle);
     }
     synchronized (this) {
-      unowned.add(new Unowned(handle, ofRequest ? null : Thread.currentThread()));
+      unowned.add(new Unowned(handle, ofRequest ? null : Thread.currentThread(), source));
+    }
+    if (!ofRequest) {
+      try {
+        Futures.await(handle.acquire());
+      } catch (SessionUnavailableException e) {
+        LOG.debug("An access goes ahead without ownership: {}", e.getMessage());
+      }
     }
     return true;
   }
@@ -98,34 +105,38 @@ final class SessionAccesses {
 
   /** Returns a handle for a request that has accessed the session without its scope. */
   SessionHandle claim() {
-    SessionHandle handle;
+    Unowned access;
     synchronized (this) {
-      handle = remove(null);
-      owned += handle == null ? 0 : 1;
+      access = remove(null);
+      owned += access == null ? 0 : 1;
     }
-    if (handle == null) {
+    if (access == null) {
       return configure(session.live().openForRequest());
     }
-    handle.identify();
-    return handle;
+    access.handle.identify();
+    return access.handle;
   }
 
   /** For an accessor, or a dispatch from an application without Baton, this is the only commit. */
   void end() {
-    SessionHandle handle;
+    Unowned access;
     synchronized (this) {
-      handle = remove(Thread.currentThread());
-      if (handle == null && owned > 0) {
+      access = remove(Thread.currentThread());
+      if (access == null && owned > 0) {
         owned--;
-      } else if (handle == null && !unowned.isEmpty()) {
-        SessionHandle unclaimed = remove(null);
-        handle = unclaimed != null ? unclaimed : unowned.remove(0).handle;
+      } else if (access == null && !unowned.isEmpty()) {
+        Unowned unclaimed = remove(null);
+        access = unclaimed != null ? unclaimed : unowned.remove(0);
       }
     }
-    if (handle != null) {
-      try (SessionHandle ending = handle) {
+    if (access != null) {
+      try (SessionHandle ending = access.handle) {
         Futures.await(ending.commitWhileRunning(CommitScope.ALL));
       } catch (SessionUnavailableException e) {
+        // Tomcat ends the other accesses as it cleans up, where nobody would see an exception.
+        if (access.source == AccessSource.ACCESSOR && access.thread == Thread.currentThread()) {
+          throw e;
+        }
         LOG.debug("A change at the end of an access is unconfirmed: {}", e.getMessage());
       }
     }
@@ -138,10 +149,10 @@ final class SessionAccesses {
   }
 
   @GuardedBy("this")
-  private @Nullable SessionHandle remove(@Nullable Thread thread) {
+  private @Nullable Unowned remove(@Nullable Thread thread) {
     for (int i = unowned.size() - 1; i >= 0; i--) {
       if (unowned.get(i).thread == thread) {
-        return unowned.remove(i).handle;
+        return unowned.remove(i);
       }
     }
     return null;

@@ -39,11 +39,18 @@ class RouteTableTest {
 
   @Test
   void staticFilesStartAsReadOnlyUntilOneChangesTheSession() {
-    assertThat(routes.findStatic("png").isReadOnly()).isTrue();
+    assertThat(routes.findStatic("/captcha.png").isReadOnly()).isTrue();
 
-    routes.findStatic("png").record(true);
-    assertThat(routes.findStatic("png").isReadOnly()).isFalse();
-    assertThat(routes.findStatic("css").isReadOnly()).isTrue();
+    routes.findStatic("/captcha.png").record(true);
+    assertThat(routes.findStatic("/captcha.png").isReadOnly()).isFalse();
+    assertThat(routes.findStatic("/logo.png").isReadOnly()).isTrue();
+  }
+
+  @Test
+  void staticFilesTakeOwnershipIfAFilterChangesTheSessionForAllOfThem() {
+    "abcdefgh".chars().forEach(name -> routes.findStatic("/" + (char) name + ".css").record(true));
+
+    assertThat(requestsUntilReadOnly(routes.findStatic("/logo.png"))).isEqualTo(20);
   }
 
   @Test
