@@ -257,7 +257,8 @@ final class PairedNode implements Replicator {
       difference.ready().forEach(sessions::merge);
       if (!difference.swapped().isEmpty()) {
         theirs
-            .read(difference.swapped(), Long.MAX_VALUE)
+            .peerReads()
+            .read(difference.swapped(), Long.MAX_VALUE, PeerReads.Purpose.FETCH)
             .join()
             .sessions()
             .forEach(sessions::merge);
