@@ -97,10 +97,11 @@ class RollingUpgradeIT {
   private void runAndCheck(WriteLoad load) {
     Arrays.stream(nodes).forEach(node -> users.add(SignedInUser.logIn(node, "/app")));
     awaitOwnership();
+    long earlierHandovers = handovers();
     assertPatchesApply(load);
     load.awaitWrites(WRITES_PER_STEP);
     load.drain(nodes);
-    assertOwnershipIsUsedOnlyWithoutOldNodes();
+    assertOwnershipIsUsedOnlyWithoutOldNodes(handovers() - earlierHandovers);
     load.assertNoWrongResponse();
     Cluster.awaitAgreement("/app", nodes);
     for (Node node : nodes) {
@@ -130,9 +131,11 @@ class RollingUpgradeIT {
     }
   }
 
-  /** The counters have been reset since the last node was replaced. */
-  private void assertOwnershipIsUsedOnlyWithoutOldNodes() {
-    long handovers = upgraded.stream().mapToLong(node -> node.baton().number("handovers")).sum();
+  private long handovers() {
+    return upgraded.stream().mapToLong(node -> node.manager().number("handovers")).sum();
+  }
+
+  private void assertOwnershipIsUsedOnlyWithoutOldNodes(long handovers) {
     if (upgraded.size() < nodes.length) {
       assertThat(handovers).as("handovers while an old node runs").isZero();
       return;

@@ -8,6 +8,7 @@ import dev.baton.clustertest.boundary.Gate;
 import dev.baton.clustertest.boundary.ScriptSocket;
 import dev.baton.clustertest.boundary.User;
 import dev.baton.testing.cluster.Node;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -56,12 +57,13 @@ class OutsideRequestsIT {
     socket.run("keep basket");
     user.run(b, "add basket milk");
 
-    long dropped = dropped(a);
+    long refused = refused(a);
 
-    socket.run("add basket tea; setAgain basket");
+    assertThat(socket.run("add basket tea; attempt { setAgain basket }"))
+        .isEqualTo("SessionUnavailableException");
 
     user.assertPrints("[milk]", "get basket", b);
-    awaitReport(a, "basket", dropped);
+    awaitReport(a, "basket", refused);
     assertThat(user.run(a, "get basket")).isEqualTo("[milk]");
   }
 
@@ -75,25 +77,40 @@ class OutsideRequestsIT {
     read.awaitReached();
     user.run(a, "increment visits; increment visits");
 
-    long dropped = dropped(b);
+    long refused = refused(b);
 
     read.open();
 
-    awaitReport(b, "visits", dropped);
+    awaitReport(b, "visits", refused);
 
     assertThat(user.run(b, "get visits")).isEqualTo("3");
     user.assertPrints("3", "get visits", NODES.all());
   }
 
-  /** A change counts as refused if its code gets an exception, and as a conflict otherwise. */
-  private static long dropped(Node node) {
-    return node.manager().number("refusedChanges") + node.manager().number("conflicts");
+  private static long refused(Node node) {
+    return node.manager().number("refusedChanges");
   }
 
   /** The warning is rate-limited for each attribute, so no other test uses the same. */
-  private void awaitReport(Node node, String attribute, long droppedBefore) {
-    soon().untilAsserted(() -> assertThat(dropped(node)).isEqualTo(droppedBefore + 1));
+  private void awaitReport(Node node, String attribute, long refusedBefore) {
+    soon().untilAsserted(() -> assertThat(refused(node)).isEqualTo(refusedBefore + 1));
     assertThat(node.log().await("WARNING", attribute)).doesNotContain(user.sessionId());
+  }
+
+  @Tag("slow")
+  @Test
+  void aWebSocketsChangeToAnOutdatedInstanceIsDroppedCountedAndLogged() {
+    user.run(a, "put wishes list");
+    ScriptSocket socket = user.openSocket(a);
+    socket.run("keep wishes");
+    user.run(b, "add wishes pony");
+    long conflicts = a.manager().number("conflicts");
+
+    socket.run("add wishes kite");
+
+    a.log().await("WARNING", "wishes");
+    assertThat(a.manager().number("conflicts")).isEqualTo(conflicts + 1);
+    user.assertPrints("[pony]", "get wishes", NODES.all());
   }
 
   @Test

@@ -69,6 +69,7 @@ final class Script {
       case "addLinesDuring" -> addLinesDuring(list(step.name()), step.body());
       case "increment" -> print(increment(step.name(), step.body()));
       case "lock" -> lock(step.name(), step.body());
+      case "attempt" -> attempt(step.body());
       case "thread" -> onThread(step.body());
       case "executor" -> onThread(step.body()).join();
       case "accessor" -> throughAccessor(step.body());
@@ -175,6 +176,15 @@ final class Script {
     }
     if (!wasKept) {
       kept.remove(name);
+    }
+  }
+
+  /** Prints the class of the exception that the body throws, if any. */
+  private void attempt(String body) {
+    try {
+      run(body);
+    } catch (RuntimeException e) {
+      print(e.getClass().getSimpleName());
     }
   }
 
