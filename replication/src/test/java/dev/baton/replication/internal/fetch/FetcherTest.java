@@ -48,6 +48,18 @@ class FetcherTest {
   }
 
   @Test
+  void aNodeThatHasNoViewYetCannotTellThatASessionIsMissing() {
+    TestNode starting = new TestNode();
+    Fetcher early = new Fetcher(starting.clock, starting.peers);
+    CompletableFuture<Boolean> result = new CompletableFuture<>();
+
+    early.fetch(starting.open("shop"), List.of("id"), result);
+    early.startWaiting();
+
+    assertThat(result).isCompletedWithValue(false);
+  }
+
+  @Test
   void oneIncompleteAnswerMakesTheResultIncomplete() {
     CompletableFuture<Boolean> result = fetch();
 

@@ -8,6 +8,7 @@ import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.session.SessionFinder;
 import dev.baton.replication.internal.peer.PeerStatus;
+import dev.baton.replication.internal.simulation.cluster.Sickness;
 import dev.baton.replication.internal.simulation.cluster.SimulatedApplication;
 import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
 import dev.baton.replication.internal.simulation.cluster.SimulatedLink;
@@ -115,6 +116,29 @@ class SickPeerScenarioTest {
 
     assertThat(longestWait(a, 15_000)).isLessThan(PROMPT_MILLIS);
     assertThat(finds(a, "unknown")).isFalse();
+  }
+
+  @ParameterizedTest
+  @ValueSource(longs = {500, 1000})
+  void afterTwoSecondsNobodyWaitsForAPeerOnASlowLinkWhichStillAnswersCorrectly(
+      long roundTripMillis) {
+    scenario.start(1);
+    Sickness.slowDown(c.node, roundTripMillis);
+    cluster.run(2000);
+
+    assertThat(longestWait(a, 15_000)).isLessThan(PROMPT_MILLIS);
+    assertEachSeesTheOthersWrites(a, c);
+    assertThat(finds(a, "unknown")).isFalse();
+  }
+
+  @ParameterizedTest
+  @ValueSource(longs = {500, 1000})
+  void twoNodesOnASlowLinkKeepWaitingForEachOther(long roundTripMillis) {
+    Sickness.slowDown(c.node, roundTripMillis);
+    cluster.run(3000);
+
+    assertEachSeesTheOthersWrites(a, c);
+    assertNobodyIsDemoted();
   }
 
   @Test
