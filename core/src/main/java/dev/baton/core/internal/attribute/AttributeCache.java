@@ -28,6 +28,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class AttributeCache {
 
+  private static final int MAX_SURPLUS_ENTRIES = 16;
+
   private final Replica replica;
   private final Supplier<SessionState> state;
   private final ValueCoder coder;
@@ -274,11 +276,11 @@ public final class AttributeCache {
     return register != null && register.value() != null;
   }
 
-  /** Returns the fields of a kind that have, or once had, a value. */
+  /** Returns the fields of a kind that have a value, and perhaps some that had one. */
   public Set<Field> fields(Field.Kind kind) {
     synchronized (replica) {
       Set<Field> fields = new LinkedHashSet<>(entries.keySet());
-      state.get().registers().forEach(register -> fields.add(register.field()));
+      state.get().values().forEach(register -> fields.add(register.field()));
       fields.removeIf(field -> field.kind() != kind);
       return fields;
     }
@@ -481,6 +483,16 @@ public final class AttributeCache {
   public void rollBack() {
     synchronized (replica) {
       entries.values().removeIf(cached -> cached.dirty || cached.rejected);
+    }
+  }
+
+  /** Evicts the entries of removed attributes if there are many, since each commit visits all. */
+  public void evictRemoved() {
+    synchronized (replica) {
+      int surplus = entries.size() - MAX_SURPLUS_ENTRIES;
+      if (surplus > 0 && surplus > state.get().values().size()) {
+        entries.values().removeIf(c -> c.isRemoved(state.get().get(c.field)) && !users.isInUse(c));
+      }
     }
   }
 

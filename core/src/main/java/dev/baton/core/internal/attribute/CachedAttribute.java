@@ -116,6 +116,14 @@ final class CachedAttribute {
     return correspondsTo(register);
   }
 
+  /** Whether the field was removed, and this entry has nothing to add to that. */
+  boolean isRemoved(@Nullable Register register) {
+    return register != null
+        && register.value() == null
+        && !isUnsent()
+        && (value == null || !isCurrent(register));
+  }
+
   /** Whether no other node has changed the field since this value was read or sent. */
   boolean correspondsTo(@Nullable Register register) {
     if (source != null

@@ -123,7 +123,7 @@ final class References {
     Register target = now.get(field);
     List<Register> referrers = new ArrayList<>(0);
     if (target != null && target.value() != null) {
-      for (Register register : now.registers()) {
+      for (Register register : now.values()) {
         if (targetsOf(register, now).contains(target) && current(register.field()) == null) {
           referrers.add(register);
         }

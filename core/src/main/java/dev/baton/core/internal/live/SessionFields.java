@@ -86,7 +86,7 @@ public final class SessionFields {
     return cache.isBindingListener(field);
   }
 
-  /** Returns the fields that have, or once had, a value. It decodes nothing. */
+  /** Returns the fields that have a value, and perhaps some that had one. It decodes nothing. */
   public Set<Field> all(Field.Kind kind) {
     return cache.fields(kind);
   }

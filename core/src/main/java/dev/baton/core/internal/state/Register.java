@@ -94,6 +94,34 @@ public record Register(
     return OVERHEAD_BYTES + 3L * field.name().length() + (value == null ? 0 : value.length);
   }
 
+  /** This register's part of its state's digest. */
+  long digest(long generation) {
+    long hash = Hashes.combine(generation, field.name().hashCode());
+    return Hashes.combine(Hashes.combine(hash, stamp.time()), stamp.node());
+  }
+
+  boolean isRemovedAttribute() {
+    return value == null && field.kind() == Field.Kind.ATTRIBUTE;
+  }
+
+  /** Finds a field among sorted registers. The result is that of any binary search in the JDK. */
+  static int search(Register[] sorted, Field field) {
+    int low = 0;
+    int high = sorted.length - 1;
+    while (low <= high) {
+      int middle = (low + high) >>> 1;
+      int order = sorted[middle].field.compareTo(field);
+      if (order == 0) {
+        return middle;
+      } else if (order < 0) {
+        low = middle + 1;
+      } else {
+        high = middle - 1;
+      }
+    }
+    return -low - 1;
+  }
+
   /** Whether the writes were certainly concurrent: the later writer had not seen the earlier. */
   boolean conflictsWith(Register other) {
     if (stamp.compareTo(other.stamp) < 0) {

@@ -24,33 +24,63 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SessionState {
   /** The state that changes nothing when merged. */
-  public static final SessionState NONE = new SessionState(0, new Register[0]);
+  public static final SessionState NONE =
+      new SessionState(0, new Register[0], RemovedAttributes.NONE);
+
+  /** Up to this many removed attributes stay among the other registers, which takes less memory. */
+  private static final int MAX_INLINE_REMOVALS = 8;
 
   private final long generation;
 
-  /** Sorted by field, with no field twice. */
+  /** Sorted by field. No field is here twice, or both here and in {@link #removed}. */
   private final Register[] registers;
 
+  private final RemovedAttributes removed;
   private final long digest;
 
   // Cached, because every request reads them and a lookup would touch several objects.
   private final long timeoutMillis;
   private final @Nullable Register owner;
 
-  private SessionState(long generation, Register[] registers) {
+  private SessionState(long generation, Register[] registers, RemovedAttributes removed) {
     this.generation = generation;
     this.registers = registers;
-    long sum = 0;
+    this.removed = removed;
+    long sum = removed.digest;
     for (Register register : registers) {
-      long field = Hashes.combine(generation, register.field().name().hashCode());
-      sum +=
-          Hashes.combine(Hashes.combine(field, register.stamp().time()), register.stamp().node());
+      sum += register.digest(generation);
     }
     this.digest = sum;
     Register timeout = get(Field.TIMEOUT);
     this.timeoutMillis = timeout == null ? 0 : timeout.number();
     Register named = get(Field.OWNER);
     this.owner = named != null ? named : get(Field.CREATED);
+  }
+
+  /** Returns the state of these registers. If many are removed attributes, it sets those aside. */
+  private static SessionState create(
+      long generation, Register[] sorted, RemovedAttributes removed) {
+    int removals = 0;
+    for (Register register : sorted) {
+      removals += register.isRemovedAttribute() ? 1 : 0;
+    }
+    if (removals <= MAX_INLINE_REMOVALS) {
+      return new SessionState(generation, sorted, removed);
+    }
+    List<Register> kept = new ArrayList<>(sorted.length - removals);
+    List<Register> added = new ArrayList<>(removals);
+    for (Register register : sorted) {
+      (register.isRemovedAttribute() ? added : kept).add(register);
+    }
+    RemovedAttributes all = removed;
+    if (all.isEmpty()) {
+      all = RemovedAttributes.of(generation, added);
+    } else {
+      for (Register register : added) {
+        all = all.with(generation, register);
+      }
+    }
+    return new SessionState(generation, kept.toArray(new Register[0]), all);
   }
 
   /**
@@ -68,7 +98,7 @@ public final class SessionState {
         throw new IllegalArgumentException("a state has a duplicate field");
       }
     }
-    SessionState state = new SessionState(generation, sorted);
+    SessionState state = create(generation, sorted, RemovedAttributes.NONE);
     if (sorted.length > 1 && state.get(Field.END) != null) {
       throw new IllegalArgumentException("a tombstone has other fields");
     }
@@ -84,23 +114,23 @@ public final class SessionState {
     return true;
   }
 
-  /** Returns the tombstone that ends this generation. */
+  /** Returns a tombstone that ends this generation. {@link Lineage} has those that say why. */
   public SessionState tombstone(Stamp stamp, long keepMillis) {
     return of(generation, List.of(new Register(Field.END, stamp, 0, Register.bytesOf(keepMillis))));
   }
 
   /** Returns the same registers as a new generation. */
   public SessionState withGeneration(long time) {
-    return new SessionState(time, registers);
+    return create(time, all(), RemovedAttributes.NONE);
   }
 
   /** Returns a copy in which the given registers replace those for the same fields. */
   SessionState withValuesOf(List<Register> others) {
-    Register[] copy = registers.clone();
+    Register[] copy = all().clone();
     for (Register other : others) {
-      copy[indexOf(other.field())] = other;
+      copy[Register.search(copy, other.field())] = other;
     }
-    return new SessionState(generation, copy);
+    return create(generation, copy, RemovedAttributes.NONE);
   }
 
   /** Returns the merged state, which is this same instance if {@code other} adds nothing. */
@@ -112,28 +142,34 @@ public final class SessionState {
       return isTombstone() ? this : other;
     }
     List<Register> merged = new ArrayList<>(registers.length + other.registers.length);
+    RemovedAttributes stillRemoved = removed;
     boolean changed = false;
     int next = 0;
-    for (Register theirs : other.registers) {
+    for (Register theirs : other.all()) {
       while (next < registers.length && registers[next].field().compareTo(theirs.field()) < 0) {
         merged.add(registers[next++]);
       }
-      boolean shared = next < registers.length && registers[next].field().equals(theirs.field());
-      if (!shared || registers[next].stamp().compareTo(theirs.stamp()) < 0) {
+      boolean inline = next < registers.length && registers[next].field().equals(theirs.field());
+      Register ours = inline ? registers[next] : removed.get(theirs.field());
+      if (ours == null || ours.stamp().compareTo(theirs.stamp()) < 0) {
         merged.add(theirs);
         changed = true;
-        next += shared ? 1 : 0;
+        if (inline) {
+          next++;
+        } else if (ours != null) {
+          stillRemoved = stillRemoved.without(generation, ours);
+        }
       }
     }
     merged.addAll(Arrays.asList(registers).subList(next, registers.length));
-    return changed ? new SessionState(generation, merged.toArray(new Register[0])) : this;
+    return changed ? create(generation, merged.toArray(new Register[0]), stillRemoved) : this;
   }
 
   /** Counts the fields that were written concurrently in the two states. */
   public int conflictsWith(SessionState other) {
     int conflicts = 0;
     if (generation == other.generation && !isTombstone()) {
-      for (Register theirs : other.registers) {
+      for (Register theirs : other.all()) {
         Register ours = get(theirs.field());
         conflicts +=
             ours != null && ours.conflictsWith(theirs) && !ours.field().equals(Field.OWNER) ? 1 : 0;
@@ -143,26 +179,13 @@ public final class SessionState {
   }
 
   public @Nullable Register get(Field field) {
-    int index = indexOf(field);
-    return index < 0 ? null : registers[index];
+    int index = Register.search(registers, field);
+    return index >= 0 ? registers[index] : removed.get(field);
   }
 
-  /** Returns the field's index in {@link #registers}, or -1. */
+  /** Returns the field's index in {@link #registers()}, or -1. */
   public int indexOf(Field field) {
-    int low = 0;
-    int high = registers.length - 1;
-    while (low <= high) {
-      int middle = (low + high) >>> 1;
-      int order = registers[middle].field().compareTo(field);
-      if (order == 0) {
-        return middle;
-      } else if (order < 0) {
-        low = middle + 1;
-      } else {
-        high = middle - 1;
-      }
-    }
-    return -1;
+    return Math.max(-1, Register.search(all(), field));
   }
 
   /** Returns the value of a metadata field, or 0 if it is not set. */
@@ -184,7 +207,7 @@ public final class SessionState {
 
   /** Whether this is the delta of a handover or takeover. */
   public boolean isChangeOfOwner() {
-    return registers.length == 1 && registers[0].field().equals(Field.OWNER);
+    return registers.length == 1 && registers[0].field().equals(Field.OWNER) && removed.isEmpty();
   }
 
   /** Whether the owner is all that has changed since an earlier state. */
@@ -192,11 +215,53 @@ public final class SessionState {
     return owner != null
         && !owner.equals(before.owner)
         && owner.field().equals(Field.OWNER)
-        && before.merge(new SessionState(generation, new Register[] {owner})).digest == digest;
+        && before.merge(
+                    new SessionState(generation, new Register[] {owner}, RemovedAttributes.NONE))
+                .digest
+            == digest;
   }
 
+  /** Returns all registers, sorted. Its cost grows with the attributes that were ever removed. */
   public List<Register> registers() {
-    return List.of(registers);
+    return List.of(all());
+  }
+
+  private Register[] all() {
+    return removed.plus(registers);
+  }
+
+  /** Returns the registers that have a value, sorted. */
+  public List<Register> values() {
+    List<Register> values = new ArrayList<>(registers.length);
+    for (Register register : registers) {
+      if (register.value() != null) {
+        values.add(register);
+      }
+    }
+    return values;
+  }
+
+  /**
+   * Returns the registers that differ from an earlier state's, sorted. It may leave out the removal
+   * of an attribute that had no value then.
+   */
+  public List<Register> changesSince(SessionState before) {
+    List<Register> changes = new ArrayList<>();
+    for (Register register : registers) {
+      if (!register.equals(before.get(register.field()))) {
+        changes.add(register);
+      }
+    }
+    if (!removed.isEmpty()) {
+      for (Register old : before.values()) {
+        Register removal = removed.get(old.field());
+        if (removal != null) {
+          changes.add(removal);
+        }
+      }
+      changes.sort(Comparator.comparing(Register::field));
+    }
+    return changes;
   }
 
   public long generation() {
@@ -209,7 +274,7 @@ public final class SessionState {
   }
 
   public boolean isEmpty() {
-    return registers.length == 0;
+    return registers.length == 0 && removed.isEmpty();
   }
 
   public boolean isTombstone() {
@@ -233,7 +298,7 @@ public final class SessionState {
 
   /** The latest cluster time in this state. */
   public long latestTime() {
-    long latest = generation;
+    long latest = Math.max(generation, removed.latestTime);
     for (Register register : registers) {
       latest = Math.max(latest, register.stamp().time());
     }
@@ -242,7 +307,7 @@ public final class SessionState {
 
   /** An upper bound for the state's size on the wire. */
   public long size() {
-    long size = 0;
+    long size = removed.size;
     for (Register register : registers) {
       size += register.size();
     }
@@ -253,16 +318,17 @@ public final class SessionState {
   public boolean equals(@Nullable Object other) {
     return other instanceof SessionState that
         && generation == that.generation
-        && Arrays.equals(registers, that.registers);
+        && digest == that.digest
+        && Arrays.equals(all(), that.all());
   }
 
   @Override
   public int hashCode() {
-    return 31 * Long.hashCode(generation) + Arrays.hashCode(registers);
+    return 31 * Long.hashCode(generation) + Long.hashCode(digest);
   }
 
   @Override
   public String toString() {
-    return "generation " + generation + " " + Arrays.toString(registers);
+    return "generation " + generation + " " + Arrays.toString(all());
   }
 }

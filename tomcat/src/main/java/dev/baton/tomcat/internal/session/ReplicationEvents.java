@@ -110,9 +110,8 @@ public final class ReplicationEvents implements SessionObserver {
     if (!options.notifyListeners.get()) {
       return;
     }
-    for (Register register : after.registers()) {
-      Register old = before.get(register.field());
-      if (register.field().kind() == Field.Kind.ATTRIBUTE && !register.equals(old)) {
+    for (Register register : after.changesSince(before)) {
+      if (register.field().kind() == Field.Kind.ATTRIBUTE) {
         attributeChanged(live, before, register);
       }
     }
