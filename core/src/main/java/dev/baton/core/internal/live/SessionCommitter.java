@@ -18,6 +18,7 @@ import dev.baton.core.internal.replica.Replica;
 import dev.baton.core.internal.replica.Replicator;
 import dev.baton.core.internal.state.ClusterMessage.Delta;
 import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.Lineage;
 import dev.baton.core.internal.state.SessionIds;
 import dev.baton.core.internal.update.AccessBatcher;
 import dev.baton.core.internal.update.LocalWriter;
@@ -200,6 +201,10 @@ final class SessionCommitter implements KeptValues {
 
   @GuardedBy("replica")
   private void cleanUpIfUnused() {
+    // A pending listener may still need the instance that was removed.
+    if (!session.hasEnded() && !session.hasPendingEvents()) {
+      cache.evictRemoved();
+    }
     if (inUse() || session.hasEnded()) {
       return;
     }
@@ -279,9 +284,11 @@ final class SessionCommitter implements KeptValues {
   private CompletableFuture<Void> commit(Commit commit) {
     ChangeSet changes;
     synchronized (replica) {
-      changes = session.hasEnded() ? null : cache.beginCommit(commit);
+      changes = session.hasEnded() && !hasLostItsId(commit) ? null : cache.beginCommit(commit);
       if (changes == null) {
         return confirmationFor(commit);
+      } else if (session.hasEnded()) {
+        return CompletableFuture.failedFuture(idChanged());
       }
     }
     ChangeSet.Encoded encoded = changes.encode(!replicator.isAlone());
@@ -310,6 +317,9 @@ final class SessionCommitter implements KeptValues {
   @GuardedBy("replica")
   private @Nullable CompletableFuture<Void> finishUnlessDue(
       Commit commit, ChangeSet.Encoded encoded) {
+    if (hasLostItsId(commit)) {
+      return CompletableFuture.failedFuture(idChanged());
+    }
     // A session that was swapped out during a background check has no values left to check.
     if (session.hasEnded() || (commit.caller() == Caller.BACKGROUND && replica.swapped() != null)) {
       return confirmation;
@@ -380,6 +390,17 @@ final class SessionCommitter implements KeptValues {
   private CompletableFuture<Void> confirmationFor(Commit commit) {
     RequestValues request = commit.request();
     return request == null ? confirmation : request.confirmationWith(confirmation);
+  }
+
+  /** Whether the session lives on under another id, which this object could not follow. */
+  private boolean hasLostItsId(Commit commit) {
+    return session.hasEnded()
+        && commit.caller() != Caller.BACKGROUND
+        && Lineage.isMoved(replica.state());
+  }
+
+  private SessionUnavailableException idChanged() {
+    return writer.unavailable("Another node has changed the id of a session of %s");
   }
 
   private SessionUnavailableException notOwner() {

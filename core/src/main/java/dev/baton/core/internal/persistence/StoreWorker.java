@@ -47,6 +47,9 @@ public final class StoreWorker implements ReplicaListener {
   private volatile boolean loaded;
   private boolean backingUp;
 
+  /** Whether the store has been cleared or unused since the packed tombstones were written. */
+  private boolean lacksTombstones;
+
   public StoreWorker(
       String application,
       StoreConfig config,
@@ -70,7 +73,8 @@ public final class StoreWorker implements ReplicaListener {
     this.swappedEnds = swappedEnds;
     this.store = new SessionRecordStore(application, config, counters, environment.ticker());
     this.loader = new StoreLoader(environment, table, merger);
-    this.writer = new WriteBehind(environment, table, store, policy, swappedEnds, requestFlush);
+    this.writer =
+        new WriteBehind(environment, table, merger, store, policy, swappedEnds, requestFlush);
     this.swapOut = new SwapOut(environment.ticker(), table, policy, writer, observer, counters);
     this.swapIn = new SwapIn(environment.ticker(), table, merger, store);
     swappedEnds.connect(store, requestFlush);
@@ -168,6 +172,11 @@ public final class StoreWorker implements ReplicaListener {
       table.forEach(writer::enqueueIfNeeded);
     }
     backingUp = backUp;
+    lacksTombstones |= !policy.usesStore();
+    if (backUp && lacksTombstones) {
+      writer.writePacked();
+      lacksTombstones = false;
+    }
     if (loadOnce()) {
       replicator.announceSessions();
     }
@@ -205,12 +214,14 @@ public final class StoreWorker implements ReplicaListener {
   void unload() throws IOException {
     swapOut.all();
     writer.writeAll();
+    writer.writePacked();
   }
 
   void clear() throws IOException {
     store.clear();
     table.forEach(loader::recordRemoved);
     backingUp = false;
+    lacksTombstones = true;
   }
 
   /** Writes and swaps in batches, since an import may be larger than the heap. */
@@ -238,6 +249,7 @@ public final class StoreWorker implements ReplicaListener {
       table.forEach(replica -> SwapOut.passivate(replica, Long.MAX_VALUE));
       table.forEach(Replica::markUnverified);
       writer.writeAll();
+      writer.writePacked();
     }
   }
 

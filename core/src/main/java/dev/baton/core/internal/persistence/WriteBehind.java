@@ -9,10 +9,12 @@ import dev.baton.core.internal.replica.SessionLifetime;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
+import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.storage.Batches;
 import dev.baton.core.internal.storage.PersistencePolicy;
 import dev.baton.core.internal.storage.SessionRecordStore;
 import dev.baton.core.internal.storage.StoredSession;
+import dev.baton.core.internal.update.Merger;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -23,6 +25,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Queue;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 
@@ -49,6 +52,7 @@ final class WriteBehind {
 
   private final NodeEnvironment environment;
   private final ReplicaTable table;
+  private final Merger merger;
   private final SessionRecordStore store;
   private final PersistencePolicy policy;
   private final SwappedSessionEnds swappedEnds;
@@ -61,12 +65,14 @@ final class WriteBehind {
   WriteBehind(
       NodeEnvironment environment,
       ReplicaTable table,
+      Merger merger,
       SessionRecordStore store,
       PersistencePolicy policy,
       SwappedSessionEnds swappedEnds,
       Runnable requestFlush) {
     this.environment = environment;
     this.table = table;
+    this.merger = merger;
     this.store = store;
     this.policy = policy;
     this.swappedEnds = swappedEnds;
@@ -112,9 +118,8 @@ final class WriteBehind {
     if (after.isTombstone() || after.generation() != before.generation()) {
       return !after.isEmpty();
     }
-    for (Register register : after.registers()) {
-      if (register.field().kind() == Field.Kind.NOTE
-          && !register.equals(before.get(register.field()))) {
+    for (Register register : after.changesSince(before)) {
+      if (register.field().kind() == Field.Kind.NOTE) {
         return true;
       }
     }
@@ -145,7 +150,8 @@ final class WriteBehind {
   }
 
   void removed(Replica replica) {
-    if (replica.isStored()) {
+    // A tombstone may have been written after it was packed.
+    if (replica.isStored() || (policy.usesStore() && replica.state().isTombstone())) {
       collected.add(new Collected(replica.id(), replica.generation(), replica.accessedMillis()));
     }
   }
@@ -214,6 +220,19 @@ final class WriteBehind {
     write(table.select(Replica::differsFromRecord));
   }
 
+  /** Makes sure that the store has the packed tombstones. Its records may have been lost. */
+  void writePacked() throws IOException {
+    List<Replica> copies = new ArrayList<>();
+    for (int bucket = 0; bucket < ReplicaTable.BUCKETS; bucket++) {
+      copies.addAll(table.packed(bucket));
+      if (copies.size() >= SessionRecordStore.BATCH || bucket == ReplicaTable.BUCKETS - 1) {
+        copies.forEach(Replica::markUnsaved);
+        write(copies);
+        copies.clear();
+      }
+    }
+  }
+
   /** Writes those of the replicas that differ from their records. */
   void write(List<Replica> replicas) throws IOException {
     Iterator<Replica> rest = replicas.iterator();
@@ -243,15 +262,25 @@ final class WriteBehind {
     if (sessions.isEmpty()) {
       return;
     }
+    Map<String, StoredSession> rivals = new ConcurrentHashMap<>();
     try {
       swappedEnds.flush();
       // A record of a newer release is left alone, and is not tried again.
-      store.merge(sessions).forEach(id -> Objects.requireNonNull(taken.get(id)).markUnsaved());
+      store
+          .merge(sessions, rivals)
+          .forEach(id -> Objects.requireNonNull(taken.get(id)).markUnsaved());
       taken.clear();
     } finally {
       taken.values().forEach(Replica::markUnsaved);
       taken.values().forEach(this::enqueueIfNeeded);
+      rivals.forEach(this::mergeRival);
     }
+  }
+
+  /** The record of a swapped session may be the only copy of writes that crossed an id change. */
+  private void mergeRival(String id, StoredSession record) {
+    long accessedMillis = environment.fromWall(record.accessedWallMillis());
+    merger.merge(new Snapshot(id, record.state(), accessedMillis));
   }
 
   /** Removes the records of the sessions in memory, as Tomcat does without saveOnRestart. */

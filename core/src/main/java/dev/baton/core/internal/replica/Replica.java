@@ -3,6 +3,7 @@ package dev.baton.core.internal.replica;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Hashes;
+import dev.baton.core.internal.state.Lineage;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.storage.StoredSession;
@@ -21,8 +22,10 @@ import org.jspecify.annotations.Nullable;
  * <ol>
  *   <li>locks under which application code runs: {@code PersistenceManager}'s, and then a {@code
  *       SessionEventQueue}'s;
+ *   <li>{@code IdChangeResolver}'s;
  *   <li>the session lock. Only an id change holds two: first that of the active replica, and then
  *       that of an inactive one;
+ *   <li>a {@link Bucket}'s;
  *   <li>locks under which no other is taken, such as {@code BackgroundChangeDetector}'s.
  * </ol>
  */
@@ -44,7 +47,9 @@ public final class Replica {
   public enum WorkQueue {
     ACCESSES,
     WRITES,
-    URGENT_WRITES;
+    URGENT_WRITES,
+    FETCHES,
+    PACKING;
 
     @SuppressWarnings("EnumOrdinal")
     private final byte bit = (byte) (1 << ordinal());
@@ -72,6 +77,12 @@ public final class Replica {
 
   private static final long NEVER = Long.MIN_VALUE / 2;
 
+  /** The store lacks a part of the state. */
+  private static final int UNSAVED = 1;
+
+  private static final int REUSES_ENDED_ID = 2;
+  private static final int PACKED = 4;
+
   // Volatile fields are written under the lock, and read without it.
   private volatile String id;
 
@@ -90,22 +101,50 @@ public final class Replica {
   /** Present from the first use on this node until the session ends or is swapped out. */
   private volatile @Nullable Attachment attachment;
 
-  /** Counts the digest mismatches that no finished fetch has covered. */
-  private volatile int staleMarks;
+  /** Numbers the digest mismatches. It is negated once a complete fetch has covered the last. */
+  private volatile short staleMark;
 
   /** One bit for each {@link WorkQueue}. */
   @GuardedBy("this")
   private byte queues;
 
-  /** Whether the store lacks a part of the state. */
   @GuardedBy("this")
-  private boolean unsaved;
+  private byte flags;
 
+  /** How far the {@link #floor} is below the generation. */
   @GuardedBy("this")
-  private boolean reusesEndedId;
+  private int floorGapMicros;
 
   Replica(String id) {
     this.id = id;
+  }
+
+  /** Returns a {@linkplain #isPacked copy} of a packed tombstone. */
+  static Replica packedCopy(String id, SessionState state, long accessedMillis, boolean stored) {
+    Replica copy = new Replica(id);
+    copy.state = state;
+    copy.phase = Phase.TOMBSTONE;
+    copy.accessedMillis = accessedMillis;
+    copy.storedAccessMillis = stored ? accessedMillis : NEVER;
+    copy.setPacked(true);
+    return copy;
+  }
+
+  private synchronized boolean has(int flag) {
+    return (flags & flag) != 0;
+  }
+
+  private synchronized void set(int flag, boolean on) {
+    flags = (byte) (on ? flags | flag : flags & ~flag);
+  }
+
+  /** Whether the table holds this tombstone in packed form, and this object is only to be read. */
+  public boolean isPacked() {
+    return has(PACKED);
+  }
+
+  void setPacked(boolean packed) {
+    set(PACKED, packed);
   }
 
   public String id() {
@@ -179,12 +218,21 @@ public final class Replica {
   }
 
   public synchronized void setReusesEndedId(boolean reuses) {
-    reusesEndedId = reuses;
+    set(REUSES_ENDED_ID, reuses);
   }
 
   /** A session that no peer has seen needs no tombstone, unless it has replaced one. */
   public synchronized boolean needsTombstone() {
-    return !state.isEmpty() || reusesEndedId;
+    return !state.isEmpty() || has(REUSES_ENDED_ID);
+  }
+
+  /** For a session that has yet to be sent: the latest generation that is not concurrent. */
+  public synchronized long floor() {
+    return state.generation() - floorGapMicros;
+  }
+
+  public synchronized void setFloor(long floor) {
+    floorGapMicros = (int) Math.min(state.generation() - floor, Lineage.CONCURRENT_MICROS);
   }
 
   // Access times and expiry.
@@ -228,13 +276,23 @@ public final class Replica {
 
   /** Whether the session must be fetched before it is served. */
   public boolean isStale() {
-    return staleMarks > 0;
+    return staleMark > 0;
   }
 
-  /** Adds marks, or removes those that a fetch has covered, and returns how many are left. */
-  public synchronized int addStaleMarks(int count) {
-    staleMarks += count;
-    return staleMarks;
+  public synchronized void markStale() {
+    staleMark = (short) (Math.abs(staleMark) % Short.MAX_VALUE + 1);
+  }
+
+  /** Identifies the last mismatch. A fetch covers the one that this returns before it begins. */
+  public int staleMark() {
+    return staleMark;
+  }
+
+  /** Notes a complete fetch of this id. A mismatch since its start keeps the session stale. */
+  public synchronized void markFetched(String fetchedId, int coveredMark) {
+    if (isStale() && staleMark == coveredMark && id.equals(fetchedId)) {
+      staleMark = (short) -coveredMark;
+    }
   }
 
   // Background queues and the store.
@@ -244,6 +302,10 @@ public final class Replica {
     byte before = queues;
     queues |= queue.bit;
     return queues != before;
+  }
+
+  synchronized boolean isQueued(WorkQueue queue) {
+    return (queues & queue.bit) != 0;
   }
 
   public synchronized void clearQueued(WorkQueue queue) {
@@ -267,11 +329,11 @@ public final class Replica {
   }
 
   public synchronized boolean isUnsaved() {
-    return unsaved;
+    return has(UNSAVED);
   }
 
   public synchronized void markUnsaved() {
-    unsaved = true;
+    set(UNSAVED, true);
   }
 
   /**
@@ -279,13 +341,13 @@ public final class Replica {
    * corruption, a restored backup or another node's {@code clearStore}.
    */
   public synchronized void markUnverified() {
-    unsaved |= swapped == null;
+    set(UNSAVED, isUnsaved() || swapped == null);
   }
 
   /** Notes that the store has a record with this access time, and whether it lacks anything. */
   public synchronized void markStored(long recordAccessMillis, boolean incomplete) {
     storedAccessMillis = recordAccessMillis;
-    unsaved = incomplete;
+    set(UNSAVED, incomplete);
   }
 
   public synchronized void markRecordRemoved() {
@@ -293,7 +355,7 @@ public final class Replica {
   }
 
   public synchronized boolean differsFromRecord() {
-    return phase != Phase.REMOVED && (unsaved || isStoredAccessBehind(0));
+    return phase != Phase.REMOVED && (isUnsaved() || isStoredAccessBehind(0));
   }
 
   /**

@@ -1,14 +1,18 @@
 package dev.baton.core.internal.replica;
 
 import dev.baton.core.internal.replica.Replica.Phase;
+import dev.baton.core.internal.replica.Replica.WorkQueue;
 import dev.baton.core.internal.state.Hashes;
+import dev.baton.core.internal.state.Lineage;
 import dev.baton.core.internal.state.SessionState;
+import dev.baton.core.internal.state.Snapshot;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ConcurrentMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.function.Consumer;
@@ -22,13 +26,21 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Code that reads or changes a replica in several steps does so inside {@link #update}, {@link
  * #ifPresent} or {@link #withLock}, which hold the session lock.
+ *
+ * <p>A tombstone is soon {@linkplain #packTombstones packed}. Lookups then return a copy of it,
+ * which is only to be read, and {@link #update} unpacks it.
  */
 public final class ReplicaTable {
 
   /** Part of the wire format. A power of two. */
   public static final int BUCKETS = 1024;
 
-  private final List<ConcurrentMap<String, Replica>> buckets = new ArrayList<>();
+  private final List<Bucket> buckets = new ArrayList<>();
+  private final LineageIndex lineages = new LineageIndex();
+
+  /** Holds each tombstone at most once. */
+  private final Queue<Replica> toPack = new ConcurrentLinkedQueue<>();
+
   private final AtomicLongArray digests = new AtomicLongArray(BUCKETS);
   private final AtomicInteger active = new AtomicInteger();
   private final AtomicInteger resident = new AtomicInteger();
@@ -41,12 +53,16 @@ public final class ReplicaTable {
 
   public ReplicaTable() {
     for (int i = 0; i < BUCKETS; i++) {
-      buckets.add(new ConcurrentHashMap<>());
+      buckets.add(new Bucket(lineages, this::packLater));
     }
   }
 
   public void setListener(ReplicaListener next) {
     listener = next;
+  }
+
+  public LineageIndex lineages() {
+    return lineages;
   }
 
   private static int bucketOf(String id) {
@@ -60,10 +76,10 @@ public final class ReplicaTable {
   /** Applies a function to the id's replica under its lock. Creates the replica if necessary. */
   public <T> T update(String id, Function<Replica, T> action) {
     while (true) {
-      Replica replica = buckets.get(bucketOf(id)).computeIfAbsent(id, Replica::new);
+      Replica replica = buckets.get(bucketOf(id)).getOrCreate(id);
       synchronized (replica) {
-        // It may have been removed or renamed while this thread waited.
-        if (replica.phase() != Phase.REMOVED && replica.id().equals(id)) {
+        // It may have been removed, renamed or packed while this thread waited.
+        if (replica.phase() != Phase.REMOVED && replica.id().equals(id) && !replica.isPacked()) {
           return action.apply(replica);
         }
       }
@@ -94,13 +110,50 @@ public final class ReplicaTable {
     }
   }
 
-  /** Visits all replicas, and takes no lock. */
+  /** Visits all replicas except the packed tombstones, and takes no lock. */
   public void forEach(Consumer<Replica> action) {
-    buckets.forEach(bucket -> bucket.values().forEach(action));
+    buckets.forEach(bucket -> bucket.unpacked().forEach(action));
   }
 
+  /** Visits copies of the packed tombstones. */
+  public void forEachPacked(Consumer<Replica> action) {
+    buckets.forEach(bucket -> bucket.packedCopies().forEach(action));
+  }
+
+  /** Returns copies of one bucket's packed tombstones. */
+  public List<Replica> packed(int bucket) {
+    return buckets.get(bucket).packedCopies();
+  }
+
+  /** Packs the tombstones that no longer wait for the store. The caller holds no session lock. */
+  public void packTombstones() {
+    for (int left = toPack.size(); left > 0; left--) {
+      Replica replica = toPack.poll();
+      if (replica != null) {
+        withLock(replica, () -> pack(replica));
+      }
+    }
+  }
+
+  private void pack(Replica replica) {
+    if (!replica.state().isTombstone()) {
+      replica.clearQueued(WorkQueue.PACKING);
+    } else if (replica.isQueued(WorkQueue.WRITES) || replica.isQueued(WorkQueue.URGENT_WRITES)) {
+      toPack.add(replica);
+    } else {
+      buckets.get(bucketOf(replica.id())).pack(replica);
+    }
+  }
+
+  private void packLater(Replica tombstone) {
+    if (tombstone.markQueued(WorkQueue.PACKING)) {
+      toPack.add(tombstone);
+    }
+  }
+
+  /** Like {@link #forEach}, this leaves out the packed tombstones. */
   public List<Replica> select(Predicate<Replica> test) {
-    return buckets.stream().flatMap(bucket -> bucket.values().stream()).filter(test).toList();
+    return buckets.stream().flatMap(bucket -> bucket.unpacked().stream()).filter(test).toList();
   }
 
   // The methods below change a replica. Their callers hold its lock.
@@ -108,6 +161,9 @@ public final class ReplicaTable {
   /** Changes the state. A session that was swapped out is then in memory. */
   public void setState(Replica replica, SessionState state) {
     SessionState before = replica.state();
+    if (Lineage.isLogout(before) && state.generation() > before.generation()) {
+      lineages.logoutReplaced(new Snapshot(replica.id(), before, replica.accessedMillis()));
+    }
     setContent(replica, replica.id(), state, null);
     listener.changed(replica, before);
   }
@@ -160,12 +216,23 @@ public final class ReplicaTable {
 
   private void setContent(
       Replica replica, String id, SessionState state, @Nullable SwappedSession swapped) {
-    assert Thread.holdsLock(replica);
+    assert Thread.holdsLock(replica) && !replica.isPacked();
     long before = replica.fingerprint();
+    long oldKey = LineageIndex.keyOf(replica);
     boolean wasResident = replica.isResident();
     replica.setContent(id, state, swapped);
     digests.addAndGet(bucketOf(id), replica.fingerprint() - before);
     count(replica, wasResident);
+    long key = LineageIndex.keyOf(replica);
+    if (key != oldKey) {
+      lineages.move(replica, oldKey, key);
+    }
+    if (key != oldKey || state.isTombstone()) {
+      lineages.checkForRivals(key);
+    }
+    if (state.isTombstone()) {
+      packLater(replica);
+    }
   }
 
   public void setPhase(Replica replica, Phase phase) {
@@ -175,6 +242,9 @@ public final class ReplicaTable {
     }
     boolean wasResident = replica.isResident();
     replica.setPhase(phase);
+    if (phase == Phase.ACTIVE) {
+      lineages.checkForRivals(LineageIndex.keyOf(replica));
+    }
     count(replica, wasResident);
   }
 
@@ -205,7 +275,7 @@ public final class ReplicaTable {
    */
   public boolean rename(Replica replica, String newId, SessionState state, SessionState tombstone) {
     String oldId = replica.id();
-    if (buckets.get(bucketOf(newId)).putIfAbsent(newId, replica) != null) {
+    if (!buckets.get(bucketOf(newId)).add(newId, replica)) {
       return false;
     }
     // Emptied first, which takes its fingerprint out of the old bucket's digest.
@@ -213,18 +283,18 @@ public final class ReplicaTable {
     setContent(replica, newId, SessionState.NONE, null);
     setState(replica, state);
     if (tombstone.isEmpty()) {
-      buckets.get(bucketOf(oldId)).remove(oldId);
+      buckets.get(bucketOf(oldId)).remove(oldId, replica);
     } else {
       Replica replacement = replica.newTombstone(oldId);
       synchronized (replacement) {
         setState(replacement, tombstone);
-        buckets.get(bucketOf(oldId)).put(oldId, replacement);
+        buckets.get(bucketOf(oldId)).replace(oldId, replacement);
       }
     }
     return true;
   }
 
-  /** Frees an id for a rename. Returns false if an active session has it. */
+  /** Frees an id for the next try of a rename. Returns false if an active session has it. */
   public boolean removeInactive(String id) {
     Replica other = get(id);
     if (other == null) {
@@ -233,7 +303,9 @@ public final class ReplicaTable {
     // Also checked before locking, which keeps to the lock order.
     if (other.phase() != Phase.ACTIVE) {
       synchronized (other) {
-        if (other.phase() != Phase.ACTIVE) {
+        if (other.isPacked()) {
+          return true;
+        } else if (other.phase() != Phase.ACTIVE) {
           remove(other);
           return true;
         }
@@ -246,8 +318,13 @@ public final class ReplicaTable {
     return digests.get(bucket);
   }
 
+  /** Returns a new list of a bucket's replicas, with copies of its packed tombstones. */
   public Collection<Replica> bucket(int bucket) {
-    return buckets.get(bucket).values();
+    return buckets.get(bucket).all();
+  }
+
+  public int size(int bucket) {
+    return buckets.get(bucket).size();
   }
 
   /** Returns the active sessions in memory. For one thread at a time, holding no session lock. */
@@ -275,6 +352,6 @@ public final class ReplicaTable {
 
   /** Counts all replicas, including tombstones, fragments and expired ones. */
   public int size() {
-    return buckets.stream().mapToInt(ConcurrentMap::size).sum();
+    return buckets.stream().mapToInt(Bucket::size).sum();
   }
 }

@@ -2,6 +2,7 @@ package dev.baton.core.internal.replica;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.Lineage;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Stamp;
@@ -27,6 +28,11 @@ public final class SwappedSession {
 
   final long timeoutMillis;
   private final long createdMillis;
+
+  /** The {@link Lineage}'s origin if the id has changed, and otherwise its floor. */
+  private final long originOrFloor;
+
+  private final boolean renamed;
   private volatile long expectedDigest;
   volatile boolean readFailed;
   private volatile boolean swapInRequested;
@@ -41,6 +47,8 @@ public final class SwappedSession {
     this.expectedDigest = digest;
     this.timeoutMillis = state.number(Field.TIMEOUT);
     this.createdMillis = state.number(Field.CREATED);
+    this.renamed = Lineage.inheritedOrigin(state) != 0;
+    this.originOrFloor = renamed ? Lineage.inheritedOrigin(state) : Lineage.floor(state);
     this.hasBindingListener = state.hasBindingListener();
     this.loweredTimeout = SessionLifetime.loweredTimeout(state);
     this.detached = session == null ? null : new WeakReference<>(session);
@@ -83,12 +91,25 @@ public final class SwappedSession {
     return session;
   }
 
+  long inheritedOrigin() {
+    return renamed ? originOrFloor : 0;
+  }
+
+  /** Returns the session's timeouts and {@link Lineage}, as a state that is never sent. */
+  public SessionState summary() {
+    SessionState times = timesAsState();
+    return loweredTimeout == null ? times : times.merge(loweredTimeout);
+  }
+
   /** Returns the session's times as a state, which is never merged or sent. */
   public SessionState timesAsState() {
+    Register created = new Register(Field.CREATED, UNKNOWN, 0, Register.bytesOf(createdMillis));
     return SessionState.of(
         generation,
         List.of(
-            new Register(Field.CREATED, UNKNOWN, 0, Register.bytesOf(createdMillis)),
+            renamed
+                ? Lineage.withOrigin(created, originOrFloor)
+                : Lineage.withFloor(created, originOrFloor),
             new Register(Field.TIMEOUT, UNKNOWN, 0, Register.bytesOf(timeoutMillis))));
   }
 }

@@ -14,6 +14,7 @@ import dev.baton.core.internal.replica.Replicator;
 import dev.baton.core.internal.replica.SwappedSession;
 import dev.baton.core.internal.state.SessionIds;
 import dev.baton.core.internal.update.Expiry;
+import dev.baton.core.internal.update.Merger;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -44,6 +45,7 @@ public final class SessionFinder {
   private final NodeEnvironment environment;
   private final ReplicaTable table;
   private final Replicator replicator;
+  private final Merger merger;
   private final Expiry expiry;
   private final LiveSessions liveSessions;
   private final PersistenceManager persistence;
@@ -53,6 +55,7 @@ public final class SessionFinder {
       NodeEnvironment environment,
       ReplicaTable table,
       Replicator replicator,
+      Merger merger,
       Expiry expiry,
       LiveSessions liveSessions,
       PersistenceManager persistence,
@@ -60,6 +63,7 @@ public final class SessionFinder {
     this.environment = environment;
     this.table = table;
     this.replicator = replicator;
+    this.merger = merger;
     this.expiry = expiry;
     this.liveSessions = liveSessions;
     this.persistence = persistence;
@@ -94,13 +98,22 @@ public final class SessionFinder {
     if (current) {
       return CompletableFuture.completedFuture(new FetchResult(now, true));
     }
-    return replica == null
-        ? fetch(List.of(id))
-        : Verification.fetch(
-            replica,
-            environment,
-            replicator,
-            (fetch, complete) -> new FetchResult(now, complete, fetch));
+    return replica == null ? fetch(List.of(id)) : fetch(replica, now);
+  }
+
+  private CompletableFuture<FetchResult> fetch(Replica replica, long now) {
+    String id = replica.id();
+    int staleMark = replica.staleMark();
+    return Verification.fetch(
+        replica,
+        environment,
+        replicator,
+        (fetch, complete) -> {
+          if (complete) {
+            replica.markFetched(id, staleMark);
+          }
+          return new FetchResult(now, complete, fetch);
+        });
   }
 
   private boolean swapInIfLive(Replica replica, long now) {
@@ -119,6 +132,7 @@ public final class SessionFinder {
 
   /** The second step of {@link #find(String)}. It may run listeners. */
   public @Nullable LiveSession find(String id, FetchResult fetch) {
+    merger.resolveIdChanges();
     Replica replica = table.get(id);
     boolean overdue = replica != null && replica.isOverdue(fetch.startedMillis);
     if (overdue && fetch.complete) {

@@ -128,7 +128,14 @@ public final class SessionManager implements DeltaManager {
                     counters));
     finder =
         new SessionFinder(
-            environment, table, replicator, expiry, liveSessions, persistence, writer::unavailable);
+            environment,
+            table,
+            replicator,
+            merger,
+            expiry,
+            liveSessions,
+            persistence,
+            writer::unavailable);
     ownershipMessages = new OwnershipMessages(table, liveSessions, persistence);
     digestIndex = new DigestIndex(ticker, table, persistence);
     queries = new SessionQueries(name, environment.nodeId(), table, coder, persistence);
@@ -198,6 +205,12 @@ public final class SessionManager implements DeltaManager {
    */
   public SessionHandle create(String id, long timeoutMillis) {
     SessionIds.check(id);
+    SessionHandle handle = open(id, timeoutMillis);
+    merger.resolveIdChanges();
+    return handle;
+  }
+
+  private SessionHandle open(String id, long timeoutMillis) {
     return table.update(
         id,
         replica -> {
@@ -308,7 +321,15 @@ public final class SessionManager implements DeltaManager {
 
   /** The first step of {@link #sweep}: collects garbage, and lists the sessions to fetch. */
   public List<List<String>> scan() {
-    return expiry.scan();
+    tidyUp();
+    List<List<String>> idle = expiry.scan();
+    merger.collect();
+    return idle;
+  }
+
+  private void tidyUp() {
+    merger.resolveIdChanges();
+    table.packTombstones();
   }
 
   /** The last step of {@link #sweep}. */
@@ -320,6 +341,7 @@ public final class SessionManager implements DeltaManager {
 
   /** Sends changes made outside requests, if their check is due. Runs application code. */
   public void checkBackgroundChanges() {
+    tidyUp();
     background.check(false);
     connections.check();
   }

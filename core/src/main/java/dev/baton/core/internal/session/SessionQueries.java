@@ -10,15 +10,18 @@ import dev.baton.core.internal.replica.Replica.Phase;
 import dev.baton.core.internal.replica.ReplicaTable;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Hashes;
+import dev.baton.core.internal.state.Lineage;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
 import java.io.IOException;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
 
 /** Queries over all sessions, for operators. Most walk the table, so they are not for requests. */
 public final class SessionQueries {
@@ -95,7 +98,17 @@ public final class SessionQueries {
 
   /** Returns the ids that a logout or an id change has ended, and that are still remembered. */
   public List<String> tombstones() {
-    return ids(replica -> replica.phase() == Phase.TOMBSTONE);
+    return IntStream.range(0, ReplicaTable.BUCKETS)
+        .mapToObj(table::bucket)
+        .flatMap(Collection::stream)
+        .map(Replica::view)
+        .filter(view -> view.phase() == Phase.TOMBSTONE && !isSubstitute(view))
+        .map(Replica.View::id)
+        .toList();
+  }
+
+  private static boolean isSubstitute(Replica.View tombstone) {
+    return tombstone.id().equals(Lineage.substituteId(Lineage.inheritedOrigin(tombstone.state())));
   }
 
   /**
@@ -142,7 +155,7 @@ public final class SessionQueries {
     Map<String, Sizes> sizes = new HashMap<>();
     table.forEach(
         replica -> {
-          for (Register register : replica.state().registers()) {
+          for (Register register : replica.state().values()) {
             byte[] value = register.value();
             String name = register.field().name();
             if (value != null

@@ -1,6 +1,7 @@
 package dev.baton.core.internal.storage;
 
 import dev.baton.core.SessionStore;
+import dev.baton.core.internal.state.Lineage;
 import dev.baton.core.internal.state.SessionIds;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.stats.Counters;
@@ -8,6 +9,7 @@ import dev.baton.core.internal.storage.StoreHealth.Access;
 import dev.baton.core.internal.time.Ticker;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -86,8 +88,17 @@ public final class SessionRecordStore {
   }
 
   /** Merges sessions into their records. Returns the ids whose records a newer release wrote. */
-  @SuppressWarnings("ReferenceEquality")
   public Set<String> merge(Map<String, StoredSession> sessions) throws IOException {
+    return merge(sessions, new HashMap<>());
+  }
+
+  /**
+   * The same. It adds to {@code rivals} each record that the caller must merge too, because the
+   * merge here drops writes that {@linkplain Lineage#livesOnAfter still count}.
+   */
+  @SuppressWarnings("ReferenceEquality")
+  public Set<String> merge(Map<String, StoredSession> sessions, Map<String, StoredSession> rivals)
+      throws IOException {
     Set<String> skipped = new HashSet<>();
     update(
         sessions.keySet(),
@@ -95,6 +106,10 @@ public final class SessionRecordStore {
           StoredSession ours = Objects.requireNonNull(sessions.get(id));
           StoredSession theirs = record == null ? null : format.read(id, record);
           if (theirs != null) {
+            if (Lineage.livesOnAfter(theirs.state(), ours.state())
+                || Lineage.livesOnAfter(ours.state(), theirs.state())) {
+              rivals.put(id, theirs);
+            }
             StoredSession merged = theirs.merge(ours);
             return merged == theirs ? record : RecordFormat.write(id, merged);
           } else if (record != null && RecordFormat.isNewer(id, record)) {

@@ -59,6 +59,8 @@ public final class Expiry {
     long now = environment.now();
     List<String> idle = new ArrayList<>();
     LongStream.Builder unlimited = LongStream.builder();
+    // First, so that a tombstone that is packed meanwhile is not counted twice.
+    table.forEachPacked(copy -> collector.collectPacked(copy, unlimited));
     table.forEach(
         replica -> {
           SwappedSession swapped = replica.swapped();

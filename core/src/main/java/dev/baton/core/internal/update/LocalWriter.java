@@ -9,6 +9,8 @@ import dev.baton.core.internal.replica.Replicator;
 import dev.baton.core.internal.replica.SessionLifetime;
 import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.ClusterMessage.Delta;
+import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.Lineage;
 import dev.baton.core.internal.state.Patch;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionIds;
@@ -16,6 +18,7 @@ import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.stats.Counters;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
@@ -57,7 +60,9 @@ public final class LocalWriter {
     if (replica.phase() == Phase.TOMBSTONE) {
       replica.setReusesEndedId(true);
     }
+    long previous = replica.generation();
     table.setState(replica, SessionState.NONE.withGeneration(environment.clock().next()));
+    replica.setFloor(previous);
     table.setPhase(replica, Phase.ACTIVE);
     return true;
   }
@@ -67,13 +72,28 @@ public final class LocalWriter {
       Replica replica, List<Register> registers, List<Patch> patches, long term) {
     SessionState before = replica.state();
     counters.increment(before.isEmpty() ? Counter.SENT_CREATED : Counter.SENT_DELTA);
-    SessionState change = SessionState.of(before.generation(), registers);
+    SessionState change = SessionState.of(before.generation(), withLineage(replica, registers));
     return apply(replica, SessionLifetime.withLongestTimeout(before, change), patches, term);
   }
 
   public CompletableFuture<Void> writeOwner(Replica replica, Register owner) {
     SessionState change = SessionState.of(replica.state().generation(), List.of(owner));
     return apply(replica, change, List.of(), Delta.NO_TERM);
+  }
+
+  private static List<Register> withLineage(Replica replica, List<Register> registers) {
+    for (Register register : registers) {
+      if (register.field().equals(Field.CREATED)) {
+        List<Register> result = new ArrayList<>(registers);
+        result.remove(register);
+        // Otherwise this session has joined one that another node created meanwhile.
+        if (!replica.state().isComplete()) {
+          result.add(Lineage.withFloor(register, replica.floor()));
+        }
+        return result;
+      }
+    }
+    return registers;
   }
 
   public CompletableFuture<Void> rename(Replica replica, String newId) {
@@ -85,10 +105,14 @@ public final class LocalWriter {
     String oldId = replica.id();
     long now = environment.now();
     replica.recordAccess(now);
-    SessionState tombstone = replica.needsTombstone() ? tombstone(state) : SessionState.NONE;
-    while (!table.rename(
-        replica, newId, state.withGeneration(environment.clock().next()), tombstone)) {
-      if (!table.removeInactive(newId)) {
+    SessionState tombstone;
+    while (true) {
+      long generation = environment.clock().next();
+      tombstone = tombstoneOfOldId(replica, generation);
+      if (table.rename(replica, newId, Lineage.renamed(oldId, state, generation), tombstone)) {
+        replica.setFloor(generation);
+        break;
+      } else if (!table.removeInactive(newId)) {
         throw idInUse();
       }
     }
@@ -130,8 +154,16 @@ public final class LocalWriter {
     return replicator.publish(new Delta(change, replica.state().digest(), patches, term));
   }
 
+  private SessionState tombstoneOfOldId(Replica replica, long nextGeneration) {
+    SessionState state = replica.state();
+    if (state.isEmpty()) {
+      return replica.needsTombstone() ? tombstone(state) : SessionState.NONE;
+    }
+    return Lineage.moved(replica.id(), state, nextGeneration, SessionLifetime.longestMillis(state));
+  }
+
   private SessionState tombstone(SessionState state) {
-    return state.tombstone(environment.nextStamp(), SessionLifetime.longestMillis(state));
+    return Lineage.logout(state, environment.nextStamp(), SessionLifetime.longestMillis(state));
   }
 
   private static IllegalStateException idInUse() {

@@ -7,10 +7,13 @@ import dev.baton.core.internal.replica.ReplicaTable;
 import dev.baton.core.internal.replica.Replicator;
 import dev.baton.core.internal.replica.SwappedSession;
 import dev.baton.core.internal.state.ClusterMessage;
+import dev.baton.core.internal.state.Lineage;
+import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.state.SessionState;
 import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.core.internal.stats.Counters;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +29,7 @@ public final class Merger {
   private final TombstoneCollector collector;
   private final SessionEvents events;
   private final Counters counters;
+  private final IdChangeResolver idChanges;
 
   public Merger(
       NodeEnvironment environment,
@@ -40,6 +44,7 @@ public final class Merger {
     this.collector = collector;
     this.events = events;
     this.counters = counters;
+    this.idChanges = new IdChangeResolver(environment, table, this::mergeAndPublish);
   }
 
   /** Merges a peer's delta. If the result differs from the sender's, the session is fetched. */
@@ -67,23 +72,36 @@ public final class Merger {
   }
 
   private void markStale(Replica replica) {
-    if (replica.addStaleMarks(1) == 1) {
-      fetch(replica, 1);
+    replica.markStale();
+    if (replica.markQueued(Replica.WorkQueue.FETCHES)) {
+      fetch(replica);
     }
   }
 
-  /** One fetch runs at a time for each session. Marks that are added meanwhile start another. */
+  /**
+   * One fetch runs at a time for each session, and a mismatch meanwhile starts another. After a
+   * failure the session stays stale, so that its next lookup fetches it.
+   */
   @SuppressWarnings("FutureReturnValueIgnored")
-  private void fetch(Replica replica, int coveredMarks) {
+  private void fetch(Replica replica) {
+    String id = replica.id();
+    int mark = replica.staleMark();
     replicator
-        .fetch(List.of(replica.id()))
-        .whenComplete(
-            (complete, failure) -> {
-              int left = replica.addStaleMarks(-coveredMarks);
-              if (left > 0) {
-                fetch(replica, left);
-              }
-            });
+        .fetch(List.of(id))
+        .exceptionally(failure -> false)
+        .thenAccept(
+            complete -> table.withLock(replica, () -> fetched(replica, id, mark, complete)));
+  }
+
+  private void fetched(Replica replica, String id, int mark, boolean complete) {
+    if (complete) {
+      replica.markFetched(id, mark);
+    }
+    if (replica.isStale() && (complete || replica.staleMark() != mark)) {
+      fetch(replica);
+    } else {
+      replica.clearQueued(Replica.WorkQueue.FETCHES);
+    }
   }
 
   /** Moves the replica and its live session to the new id, so that listeners see one session. */
@@ -96,17 +114,69 @@ public final class Merger {
         replica -> {
           environment.clock().observe(session.state().latestTime());
           if (replica.phase() == Phase.ACTIVE
-              && replica.generation() == tombstone.state().generation()
-              && table.rename(replica, session.id(), session.state(), tombstone.state())) {
-            events.renamed(replica, tombstone.id());
+              && replica.generation() == tombstone.state().generation()) {
+            rename(replica, tombstone, session);
           }
         });
-    merge(session);
+    mergeUnresolved(session);
     merge(tombstone);
   }
 
-  /** Returns whether the snapshot changed this node's state. */
+  /** This node may have writes that the sender lacked. */
+  private void rename(Replica replica, Snapshot tombstone, Snapshot session) {
+    SessionState sent = session.state();
+    SessionState state = sent.merge(Lineage.carry(replica.state(), sent.generation()));
+    if (table.rename(replica, session.id(), state, tombstone.state())) {
+      events.renamed(replica, tombstone.id());
+      publishChanges(replica, sent);
+    }
+  }
+
+  /** Returns whether the snapshot changed this node's state. The caller holds no session lock. */
   public boolean merge(Snapshot incoming) {
+    boolean changed = mergeUnresolved(incoming);
+    idChanges.resolve();
+    return changed;
+  }
+
+  /** Does what merges under a session lock have left to do for other ids of their sessions. */
+  public void resolveIdChanges() {
+    idChanges.resolve();
+  }
+
+  /** Drops what was kept for tombstones that have been collected. */
+  public void collect() {
+    idChanges.collect();
+  }
+
+  private void mergeAndPublish(Snapshot derived) {
+    table.update(
+        derived.id(),
+        replica -> {
+          SessionState before = replica.state();
+          if (merge(replica, derived)) {
+            publishChanges(replica, before);
+          }
+          return replica;
+        });
+  }
+
+  /** Sends what this node has derived. Peers repair from a swapped session once it is read. */
+  @SuppressWarnings("FutureReturnValueIgnored")
+  private void publishChanges(Replica replica, SessionState known) {
+    SessionState state = replica.state();
+    if (replica.swapped() == null && state.digest() != known.digest()) {
+      List<Register> changes = new ArrayList<>(state.registers());
+      if (known.generation() == state.generation()) {
+        changes.removeIf(register -> register.equals(known.get(register.field())));
+      }
+      SessionState delta = SessionState.of(state.generation(), changes);
+      replicator.publish(
+          new ClusterMessage.Delta(replica.snapshot(delta, environment.now()), state.digest()));
+    }
+  }
+
+  private boolean mergeUnresolved(Snapshot incoming) {
     if (isCollected(table.get(incoming.id()), incoming)) {
       // Accepting it would let two nodes send it back and forth indefinitely.
       return false;
@@ -172,33 +242,77 @@ public final class Merger {
     }
   }
 
-  @SuppressWarnings("ReferenceEquality")
   private boolean mergeState(Replica replica, Snapshot incoming) {
     replica.recordAccess(Math.min(environment.now(), incoming.accessedMillis()));
     table.accessed(replica);
+    SessionState theirs = incoming.state();
+    boolean changed =
+        theirs.isEmpty() || theirs.generation() == replica.generation()
+            ? mergeState(replica, replica.state(), theirs)
+            : mergeGenerations(replica, theirs);
+    idChanges.merged(incoming);
+    return changed;
+  }
+
+  /** Two creations of one id at once become one session, in the later generation. */
+  private boolean mergeGenerations(Replica replica, SessionState theirs) {
+    SessionState ours = replica.state();
     SwappedSession swapped = replica.swapped();
-    if (swapped != null && !supersedes(incoming.state(), swapped)) {
-      return mergeIntoSwapped(replica, swapped, incoming.state());
+    if (Lineage.isConcurrent(theirs, swapped == null ? ours : swapped.summary())) {
+      boolean changed = mergeState(replica, ours, Lineage.carry(theirs, replica.generation()));
+      publishChanges(replica, ours);
+      return changed;
+    } else if (swapped != null) {
+      return mergeState(replica, ours, theirs);
+    } else if (replica.phase() != Phase.EXPIRED && Lineage.isConcurrent(ours, theirs)) {
+      boolean changed = mergeState(replica, Lineage.carry(ours, theirs.generation()), theirs);
+      publishChanges(replica, theirs);
+      return changed;
+    }
+    long floor = replica.floor();
+    if (replica.phase() == Phase.ACTIVE
+        && ours.isEmpty()
+        && !theirs.isTombstone()
+        && theirs.generation() > floor) {
+      // No peer knows the generation of a session that has yet to be sent, so it can take theirs.
+      boolean changed = mergeState(replica, ours.withGeneration(theirs.generation()), theirs);
+      replica.setFloor(floor);
+      return changed;
+    }
+    return mergeState(replica, ours, theirs);
+  }
+
+  /** {@code ours} is the replica's state, possibly carried to another generation. */
+  @SuppressWarnings("ReferenceEquality")
+  private boolean mergeState(Replica replica, SessionState ours, SessionState theirs) {
+    SwappedSession swapped = replica.swapped();
+    if (swapped != null && !supersedes(theirs, swapped)) {
+      return mergeIntoSwapped(replica, swapped, theirs);
     }
     SessionState before = replica.state();
-    SessionState after = before.merge(incoming.state());
-    int conflicts = before.conflictsWith(incoming.state());
+    SessionState after = ours.merge(theirs);
+    int conflicts = ours.conflictsWith(theirs);
     if (conflicts > 0) {
       counters.add(Counter.CONFLICTS, conflicts);
     }
     if (replica.phase() == Phase.ACTIVE
-        && (after.isTombstone() || after.generation() != replica.generation())) {
+        && (swapped != null || after.isTombstone() || after.generation() != ours.generation())) {
       table.setPhase(replica, Phase.FRAGMENT);
       events.endedElsewhere(replica);
     }
-    if (after == before) {
-      return false;
+    if (after != before) {
+      table.setState(replica, after);
+      if (replica.phase() == Phase.ACTIVE) {
+        events.changed(replica, before, after);
+      }
     }
-    table.setState(replica, after);
-    if (replica.phase() == Phase.ACTIVE) {
-      events.changed(replica, before, after);
+    if (Lineage.isMoved(after)) {
+      SessionState lost = ours.isTombstone() ? theirs : ours;
+      if (Lineage.livesOnAfter(lost, after)) {
+        idChanges.forward(new Snapshot(replica.id(), lost, replica.accessedMillis()), after);
+      }
     }
-    return true;
+    return after != before;
   }
 
   private static boolean supersedes(SessionState incoming, SwappedSession swapped) {

@@ -7,6 +7,7 @@ import dev.baton.core.internal.replica.ReplicaTable;
 import dev.baton.core.internal.replica.Replicator;
 import dev.baton.core.internal.replica.SessionLifetime;
 import dev.baton.core.internal.replica.SwappedSession;
+import dev.baton.core.internal.state.Lineage;
 import dev.baton.core.internal.state.SessionState;
 import java.time.Duration;
 import java.util.stream.LongStream;
@@ -23,7 +24,7 @@ public final class TombstoneCollector {
   /** Even beyond that count, a tombstone is kept for this long. */
   private static final long MIN_UNLIMITED_MILLIS = Duration.ofDays(1).toMillis();
 
-  /** Extra time for messages that are still in flight. */
+  /** Extra time for messages that are still in flight. {@link Lineage} relies on its length. */
   private static final long GRACE_MILLIS = Duration.ofSeconds(15).toMillis();
 
   private final NodeEnvironment environment;
@@ -49,7 +50,9 @@ public final class TombstoneCollector {
       keepMillis = MIN_UNLIMITED_MILLIS;
     }
     return environment.now() - accessedMillis - GRACE_MILLIS >= keepMillis
-        && !replicator.mustRetainForLostPeer(state);
+        && !replicator.mustRetainForLostPeer(
+            // A peer that was lost before an id change may hold the session under an earlier id.
+            state.isTombstone() ? state.withGeneration(Lineage.createdTime(state)) : state);
   }
 
   /** Collects an inactive replica. If it has no time limit, adds its access time to the stream. */
@@ -60,6 +63,7 @@ public final class TombstoneCollector {
           SwappedSession swapped = replica.swapped();
           if (replica.phase() == Phase.ACTIVE
               || replica.phase() == Phase.REMOVED
+              || replica.isPacked()
               || (swapped != null && swapped.isSwapInRequested())) {
             return;
           }
@@ -70,6 +74,20 @@ public final class TombstoneCollector {
             unlimited.add(replica.accessedMillis());
           }
         });
+  }
+
+  /** The same for a copy of a packed tombstone, which is unpacked only to be removed. */
+  void collectPacked(Replica copy, LongStream.Builder unlimited) {
+    if (isGarbage(copy.state(), copy.accessedMillis())) {
+      table.update(
+          copy.id(),
+          replica -> {
+            collect(replica, unlimited);
+            return replica;
+          });
+    } else if (SessionLifetime.retentionMillis(copy.state()) == SessionLifetime.UNLIMITED) {
+      unlimited.add(copy.accessedMillis());
+    }
   }
 
   private void remove(Replica replica, @Nullable SwappedSession swapped, SessionState state) {

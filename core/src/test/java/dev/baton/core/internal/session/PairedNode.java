@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.baton.core.DeltaManager;
 import dev.baton.core.DeltaSession;
+import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.Serialization;
@@ -16,6 +17,7 @@ import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.OwnershipRequest;
 import dev.baton.core.internal.state.SessionState;
+import dev.baton.core.internal.state.Snapshot;
 import dev.baton.core.internal.storage.MemoryStore;
 import dev.baton.core.internal.storage.PersistencePolicy;
 import dev.baton.core.internal.storage.StoreConfig;
@@ -45,6 +47,7 @@ final class PairedNode implements Replicator {
 
   volatile boolean inSync = true;
   volatile boolean reachable = true;
+  volatile boolean overloaded;
   volatile boolean enoughCopies = true;
   volatile boolean hasLostPeer;
   volatile boolean alone;
@@ -211,6 +214,34 @@ final class PairedNode implements Replicator {
     inbox.clear();
   }
 
+  /** Returns what this node would send a peer that lacks the session. */
+  Snapshot copy(String id) {
+    return sessions.digestIndex().difference(id, 0).ready().get(0);
+  }
+
+  /** Changes a session's id in a request of its own, and returns the new one. */
+  String changeId(String id) {
+    DeltaSession session = manager.findSession(id);
+    String newId = session.changeId();
+    manager.requestCompleted(session);
+    return newId;
+  }
+
+  /** Runs a request without first merging what the other node has sent. */
+  void requestUnaware(String id, Consumer<DeltaSession> action) {
+    DeltaSession session = manager.findSession(id);
+    action.accept(session);
+    manager.requestCompleted(session);
+  }
+
+  /** Lets both nodes merge each other's messages, and the messages that those cause. */
+  void exchange() {
+    while (!inbox.isEmpty() || !other.inbox.isEmpty()) {
+      deliver();
+      other.deliver();
+    }
+  }
+
   void sweep() {
     sessions.sweep(id -> true);
   }
@@ -250,6 +281,9 @@ final class PairedNode implements Replicator {
   @Override
   public CompletableFuture<Boolean> fetch(List<String> ids) {
     fetches.add(ids);
+    if (overloaded) {
+      return CompletableFuture.failedFuture(new SessionUnavailableException("overloaded"));
+    }
     for (String id : reachable ? ids : List.<String>of()) {
       DigestIndex theirs = other.sessions.digestIndex();
       DigestIndex.Difference difference =
