@@ -1,8 +1,8 @@
 package dev.baton.core.internal.attribute;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.codec.AttributeCodec;
+import dev.baton.core.internal.listener.ActivationCallbacks;
 import dev.baton.core.internal.ownership.ReadSet;
 import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.replica.Replica;
@@ -39,6 +39,7 @@ public final class AttributeCache {
   private final AttributeDecoder decoder;
   private final ListenerChanges listenerChanges;
   private final ConflictDetector conflicts;
+  private final AttributeWriter writer;
 
   @GuardedBy("replica")
   private final Map<Field, CachedAttribute> entries;
@@ -61,10 +62,15 @@ public final class AttributeCache {
     this.decoder = new AttributeDecoder(replica, state, shared, references, coder, callbacks);
     this.listenerChanges = new ListenerChanges(replica, shared, users, references, coder);
     this.conflicts = new ConflictDetector(environment, ownershipInForce, users, coder);
+    this.writer = new AttributeWriter(replica, state, shared, users, references, conflicts, coder);
   }
 
   public ListenerChanges listenerChanges() {
     return listenerChanges;
+  }
+
+  public AttributeWriter writer() {
+    return writer;
   }
 
   public ValueUsers users() {
@@ -177,7 +183,6 @@ public final class AttributeCache {
     }
   }
 
-  /** Whoever has a value can also change the attributes that it refers to. */
   @GuardedBy("replica")
   private @Nullable Object take(
       CachedAttribute cached, @Nullable RequestValues request, boolean handOut) {
@@ -187,7 +192,7 @@ public final class AttributeCache {
       recordRead(cached.field, cached.isCurrent(now) ? now : outdated, cached.value, request);
     }
     if (handOut && cached.watched) {
-      handOut(cached, request);
+      users.addWithTargets(references.withTargets(cached), request);
     }
     return cached.value;
   }
@@ -199,19 +204,6 @@ public final class AttributeCache {
       @Nullable RequestValues request) {
     if (field.kind() == Field.Kind.ATTRIBUTE) {
       conflicts.read(field, new ReadSet.Read(version, value), request);
-    }
-  }
-
-  @GuardedBy("replica")
-  private void handOut(CachedAttribute cached, @Nullable RequestValues request) {
-    users.add(cached, request);
-    if (cached.targets.isEmpty()) {
-      return;
-    }
-    for (CachedAttribute target : references.withTargets(cached)) {
-      if (target != cached && target.watched) {
-        users.addIndirectly(target, request);
-      }
     }
   }
 
@@ -287,8 +279,9 @@ public final class AttributeCache {
   }
 
   /**
-   * Precedes a {@link #write}. If that will replace the field's value, decodes the attributes that
-   * refer to it, since they keep the old value in its latest state. Runs application code.
+   * Precedes an {@link AttributeWriter#write}. If that will replace the field's value, decodes the
+   * attributes that refer to it, since they keep the old value in its latest state. Runs
+   * application code.
    */
   @SuppressWarnings("ReferenceEquality")
   public void decodeReferrers(
@@ -303,115 +296,6 @@ public final class AttributeCache {
       referrers = references.undecodedReferrers(field);
     }
     referrers.forEach(referrer -> read(referrer.field(), null, false));
-  }
-
-  /**
-   * Sets or removes a value.
-   *
-   * @throws SessionUnavailableException if code outside any request has read a version that another
-   *     node has since replaced
-   */
-  public void write(Field field, @Nullable Object value, @Nullable RequestValues request) {
-    synchronized (replica) {
-      Register now = state.get().get(field);
-      boolean compares = field.kind() == Field.Kind.ATTRIBUTE && conflicts.isOn();
-      CachedAttribute cached = sameInstance(field, value, request, compares);
-      if (cached == null) {
-        ReadSet.Read read = compares ? conflicts.readBeforeSet(field, request) : null;
-        if (compares && conflicts.rejectsSet(field, value, read, now, request)) {
-          return;
-        }
-        cached = replaceValue(field, value, request, compares);
-        cached.conditional |= read != null;
-        cached.setOver = now;
-      } else if (!cached.conditional) {
-        cached.setOver = now;
-      }
-
-      cached.dirty = true;
-      cached.abandoned = false;
-      cached.conflictReported = false;
-      cached.retry = false;
-      cached.lastSet = ++cached.sequence;
-      if (compares && !cached.isCurrent(now) && entries.get(field) != cached) {
-        users.addOutdated(cached);
-      } else {
-        handOut(cached, request);
-      }
-    }
-  }
-
-  /** Whether {@link #write} would drop this value. It has then refused the request, or thrown. */
-  public boolean rejects(Field field, Object value, @Nullable RequestValues request) {
-    synchronized (replica) {
-      return conflicts.isOn()
-          && sameInstance(field, value, request, true) == null
-          && conflicts.rejectsSet(
-              field,
-              value,
-              conflicts.readBeforeSet(field, request),
-              state.get().get(field),
-              request);
-    }
-  }
-
-  /** Returns the entry of a mutable instance that is being set again. */
-  @GuardedBy("replica")
-  @SuppressWarnings("ReferenceEquality")
-  private @Nullable CachedAttribute sameInstance(
-      Field field, @Nullable Object value, @Nullable RequestValues request, boolean compares) {
-    CachedAttribute cached = request == null ? null : request.instance(field);
-    if (cached != null && cached.value == value) {
-      return cached;
-    } else if (!compares || value == null || !coder.watches(field, value)) {
-      return null;
-    }
-    // Otherwise code that has kept an outdated instance would overwrite the newer value with it.
-    cached = conflicts.isOutsideRequests(request) ? entries.get(field) : null;
-    cached =
-        cached != null && cached.value == value ? cached : users.entryOf(field, value, request);
-    return cached != null && cached.watched && !cached.isCurrent(state.get().get(field))
-        ? cached
-        : null;
-  }
-
-  @GuardedBy("replica")
-  @SuppressWarnings("ReferenceEquality")
-  private CachedAttribute replaceValue(
-      Field field, @Nullable Object value, @Nullable RequestValues request, boolean compares) {
-    Register now = state.get().get(field);
-    CachedAttribute cached = entries.get(field);
-    // Requests that hold an outdated entry keep it, so that their changes are found to conflict.
-    if (cached == null || (compares && !cached.isCurrent(now))) {
-      conflicts.displacing(cached, now);
-      cached = new CachedAttribute(field);
-      cached.replaced = true;
-      entries.put(field, cached);
-    }
-    if (cached.value != value && cached.value != null) {
-      references.detach(field).forEach(referrer -> users.addUnasked(referrer, request));
-      cached.targets = List.of();
-    }
-    if (cached.value != value || !cached.isCurrent(now)) {
-      cached.replaced = true;
-    }
-    if (cached.replaced && !compares) {
-      users.replace(cached);
-    }
-    cached.value = value;
-    cached.watched = coder.watches(field, value);
-    return cached;
-  }
-
-  /** Sets a value that is never sent, for a field that is not shared. */
-  public void writeLocally(Field field, @Nullable Object value) {
-    synchronized (replica) {
-      CachedAttribute cached = new CachedAttribute(field);
-      cached.value = value;
-      cached.source = state.get().get(field);
-      entries.put(field, cached);
-      users.replace(cached);
-    }
   }
 
   /** Begins a commit. Returns null if there is nothing to check. */

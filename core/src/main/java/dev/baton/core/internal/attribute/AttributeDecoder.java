@@ -4,6 +4,7 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.baton.core.internal.attribute.References.Target;
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.io.AttributeValues;
+import dev.baton.core.internal.listener.ActivationCallbacks;
 import dev.baton.core.internal.replica.Replica;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;

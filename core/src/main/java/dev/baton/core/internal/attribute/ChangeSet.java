@@ -3,6 +3,7 @@ package dev.baton.core.internal.attribute;
 import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.concurrent.HookRunner;
 import dev.baton.core.internal.concurrent.LockAttributes;
+import dev.baton.core.internal.listener.ActivationCallbacks;
 import dev.baton.core.internal.ownership.RequestEffect;
 import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.state.Field;

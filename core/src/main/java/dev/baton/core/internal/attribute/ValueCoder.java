@@ -8,6 +8,7 @@ import dev.baton.core.internal.codec.graph.EncodingTrace;
 import dev.baton.core.internal.codec.io.AttributeValues;
 import dev.baton.core.internal.concurrent.HookRunner;
 import dev.baton.core.internal.concurrent.LockAttributes;
+import dev.baton.core.internal.listener.ValueListeners;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
 import dev.baton.core.internal.stats.Counter;

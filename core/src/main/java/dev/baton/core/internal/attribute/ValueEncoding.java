@@ -6,6 +6,7 @@ import dev.baton.core.internal.codec.EncodedValue;
 import dev.baton.core.internal.codec.graph.EncodingTrace;
 import dev.baton.core.internal.codec.io.AttributeValues;
 import dev.baton.core.internal.concurrent.LockAttributes;
+import dev.baton.core.internal.listener.ActivationCallbacks;
 import dev.baton.core.internal.state.Field;
 import java.util.ArrayList;
 import java.util.Arrays;

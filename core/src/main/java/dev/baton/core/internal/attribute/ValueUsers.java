@@ -109,8 +109,18 @@ public final class ValueUsers {
     }
   }
 
+  /** Records a use of the first value. Whoever has it can also change those that it refers to. */
+  void addWithTargets(List<CachedAttribute> reached, @Nullable RequestValues user) {
+    add(reached.get(0), user);
+    for (int i = 1; i < reached.size(); i++) {
+      if (reached.get(i).watched) {
+        addIndirectly(reached.get(i), user);
+      }
+    }
+  }
+
   /** Records a use by a request, or by a thread whose request, if it has one, is unknown. */
-  void add(CachedAttribute cached, @Nullable RequestValues user) {
+  private void add(CachedAttribute cached, @Nullable RequestValues user) {
     synchronized (replica) {
       cached.handOuts++;
       if (cached.dirty) {
@@ -134,7 +144,7 @@ public final class ValueUsers {
   }
 
   /** Records a use that follows from another. It never displaces the request's own instance. */
-  void addIndirectly(CachedAttribute cached, @Nullable RequestValues user) {
+  private void addIndirectly(CachedAttribute cached, @Nullable RequestValues user) {
     synchronized (replica) {
       if (user != null && user.own.getOrDefault(cached.field, cached) != cached) {
         cached.handOuts++;

@@ -4,6 +4,7 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.baton.core.internal.time.Ticker;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.Supplier;
 
 /**
  * Sends changes made outside requests, by WebSockets and background threads, and retries values
@@ -27,34 +28,40 @@ public final class BackgroundChangeDetector {
     LAST_CHECK
   }
 
+  /** A session whose values are to be checked. */
+  interface Watched {
+    /** Checks them, and then takes the next step in the series of checks. */
+    void checkInBackground(Supplier<Progress> advance);
+  }
+
   /** The last use or failure, and how many checks have followed it. */
   private record Watch(long sinceMillis, int checks) {}
 
   private final Ticker ticker;
 
   @GuardedBy("this")
-  private final Map<SessionCommitter, Watch> sessions = new LinkedHashMap<>();
+  private final Map<Watched, Watch> sessions = new LinkedHashMap<>();
 
   public BackgroundChangeDetector(Ticker ticker) {
     this.ticker = ticker;
   }
 
   /** Starts the series of checks again. */
-  synchronized void watch(SessionCommitter session) {
+  synchronized void watch(Watched session) {
     sessions.put(session, new Watch(ticker.millis(), 0));
   }
 
-  synchronized void watchIfAbsent(SessionCommitter session) {
+  synchronized void watchIfAbsent(Watched session) {
     sessions.putIfAbsent(session, new Watch(ticker.millis(), 0));
   }
 
-  synchronized void unwatch(SessionCommitter session) {
+  synchronized void unwatch(Watched session) {
     sessions.remove(session);
   }
 
   /** Runs the checks that are due, or all of them. Runs application code. */
   public void check(boolean all) {
-    Map<SessionCommitter, Watch> watched;
+    Map<Watched, Watch> watched;
     synchronized (this) {
       watched = new LinkedHashMap<>(sessions);
     }
@@ -68,7 +75,7 @@ public final class BackgroundChangeDetector {
   }
 
   @SuppressWarnings("ReferenceEquality")
-  private synchronized Progress advance(SessionCommitter session, Watch watch) {
+  private synchronized Progress advance(Watched session, Watch watch) {
     if (sessions.get(session) != watch) {
       return Progress.IN_USE;
     }

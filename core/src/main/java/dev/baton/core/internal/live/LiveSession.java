@@ -57,6 +57,7 @@ public final class LiveSession implements DeltaSession, Replica.Attachment {
   private final SessionFields fields;
   private final Passivation passivation;
   private final SessionCommitter committer;
+  private final SessionUsage usage;
 
   // Volatile fields are written under the session lock, and read without it.
   private volatile Status status = Status.ATTACHED;
@@ -88,16 +89,8 @@ public final class LiveSession implements DeltaSession, Replica.Attachment {
             replica, this::state, coder, passivation, environment, replicator::isOwnershipInForce);
     this.committer =
         new SessionCommitter(
-            this,
-            replica,
-            cache,
-            environment,
-            replicator,
-            writer,
-            accesses,
-            dispatcher,
-            background,
-            coordinator);
+            this, replica, cache, environment, replicator, writer, dispatcher, coordinator);
+    this.usage = new SessionUsage(this, replica, cache, committer, accesses, background);
     this.fields = new SessionFields(this, replica, cache, coder, null);
   }
 
@@ -134,27 +127,27 @@ public final class LiveSession implements DeltaSession, Replica.Attachment {
   private SessionHandle open(boolean anonymous) {
     synchronized (replica) {
       passivation.awaitCallbacks();
-      return committer.open(anonymous);
+      return usage.open(anonymous);
     }
   }
 
   /** Returns an anonymous handle for a caller that will close it. No other caller gets it. */
   public @Nullable SessionHandle takeHandle() {
-    return committer.beginClosing();
+    return usage.beginClosing();
   }
 
   public boolean inUse() {
-    return committer.inUse();
+    return usage.inUse();
   }
 
   @Override
   public boolean isKeptAlive() {
-    return committer.preventsExpiry();
+    return usage.preventsExpiry();
   }
 
   /** Whether the last request was served on this node. */
   public boolean isPrimary() {
-    return committer.isPrimary();
+    return usage.isPrimary();
   }
 
   /** Returns how long no node has used the session, not counting requests in flight here. */
@@ -173,7 +166,7 @@ public final class LiveSession implements DeltaSession, Replica.Attachment {
 
   /** Schedules background dirty checks of a value that was fetched or set. */
   public void usedOutsideRequests(Field field) {
-    committer.beginBackgroundUse(field);
+    usage.beginBackgroundUse(field);
   }
 
   /** Lets the next commit pass even with too few copies, because it contains a logout. */
@@ -347,7 +340,7 @@ public final class LiveSession implements DeltaSession, Replica.Attachment {
 
   /** Whether nothing uses the session, and it has no unsent change or pending event. */
   public boolean isIdle() {
-    return !hasPendingEvents() && committer.isIdle();
+    return !hasPendingEvents() && usage.isIdle();
   }
 
   /** Passivates and evicts the values, if the session has been idle since that time. */
@@ -383,6 +376,10 @@ public final class LiveSession implements DeltaSession, Replica.Attachment {
       events = queue;
       return queue;
     }
+  }
+
+  SessionUsage usage() {
+    return usage;
   }
 
   SessionCommitter committer() {

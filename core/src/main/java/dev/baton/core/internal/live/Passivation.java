@@ -1,11 +1,11 @@
 package dev.baton.core.internal.live;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import dev.baton.core.internal.attribute.ActivationCallbacks;
 import dev.baton.core.internal.attribute.AttributeCache;
 import dev.baton.core.internal.attribute.ValueCoder;
 import dev.baton.core.internal.codec.io.AttributeValues;
 import dev.baton.core.internal.concurrent.Threads;
+import dev.baton.core.internal.listener.ActivationCallbacks;
 import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.replica.Replica;
 import dev.baton.core.internal.replica.Replicator;

@@ -8,8 +8,6 @@ import dev.baton.core.internal.attribute.Commit;
 import dev.baton.core.internal.attribute.Commit.Caller;
 import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.attribute.RequestValues;
-import dev.baton.core.internal.live.BackgroundChangeDetector.Progress;
-import dev.baton.core.internal.ownership.Claim;
 import dev.baton.core.internal.ownership.KeptValues;
 import dev.baton.core.internal.ownership.Ownership;
 import dev.baton.core.internal.ownership.OwnershipCoordinator;
@@ -17,26 +15,17 @@ import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.replica.Replica;
 import dev.baton.core.internal.replica.Replicator;
 import dev.baton.core.internal.state.ClusterMessage.Delta;
-import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Lineage;
 import dev.baton.core.internal.state.SessionIds;
-import dev.baton.core.internal.update.AccessBatcher;
 import dev.baton.core.internal.update.LocalWriter;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.LongFunction;
-import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Tracks who is using one live session, and publishes what they change. */
+/** Publishes the changes to one live session, as its owner if ownership is in force. */
 final class SessionCommitter implements KeptValues {
 
   private static final CompletableFuture<Void> DONE = CompletableFuture.completedFuture(null);
-
-  /** This node's own access may come back from a peer, later by the network's delay. */
-  private static final long ECHO_MILLIS = 3;
 
   private final LiveSession session;
   private final Replica replica;
@@ -44,16 +33,8 @@ final class SessionCommitter implements KeptValues {
   private final NodeEnvironment environment;
   private final Replicator replicator;
   private final LocalWriter writer;
-  private final AccessBatcher accesses;
   private final EventDispatcher dispatcher;
-  private final BackgroundChangeDetector background;
   private final Ownership ownership;
-
-  /** Oldest first. Replaced under the session lock, and read without it. */
-  private volatile List<SessionHandle> handles = List.of();
-
-  /** The start or end of the last request on this node. */
-  private volatile long servedMillis = Long.MIN_VALUE;
 
   /**
    * The confirmation of the last message. A request waits for it even if it found nothing to send,
@@ -62,11 +43,7 @@ final class SessionCommitter implements KeptValues {
   @GuardedBy("replica")
   private CompletableFuture<Void> confirmation = DONE;
 
-  /** Whether code outside any request may hold values. */
-  @GuardedBy("replica")
-  private boolean usedInBackground;
-
-  /** Whether changes were rejected. They are undone once no request could still send them. */
+  /** Whether changes were rejected for lack of copies. */
   @GuardedBy("replica")
   private boolean rejected;
 
@@ -79,9 +56,7 @@ final class SessionCommitter implements KeptValues {
       NodeEnvironment environment,
       Replicator replicator,
       LocalWriter writer,
-      AccessBatcher accesses,
       EventDispatcher dispatcher,
-      BackgroundChangeDetector background,
       OwnershipCoordinator coordinator) {
     this.session = session;
     this.replica = replica;
@@ -89,9 +64,7 @@ final class SessionCommitter implements KeptValues {
     this.environment = environment;
     this.replicator = replicator;
     this.writer = writer;
-    this.accesses = accesses;
     this.dispatcher = dispatcher;
-    this.background = background;
     this.ownership = coordinator.create(replica, this);
   }
 
@@ -99,158 +72,37 @@ final class SessionCommitter implements KeptValues {
     return ownership;
   }
 
-  boolean inUse() {
-    return !handles.isEmpty();
-  }
-
-  boolean isOpen(SessionHandle handle) {
-    return handles.contains(handle);
-  }
-
-  boolean isPrimary() {
-    return inUse() || servedMillis + ECHO_MILLIS >= replica.accessedMillis();
-  }
-
-  boolean preventsExpiry() {
-    List<SessionHandle> open = handles;
-    for (int i = 0; i < open.size(); i++) {
-      if (open.get(i).preventsExpiry()) {
-        return true;
-      }
-    }
-    return false;
-  }
-
-  boolean isIdle() {
+  /** A long request must not pass an old failure on to all that start while it runs. */
+  void requestStarted() {
     synchronized (replica) {
-      return !inUse() && !usedInBackground && !cache.hasUnsentValues() && !ownership.isContended();
-    }
-  }
-
-  SessionHandle open(boolean anonymous) {
-    synchronized (replica) {
-      session.swapInIfDetached();
-      SessionHandle handle =
-          new SessionHandle(session, cache.openRequest(anonymous), cache.users());
-      handles =
-          handles.isEmpty()
-              ? List.of(handle)
-              : Stream.concat(handles.stream(), Stream.of(handle)).toList();
-      recordAccess();
-      // A long request must not pass an old failure on to all that start while it runs.
       if (confirmation.isCompletedExceptionally() && replicator.hasEnoughCopies()) {
         confirmation = DONE;
       }
-      return handle;
     }
   }
 
-  /** Prefers this thread's own handle, so that a refusal reaches the request that caused it. */
-  @Nullable SessionHandle beginClosing() {
+  /** Undoes the changes that were rejected, now that no request could still send them. */
+  void lastRequestEnded() {
     synchronized (replica) {
-      List<SessionHandle> candidates = new ArrayList<>(handles);
-      candidates.removeIf(handle -> !handle.isAvailable());
-      if (candidates.isEmpty()) {
-        return null;
-      } else if (candidates.size() > 1) {
-        if (candidates.stream().anyMatch(handle -> handle.values().wasOpenedByCurrentThread())) {
-          candidates.removeIf(handle -> !handle.values().wasOpenedByCurrentThread());
-        }
-        cache.users().pool(candidates.stream().map(SessionHandle::values).toList());
+      if (rejected && session.state().isEmpty()) {
+        session.end();
+        confirmation = writer.invalidate(replica);
+        dispatcher.fireLater(observer -> observer.ended(session, true));
+        return;
       }
-      candidates.get(0).beginClosing();
-      return candidates.get(0);
+      if (rejected) {
+        cache.rollBack();
+        rejected = false;
+      }
+      if (confirmation.isDone()) {
+        confirmation = DONE;
+      }
     }
   }
 
-  /** A claim that was granted to a closed handle would never be released. */
-  CompletableFuture<Boolean> acquire(SessionHandle handle, Claim claim) {
+  boolean hasRejectedChanges() {
     synchronized (replica) {
-      if (!isOpen(handle) || session.hasEnded()) {
-        return CompletableFuture.completedFuture(false);
-      }
-      return ownership.acquire(claim, () -> cache.ownershipGranted(handle.values()));
-    }
-  }
-
-  void close(SessionHandle handle) {
-    synchronized (replica) {
-      if (handles.contains(handle)) {
-        // First, so that the session never looks both unused and idle.
-        recordAccess();
-        handles =
-            handles.size() == 1
-                ? List.of()
-                : handles.stream().filter(other -> other != handle).toList();
-        cache.closeRequest(handle.values());
-        handle.yieldOwnership();
-        cleanUpIfUnused();
-        if (!session.hasEnded() && cache.hasUnsentValues()) {
-          background.watch(this);
-        }
-      }
-    }
-  }
-
-  private void recordAccess() {
-    if (!session.hasEnded()) {
-      accesses.recordAccess(replica);
-      servedMillis = replica.accessedMillis();
-    }
-  }
-
-  @GuardedBy("replica")
-  private void cleanUpIfUnused() {
-    // A pending listener may still need the instance that was removed.
-    if (!session.hasEnded() && !session.hasPendingEvents()) {
-      cache.evictRemoved();
-    }
-    if (inUse() || session.hasEnded()) {
-      return;
-    }
-    if (rejected && session.state().isEmpty()) {
-      session.end();
-      confirmation = writer.invalidate(replica);
-      dispatcher.fireLater(observer -> observer.ended(session, true));
-      return;
-    }
-    if (rejected) {
-      cache.rollBack();
-      rejected = false;
-    }
-    if (confirmation.isDone()) {
-      confirmation = DONE;
-    }
-  }
-
-  void beginBackgroundUse(Field field) {
-    if (CallbackContext.of(session) == null && !session.hasEnded()) {
-      synchronized (replica) {
-        session.swapInIfDetached();
-        usedInBackground = true;
-        cache.beginBackgroundUse(field);
-        background.watch(this);
-      }
-    }
-  }
-
-  /** The progress is taken under the session lock, so that no new use comes in between. */
-  @SuppressWarnings("FutureReturnValueIgnored")
-  void checkInBackground(Supplier<Progress> advance) {
-    commit(null, CommitScope.ALL, Caller.BACKGROUND);
-    synchronized (replica) {
-      Progress progress = advance.get();
-      if (progress != Progress.IN_USE) {
-        usedInBackground = false;
-        cache.endBackgroundUse();
-        cleanUpIfUnused();
-      }
-      if (progress == Progress.LAST_CHECK) {
-        cache.endRetries();
-      }
-      if (session.hasEnded() || (!usedInBackground && !rejected && !cache.hasUnsentValues())) {
-        background.unwatch(this);
-      }
+      return rejected;
     }
   }
 
@@ -361,7 +213,7 @@ final class SessionCommitter implements KeptValues {
   @GuardedBy("replica")
   private CompletableFuture<Void> write(
       Commit commit, ChangeSet.Encoded encoded, boolean mayWrite, long stampLimit, long term) {
-    boolean concurrent = handles.size() > 1 || usedInBackground;
+    boolean concurrent = session.usage().isConcurrent();
     ChangeSet.Writes writes = encoded.apply(environment, concurrent, mayWrite, stampLimit);
     if (writes == null) {
       rejected = true;
@@ -376,7 +228,7 @@ final class SessionCommitter implements KeptValues {
       }
     }
     if (commit.request() == null && cache.hasUnsentValues()) {
-      background.watchIfAbsent(this);
+      session.usage().retryInBackground();
     }
     if (!writes.complete()) {
       return CompletableFuture.failedFuture(

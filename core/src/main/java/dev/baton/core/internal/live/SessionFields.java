@@ -124,9 +124,9 @@ public final class SessionFields {
       session.swapInIfDetached();
       Object previous = cache.ifDecoded(field, request);
       if (CallbackContext.of(session) == null || session.hasEnded()) {
-        cache.write(field, value, request);
+        cache.writer().write(field, value, request);
       } else if (!ignores(field, value)) {
-        cache.writeLocally(field, value);
+        cache.writer().writeLocally(field, value);
       }
       return previous;
     }
@@ -161,7 +161,7 @@ public final class SessionFields {
   public boolean rejects(Field field, Object value) {
     return CallbackContext.of(session) == null
         && !session.hasEnded()
-        && cache.rejects(field, value, request);
+        && cache.writer().rejects(field, value, request);
   }
 
   AttributeCache cache() {

@@ -56,7 +56,7 @@ public final class SessionHandle implements AutoCloseable {
    * @return completes in bounded time; with false if the request must run without ownership
    */
   public CompletableFuture<Boolean> acquire() {
-    return session.committer().acquire(this, claim);
+    return session.usage().acquire(this, claim);
   }
 
   public boolean isOwning() {
@@ -128,11 +128,11 @@ public final class SessionHandle implements AutoCloseable {
   /** Ends the request. Closing twice does nothing. */
   @Override
   public void close() {
-    session.committer().close(this);
+    session.usage().close(this);
   }
 
   public boolean isOpen() {
-    return session.committer().isOpen(this);
+    return session.usage().isOpen(this);
   }
 
   RequestValues values() {

@@ -1,6 +1,6 @@
 package dev.baton.core.internal.live;
 
-import dev.baton.core.internal.attribute.ValueListeners;
+import dev.baton.core.internal.listener.ValueListeners;
 import dev.baton.core.internal.state.SessionState;
 
 /**

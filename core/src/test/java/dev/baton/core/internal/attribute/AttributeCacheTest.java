@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.baton.core.internal.codec.AttributeCodec;
 import dev.baton.core.internal.codec.Serialization;
 import dev.baton.core.internal.concurrent.HookRunner;
+import dev.baton.core.internal.listener.ValueListeners;
 import dev.baton.core.internal.replica.NodeEnvironment;
 import dev.baton.core.internal.replica.ReplicaTable;
 import dev.baton.core.internal.state.Field;
@@ -44,7 +45,7 @@ class AttributeCacheTest {
 
   @Test
   void aValueThatKeepsChangingItsStructureIsSeldomTracedAndIsTracedAgainOnceItIsStable() {
-    cache.write(CART, new ArrayList<>(List.of("x".repeat(200))), request);
+    cache.writer().write(CART, new ArrayList<>(List.of("x".repeat(200))), request);
     commit(true);
     CachedAttribute cached = cache.current(CART);
     int cycle = DirtyCheck.UNTRACED_CHECKS + 2;
@@ -67,7 +68,7 @@ class AttributeCacheTest {
 
   @Test
   void aCommitThatMayNotWriteKeepsTheChangeForTheNext() {
-    cache.write(CART, "tea", request);
+    cache.writer().write(CART, "tea", request);
 
     assertThat(commit(false)).isNull();
     assertThat(commit(true).registers()).extracting(Register::field).containsExactly(CART);
@@ -75,7 +76,7 @@ class AttributeCacheTest {
 
   @Test
   void aCommitThatMayNotWriteSucceedsIfNothingHasChanged() {
-    cache.write(CART, new ArrayList<>(), request);
+    cache.writer().write(CART, new ArrayList<>(), request);
     commit(true);
     cart();
 

@@ -1,4 +1,4 @@
-package dev.baton.core.internal.attribute;
+package dev.baton.core.internal.listener;
 
 /** Runs the callbacks of one session's activation listeners. No lock may be held. */
 public interface ActivationCallbacks {

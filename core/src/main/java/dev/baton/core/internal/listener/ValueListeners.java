@@ -1,4 +1,4 @@
-package dev.baton.core.internal.attribute;
+package dev.baton.core.internal.listener;
 
 /** What replication must know about the container's listeners. These methods run no listener. */
 public interface ValueListeners {
