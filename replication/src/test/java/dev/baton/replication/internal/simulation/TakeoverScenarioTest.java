@@ -15,7 +15,9 @@ import dev.baton.replication.internal.simulation.client.SessionHistory;
 import dev.baton.replication.internal.simulation.client.Write;
 import dev.baton.replication.internal.simulation.cluster.SimulatedApplication;
 import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
+import dev.baton.replication.internal.simulation.cluster.SimulatedNetwork;
 import dev.baton.replication.internal.sync.ReplicationPolicy;
+import dev.baton.replication.internal.wire.Frame;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -116,6 +118,27 @@ class TakeoverScenarioTest {
     cluster.heal();
     cluster.resume(a.node);
 
+    assertThat(scenario.finish(unsent).outcome).isEqualTo(UNAVAILABLE);
+    assertThatEveryNodeServes(confirmed.writes.get(0));
+  }
+
+  @Test
+  void aWriteThatNeverLeftLosesThoughItFollowedAFetchAndAJumpOfTheClock() {
+    // The jump ends the owner's leases, so it fetches. Pings would tell the peers the time too.
+    cluster.network.interceptor =
+        (from, to, frame) ->
+            from == a.node && SimulatedNetwork.decode(frame) instanceof Frame.Ping
+                ? List.of()
+                : List.of(frame);
+    a.node.jumpClusterClock(600_000);
+    Request unsent = scenario.begin(a, session, Plan.owning(1), X);
+    scenario.await(() -> !unsent.writes.isEmpty());
+    cluster.freeze(a.node);
+    Request confirmed = scenario.post(b, session, X);
+    cluster.network.interceptor = (from, to, frame) -> List.of(frame);
+    cluster.resume(a.node);
+
+    assertThat(unsent.writes.get(0).appliedAt).isLessThan(confirmed.writes.get(0).madeAt);
     assertThat(scenario.finish(unsent).outcome).isEqualTo(UNAVAILABLE);
     assertThatEveryNodeServes(confirmed.writes.get(0));
   }

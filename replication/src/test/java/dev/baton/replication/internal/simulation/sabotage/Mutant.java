@@ -1,4 +1,4 @@
-package dev.baton.replication.internal.simulation;
+package dev.baton.replication.internal.simulation.sabotage;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -9,47 +9,52 @@ import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import javax.tools.ToolProvider;
 import org.jspecify.annotations.Nullable;
 
 /** Loads a second copy of Baton and of the simulation, with one line of the source changed. */
 final class Mutant extends ClassLoader {
-  private final Sabotage sabotage;
   private final Path classes;
 
-  private Mutant(Sabotage sabotage, Path classes) {
+  private Mutant(Path classes) {
     super(Mutant.class.getClassLoader());
-    this.sabotage = sabotage;
     this.classes = classes;
   }
 
-  /** Compiles the changed class into a directory. Fails unless the line occurs exactly once. */
-  static Mutant of(Sabotage sabotage, Path directory) throws IOException {
-    Path original = sabotage.source();
-    String source = Files.readString(original);
-    assertThat(source).as("the line to break in %s", original).containsOnlyOnce(sabotage.line);
-    Path copy = directory.resolve(original.getFileName());
-    Files.writeString(copy, source.replace(sabotage.line, sabotage.replacement));
+  /**
+   * Compiles the changed classes into a directory. Of two changes to one line, the first is made.
+   */
+  static Mutant of(List<Sabotage> sabotages, Path directory) throws IOException {
     String classPath = System.getProperty("java.class.path");
-    String[] arguments = {"-proc:none", "-cp", classPath, "-d", "" + directory, "" + copy};
-    assertThat(ToolProvider.getSystemJavaCompiler().run(null, null, null, arguments)).isZero();
-    return new Mutant(sabotage, directory);
-  }
-
-  /** Returns this copy's version of the method that must detect the bug. */
-  Method detector() throws ReflectiveOperationException {
-    return loadClass(sabotage.detectorClass.getName()).getDeclaredMethod(sabotage.detectorMethod);
+    List<String> arguments =
+        new ArrayList<>(List.of("-proc:none", "-cp", classPath, "-d", "" + directory));
+    for (Sabotage sabotage : sabotages) {
+      Path copy = directory.resolve(sabotage.source().getFileName());
+      if (!Files.exists(copy)) {
+        Files.copy(sabotage.source(), copy);
+        arguments.add("" + copy);
+      }
+      Files.writeString(copy, Files.readString(copy).replace(sabotage.line, sabotage.replacement));
+    }
+    assertThat(
+            ToolProvider.getSystemJavaCompiler()
+                .run(null, null, null, arguments.toArray(String[]::new)))
+        .isZero();
+    return new Mutant(directory);
   }
 
   /** Calls the detector on a new instance of its class, and returns what it threw. */
-  @Nullable Throwable failure(Object... constructorArguments) throws ReflectiveOperationException {
-    Method method = detector();
+  @Nullable Throwable failure(Detector detector, Object... constructorArguments)
+      throws ReflectiveOperationException {
+    Method method = detector.find(this);
     var constructor = method.getDeclaringClass().getDeclaredConstructors()[0];
     constructor.setAccessible(true);
     method.setAccessible(true);
     Object instance = constructor.newInstance(constructorArguments);
     try {
-      method.invoke(instance);
+      method.invoke(instance, detector.arguments().toArray());
       return null;
     } catch (InvocationTargetException e) {
       return e.getCause();

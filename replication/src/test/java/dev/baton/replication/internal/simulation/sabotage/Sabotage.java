@@ -1,0 +1,188 @@
+package dev.baton.replication.internal.simulation.sabotage;
+
+import static dev.baton.replication.internal.simulation.checker.Invariant.CONFIRMED_IS_REPLICATED;
+import static dev.baton.replication.internal.simulation.checker.Invariant.DELAYS_ARE_BOUNDED;
+import static dev.baton.replication.internal.simulation.checker.Invariant.ENDED_STAYS_ENDED;
+import static dev.baton.replication.internal.simulation.checker.Invariant.NO_LOST_UPDATE;
+import static dev.baton.replication.internal.simulation.checker.Invariant.ONE_OWNER;
+import static dev.baton.replication.internal.simulation.checker.Invariant.ONLY_CONFLICTS_ARE_REFUSED;
+import static dev.baton.replication.internal.simulation.checker.Invariant.OWNERS_SEE_CONFIRMED_WRITES;
+import static dev.baton.replication.internal.simulation.checker.Invariant.READS_SEE_CONFIRMED_WRITES;
+import static dev.baton.replication.internal.simulation.checker.Invariant.UNCONFIRMED_WRITES_LOSE;
+import static dev.baton.replication.internal.simulation.sabotage.Detector.randomRuns;
+import static dev.baton.replication.internal.simulation.sabotage.Detector.scenario;
+
+import java.nio.file.Path;
+
+/**
+ * One deliberate bug: a line of the product, its broken replacement, and what must then fail.
+ * {@link SabotageTest} runs them, and {@link SabotageSourceTest} keeps them applicable.
+ */
+enum Sabotage {
+  // Merges, leases, tombstones and patches.
+  LAST_ARRIVAL_WINS(
+      "core/state/SessionState",
+      "theirs.stamp()) < 0",
+      "theirs.stamp()) != 0",
+      randomRuns(READS_SEE_CONFIRMED_WRITES)),
+  LEASE_TOO_LONG(
+      "replication/stream/Leases",
+      "- DRIFT_MARGIN_MILLIS",
+      "+ 5000",
+      randomRuns(READS_SEE_CONFIRMED_WRITES)),
+  TOMBSTONE_LOSES(
+      "core/state/SessionState",
+      "return isTombstone() ? this : other;",
+      "return latestTime() > other.latestTime() ? this : other;",
+      randomRuns(ENDED_STAYS_ENDED)),
+  TOMBSTONE_NOT_RETAINED(
+      "replication/protocol/ApplicationReplicator",
+      "lostPeers.mustRetain(state)",
+      "false",
+      scenario(
+          "Partition#aLogoutHoldsThoughTheOtherSideKeptTheSessionBusyForLong", ENDED_STAYS_ENDED)),
+  REJECTED_PATCH_ACKNOWLEDGED(
+      "replication/stream/ChangeReceiver",
+      "rejectPatch();",
+      "toAcknowledge = change.sequence(); rejectPatch();",
+      randomRuns(CONFIRMED_IS_REPLICATED)),
+  CHANGES_AFTER_REJECTION_ACKNOWLEDGED(
+      "replication/stream/ChangeReceiver",
+      "awaitingResend = true;",
+      "",
+      scenario(
+          "Patch#nothingFromARejectedPatchOnIsConfirmedUntilItHasBeenResent",
+          CONFIRMED_IS_REPLICATED)),
+  LEASE_AFTER_REJECTION_ACCEPTED(
+      "replication/stream/Leases",
+      " && !changes.isAwaitingResend()",
+      "",
+      scenario(
+          "Patch#aPeerThatHasRejectedAConfirmedChangeAcceptsNoLease",
+          "in sync without the change")),
+
+  // Handovers.
+  HANDOVER_IGNORES_RUNNING_REQUESTS(
+      "core/ownership/Handover", "!ownership.hasClaims()", "true", randomRuns(ONE_OWNER)),
+  HANDOVER_WAITS_FOR_LONG_REQUESTS(
+      "core/ownership/Handover",
+      "hasClaims() || now >= deadlineMillis",
+      "hasClaims()",
+      scenario(
+          "Ownership#aLongRequestDelaysAnotherNodeOnceAndByAtMostTheWaitLimit",
+          DELAYS_ARE_BOUNDED)),
+  HANDOVER_PRECEDES_CONFIRMATION(
+      "core/ownership/Handover",
+      " && ownership.unconfirmedWrite() == null",
+      "",
+      randomRuns(ONLY_CONFLICTS_ARE_REFUSED)),
+  HANDOVER_LEAVES_KEPT_VALUES(
+      "core/ownership/Handover",
+      "!ownership.keptValues.hasKeptValues()",
+      "true",
+      scenario(
+          "Ownership#aChangeFromOutsideRequestsLeavesBeforeItsNodeHandsTheSessionOver",
+          "same object")),
+  HANDOVER_BEATS_TAKEOVER(
+      "core/ownership/Owners",
+      "environment.justAbove(old.stamp())",
+      "environment.nextStamp()",
+      randomRuns(NO_LOST_UPDATE)),
+  OWNER_SERVES_ITSELF_FIRST(
+      "core/ownership/Ownership",
+      "contention == null && stampLimit()",
+      "stampLimit()",
+      scenario("Ownership#aNodeWithOneClientIsNotStarvedByTwoBusyNodes", "")),
+  LATEST_REQUEST_SERVED_FIRST(
+      "core/ownership/Contention",
+      "comparingLong(OwnershipRequest::sinceTime)",
+      "comparingLong(each -> -each.sinceTime())",
+      scenario("Ownership#aNodeWithOneClientIsNotStarvedByTwoBusyNodes", "")),
+  HANDOVER_DIRTIES_THE_RECORD(
+      "core/persistence/WriteBehind",
+      "replica.state().differsOnlyInOwner(before)",
+      "false",
+      scenario("OwnershipSetup#aHandoverCausesNoStoreWrite", "expected")),
+  OLD_NODES_IGNORED(
+      "replication/sync/SyncState",
+      "peer.wireVersion() >= WireFormat.OWNERSHIP_VERSION",
+      "true",
+      scenario(
+          "OwnershipSetup#ownershipIsOffWhileAnOldNodeIsThereAndTurnsOnWhenItHasGone",
+          "less than",
+          true)),
+
+  // Takeovers and fencing.
+  TAKEOVER_NOT_AWAITED(
+      "core/ownership/Contention", "takingOver = true;", "", randomRuns(ONE_OWNER)),
+  MINORITY_TAKES_OVER(
+      "core/ownership/Contention",
+      "!mayHandOver && replicator.hasEnoughCopies()",
+      "!mayHandOver",
+      scenario(
+          "Takeover#withMinCopiesTheMinorityNeitherWritesNorTakesOverWhetherOrNotItWasTheOwner",
+          "",
+          1)),
+  OWNER_IGNORES_ITS_LEASE(
+      "core/ownership/Ownership",
+      "coordinator.environment.clock().now() < leaseEnd && !replica.isStale()",
+      "leaseEnd != NOT_WRITABLE",
+      randomRuns(OWNERS_SEE_CONFIRMED_WRITES)),
+  LATE_DELTA_NOT_FENCED(
+      "core/ownership/Owners",
+      "termOf(owner) > delta.term()",
+      "false",
+      scenario("Takeover#aFreezeAtAnyPointBetweenTheCheckAndTheWriteLosesNothing", NO_LOST_UPDATE)),
+  STAMP_NOT_LIMITED(
+      "core/replica/NodeEnvironment",
+      "present.time() <= limit",
+      "true",
+      scenario(
+          "Takeover#aJumpOfTheClusterClockBetweenTheCheckAndTheWriteDoesNotLetTheWriteWin",
+          UNCONFIRMED_WRITES_LOSE)),
+  FETCH_LEAVES_CLOCKS_BEHIND(
+      "replication/fetch/Fetcher",
+      "time = new Frame.ClusterTime(clock.clusterClock().next())",
+      "time = new Frame.ClusterTime(1)",
+      scenario(
+          "Takeover#aWriteThatNeverLeftLosesThoughItFollowedAFetchAndAJumpOfTheClock",
+          UNCONFIRMED_WRITES_LOSE)),
+
+  // Conflicts.
+  OUTDATED_READ_ACCEPTED(
+      "core/ownership/ReadSet",
+      "lastWriteElsewhere(current, self) != lastWriteElsewhere(register, self)",
+      "false",
+      scenario("Ownership#aSetThatWasComputedFromAnOutdatedReadIsRefused", NO_LOST_UPDATE)),
+  OUTDATED_INSTANCE_ACCEPTED(
+      "core/attribute/DirtyCheck",
+      "cached.isCurrent(current) || isSuperseded()",
+      "isSuperseded() || true",
+      randomRuns(CONFIRMED_IS_REPLICATED)),
+  SET_FORGETS_ITS_READ(
+      "core/attribute/AttributeCache",
+      "cached.conditional |= read != null;",
+      "",
+      randomRuns(NO_LOST_UPDATE));
+
+  final String line;
+  final String replacement;
+  final Detector detector;
+
+  private final String module;
+
+  /** The class's path below its module's package {@code internal}. */
+  private final String file;
+
+  Sabotage(String target, String line, String replacement, Detector detector) {
+    this.module = target.substring(0, target.indexOf('/'));
+    this.file = target.substring(module.length() + 1);
+    this.line = line;
+    this.replacement = replacement;
+    this.detector = detector;
+  }
+
+  Path source() {
+    return Path.of("..", module, "src/main/java/dev/baton", module, "internal", file + ".java");
+  }
+}
