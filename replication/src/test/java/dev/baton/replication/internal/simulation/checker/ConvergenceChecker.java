@@ -2,8 +2,11 @@ package dev.baton.replication.internal.simulation.checker;
 
 import dev.baton.core.internal.live.LiveSession;
 import dev.baton.core.internal.state.SessionState;
+import dev.baton.replication.internal.simulation.client.Lineage;
 import dev.baton.replication.internal.simulation.client.Request;
 import dev.baton.replication.internal.simulation.client.SessionHistory;
+import dev.baton.replication.internal.simulation.client.Values;
+import dev.baton.replication.internal.simulation.client.Write;
 import dev.baton.replication.internal.simulation.cluster.SimulatedApplication;
 import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
 import java.time.Duration;
@@ -25,6 +28,7 @@ public final class ConvergenceChecker {
 
   public void check() {
     checkAgreement();
+    checkIdChanges();
     cluster.checker.stable = true;
     readEverythingEverywhere();
     cluster.run(8500);
@@ -50,6 +54,42 @@ public final class ConvergenceChecker {
       Invariant.REPLICAS_AGREE.check(
           !isLongLived(history) || states.stream().distinct().count() <= 1,
           () -> history + " on " + apps + " is " + states);
+    }
+  }
+
+  private void checkIdChanges() {
+    for (SessionHistory first : cluster.checker.histories()) {
+      List<SimulatedApplication> apps = cluster.openApps(first.application);
+      if (first == first.lineage.ids.get(0) && isLongLived(first) && !apps.isEmpty()) {
+        checkIds(first.lineage, apps.get(0));
+      }
+    }
+  }
+
+  /** What a writer that is still running has confirmed cannot have been lost with a node. */
+  private static void checkIds(Lineage lineage, SimulatedApplication app) {
+    List<SessionHistory> live =
+        lineage.ids.stream()
+            .filter(id -> app.state(id.id).isComplete() && !app.state(id.id).isTombstone())
+            .toList();
+    Invariant.ONE_ID_REMAINS.check(live.size() <= 1, () -> live + " are all alive");
+    for (Write write : live.isEmpty() ? List.<Write>of() : lineage.writes) {
+      SessionHistory id = live.get(0);
+      if (!write.isConfirmed() || !write.writer.isOpen() || write.inherited) {
+        continue;
+      }
+      Invariant.ENDED_STAYS_ENDED.check(
+          write != write.history.logout,
+          () -> id + " outlives the logout " + write + " of " + write.history);
+      if (Request.FIELDS.contains(write.field)
+          && id != write.history
+          && id.descendsFrom(write.history)) {
+        List<Write> held =
+            id.sources(write.field, Values.numberIn(app.state(id.id).get(write.field)));
+        Invariant.WRITES_FOLLOW_ID_CHANGES.check(
+            held.stream().anyMatch(source -> !source.original().precedes(write)),
+            () -> id + " holds " + held + " in spite of " + write + " to " + write.history);
+      }
     }
   }
 

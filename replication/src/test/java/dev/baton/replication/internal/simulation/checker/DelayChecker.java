@@ -3,8 +3,10 @@ package dev.baton.replication.internal.simulation.checker;
 import dev.baton.replication.internal.simulation.client.Plan;
 import dev.baton.replication.internal.simulation.client.Request;
 import dev.baton.replication.internal.simulation.client.Write;
+import dev.baton.replication.internal.simulation.cluster.Sickness;
 import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
 import dev.baton.replication.internal.simulation.cluster.SimulatedNode;
+import java.util.List;
 
 /**
  * Checks how long a request has waited. Each fault may delay the requests of its first second by
@@ -32,7 +34,8 @@ public final class DelayChecker {
     SimulatedNode node = request.app.node;
     if (request.waitedMillis < USUAL_DELAY_MILLIS
         || node.runningSince >= request.startedAt - GRACE_PERIOD_MILLIS
-        || node.wellSince >= request.startedAt - GRACE_PERIOD_MILLIS) {
+        || node.wellSince >= request.startedAt - GRACE_PERIOD_MILLIS
+        || needsASickNode(request)) {
       return;
     }
     long since = request.startedAt - FAULT_DELAY_MILLIS;
@@ -45,6 +48,23 @@ public final class DelayChecker {
         () ->
             "%s waited %d ms for %d faults and %d ms of other requests"
                 .formatted(request, request.waitedMillis, faults, contention));
+  }
+
+  /**
+   * A sick node can only be left out by a healthy majority, which has had time to observe it and
+   * has enough copies without it. One that pauses gives itself away, and so needs no majority.
+   */
+  private boolean needsASickNode(Request request) {
+    long since = request.startedAt - OwnershipChecker.AFTERMATH_MILLIS;
+    List<Sickness.Type> types = cluster.faults.sicknesses(request.startedAt - FAULT_DELAY_MILLIS);
+    if (types.isEmpty()) {
+      return false;
+    }
+    boolean majority = cluster.alive.size() > 2 && cluster.faults.count(since) == 1;
+    return !(majority || types.equals(List.of(Sickness.Type.THRASHING)))
+        || cluster.openApps(request.app.name).size() <= cluster.policy.minCopies()
+            && cluster.policy.minCopies() > 1
+        || request.app.node.runningSince >= request.startedAt - 2 * GRACE_PERIOD_MILLIS;
   }
 
   /** A request that neither asks for ownership nor writes must not wait for any other. */

@@ -154,6 +154,7 @@ public final class ExpectedWrites {
     long expiry = lastAccess.get(expectation.holder) + history.timeoutMillis;
     return expectation.write.field.equals(Field.CREATED)
         && !history.ended
+        && !history.lineage.mayHaveEnded()
         && cluster.now() < expiry - EXPIRY_ERROR_MILLIS;
   }
 

@@ -8,6 +8,10 @@ public enum Invariant {
   READS_SEE_CONFIRMED_WRITES,
   READS_SEE_ONLY_WHAT_WAS_WRITTEN,
   ENDED_STAYS_ENDED,
+  /** Of the ids that a session has had, at most one is left once the nodes agree. */
+  ONE_ID_REMAINS,
+  /** An id change loses no confirmed write that it could not see. */
+  WRITES_FOLLOW_ID_CHANGES,
 
   /** Among nodes that are in touch, at most one runs a session's owning requests. */
   ONE_OWNER,

@@ -74,7 +74,7 @@ final class Changes {
 
   void logOut() {
     Write end = record(Field.END, null);
-    request.history.loggedOut = true;
+    request.history.logout = end;
     request.history.ended = true;
     request.app.countEvent(request.session(), -1);
     request.session().invalidateAsync();

@@ -24,8 +24,8 @@ public final class SessionHistory {
   /** Whether a logout or an id change was applied anywhere, confirmed or not. */
   public boolean ended;
 
-  /** Whether a logout was applied to this id anywhere, confirmed or not. */
-  public boolean loggedOut;
+  /** A logout that was applied to this id anywhere, confirmed or not. */
+  public @Nullable Write logout;
 
   /** The id that was changed to this one. */
   public @Nullable SessionHistory former;

@@ -2,6 +2,7 @@ package dev.baton.replication.internal.simulation.cluster;
 
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** When faults were in effect. The checker needs it to tell what a design could have promised. */
 public final class FaultLog {
@@ -10,6 +11,7 @@ public final class FaultLog {
     private final Kind kind;
     private final long from = scheduler.micros() / 1000;
     private long to = Long.MAX_VALUE;
+    Sickness.@Nullable Type sickness;
 
     private Fault(Kind kind) {
       this.kind = kind;
@@ -48,6 +50,18 @@ public final class FaultLog {
 
   void endAll(Kind kind) {
     faults.stream().filter(fault -> fault.kind == kind).forEach(Fault::end);
+  }
+
+  /** Counts the faults that have been in effect since then. */
+  public long count(long since) {
+    return faults.stream().filter(fault -> fault.to >= since && fault.kind != Kind.START).count();
+  }
+
+  public List<Sickness.Type> sicknesses(long since) {
+    return faults.stream()
+        .filter(fault -> fault.to >= since && fault.sickness != null)
+        .map(fault -> fault.sickness)
+        .toList();
   }
 
   public boolean any(long from, long to) {

@@ -28,6 +28,7 @@ public final class Sickness {
     node.sickness = this;
     node.wellSince = Long.MAX_VALUE;
     this.fault = cluster.fault(Kind.SICKNESS, node + " is " + type + ", " + details);
+    fault.sickness = type;
     if (type == Type.SLOW) { // Its peers seem to fall silent, until the first late answers arrive.
       node.reachabilities.values().forEach(Reachability::interrupt);
     }
