@@ -1,6 +1,9 @@
 package dev.baton.replication.internal.simulation.checker;
 
+import dev.baton.replication.internal.simulation.client.SessionHistory;
 import dev.baton.core.internal.state.Field;
+import dev.baton.core.internal.state.Stamp;
+import dev.baton.core.internal.live.LiveSession;
 import dev.baton.core.internal.state.Register;
 import dev.baton.replication.internal.simulation.client.Values;
 import dev.baton.replication.internal.simulation.client.Write;
@@ -47,11 +50,16 @@ public final class PendingWrites {
   /** To be called after every event. */
   public void look() {
     if (!watches.isEmpty()) {
-      watches.removeIf(this::isOver);
+      watches.removeIf(watch -> isOver(watch, null));
     }
   }
 
-  private boolean isOver(Watch watch) {
+  /** Settles what a session's node applied just before it changed the id, in the same event. */
+public void lookBeforeIdChange(LiveSession session, SessionHistory former) {
+  watches.removeIf(watch -> watch.write.request.session() == session && isOver(watch, former));
+}
+
+private boolean isOver(Watch watch, @Nullable SessionHistory under) {
     Write write = watch.write;
     SimulatedNode node = write.writer.node;
     if (write.isApplied() || write.rejected || !node.isAlive()) {
@@ -60,7 +68,11 @@ public final class PendingWrites {
     Register register = watch.current();
     write.metNoValue |= register == null || register.value() == null;
     if (register != watch.last && register != null && holds(register, write)) {
-      write.applied(write.request.currentId(), register);
+      write.applied(under != null ? under : write.request.currentId(), register);
+if (write.value != null && !write.value.equals(Values.numberIn(register))) {
+  // One event may have applied it and then its successor, so any newer register may be its own.
+  write.stamp = watch.last == null ? null : new Stamp(watch.last.stamp().time() + 1, Long.MIN_VALUE);
+}
       return true;
     }
     watch.last = register;
