@@ -1,10 +1,10 @@
 package dev.baton.replication.internal.simulation.checker;
 
-import dev.baton.replication.internal.simulation.client.SessionHistory;
-import dev.baton.core.internal.state.Field;
-import dev.baton.core.internal.state.Stamp;
 import dev.baton.core.internal.live.LiveSession;
+import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
+import dev.baton.core.internal.state.Stamp;
+import dev.baton.replication.internal.simulation.client.SessionHistory;
 import dev.baton.replication.internal.simulation.client.Values;
 import dev.baton.replication.internal.simulation.client.Write;
 import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
@@ -55,11 +55,11 @@ public final class PendingWrites {
   }
 
   /** Settles what a session's node applied just before it changed the id, in the same event. */
-public void lookBeforeIdChange(LiveSession session, SessionHistory former) {
-  watches.removeIf(watch -> watch.write.request.session() == session && isOver(watch, former));
-}
+  public void lookBeforeIdChange(LiveSession session, SessionHistory former) {
+    watches.removeIf(watch -> watch.write.request.session() == session && isOver(watch, former));
+  }
 
-private boolean isOver(Watch watch, @Nullable SessionHistory under) {
+  private boolean isOver(Watch watch, @Nullable SessionHistory under) {
     Write write = watch.write;
     SimulatedNode node = write.writer.node;
     if (write.isApplied() || write.rejected || !node.isAlive()) {
@@ -69,10 +69,12 @@ private boolean isOver(Watch watch, @Nullable SessionHistory under) {
     write.metNoValue |= register == null || register.value() == null;
     if (register != watch.last && register != null && holds(register, write)) {
       write.applied(under != null ? under : write.request.currentId(), register);
-if (write.value != null && !write.value.equals(Values.numberIn(register))) {
-  // One event may have applied it and then its successor, so any newer register may be its own.
-  write.stamp = watch.last == null ? null : new Stamp(watch.last.stamp().time() + 1, Long.MIN_VALUE);
-}
+      if (write.value != null && !write.value.equals(Values.numberIn(register))) {
+        // One event may have applied it and then its successor, so any newer register may be its
+        // own.
+        write.stamp =
+            watch.last == null ? null : new Stamp(watch.last.stamp().time() + 1, Long.MIN_VALUE);
+      }
       return true;
     }
     watch.last = register;

@@ -111,7 +111,8 @@ final class Changes {
   }
 
   private void renamed(SessionHistory former, SessionHistory next) {
-    cluster.checker.pending.lookBeforeIdChange(request.session(), former); request.history = former;
+    cluster.checker.pending.lookBeforeIdChange(request.session(), former);
+    request.history = former;
     record(Field.END, null).applied(former, null);
     former.ended = true;
     next.former = former;

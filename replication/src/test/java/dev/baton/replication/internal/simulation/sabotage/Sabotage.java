@@ -4,11 +4,13 @@ import static dev.baton.replication.internal.simulation.checker.Invariant.CONFIR
 import static dev.baton.replication.internal.simulation.checker.Invariant.DELAYS_ARE_BOUNDED;
 import static dev.baton.replication.internal.simulation.checker.Invariant.ENDED_STAYS_ENDED;
 import static dev.baton.replication.internal.simulation.checker.Invariant.NO_LOST_UPDATE;
+import static dev.baton.replication.internal.simulation.checker.Invariant.ONE_ID_REMAINS;
 import static dev.baton.replication.internal.simulation.checker.Invariant.ONE_OWNER;
 import static dev.baton.replication.internal.simulation.checker.Invariant.ONLY_CONFLICTS_ARE_REFUSED;
 import static dev.baton.replication.internal.simulation.checker.Invariant.OWNERS_SEE_CONFIRMED_WRITES;
 import static dev.baton.replication.internal.simulation.checker.Invariant.READS_SEE_CONFIRMED_WRITES;
 import static dev.baton.replication.internal.simulation.checker.Invariant.UNCONFIRMED_WRITES_LOSE;
+import static dev.baton.replication.internal.simulation.checker.Invariant.WRITES_FOLLOW_ID_CHANGES;
 import static dev.baton.replication.internal.simulation.sabotage.Detector.randomRuns;
 import static dev.baton.replication.internal.simulation.sabotage.Detector.scenario;
 
@@ -163,7 +165,89 @@ enum Sabotage {
       "core/attribute/AttributeCache",
       "cached.conditional |= read != null;",
       "",
-      randomRuns(NO_LOST_UPDATE));
+      randomRuns(NO_LOST_UPDATE)),
+
+  // Sick peers, stops and blocked threads.
+  SICK_PEER_NOT_DEMOTED(
+      "replication/sync/Demotions",
+      "peer.reliability().isUnreliable() && atFault && !needed",
+      "false",
+      randomRuns(DELAYS_ARE_BOUNDED)),
+  BLAMELESS_PEER_DEMOTED(
+      "replication/sync/Demotions",
+      " && atFault && !needed",
+      "",
+      scenario("SickPeer#nodesThatStallInTurnsOnAnOverloadedMachineDoNotDemoteEachOther", "")),
+  DEMOTED_PEER_GETS_LEASES(
+      "replication/stream/Leases",
+      "peer.isDemoted() ? 0 : ",
+      "",
+      scenario(
+          "SickPeer#afterTwoSecondsNobodyWaitsForAThrashingPeerWhichStillAnswersCorrectly", "", 3)),
+  PEER_TAKEN_BACK_EARLY(
+      "replication/peer/Reliability",
+      "< RECOVERY_MILLIS",
+      "< 1000",
+      scenario("SickPeer#aDemotedPeerIsTakenBackOnlyOnceItHasStayedWell", "")),
+  ONE_FAULT_DEMOTES(
+      "replication/peer/Reliability",
+      "now - previousFaultMillis < WINDOW_MILLIS",
+      "true",
+      scenario("SickPeer#aPeerThatStallsTwiceIsNotDemoted", "", 400L)),
+  DEMOTED_HOLDER_IGNORED(
+      "replication/sync/SyncState",
+      "!progress(peer).hasBeenRepaired() &&",
+      "false &&",
+      scenario("SickPeer#aJoinerDoesNotDenyTheSessionsOfAThrashingPeerThatHoldsTheOnlyCopies", "")),
+  NEIGHBOR_TAKEN_FOR_A_JOINER(
+      "replication/peer/Peer",
+      "joining && listedMillis == NEVER",
+      "joining",
+      randomRuns(READS_SEE_CONFIRMED_WRITES)),
+  STOP_RELIES_ON_A_SILENT_PEER(
+      "replication/repair/Handovers",
+      "!safe || isResponsive(peer)",
+      "isResponsive(peer)",
+      scenario("Handover#twoNodesThatStopTogetherDoNotRelyOnEachOther", "")),
+  LISTENER_BLOCKS_REPAIR(
+      "replication/repair/RepairRound",
+      "listenersBlocked = true;",
+      "",
+      scenario(
+          "BlockedThread#aBlockedListenerDelaysOnlyItsOwnApplicationsRepairAndOnlyForAWhile", "")),
+  HUNG_DISK_BLOCKS_FETCHES(
+      "core/session/PeerReads",
+      "FETCH(700,",
+      "FETCH(70_000,",
+      scenario(
+          "BlockedThread#aHungDiskWithAnOlderVersionDelaysFetchesOnceAndByLessThanASecond", "")),
+
+  // Id changes.
+  LOGOUT_SPARES_OTHER_IDS(
+      "core/update/IdChangeResolver",
+      "if (logout != null) {",
+      "if (false) {",
+      randomRuns(ENDED_STAYS_ENDED)),
+  RIVAL_IDS_SURVIVE(
+      "core/update/IdChangeResolver",
+      "BY_AGE.compare(member, latest) < 0",
+      "false",
+      randomRuns(ONE_ID_REMAINS)),
+  WRITES_STAY_WITH_THE_OLD_ID(
+      "core/update/Merger",
+      "Lineage.livesOnAfter(lost, after)",
+      "false",
+      randomRuns(WRITES_FOLLOW_ID_CHANGES)),
+  LOGOUT_OF_A_NEW_ID_NOT_RETAINED(
+      "core/update/TombstoneCollector",
+      "state.withGeneration(Lineage.createdTime(state))",
+      "state",
+      scenario("IdChange#aLogoutUnderAnIdThatThePeerNeverSawIsKeptForIt", "")),
+  SECOND_CREATION_DROPS_THE_FIRST(
+      "core/state/Lineage",
+      "floor != 0 && earlier.generation() > floor",
+      "false",
+      scenario("IdChange#anIdThatBothSidesCreateKeepsTheWritesOfBoth", ""));
 
   final String line;
   final String replacement;
