@@ -72,9 +72,10 @@ final class ConflictDetector {
       request.reads.put(field, read);
     } else if (isOn()) {
       threads().forReading(environment.now()).put(field, read);
-      // Asynchronous code may read on one thread and set on another.
+      // Asynchronous code may read on one thread and set on another. This thread may have nothing
+      // to do with the request, so its read must not hide an older one.
       for (RequestValues possible : users.possibleRequests()) {
-        if (possible.spansThreads) {
+        if (possible.spansThreads && possible.reads.get(field) == null) {
           possible.reads.put(field, read);
         }
       }
