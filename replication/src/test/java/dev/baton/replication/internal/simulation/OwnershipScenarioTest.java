@@ -40,7 +40,7 @@ class OwnershipScenarioTest {
   @Test
   void sixClientsOnThreeNodesFillOneCartAndNothingIsLostOrRefused() {
     List<Request> requests = new ArrayList<>();
-    Stream.of(a, a, b, b, c, c).forEach(app -> keepAdding(app, 50, requests));
+    Stream.of(a, a, b, b, c, c).forEach(app -> keepAdding(app, 50, 3, requests));
     scenario.await(() -> requests.size() == 300);
 
     Write cart = scenario.current(b, session, CART);
@@ -51,23 +51,26 @@ class OwnershipScenarioTest {
   @Test
   void aNodeWithOneClientIsNotStarvedByTwoBusyNodes() {
     List<Request> busy = new ArrayList<>();
-    Stream.of(a, a, a, a, b, b, b, b).forEach(app -> keepAdding(app, 200, busy));
+    Stream.of(a, a, a, a, b, b, b, b).forEach(app -> keepAdding(app, 200, 10, busy));
     List<Request> requests = new ArrayList<>();
-    keepAdding(c, 20, requests);
+    keepAdding(c, 20, 3, requests);
     scenario.await(() -> requests.size() == 20);
 
     assertThat(busy).as("finished meanwhile").hasSizeLessThan(800);
     assertThat(requests).allMatch(r -> r.outcome == CONFIRMED && r.waitedMillis < 3 * HANDOVER);
   }
 
-  private void keepAdding(SimulatedApplication app, int items, List<Request> finished) {
-    Plan plan = new Plan(Mode.OWNING, cluster.random.nextLong(3), cluster.random.nextLong(3));
+  private void keepAdding(
+      SimulatedApplication app, int items, long workMillis, List<Request> finished) {
+    Plan plan =
+        new Plan(
+            Mode.OWNING, cluster.random.nextLong(workMillis), cluster.random.nextLong(workMillis));
     Request request = Request.use(app, session, plan, running -> running.put(CART));
     request.onReply =
         () -> {
           finished.add(request);
           if (items > 1) {
-            keepAdding(app, items - 1, finished);
+            keepAdding(app, items - 1, workMillis, finished);
           }
         };
   }
@@ -119,6 +122,16 @@ class OwnershipScenarioTest {
   void aSetThatWasComputedFromAnOutdatedReadIsRefused() {
     Request late = Request.use(a, session, 100, request -> request.set(X));
     Request confirmed = scenario.post(b, session, X);
+
+    assertThat(scenario.finish(late).outcome).isEqualTo(UNAVAILABLE);
+    assertThat(scenario.current(a, session, X)).isSameAs(confirmed.writes.get(0));
+  }
+
+  @Test
+  void anotherThreadsReadDoesNotMakeAParkedRequestsOutdatedReadCurrent() {
+    Request late = Request.use(a, session, Plan.of(Mode.PARKED, 100), request -> request.set(X));
+    Request confirmed = scenario.post(b, session, X);
+    Request.use(a, session, Plan.of(Mode.OUTSIDE, 0), thread -> {});
 
     assertThat(scenario.finish(late).outcome).isEqualTo(UNAVAILABLE);
     assertThat(scenario.current(a, session, X)).isSameAs(confirmed.writes.get(0));

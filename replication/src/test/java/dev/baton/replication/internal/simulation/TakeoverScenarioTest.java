@@ -173,6 +173,24 @@ class TakeoverScenarioTest {
   }
 
   @Test
+  void aHandoverByAnOwnerThatWakesLosesToTheTakeoverThatItHasMissed() {
+    scenario.begin(a, session, Plan.owning(200), Scenario.Y);
+    Request asking = Request.use(c, session, Plan.owning(0), request -> request.put(X));
+    cluster.run(20);
+    cluster.freeze(a.node);
+    scenario.finish(asking);
+    Request running = scenario.begin(b, session, Plan.owning(400), X);
+
+    // The old owner acts on the request for ownership before it hears anything else.
+    cluster.cutOneWay(List.of(1, 2), List.of(0));
+    cluster.resume(a.node);
+    cluster.run(300);
+
+    assertThat(a.count(Counter.HANDOVERS)).isOne();
+    assertThat(running.isOwning()).as("still the owner").isTrue();
+  }
+
+  @Test
   void ofTwoNodesThatTakeOverAtOnceOneWaitsForTheOther() {
     cluster.freeze(a.node);
     cluster.run(1000);

@@ -7,6 +7,7 @@ import dev.baton.replication.internal.simulation.cluster.Sickness;
 import dev.baton.replication.internal.simulation.cluster.SimulatedCluster;
 import dev.baton.replication.internal.simulation.cluster.SimulatedNode;
 import java.util.List;
+import java.util.function.Predicate;
 
 /**
  * Checks how long a request has waited. Each fault may delay the requests of its first second by
@@ -39,7 +40,7 @@ public final class DelayChecker {
       return;
     }
     long since = request.startedAt - FAULT_DELAY_MILLIS;
-    long faults = cluster.faults.delaying(since);
+    long faults = cluster.faults.delaying(since) + (waitsForANewOwner(request) ? 1 : 0);
     // On a link that has just healed, answers queue behind what was held up.
     long usual = cluster.healedAt > since ? FAULT_DELAY_MILLIS : USUAL_DELAY_MILLIS;
     long contention = contentionMillis(request);
@@ -67,16 +68,27 @@ public final class DelayChecker {
         || request.app.node.runningSince >= request.startedAt - 2 * GRACE_PERIOD_MILLIS;
   }
 
+  /** An owner that has just started or resumed waits for a silent peer before it hands over. */
+  private boolean waitsForANewOwner(Request request) {
+    long since = request.startedAt - GRACE_PERIOD_MILLIS;
+    return needsOwnership(request)
+        && cluster.faults.count(since - OwnershipChecker.AFTERMATH_MILLIS) > 0
+        && cluster.alive.stream().anyMatch(node -> node.runningSince > since);
+  }
+
   /** A request that neither asks for ownership nor writes must not wait for any other. */
+  private boolean needsOwnership(Request request) {
+    Predicate<Write> sentWithIt =
+        write ->
+            write.writer == request.app
+                && (overlap(write.request, request) || write.appliedAt >= request.startedAt);
+    return cluster.takesOwnership()
+        && (request.plan.mode().acquires()
+            || request.history.lineage.writes.stream().anyMatch(sentWithIt));
+  }
+
   private long contentionMillis(Request request) {
-    boolean commitsForOthers =
-        request.history.lineage.writes.stream()
-            .anyMatch(
-                write ->
-                    write.writer == request.app
-                        && (overlap(write.request, request)
-                            || write.appliedAt >= request.startedAt));
-    if (!cluster.takesOwnership() || !(request.plan.mode().acquires() || commitsForOthers)) {
+    if (!needsOwnership(request)) {
       return 0;
     }
     long handoverMillis = TRIPS_PER_HANDOVER * cluster.network.maxLatencyMicros / 1000;

@@ -90,7 +90,7 @@ public final class ExpectedWrites {
     expected.removeIf(
         each ->
             each.holder != request.app
-                && !request.app.node.reaches(each.write.writer.node, request.startedAt)
+                && !request.app.node.isInTouchWith(each.write.writer.node, request.startedAt)
                 && each.write.confirmedAt >= request.startedAt);
     read.forEach((field, value) -> check(field, value, Invariant.OWNERS_SEE_CONFIRMED_WRITES));
   }

@@ -82,7 +82,7 @@ public final class InvariantChecker {
           write.holders.putIfAbsent(
               app, cluster.now() + (received ? 0 : ExpectedWrites.RELAY_MILLIS));
         }
-        boolean has = write.isIn(state) || state.isTombstone() || mayBeCollected(write);
+        boolean has = write.mayBeIn(state) || state.isTombstone() || mayBeCollected(write);
         copies += has ? 1 : 0;
         Invariant.CONFIRMED_IS_REPLICATED.check(
             has || !isConnected(request.app, app, request.committedAt),
@@ -139,7 +139,7 @@ public final class InvariantChecker {
         for (Write write : isConnected(app, other, since) ? held : List.<Write>of()) {
           SessionState state = other.state(write.history.id);
           Invariant.STOPPING_HANDS_OVER.check(
-              write.isIn(state) || state.isTombstone() || mayBeCollected(write),
+              write.mayBeIn(state) || state.isTombstone() || mayBeCollected(write),
               () -> app + " closed while " + other + " lacked " + write);
         }
       }

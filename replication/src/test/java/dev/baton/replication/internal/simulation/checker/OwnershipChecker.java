@@ -70,10 +70,7 @@ public final class OwnershipChecker {
   /** Whether neither node has missed anything, for which both must reach all that either does. */
   private boolean areInTouch(Request one, Request other) {
     long since = Math.min(one.startedAt, other.startedAt);
-    SimulatedNode first = one.app.node;
-    SimulatedNode second = other.app.node;
-    return first.reaches(second, since)
-        && second.reaches(first, since)
+    return one.app.node.isInTouchWith(other.app.node, since)
         && !cluster.faults.partitioned(since - AFTERMATH_MILLIS);
   }
 

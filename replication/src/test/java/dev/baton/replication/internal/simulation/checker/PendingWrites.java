@@ -72,7 +72,7 @@ public final class PendingWrites {
       if (write.value != null && !write.value.equals(Values.numberIn(register))) {
         // One event may have applied it and then its successor, so any newer register may be its
         // own.
-        write.stamp =
+        write.earliestStamp =
             watch.last == null ? null : new Stamp(watch.last.stamp().time() + 1, Long.MIN_VALUE);
       }
       return true;

@@ -81,7 +81,7 @@ final class Changes {
     end.applied(request.history, null);
   }
 
-  /** Completes, never exceptionally, once the id has changed or the change has been rejected. */
+  /** Completes once the id has changed or the change has been rejected. */
   CompletableFuture<Void> changeId() {
     SessionHistory old = request.history;
     SessionHistory next = cluster.checker.newHistory(request.app, old.timeoutMillis, old.lineage);
@@ -91,7 +91,7 @@ final class Changes {
       return changed.handle(
           (unused, failure) -> {
             if (failure == null) {
-              renamed(waited ? lastEndedHere(old.lineage) : old, next);
+              renamed(waited ? lastEnded(old.lineage) : old, next);
             }
             return null;
           });
@@ -101,12 +101,11 @@ final class Changes {
   }
 
   /** While the request waited for ownership, another node may have changed the id too. */
-  private SessionHistory lastEndedHere(Lineage lineage) {
+  private SessionHistory lastEnded(Lineage lineage) {
     Function<SessionHistory, Register> end = id -> request.app.state(id.id).get(Field.END);
     return lineage.ids.stream()
         .filter(id -> end.apply(id) != null)
-        .filter(id -> end.apply(id).stamp().node() == request.app.node.member.id())
-        .max(Comparator.comparing(id -> end.apply(id).stamp()))
+        .max(Comparator.comparing(id -> end.apply(id).stamp().time()))
         .orElseThrow();
   }
 

@@ -170,7 +170,7 @@ public final class Request {
       action.accept(this);
     }
     if (!blocked.isDone()) {
-      blocked.thenRun(() -> app.node.soon(this::commit));
+      blocked.whenComplete((unused, failure) -> app.node.soon(this::commit));
     } else if (plan.afterMillis() == 0) {
       commit();
     } else {
@@ -179,6 +179,8 @@ public final class Request {
   }
 
   private void commit() {
+    // A future would swallow a violation.
+    blocked.join();
     committedAt = cluster.now();
     if (handle != null) {
       await(
@@ -194,8 +196,9 @@ public final class Request {
   }
 
   private void confirm() {
-    // A session that has ended takes no more changes, and one Tomcat would not report that either.
-    writes.removeIf(write -> !write.isApplied() && (session().hasEnded() || write.cameToNothing()));
+    // An ended session takes no more changes, and without ownership the last writer wins.
+    boolean mayDrop = session().hasEnded() || !cluster.expectsOwnership(app.node, startedAt);
+    writes.removeIf(write -> !write.isApplied() && (mayDrop || write.cameToNothing()));
     cluster.checker.confirmed(this);
     finish(Outcome.CONFIRMED);
   }

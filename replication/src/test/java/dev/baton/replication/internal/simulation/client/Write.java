@@ -54,6 +54,9 @@ public final class Write {
   /** Serves only to tell who has the write. The order of writes is judged without it. */
   public @Nullable Stamp stamp;
 
+  /** Lower than that if it was only seen as part of a later write. */
+  public @Nullable Stamp earliestStamp;
+
   /** Whether it came with the id, from the session's former one. */
   public boolean inherited;
 
@@ -91,6 +94,7 @@ public final class Write {
       history = under;
     }
     stamp = register == null ? null : register.stamp();
+    earliestStamp = stamp;
     appliedAt = writer.node.cluster.now();
     maxSkewMillis = writer.node.cluster.maxSkewMillis;
     holders.put(writer, appliedAt);
@@ -124,8 +128,16 @@ public final class Write {
   }
 
   public boolean isIn(SessionState state) {
+    return reaches(state, stamp);
+  }
+
+  public boolean mayBeIn(SessionState state) {
+    return reaches(state, earliestStamp);
+  }
+
+  private boolean reaches(SessionState state, @Nullable Stamp least) {
     Register register = state.get(field);
-    return register != null && (stamp == null || register.stamp().compareTo(stamp) >= 0);
+    return register != null && (least == null || register.stamp().compareTo(least) >= 0);
   }
 
   /** Whether it is the other write, or its value was computed from that one's. */

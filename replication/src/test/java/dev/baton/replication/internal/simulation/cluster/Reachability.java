@@ -37,7 +37,7 @@ public final class Reachability {
 
   private long mergeMillis;
 
-  private boolean troubled;
+  private int troubles;
   private long lastTroubleAt = Long.MIN_VALUE / 2;
   private long probationEnd;
   private long forgottenAt = NEVER;
@@ -82,15 +82,21 @@ public final class Reachability {
     return isAudible() && other.sickness == null && !node.suffers(Sickness.Type.FLAPPING);
   }
 
+  /** How many faults stand between the two. */
+  private int troubles() {
+    int cuts = node.cluster.network.isClear(node, other) ? 0 : 1;
+    return isClear() ? 0 : Math.max(1, cuts + (other.isRunning() ? 0 : 1));
+  }
+
   /** To be called after each fault. */
   public void review() {
     if (!isClear()) {
       interrupt();
     }
-    if (!isClear() && !troubled) {
+    if (troubles() > troubles) {
       strike();
     }
-    troubled = !isClear();
+    troubles = troubles();
   }
 
   public void interrupt() {
@@ -120,7 +126,8 @@ public final class Reachability {
   }
 
   private void followTrouble(long now) {
-    troubled = !isClear();
+    troubles = troubles();
+    boolean troubled = troubles > 0;
     if (troubled) {
       lastTroubleAt = now;
     }

@@ -123,7 +123,9 @@ public final class SimulatedLink implements Link {
 
   @Override
   public boolean isWritable() {
-    return !closed && unreadBytes < cluster.network.windowBytes;
+    // TCP widens its window on a long link. A tiny one would make that a link with no bandwidth.
+    boolean slow = node.extraLatencyMicros + other.node.extraLatencyMicros > 0;
+    return !closed && unreadBytes < Math.max(cluster.network.windowBytes, slow ? 64 << 10 : 0);
   }
 
   @Override

@@ -119,6 +119,10 @@ public final class SimulatedNode implements Network, Ticker {
     return reachability != null && reachability.reachesSince(since);
   }
 
+  public boolean isInTouchWith(SimulatedNode other, long since) {
+    return reaches(other, since) && other.reaches(this, since);
+  }
+
   /** Runs a task in this process: late if it is frozen, and never if it has died. */
   public void after(long micros, Runnable task) {
     cluster.scheduler.after(

@@ -89,12 +89,14 @@ enum Sabotage {
       "core/ownership/Owners",
       "environment.justAbove(old.stamp())",
       "environment.nextStamp()",
-      randomRuns(NO_LOST_UPDATE)),
-  OWNER_SERVES_ITSELF_FIRST(
+      scenario(
+          "Takeover#aHandoverByAnOwnerThatWakesLosesToTheTakeoverThatItHasMissed",
+          "still the owner")),
+  OWNER_ADMITS_REQUESTS_DURING_A_HANDOVER(
       "core/ownership/Ownership",
       "contention == null && stampLimit()",
       "stampLimit()",
-      scenario("Ownership#aNodeWithOneClientIsNotStarvedByTwoBusyNodes", "")),
+      scenario("Ownership#aNodeWithOneClientIsNotStarvedByTwoBusyNodes", ONE_OWNER)),
   LATEST_REQUEST_SERVED_FIRST(
       "core/ownership/Contention",
       "comparingLong(OwnershipRequest::sinceTime)",
@@ -123,7 +125,7 @@ enum Sabotage {
       "!mayHandOver",
       scenario(
           "Takeover#withMinCopiesTheMinorityNeitherWritesNorTakesOverWhetherOrNotItWasTheOwner",
-          "",
+          "expected: 0L",
           1)),
   OWNER_IGNORES_ITS_LEASE(
       "core/ownership/Ownership",
@@ -161,8 +163,15 @@ enum Sabotage {
       "cached.isCurrent(current) || isSuperseded()",
       "isSuperseded() || true",
       randomRuns(CONFIRMED_IS_REPLICATED)),
+  ANY_THREAD_RENEWS_A_READ(
+      "core/attribute/ConflictDetector",
+      " && possible.reads.get(field) == null",
+      "",
+      scenario(
+          "Ownership#anotherThreadsReadDoesNotMakeAParkedRequestsOutdatedReadCurrent",
+          NO_LOST_UPDATE)),
   SET_FORGETS_ITS_READ(
-      "core/attribute/AttributeCache",
+      "core/attribute/AttributeWriter",
       "cached.conditional |= read != null;",
       "",
       randomRuns(NO_LOST_UPDATE)),
@@ -177,28 +186,34 @@ enum Sabotage {
       "replication/sync/Demotions",
       " && atFault && !needed",
       "",
-      scenario("SickPeer#nodesThatStallInTurnsOnAnOverloadedMachineDoNotDemoteEachOther", "")),
+      scenario(
+          "SickPeer#nodesThatStallInTurnsOnAnOverloadedMachineDoNotDemoteEachOther",
+          "keeps pausing")),
   DEMOTED_PEER_GETS_LEASES(
       "replication/stream/Leases",
       "peer.isDemoted() ? 0 : ",
       "",
       scenario(
-          "SickPeer#afterTwoSecondsNobodyWaitsForAThrashingPeerWhichStillAnswersCorrectly", "", 3)),
+          "SickPeer#afterTwoSecondsNobodyWaitsForAThrashingPeerWhichStillAnswersCorrectly",
+          "less than",
+          3)),
   PEER_TAKEN_BACK_EARLY(
       "replication/peer/Reliability",
       "< RECOVERY_MILLIS",
       "< 1000",
-      scenario("SickPeer#aDemotedPeerIsTakenBackOnlyOnceItHasStayedWell", "")),
+      scenario("SickPeer#aDemotedPeerIsTakenBackOnlyOnceItHasStayedWell", "to be false")),
   ONE_FAULT_DEMOTES(
       "replication/peer/Reliability",
       "now - previousFaultMillis < WINDOW_MILLIS",
       "true",
-      scenario("SickPeer#aPeerThatStallsTwiceIsNotDemoted", "", 400L)),
+      scenario("SickPeer#aPeerThatStallsTwiceIsNotDemoted", "to be true", 400L)),
   DEMOTED_HOLDER_IGNORED(
       "replication/sync/SyncState",
       "!progress(peer).hasBeenRepaired() &&",
       "false &&",
-      scenario("SickPeer#aJoinerDoesNotDenyTheSessionsOfAThrashingPeerThatHoldsTheOnlyCopies", "")),
+      scenario(
+          "SickPeer#aJoinerDoesNotDenyTheSessionsOfAThrashingPeerThatHoldsTheOnlyCopies",
+          "to raise a throwable")),
   NEIGHBOR_TAKEN_FOR_A_JOINER(
       "replication/peer/Peer",
       "joining && listedMillis == NEVER",
@@ -208,19 +223,21 @@ enum Sabotage {
       "replication/repair/Handovers",
       "!safe || isResponsive(peer)",
       "isResponsive(peer)",
-      scenario("Handover#twoNodesThatStopTogetherDoNotRelyOnEachOther", "")),
+      scenario("Handover#twoNodesThatStopTogetherDoNotRelyOnEachOther", "expected: 3000")),
   LISTENER_BLOCKS_REPAIR(
       "replication/repair/RepairRound",
       "listenersBlocked = true;",
       "",
       scenario(
-          "BlockedThread#aBlockedListenerDelaysOnlyItsOwnApplicationsRepairAndOnlyForAWhile", "")),
+          "BlockedThread#aBlockedListenerDelaysOnlyItsOwnApplicationsRepairAndOnlyForAWhile",
+          "to be true")),
   HUNG_DISK_BLOCKS_FETCHES(
       "core/session/PeerReads",
       "FETCH(700,",
       "FETCH(70_000,",
       scenario(
-          "BlockedThread#aHungDiskWithAnOlderVersionDelaysFetchesOnceAndByLessThanASecond", "")),
+          "BlockedThread#aHungDiskWithAnOlderVersionDelaysFetchesOnceAndByLessThanASecond",
+          "overloaded")),
 
   // Id changes.
   LOGOUT_SPARES_OTHER_IDS(
@@ -242,12 +259,12 @@ enum Sabotage {
       "core/update/TombstoneCollector",
       "state.withGeneration(Lineage.createdTime(state))",
       "state",
-      scenario("IdChange#aLogoutUnderAnIdThatThePeerNeverSawIsKeptForIt", "")),
+      scenario("IdChange#aLogoutUnderAnIdThatThePeerNeverSawIsKeptForIt", "Expecting empty")),
   SECOND_CREATION_DROPS_THE_FIRST(
       "core/state/Lineage",
       "floor != 0 && earlier.generation() > floor",
       "false",
-      scenario("IdChange#anIdThatBothSidesCreateKeepsTheWritesOfBoth", ""));
+      scenario("IdChange#anIdThatBothSidesCreateKeepsTheWritesOfBoth", "could not find"));
 
   final String line;
   final String replacement;
