@@ -129,7 +129,8 @@ public final class InvariantChecker {
     long since = cluster.now();
     List<Write> held = new ArrayList<>();
     for (SessionHistory history : histories.values()) {
-      SessionState state = app.state(history.id);
+      SessionState state =
+          app.isBehindItsStore(history.id) ? SessionState.NONE : app.state(history.id);
       history.writes.stream()
           .filter(write -> write.isConfirmed() && write.isIn(state))
           .forEach(held::add);

@@ -123,7 +123,7 @@ final class RandomFaults {
       case 1, 2 -> {
         if (node.sickness == null && !node.frozen) {
           cluster.freeze(node);
-          cluster.after(millis, () -> cluster.resume(node));
+          cluster.after(millis, () -> resume(node));
         }
       }
       case 3 -> {
@@ -158,6 +158,13 @@ final class RandomFaults {
           cluster.after(2000 + millis, sicken(node)::cure);
         }
       }
+    }
+  }
+
+  /** Not once the faults have stopped, because the final checks freeze the nodes themselves. */
+  private void resume(SimulatedNode node) {
+    if (!stopped) {
+      cluster.resume(node);
     }
   }
 
