@@ -79,6 +79,8 @@ public final class SharedNodes implements BeforeAllCallback, AfterEachCallback {
       node.config()
           .sweepEverySecond()
           .set("filter", ".*" + User.FILTERED)
+          // Several tests hold a request on one node until the other has served the session.
+          .set("sessionLockWait", "100ms")
           .deploy(application(APP))
           .deploy(application(OTHER))
           .deploy(application(QUIET))
