@@ -186,7 +186,10 @@ public final class ChangeSet {
     public void discard() {
       SessionState now = state.get();
       for (DirtyCheck check : checks) {
-        if (check.mayWrite(now.get(check.field))
+        Register current = now.get(check.field);
+        // A refused set would be current again if the field went back to the value that it read.
+        boolean refusedSet = check.cached.isReplacement() && check.conflictsWith(current);
+        if ((refusedSet || check.mayWrite(current))
             && !users.isHeldByAnother(check.cached, commit.request())) {
           entries.remove(check.field, check.cached);
         }
