@@ -76,6 +76,17 @@ class OwnershipScenarioTest {
   }
 
   @Test
+  void nodesGetTheSessionInTheOrderInWhichTheyBeganToWait() {
+    scenario.begin(a, session, Plan.owning(200), X);
+    Request first = Request.use(c, session, Plan.owning(10), request -> request.put(X));
+    cluster.run(50);
+
+    Request second = scenario.post(b, session, X);
+
+    assertThat(first.endedAt).as("the first to wait").isLessThanOrEqualTo(second.ownedAt);
+  }
+
+  @Test
   void aShortRequestFinishesBeforeTheSessionMoves() {
     Request first = scenario.begin(a, session, Plan.owning(300), X);
 
@@ -96,6 +107,19 @@ class OwnershipScenarioTest {
 
     assertThat(scenario.finish(upload).outcome).as("with a field of its own").isEqualTo(CONFIRMED);
     assertThat(scenario.current(c, session, Y)).isSameAs(upload.writes.get(0));
+  }
+
+  @Test
+  void theSessionDoesNotMoveWhileAWriteOfItsOwnerIsUnconfirmed() {
+    cluster.cutOneWay(List.of(0), List.of(2));
+    Request write = scenario.begin(a, session, Plan.of(Mode.UNOWNED, 0), Y);
+
+    Request next = scenario.post(b, session, X);
+
+    assertThat(next.ownedAt)
+        .as("the handover")
+        .isGreaterThanOrEqualTo(scenario.finish(write).endedAt);
+    assertThat(write.outcome).isEqualTo(CONFIRMED);
   }
 
   @Test
@@ -135,6 +159,22 @@ class OwnershipScenarioTest {
 
     assertThat(scenario.finish(late).outcome).isEqualTo(UNAVAILABLE);
     assertThat(scenario.current(a, session, X)).isSameAs(confirmed.writes.get(0));
+  }
+
+  @Test
+  void aRefusedSetDoesNotComeBackWhenTheValueThatItReadDoes() {
+    Request late = scenario.finish(setLateWhileAnotherNodeSets());
+    scenario.request(b, session, request -> request.remove(Y));
+
+    assertThat(late.outcome).isEqualTo(UNAVAILABLE);
+    assertThat(scenario.read(a, session).read).containsEntry(Y, null);
+  }
+
+  /** The set is made before the other node's, and committed after it. */
+  private Request setLateWhileAnotherNodeSets() {
+    Request late = scenario.begin(a, session, new Plan(Mode.UNOWNED, 0, 100), Y);
+    scenario.post(b, session, Y);
+    return late;
   }
 
   @Test

@@ -72,6 +72,22 @@ class TakeoverScenarioTest {
   }
 
   @Test
+  void aFrozenOwnerThatWakesTakesTheSessionBackToWriteAFieldThatNobodyElseHasChanged() {
+    Request late = scenario.begin(a, session, Plan.owning(100), Scenario.Y);
+    cluster.freeze(a.node);
+    scenario.post(b, session, X);
+
+    // It commits before it has heard of the takeover.
+    cluster.cutOneWay(List.of(1, 2), List.of(0));
+    cluster.resume(a.node);
+    cluster.run(10);
+    cluster.heal();
+
+    assertThat(scenario.finish(late).outcome).isEqualTo(CONFIRMED);
+    assertThatEveryNodeServes(late.writes.get(0));
+  }
+
+  @Test
   void aFreezeAtAnyPointBetweenTheCheckAndTheWriteLosesNothing() {
     int reading = 0;
     while (freezeWithinCommit(reading)) {
@@ -179,13 +195,13 @@ class TakeoverScenarioTest {
     cluster.run(20);
     cluster.freeze(a.node);
     scenario.finish(asking);
-    Request running = scenario.begin(b, session, Plan.owning(400), X);
+    Request running = scenario.begin(b, session, Plan.owning(5000), X);
 
     // The old owner acts on the request for ownership before it hears anything else.
     cluster.cutOneWay(List.of(1, 2), List.of(0));
     cluster.resume(a.node);
-    cluster.run(300);
-
+    scenario.await(() -> a.count(Counter.HANDOVERS) == 1 || running.endedAt != Write.NEVER);
+    cluster.run(20);
     assertThat(a.count(Counter.HANDOVERS)).isOne();
     assertThat(running.isOwning()).as("still the owner").isTrue();
   }

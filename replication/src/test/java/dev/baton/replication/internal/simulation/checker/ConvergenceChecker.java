@@ -81,9 +81,12 @@ public final class ConvergenceChecker {
       Invariant.ENDED_STAYS_ENDED.check(
           write != write.history.logout,
           () -> id + " outlives the logout " + write + " of " + write.history);
+      // Of two changes of one id, each may be another user's login, so the loser takes its data
+      // along.
       if (Request.FIELDS.contains(write.field)
           && id != write.history
-          && id.descendsFrom(write.history)) {
+          && id.descendsFrom(write.history)
+          && !lineage.hasRivalIds()) {
         List<Write> held =
             id.sources(write.field, Values.numberIn(app.state(id.id).get(write.field)));
         Invariant.WRITES_FOLLOW_ID_CHANGES.check(

@@ -85,12 +85,21 @@ public final class InvariantChecker {
         boolean has = write.mayBeIn(state) || state.isTombstone() || mayBeCollected(write);
         copies += has ? 1 : 0;
         Invariant.CONFIRMED_IS_REPLICATED.check(
-            has || !isConnected(request.app, app, request.committedAt),
+            has || !isConnected(request.app, app, request.committedAt) || mayLeaveOut(request, app),
             () -> request + " was confirmed while " + app + " lacked " + write);
       }
       Invariant.CONFIRMED_IS_REPLICATED.check(
           copies >= cluster.policy.minCopies(), () -> write + " has fewer copies than minCopies");
     }
+  }
+
+  /**
+   * To a sick node, its peers look sick. It may stop waiting for one, but that one must then know
+   * that it is out of sync, and its reads are checked like any other's.
+   */
+  private boolean mayLeaveOut(Request request, SimulatedApplication other) {
+    return request.app.node.wellSince > request.committedAt - OwnershipChecker.AFTERMATH_MILLIS
+        && !other.replicator().isInSync();
   }
 
   /** A writer that was frozen may confirm after the session has expired on the other nodes. */

@@ -17,9 +17,12 @@ public final class Lineage {
 
   /** Whether a logout, or a second change of one id, may have ended any of the ids. */
   public boolean mayHaveEnded() {
+    return ids.stream().anyMatch(id -> id.logout != null) || hasRivalIds();
+  }
+
+  public boolean hasRivalIds() {
     List<SessionHistory> changed =
         ids.stream().map(id -> id.former).filter(Objects::nonNull).toList();
-    return ids.stream().anyMatch(id -> id.logout != null)
-        || Set.copyOf(changed).size() < changed.size();
+    return Set.copyOf(changed).size() < changed.size();
   }
 }

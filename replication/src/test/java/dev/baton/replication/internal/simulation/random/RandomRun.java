@@ -32,6 +32,9 @@ public final class RandomRun {
     cluster.run(HEALING_MILLIS);
     clients.stop();
     cluster.run(Math.max(0, cluster.probationEnd() - cluster.now()));
+    // A node that was demoted as the last fault ended has yet to be taken back.
+    cluster.runUntil(
+        () -> cluster.openApps().stream().allMatch(app -> app.replicator().isInSync()), 3000);
     new ConvergenceChecker(cluster).check();
     cluster.apps.stream()
         .filter(app -> app.opened.isDone())

@@ -6,9 +6,8 @@ import static dev.baton.replication.internal.simulation.checker.Invariant.ENDED_
 import static dev.baton.replication.internal.simulation.checker.Invariant.NO_LOST_UPDATE;
 import static dev.baton.replication.internal.simulation.checker.Invariant.ONE_ID_REMAINS;
 import static dev.baton.replication.internal.simulation.checker.Invariant.ONE_OWNER;
-import static dev.baton.replication.internal.simulation.checker.Invariant.ONLY_CONFLICTS_ARE_REFUSED;
-import static dev.baton.replication.internal.simulation.checker.Invariant.OWNERS_SEE_CONFIRMED_WRITES;
 import static dev.baton.replication.internal.simulation.checker.Invariant.READS_SEE_CONFIRMED_WRITES;
+import static dev.baton.replication.internal.simulation.checker.Invariant.READS_SEE_ONLY_WHAT_WAS_WRITTEN;
 import static dev.baton.replication.internal.simulation.checker.Invariant.UNCONFIRMED_WRITES_LOSE;
 import static dev.baton.replication.internal.simulation.checker.Invariant.WRITES_FOLLOW_ID_CHANGES;
 import static dev.baton.replication.internal.simulation.sabotage.Detector.randomRuns;
@@ -77,7 +76,8 @@ enum Sabotage {
       "core/ownership/Handover",
       " && ownership.unconfirmedWrite() == null",
       "",
-      randomRuns(ONLY_CONFLICTS_ARE_REFUSED)),
+      scenario(
+          "Ownership#theSessionDoesNotMoveWhileAWriteOfItsOwnerIsUnconfirmed", "the handover")),
   HANDOVER_LEAVES_KEPT_VALUES(
       "core/ownership/Handover",
       "!ownership.keptValues.hasKeptValues()",
@@ -101,7 +101,8 @@ enum Sabotage {
       "core/ownership/Contention",
       "comparingLong(OwnershipRequest::sinceTime)",
       "comparingLong(each -> -each.sinceTime())",
-      scenario("Ownership#aNodeWithOneClientIsNotStarvedByTwoBusyNodes", "")),
+      scenario(
+          "Ownership#nodesGetTheSessionInTheOrderInWhichTheyBeganToWait", "the first to wait")),
   HANDOVER_DIRTIES_THE_RECORD(
       "core/persistence/WriteBehind",
       "replica.state().differsOnlyInOwner(before)",
@@ -118,7 +119,10 @@ enum Sabotage {
 
   // Takeovers and fencing.
   TAKEOVER_NOT_AWAITED(
-      "core/ownership/Contention", "takingOver = true;", "", randomRuns(ONE_OWNER)),
+      "core/ownership/Contention",
+      "takingOver = true;",
+      "",
+      scenario("Takeover#ofTwoNodesThatTakeOverAtOnceOneWaitsForTheOther", "")),
   MINORITY_TAKES_OVER(
       "core/ownership/Contention",
       "!mayHandOver && replicator.hasEnoughCopies()",
@@ -131,7 +135,9 @@ enum Sabotage {
       "core/ownership/Ownership",
       "coordinator.environment.clock().now() < leaseEnd && !replica.isStale()",
       "leaseEnd != NOT_WRITABLE",
-      randomRuns(OWNERS_SEE_CONFIRMED_WRITES)),
+      scenario(
+          "Takeover#aFrozenOwnerThatWakesTakesTheSessionBackToWriteAFieldThatNobodyElseHasChanged",
+          "expected: CONFIRMED")),
   LATE_DELTA_NOT_FENCED(
       "core/ownership/Owners",
       "termOf(owner) > delta.term()",
@@ -160,8 +166,8 @@ enum Sabotage {
       scenario("Ownership#aSetThatWasComputedFromAnOutdatedReadIsRefused", NO_LOST_UPDATE)),
   OUTDATED_INSTANCE_ACCEPTED(
       "core/attribute/DirtyCheck",
-      "cached.isCurrent(current) || isSuperseded()",
-      "isSuperseded() || true",
+      "boolean conflictsWith(@Nullable Register current) {",
+      "boolean conflictsWith(@Nullable Register current) { if (true) return false;",
       randomRuns(CONFIRMED_IS_REPLICATED)),
   ANY_THREAD_RENEWS_A_READ(
       "core/attribute/ConflictDetector",
@@ -170,6 +176,13 @@ enum Sabotage {
       scenario(
           "Ownership#anotherThreadsReadDoesNotMakeAParkedRequestsOutdatedReadCurrent",
           NO_LOST_UPDATE)),
+  REFUSED_SET_KEPT(
+      "core/attribute/ChangeSet",
+      "refusedSet || ",
+      "",
+      scenario(
+          "Ownership#aRefusedSetDoesNotComeBackWhenTheValueThatItReadDoes",
+          READS_SEE_ONLY_WHAT_WAS_WRITTEN)),
   SET_FORGETS_ITS_READ(
       "core/attribute/AttributeWriter",
       "cached.conditional |= read != null;",
@@ -181,7 +194,7 @@ enum Sabotage {
       "replication/sync/Demotions",
       "peer.reliability().isUnreliable() && atFault && !needed",
       "false",
-      randomRuns(DELAYS_ARE_BOUNDED)),
+      scenario("SickPeer#afterTwoSecondsNobodyWaitsForAPeerThatKeepsReconnecting", "")),
   BLAMELESS_PEER_DEMOTED(
       "replication/sync/Demotions",
       " && atFault && !needed",
@@ -244,7 +257,7 @@ enum Sabotage {
       "core/update/IdChangeResolver",
       "if (logout != null) {",
       "if (false) {",
-      randomRuns(ENDED_STAYS_ENDED)),
+      scenario("IdChange#aLogoutOnOneSideEndsTheNewIdOnTheOther", "")),
   RIVAL_IDS_SURVIVE(
       "core/update/IdChangeResolver",
       "BY_AGE.compare(member, latest) < 0",
