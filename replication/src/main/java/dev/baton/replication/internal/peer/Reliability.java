@@ -148,10 +148,8 @@ public final class Reliability {
   private void fault(long now) {
     slowMillis = now;
     unwellMillis = now;
-    if (!clock.isInGracePeriod()) {
-      unreliable |= now - previousFaultMillis < WINDOW_MILLIS;
-      previousFaultMillis = faultMillis;
-      faultMillis = now;
-    }
+    unreliable |= now - previousFaultMillis < WINDOW_MILLIS;
+    previousFaultMillis = faultMillis;
+    faultMillis = now;
   }
 }

@@ -142,6 +142,17 @@ class SickPeerScenarioTest {
   }
 
   @Test
+  void aNodeThatJoinsLaterAlsoStopsWaitingForASickPeerByTheEndOfItsGracePeriod() {
+    scenario.start(1);
+    thrash(c.node);
+    cluster.run(5000);
+    SimulatedApplication joiner = scenario.join(3, 0);
+    cluster.run(2500);
+
+    assertThat(longestWait(joiner, 5000)).isLessThan(PROMPT_MILLIS);
+  }
+
+  @Test
   void aDemotedPeerIsTakenBackOnlyOnceItHasStayedWell() {
     thrash(c.node);
     cluster.run(3000);
