@@ -103,6 +103,6 @@ public final class DigestIndex {
   }
 
   public int size(int bucket) {
-    return table.bucket(bucket).size();
+    return table.size(bucket);
   }
 }

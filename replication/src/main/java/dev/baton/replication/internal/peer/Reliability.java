@@ -46,7 +46,7 @@ public final class Reliability {
   private long answerMillis = NEVER;
   private long roundTripMillis;
 
-  /** When the first answer arrived since which all have been late; null after a timely one. */
+  /** Since when late answers have been arriving without a gap; null after a timely one. */
   private @Nullable Long lateSinceMillis;
 
   Reliability(ProtocolClock clock) {
@@ -83,11 +83,16 @@ public final class Reliability {
     return steady ? roundTripMillis : 0;
   }
 
+  public boolean isSteadilyLate() {
+    return steadyRoundTripMillis() > 0;
+  }
+
   public void pingSent(long runningMillis) {
     timedPingMillis = Math.min(timedPingMillis, runningMillis);
   }
 
   void pingAnswered(long pingMillis) {
+    boolean endsSilence = clock.runningMillis() - answerMillis > LATE_MILLIS;
     answerMillis = clock.runningMillis();
     roundTripMillis = answerMillis - pingMillis;
     checkTimedPing(answerMillis);
@@ -97,7 +102,7 @@ public final class Reliability {
     // After a pause, the late answers arrive together. On a slow link they keep arriving.
     if (roundTripMillis <= LATE_MILLIS) {
       lateSinceMillis = null;
-    } else if (lateSinceMillis == null) {
+    } else if (lateSinceMillis == null || endsSilence) {
       lateSinceMillis = answerMillis;
     } else if (answerMillis - Math.max(lateSinceMillis, faultMillis) > LATE_MILLIS) {
       fault(answerMillis);

@@ -1,5 +1,6 @@
 package dev.baton.replication.internal.sync;
 
+import static dev.baton.replication.internal.link.Timing.GRACE_PERIOD_MILLIS;
 import static dev.baton.replication.internal.link.Timing.UNREACHABLE_AFTER_MILLIS;
 
 import dev.baton.core.internal.state.Hashes;
@@ -101,6 +102,10 @@ public final class SyncState implements PeerListener {
     }
     // It may hold the only copies, and on a connection that lasts they will arrive.
     if (!progress(peer).hasBeenRepaired() && !peer.reliability().hasLostConnectionRecently()) {
+      return true;
+    }
+    // When its link became slow, it may have confirmed writes alone before it began to wait longer.
+    if (peer.reliability().isSteadilyLate() && peer.demotedMillis() < GRACE_PERIOD_MILLIS) {
       return true;
     }
     // A demoted peer still waits for this node, so only a gap in its changes can hide a write.

@@ -90,6 +90,35 @@ class DemotionsTest {
   }
 
   @Test
+  void unknownIdsStayUncertainWhileWritesThatASlowPeerConfirmedAloneMayBeInFlight() {
+    SyncState sync = node.open("shop").sync();
+    new Remote(0);
+    Remote slow = new Remote(900);
+    RepairProgress progress = sync.progress(slow.peer);
+    progress.roundCompleted(progress.goal(RepairProgress.NONE_MISSED), true);
+
+    run(2000);
+    assertThat(slow.peer.state()).isEqualTo(PeerState.DEMOTED);
+    assertThat(sync.mayKnowMore(slow.peer)).isTrue();
+
+    run(Timing.GRACE_PERIOD_MILLIS);
+    assertThat(sync.mayKnowMore(slow.peer)).isFalse();
+  }
+
+  @Test
+  void oneCutWhoseDirectionsHealAtDifferentTimesDemotesNobody() {
+    new Remote(0);
+    Remote cut = new Remote(Long.MAX_VALUE);
+    run(1500);
+    cut.peer.pingAnswered(cut.pings.remove());
+    run(800);
+
+    cut.roundTripMillis = 0;
+
+    assertStaysFor(1000, PeerState.HEALTHY, cut);
+  }
+
+  @Test
   void aDistantPeerThatAnswersInTimeIsWaitedFor() {
     new Remote(0);
 
