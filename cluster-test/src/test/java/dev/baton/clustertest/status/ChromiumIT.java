@@ -85,6 +85,8 @@ class ChromiumIT {
       chromium.click("button[value=lamp]");
       chromium.awaitText("#quantity-lamp", "1");
       chromium.screenshot("shop");
+      chromium.click("#relay button");
+      chromium.awaitText("#relay-verdict", "60 additions were confirmed, and none.*");
       assertThat(chromium.consoleMessages()).isEmpty();
     }
   }

@@ -247,7 +247,7 @@ public final class Merger {
     table.accessed(replica);
     SessionState theirs = incoming.state();
     boolean changed =
-        theirs.isEmpty() || theirs.generation() == replica.generation()
+        (theirs.isEmpty() || theirs.generation() == replica.generation())
             ? mergeState(replica, replica.state(), theirs)
             : mergeGenerations(replica, theirs);
     idChanges.merged(incoming);
