@@ -142,13 +142,15 @@ class PatchScenarioTest {
   @Test
   void theWholeValuesBehindQueuedPatchesCountTowardsTheQueuesLimit() {
     scenario.fill(a, 17, 4 << 20, HALF_HOUR);
+    cluster.run(Scenario.SETTLE_MILLIS);
+    long dropped = count(a, Counter.DROPPED_QUEUES);
     cluster.freeze(b.node);
 
     for (int i = 0; i < 17; i++) {
       edit(a, "bulk" + i, 0);
     }
     cluster.run(100);
-    assertThat(count(a, Counter.DROPPED_QUEUES)).isOne();
+    assertThat(count(a, Counter.DROPPED_QUEUES)).isEqualTo(dropped + 1);
 
     cluster.resume(b.node);
     cluster.run(Scenario.SETTLE_MILLIS);

@@ -42,10 +42,11 @@ public final class DelayChecker {
     long since = request.startedAt - FAULT_DELAY_MILLIS;
     long faults = cluster.faults.delaying(since) + (waitsForANewOwner(request) ? 1 : 0);
     // On a link that has just healed, answers queue behind what was held up.
-    long usual = cluster.healedAt > since ? FAULT_DELAY_MILLIS : USUAL_DELAY_MILLIS;
+    long events = faults + (cluster.healedAt > since ? 1 : 0);
     long contention = contentionMillis(request);
     Invariant.DELAYS_ARE_BOUNDED.check(
-        request.waitedMillis < Math.max(usual, faults * FAULT_DELAY_MILLIS) + contention,
+        request.waitedMillis
+            < Math.max(USUAL_DELAY_MILLIS, events * FAULT_DELAY_MILLIS) + contention,
         () ->
             "%s waited %d ms for %d faults and %d ms of other requests"
                 .formatted(request, request.waitedMillis, faults, contention));

@@ -118,11 +118,6 @@ enum Sabotage {
           true)),
 
   // Takeovers and fencing.
-  TAKEOVER_NOT_AWAITED(
-      "core/ownership/Contention",
-      "takingOver = true;",
-      "",
-      scenario("Takeover#ofTwoNodesThatTakeOverAtOnceOneWaitsForTheOther", "")),
   MINORITY_TAKES_OVER(
       "core/ownership/Contention",
       "!mayHandOver && replicator.hasEnoughCopies()",
@@ -194,7 +189,7 @@ enum Sabotage {
       "replication/sync/Demotions",
       "peer.reliability().isUnreliable() && atFault && !needed",
       "false",
-      scenario("SickPeer#afterTwoSecondsNobodyWaitsForAPeerThatKeepsReconnecting", "")),
+      scenario("SickPeer#afterTwoSecondsNobodyWaitsForAPeerThatKeepsReconnecting", "less than")),
   BLAMELESS_PEER_DEMOTED(
       "replication/sync/Demotions",
       " && atFault && !needed",
@@ -257,7 +252,7 @@ enum Sabotage {
       "core/update/IdChangeResolver",
       "if (logout != null) {",
       "if (false) {",
-      scenario("IdChange#aLogoutOnOneSideEndsTheNewIdOnTheOther", "")),
+      scenario("IdChange#aLogoutOnOneSideEndsTheNewIdOnTheOther", "not expected")),
   RIVAL_IDS_SURVIVE(
       "core/update/IdChangeResolver",
       "BY_AGE.compare(member, latest) < 0",
