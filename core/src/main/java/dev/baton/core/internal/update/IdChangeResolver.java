@@ -136,7 +136,10 @@ final class IdChangeResolver {
         live.stream().filter(each -> each.phase == Phase.ACTIVE).max(BY_AGE).orElse(null);
     for (Member member : live) {
       if (latest != null && BY_AGE.compare(member, latest) < 0) {
-        end(member, Lineage.overtaken(origin, member.generation(), keepMillis(member)));
+        SessionState tombstone = Lineage.overtaken(origin, member.generation(), keepMillis(member));
+        // Ending it is no access. Its writes may yet be forwarded, and take this time along.
+        mergeAndPublish.accept(
+            new Snapshot(member.id(), tombstone, member.snapshot.accessedMillis()));
       }
     }
     for (Snapshot lost : List.copyOf(undelivered.getOrDefault(origin, Map.of()).values())) {
