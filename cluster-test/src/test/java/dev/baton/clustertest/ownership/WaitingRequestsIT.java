@@ -50,7 +50,7 @@ class WaitingRequestsIT {
   }
 
   @Test
-  void aRequestThatWaitsDuringALoginKeepsTheUsersCookie() {
+  void aRequestThatWaitsDuringALoginNeitherRunsAsTheUserNorReplacesTheCookie() {
     User user = NODES.user(PATIENT);
     user.run(a, "put cart filledList");
     String anonymous = user.sessionId();
@@ -63,9 +63,9 @@ class WaitingRequestsIT {
     loggingIn.open();
 
     login.text();
-    assertThat(waiting.text()).isEqualTo("[tea, 2, milk]");
+    assertThat(waiting.status()).isEqualTo(503);
     assertThat(user.sessionId()).isNotEqualTo(anonymous);
-    user.assertPrints("ann [tea, 2, milk]", "get name; get cart", NODES.all());
+    user.assertPrints("ann [tea, 2]", "get name; get cart", NODES.all());
     assertThat(user.browser().withSessionId(anonymous).run(b, "names")).isEqualTo("none");
   }
 

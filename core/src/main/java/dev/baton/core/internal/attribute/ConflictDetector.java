@@ -36,6 +36,9 @@ final class ConflictDetector {
   /** Instances that code may have kept, and that another node's write has displaced. */
   private List<Outdated> outdated = List.of();
 
+  /** The last read over which a set outside requests was refused. */
+  private @Nullable Read refused;
+
   ConflictDetector(
       NodeEnvironment environment,
       BooleanSupplier ownershipInForce,
@@ -115,6 +118,7 @@ final class ConflictDetector {
   }
 
   /** Returns the read that a set by this caller may depend on, or null if there is none. */
+  @SuppressWarnings("ReferenceEquality")
   @Nullable Read readBeforeSet(Field field, @Nullable RequestValues request) {
     if (request != null) {
       return request.reads.get(field);
@@ -124,7 +128,8 @@ final class ConflictDetector {
     // A thread without a request of its own may be working for any.
     for (RequestValues possible :
         isOutsideRequests(null) ? users.all() : users.possibleRequests()) {
-      read = read != null ? read : possible.reads.get(field);
+      Read theirs = possible.reads.get(field);
+      read = (read != null || theirs == refused) ? read : theirs;
     }
     return read;
   }
@@ -144,7 +149,8 @@ final class ConflictDetector {
       @Nullable RequestValues request) {
     if (read != null && read.isOutdated(current, environment.nodeId())) {
       if ((value == null || AttributeCodec.isImmutable(value))
-          && Objects.equals(value, read.value())) {
+          && Objects.equals(value, read.value())
+          && isCallersOwn(field, read, request)) {
         return true;
       }
     } else if (value == null
@@ -160,6 +166,7 @@ final class ConflictDetector {
     }
     // The next set of it may belong to other work, and must not fail over the same read.
     threads().forReading(environment.now()).remove(field);
+    refused = read;
     for (RequestValues possible : users.possibleRequests()) {
       if (read != null && possible.reads.get(field) == read) {
         possible.refuse(field);
@@ -167,5 +174,11 @@ final class ConflictDetector {
       }
     }
     throw coder.refuseChange(field);
+  }
+
+  @SuppressWarnings("ReferenceEquality")
+  private boolean isCallersOwn(Field field, Read read, @Nullable RequestValues request) {
+    ReadSet own = threads().ofCurrentThread(environment.now());
+    return !isOutsideRequests(request) || (own != null && own.get(field) == read);
   }
 }

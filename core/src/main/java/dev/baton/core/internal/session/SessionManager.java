@@ -2,6 +2,7 @@ package dev.baton.core.internal.session;
 
 import dev.baton.core.DeltaManager;
 import dev.baton.core.DeltaSession;
+import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.attribute.CommitScope;
 import dev.baton.core.internal.attribute.ValueCoder;
 import dev.baton.core.internal.concurrent.Futures;
@@ -235,8 +236,20 @@ public final class SessionManager implements DeltaManager {
     if (acquire(handle).hasEnded()) {
       handle.close();
       return null;
+    } else if (!session.getId().equals(id)) {
+      handle.close();
+      throw idChangedWhileWaiting();
     }
     return session;
+  }
+
+  /**
+   * Returns the refusal of a request whose session got a new id while it waited for ownership. That
+   * is usually a login, which someone who knows only the former id must not share. Reporting no
+   * session would replace the user's new cookie.
+   */
+  public SessionUnavailableException idChangedWhileWaiting() {
+    return writer.unavailable("The id of a session of %s changed while a request waited for it");
   }
 
   /** A program has no routes to learn from, so each of its requests takes ownership. */

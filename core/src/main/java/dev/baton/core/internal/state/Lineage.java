@@ -104,6 +104,16 @@ public final class Lineage {
 
   // Id changes.
 
+  /**
+   * Returns the writes to a former id that reach the next. The container's data does only if it was
+   * removed, as by a logout: whoever knows the former id must not replace the login.
+   */
+  public static SessionState carryToNextId(SessionState state, long generation) {
+    List<Register> registers = new ArrayList<>(carry(state, generation).registers());
+    registers.removeIf(each -> each.field().kind() == Field.Kind.NOTE && each.value() != null);
+    return SessionState.of(generation, registers);
+  }
+
   /** Returns what the session holds under its next id. */
   public static SessionState renamed(String oldId, SessionState state, long generation) {
     Register created = state.get(Field.CREATED);

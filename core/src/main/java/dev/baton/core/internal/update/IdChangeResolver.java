@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  *   <li>Writes to a former id go to the id that descends from it, with their stamps.
  * </ol>
  *
- * <p>The rules depend only on what the table holds, so states may arrive in any order.
+ * <p>States may arrive in any order. Writes whose new id has yet to arrive wait here, in memory.
  */
 final class IdChangeResolver {
 
@@ -146,7 +146,7 @@ final class IdChangeResolver {
       Member target = descendant(origin, lost, live);
       if (target != null) {
         forget(origin, lost);
-        SessionState writes = Lineage.carry(lost.state(), target.generation());
+        SessionState writes = Lineage.carryToNextId(lost.state(), target.generation());
         mergeAndPublish.accept(new Snapshot(target.id(), writes, lost.accessedMillis()));
       }
     }

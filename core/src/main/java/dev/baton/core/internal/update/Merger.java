@@ -125,7 +125,7 @@ public final class Merger {
   /** This node may have writes that the sender lacked. */
   private void rename(Replica replica, Snapshot tombstone, Snapshot session) {
     SessionState sent = session.state();
-    SessionState state = sent.merge(Lineage.carry(replica.state(), sent.generation()));
+    SessionState state = sent.merge(Lineage.carryToNextId(replica.state(), sent.generation()));
     if (table.rename(replica, session.id(), state, tombstone.state())) {
       events.renamed(replica, tombstone.id());
       publishChanges(replica, sent);

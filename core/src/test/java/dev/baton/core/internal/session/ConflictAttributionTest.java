@@ -213,6 +213,20 @@ class ConflictAttributionTest {
   }
 
   @Test
+  void aBackgroundSetIsNotDroppedSilentlyOverAnUnrelatedRequestsRead() {
+    SessionHandle poll = a.open(id);
+    poll.fields().get(COUNT);
+    on(b, fields -> fields.put(COUNT, 10));
+    SessionFields unnamed = poll.session().fields();
+
+    assertThatThrownBy(() -> unnamed.stage(COUNT, 0))
+        .isInstanceOf(SessionUnavailableException.class);
+    unnamed.stage(COUNT, 0);
+    assertThat(a.finish(poll)).isCompleted();
+    assertThat(valueOf(COUNT)).isEqualTo(0);
+  }
+
+  @Test
   void aSetCanBeCheckedBeforeTheContainerReadsTheAttributeAgain() {
     SessionHandle request = a.open(id);
     assertThat(request.fields().get(OTHER)).isNull();

@@ -41,6 +41,25 @@ class IdChangeTest {
     b.loseMessages();
   }
 
+  @Test
+  void aLoginUnderTheFormerIdDoesNotReplaceTheUserOfTheNewOne() {
+    try (SessionHandle victim = a.open(id)) {
+      victim.session().changeId("renamed");
+      victim.fields().put(Field.USER, "ann");
+      victim.commit(CommitScope.ALL);
+    }
+    loseAllMessages();
+    try (SessionHandle other = b.open(id)) {
+      other.fields().put(Field.USER, "eve");
+      other.commit(CommitScope.ALL);
+    }
+
+    inAnyOrder(
+        node ->
+            assertThat(node.sessions.finder().peek("renamed").fields().peek(Field.USER))
+                .isEqualTo("ann"));
+  }
+
   private static List<Snapshot> everything(PairedNode node) {
     List<String> ids = new ArrayList<>(node.sessions.queries().active());
     ids.addAll(node.sessions.queries().tombstones());

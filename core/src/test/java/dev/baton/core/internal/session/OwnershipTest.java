@@ -1,8 +1,13 @@
 package dev.baton.core.internal.session;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
+import dev.baton.core.DeltaSession;
+import dev.baton.core.SessionUnavailableException;
 import dev.baton.core.internal.attribute.CommitScope;
+import dev.baton.core.internal.live.LiveSession;
 import dev.baton.core.internal.live.SessionHandle;
 import dev.baton.core.internal.ownership.Verification;
 import dev.baton.core.internal.state.ClusterMessage.Delta;
@@ -154,6 +159,23 @@ class OwnershipTest {
 
     assertThat(granted).isCompletedWithValue(true);
     assertThat(waiting.session().getId()).isEqualTo("renamed");
+  }
+
+  @Test
+  void aProgramThatWaitsDuringALoginDoesNotGetTheSessionByItsFormerId() {
+    SessionHandle login = a.openOwning(id);
+    b.deliver();
+    LiveSession onB = b.sessions.finder().find(id);
+    CompletableFuture<DeltaSession> found =
+        CompletableFuture.supplyAsync(
+            () -> b.manager.findSession(id), task -> new Thread(task).start());
+    await().until(onB.ownership()::isContended);
+    login.session().changeId("renamed");
+    a.finish(login);
+    a.run(Duration.ofMillis(200));
+
+    assertThatThrownBy(found::join).hasCauseInstanceOf(SessionUnavailableException.class);
+    assertThat(onB.inUse()).isFalse();
   }
 
   @Test

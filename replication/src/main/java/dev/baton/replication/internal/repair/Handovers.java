@@ -2,6 +2,7 @@ package dev.baton.replication.internal.repair;
 
 import dev.baton.core.internal.stats.Counter;
 import dev.baton.replication.internal.link.ProtocolClock;
+import dev.baton.replication.internal.link.Timing;
 import dev.baton.replication.internal.peer.Peer;
 import dev.baton.replication.internal.peer.PeerListener;
 import dev.baton.replication.internal.peer.PeerRegistry;
@@ -163,6 +164,11 @@ public final class Handovers implements PeerListener {
    * A removed peer is probably dead. Only one whose state transfer was cut short is worth the wait.
    */
   private boolean mayStillFinish(Peer peer, Handover handover) {
+    long waitedMillis = clock.runningMillis() - handover.deadlineRunningMillis + TIMEOUT_MILLIS;
+    // Otherwise each application in turn would wait for a peer behind a firewall.
+    if (peer.silenceMillis() - waitedMillis >= Timing.UNREACHABLE_AFTER_MILLIS) {
+      return false;
+    }
     return peers.contains(peer)
         || (peer.state().mayHoldSessions() && !peer.holds(handover.application.id()));
   }

@@ -42,16 +42,18 @@ public final class Demotions {
         select(peer -> peer.state().isResponsive() && !peer.reliability().isUnreliable());
     List<Long> shortOfCopies = applicationsShortOfCopies(well);
     boolean steady = !ownStalls.hasStalledRepeatedly(now);
-    int half = (1 + select(peer -> peer.state().mayHoldSessions()).size()) / 2;
-    boolean wellMajority = 1 + well.size() > half;
-    boolean promptMajority =
-        1 + well.stream().filter(peer -> peer.reliability().isPrompt()).count() > half;
+    List<Long> withoutWellMajority = applicationsWithoutMajority(well);
+    List<Long> withoutPromptMajority =
+        applicationsWithoutMajority(
+            well.stream().filter(peer -> peer.reliability().isPrompt()).toList());
     for (Peer peer : suspects) {
       Stalls stalls = peer.reliability().stalls();
+      boolean wellMajority = withoutWellMajority.stream().noneMatch(peer::serves);
+      boolean promptMajority = withoutPromptMajority.stream().noneMatch(peer::serves);
       // It takes less to keep a peer demoted, or each hiccup of a third node would bring it back.
       boolean atFault =
           peer.isDemoted()
-              ? wellMajority || stalls.hasStalled(now)
+              ? wellMajority || (steady && stalls.hasStalled(now))
               : steady && (promptMajority || stalls.hasStalledRepeatedly(now));
       boolean needed = shortOfCopies.stream().anyMatch(peer::serves);
       setDemoted(peer, peer.reliability().isUnreliable() && atFault && !needed);
@@ -62,12 +64,25 @@ public final class Demotions {
     return peers.all().stream().filter(test).toList();
   }
 
+  /** A third node stands between two others only for the applications that it serves. */
+  private List<Long> applicationsWithoutMajority(List<Peer> supporters) {
+    List<Peer> all = select(peer -> peer.state().mayHoldSessions());
+    return applications.ids().stream()
+        .filter(id -> 2 * nodesServing(id, supporters) <= nodesServing(id, all))
+        .toList();
+  }
+
+  /** Counts this node too. */
+  private static long nodesServing(long applicationId, List<Peer> candidates) {
+    return 1 + candidates.stream().filter(peer -> peer.serves(applicationId)).count();
+  }
+
   /** Their writes would be refused without the unreliable peers, which is worse than slow. */
   private List<Long> applicationsShortOfCopies(List<Peer> well) {
     return applications.all().stream()
         .filter(
             each ->
-                1 + well.stream().filter(peer -> peer.serves(each.id())).count()
+                1 + well.stream().filter(peer -> peer.holds(each.id())).count()
                     < each.policy().minCopies())
         .map(ReplicatedApplication::id)
         .toList();

@@ -142,6 +142,18 @@ class SickPeerScenarioTest {
   }
 
   @Test
+  void aNodeWithoutTheApplicationDoesNotMakeAMajority() {
+    SimulatedApplication b = scenario.start(1);
+    cluster.close(b, () -> {});
+    scenario.await(() -> !b.isOpen());
+    Sickness.slowDown(c.node, 500);
+    cluster.run(3000);
+
+    assertEachSeesTheOthersWrites(a, c);
+    assertThat(scenario.peers(a)).noneMatch(peer -> peer.state() == PeerStatus.State.LAGGING);
+  }
+
+  @Test
   void aNodeThatJoinsLaterAlsoStopsWaitingForASickPeerByTheEndOfItsGracePeriod() {
     scenario.start(1);
     thrash(c.node);

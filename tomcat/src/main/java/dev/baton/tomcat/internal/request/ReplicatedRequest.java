@@ -80,7 +80,7 @@ final class ReplicatedRequest implements GatedRequest {
   void decideOwnership() {
     RouteTable.Route known = route;
     scope.setOwning(!filtered && (known == null || !known.isReadOnly()));
-    scope.awaitOwnership();
+    scope.awaitFirstOwnership();
   }
 
   /** A request that is about to complete or be dispatched keeps its ownership until it commits. */

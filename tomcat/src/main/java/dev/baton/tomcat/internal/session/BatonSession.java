@@ -172,12 +172,16 @@ public final class BatonSession extends StandardSession {
   public void access() {
     sessions.firePendingEvents(live);
     followClusterAccess();
+    String key = live().getId();
     boolean ends = accesses.begin();
     // It may have waited for ownership.
     sessions.firePendingEvents(live);
     super.access();
     if (!ends) {
       super.endAccess();
+    }
+    if (RequestScope.current() != null && !key.equals(live().getId())) {
+      throw RequestScope.reject(sessions.core().idChangedWhileWaiting());
     }
     RequestScope scope = RequestScope.current();
     if (scope != null && WebSockets.isHandshake(scope.request())) {

@@ -167,6 +167,19 @@ public final class RequestScope {
     }
   }
 
+  /** The same before the application runs, for a session that an earlier valve has accessed. */
+  public void awaitFirstOwnership() {
+    for (Use use : used) {
+      if (use.handle != null) {
+        String key = use.handle.session().getId();
+        awaitOwnership(use.handle);
+        if (!key.equals(use.handle.session().getId())) {
+          throw use.session.accesses().idChangedWhileWaiting();
+        }
+      }
+    }
+  }
+
   void awaitOwnership(SessionHandle handle) {
     if (owning && !ended) {
       try {

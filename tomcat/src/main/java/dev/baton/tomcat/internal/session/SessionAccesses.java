@@ -142,6 +142,10 @@ final class SessionAccesses {
     }
   }
 
+  SessionUnavailableException idChangedWhileWaiting() {
+    return sessions.core().idChangedWhileWaiting();
+  }
+
   void markAsync(SessionHandle handle) {
     if (handle.markAsync()) {
       sessions.core().openConnections().addAsyncRequest(handle.session(), handle::isOpen);
