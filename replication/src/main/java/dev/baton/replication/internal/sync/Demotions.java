@@ -42,14 +42,13 @@ public final class Demotions {
         select(peer -> peer.state().isResponsive() && !peer.reliability().isUnreliable());
     List<Long> shortOfCopies = applicationsShortOfCopies(well);
     boolean steady = !ownStalls.hasStalledRepeatedly(now);
-    List<Long> withoutWellMajority = applicationsWithoutMajority(well);
-    List<Long> withoutPromptMajority =
-        applicationsWithoutMajority(
-            well.stream().filter(peer -> peer.reliability().isPrompt()).toList());
+    Predicate<Peer> outvotedByWell = outvotedBy(well);
+    Predicate<Peer> outvotedByPrompt =
+        outvotedBy(well.stream().filter(peer -> peer.reliability().isPrompt()).toList());
     for (Peer peer : suspects) {
       Stalls stalls = peer.reliability().stalls();
-      boolean wellMajority = withoutWellMajority.stream().noneMatch(peer::serves);
-      boolean promptMajority = withoutPromptMajority.stream().noneMatch(peer::serves);
+      boolean wellMajority = outvotedByWell.test(peer);
+      boolean promptMajority = outvotedByPrompt.test(peer);
       // It takes less to keep a peer demoted, or each hiccup of a third node would bring it back.
       boolean atFault =
           peer.isDemoted()
@@ -64,12 +63,18 @@ public final class Demotions {
     return peers.all().stream().filter(test).toList();
   }
 
-  /** A third node stands between two others only for the applications that it serves. */
-  private List<Long> applicationsWithoutMajority(List<Peer> supporters) {
+  /**
+   * Tests whether this node and these peers are a majority, also for each application of a suspect.
+   * A third node stands between two others only for the applications that it serves.
+   */
+  private Predicate<Peer> outvotedBy(List<Peer> supporters) {
     List<Peer> all = select(peer -> peer.state().mayHoldSessions());
-    return applications.ids().stream()
-        .filter(id -> 2 * nodesServing(id, supporters) <= nodesServing(id, all))
-        .toList();
+    boolean majority = 2 * (1 + supporters.size()) > 1 + all.size();
+    List<Long> without =
+        applications.ids().stream()
+            .filter(id -> 2 * nodesServing(id, supporters) <= nodesServing(id, all))
+            .toList();
+    return suspect -> majority && without.stream().noneMatch(suspect::serves);
   }
 
   /** Counts this node too. */
