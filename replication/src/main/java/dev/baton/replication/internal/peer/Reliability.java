@@ -17,6 +17,9 @@ public final class Reliability {
   /** Three faults within this time make a peer unreliable. */
   static final long WINDOW_MILLIS = 5000;
 
+  /** Two pauses within this time do too, if the second outlasts a lease. */
+  private static final long LONG_PAUSES_WINDOW_MILLIS = 2000;
+
   static final long RECOVERY_MILLIS = 10_000;
 
   /** A prompt peer has answered this fast for {@link #PROMPT_FOR_MILLIS}. */
@@ -147,6 +150,12 @@ public final class Reliability {
     if (waited > LATE_MILLIS && !timedPingIsLate) {
       timedPingIsLate = true;
       fault(now);
+    }
+    // A third pause of this length would come too late.
+    if (waited > Timing.LEASE_MILLIS
+        && now - previousFaultMillis < LONG_PAUSES_WINDOW_MILLIS
+        && stalls.hasStalled(now)) {
+      unreliable = true;
     }
   }
 
