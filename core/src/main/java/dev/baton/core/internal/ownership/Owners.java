@@ -1,6 +1,8 @@
 package dev.baton.core.internal.ownership;
 
 import dev.baton.core.internal.replica.NodeEnvironment;
+import dev.baton.core.internal.replica.Replica;
+import dev.baton.core.internal.replica.SwappedSession;
 import dev.baton.core.internal.state.ClusterMessage;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.state.Register;
@@ -36,14 +38,17 @@ public final class Owners {
     return new Register(Field.OWNER, stamp, 0, Register.bytesOf(node));
   }
 
-  /** Whether a delta was written in a term that the receiver, with this state, knows has ended. */
-  public static boolean isFenced(ClusterMessage.Delta delta, SessionState state) {
+  /** Whether a delta that has a term was written in one that this replica shows to have ended. */
+  public static boolean isFenced(ClusterMessage.Delta delta, Replica.View replica) {
+    SessionState state = replica.state();
+    SwappedSession swapped = replica.swapped();
     Register owner = state.owner();
     SessionState change = delta.change().state();
-    if (delta.term() == ClusterMessage.Delta.NO_TERM
-        || owner == null
-        || change.isEmpty()
-        || change.generation() != state.generation()) {
+    if (swapped != null
+        && swapped.generation == change.generation()
+        && swapped.term > delta.term()) {
+      return true;
+    } else if (owner == null || change.isEmpty() || change.generation() != state.generation()) {
       return false;
     }
     // Two nodes can begin a term in the same microsecond.

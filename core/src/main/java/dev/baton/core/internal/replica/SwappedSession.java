@@ -23,6 +23,9 @@ public final class SwappedSession {
   public final long digest;
   public final boolean hasBindingListener;
 
+  /** The time in the owner register's stamp, so that a late write is still fenced. */
+  public final long term;
+
   /** See {@link SessionLifetime#loweredTimeout}. */
   public final @Nullable SessionState loweredTimeout;
 
@@ -45,6 +48,8 @@ public final class SwappedSession {
     this.generation = state.generation();
     this.digest = state.digest();
     this.expectedDigest = digest;
+    Register owner = state.owner();
+    this.term = owner == null ? 0 : owner.stamp().time();
     this.timeoutMillis = state.number(Field.TIMEOUT);
     this.createdMillis = state.number(Field.CREATED);
     this.renamed = Lineage.inheritedOrigin(state) != 0;

@@ -70,7 +70,7 @@ public final class OwnershipMessages {
       return false;
     }
     Replica replica = table.get(delta.change().id());
-    return replica != null && Owners.isFenced(delta, replica.state());
+    return replica != null && Owners.isFenced(delta, replica.view());
   }
 
   /** Starts the requests that wait for a handover. Any other news can wait for the next tick. */

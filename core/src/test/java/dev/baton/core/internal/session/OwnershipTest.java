@@ -13,6 +13,8 @@ import dev.baton.core.internal.ownership.Verification;
 import dev.baton.core.internal.state.ClusterMessage.Delta;
 import dev.baton.core.internal.state.Field;
 import dev.baton.core.internal.stats.Counter;
+import dev.baton.core.internal.storage.MemoryStore;
+import dev.baton.core.internal.storage.PersistencePolicy;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -137,6 +139,25 @@ class OwnershipTest {
     assertThat(b.open(id).fields().get(COUNT)).isEqualTo(3);
     assertThat(a.open(id).fields().get(COUNT)).isEqualTo(3);
     assertThat(b.sessions.counters().get(Counter.TAKEOVERS)).isEqualTo(1);
+  }
+
+  @Test
+  void aLateWriteIsFencedAlsoIfTheNewOwnerHasSwappedTheSessionOut() {
+    PersistencePolicy policy = new PersistencePolicy();
+    policy.maxIdleSwap = 0;
+    b.withStore(new MemoryStore(), false, policy);
+    SessionHandle paused = a.openOwning(id);
+    b.reachable = false;
+    try (SessionHandle onB = b.open(id)) {
+      assertThat(onB.acquire()).isCompletedWithValue(true);
+    }
+    b.advance(Duration.ofSeconds(2));
+    b.work();
+    assertThat(b.sessions.resident()).isZero();
+
+    paused.fields().put(COUNT, 1);
+    paused.commit(CommitScope.ALL);
+    assertThat(b.sessions.ownershipMessages().isFenced(a.sent.get(a.sent.size() - 1))).isTrue();
   }
 
   @Test
