@@ -19,6 +19,9 @@ public final class DelayChecker {
 
   private static final long FAULT_DELAY_MILLIS = 1000;
 
+  /** After a cut has healed, nodes dial again, and only then can find that a peer is unwell. */
+  private static final long RECONNECTION_MILLIS = 3500;
+
   /** Round trips, a reconnection, and a link with a small window. */
   private static final long USUAL_DELAY_MILLIS = 300;
 
@@ -42,7 +45,7 @@ public final class DelayChecker {
     long since = request.startedAt - FAULT_DELAY_MILLIS;
     long faults = cluster.faults.delaying(since) + (waitsForANewOwner(request) ? 1 : 0);
     // On a link that has just healed, answers queue behind what was held up.
-    long events = faults + (cluster.healedAt > since ? 1 : 0);
+    long events = faults + (cluster.healedAt > request.startedAt - RECONNECTION_MILLIS ? 1 : 0);
     long contention = contentionMillis(request);
     Invariant.DELAYS_ARE_BOUNDED.check(
         request.waitedMillis
@@ -54,7 +57,8 @@ public final class DelayChecker {
 
   /**
    * A sick node can only be left out by a healthy majority, which has had time to observe it and
-   * has enough copies without it. One that pauses gives itself away, and so needs no majority.
+   * has enough copies without it. One that pauses gives itself away, and so needs no majority,
+   * unless the observer has been pausing too.
    */
   private boolean needsASickNode(Request request) {
     long since = request.startedAt - OwnershipChecker.AFTERMATH_MILLIS;
@@ -63,7 +67,9 @@ public final class DelayChecker {
       return false;
     }
     boolean majority = cluster.alive.size() > 2 && cluster.faults.count(since) == 1;
-    return !(majority || types.equals(List.of(Sickness.Type.THRASHING)))
+    SimulatedNode observer = request.app.node;
+    boolean steady = observer.wellSince < since && observer.runningSince < since;
+    return !(majority || (steady && types.equals(List.of(Sickness.Type.THRASHING))))
         || cluster.openApps(request.app.name).size() <= cluster.policy.minCopies()
             && cluster.policy.minCopies() > 1
         || request.app.node.runningSince >= request.startedAt - 2 * GRACE_PERIOD_MILLIS;
