@@ -86,6 +86,17 @@ public final class SessionQueries {
     return owner != null && Owners.nodeOf(owner) == nodeId;
   }
 
+  /** Whether the session is in memory, and another node owns it or has asked for it. */
+  public boolean isContended(String id) {
+    Replica replica = table.get(id);
+    Register owner = replica == null ? null : replica.state().owner();
+    return replica != null
+        && owner != null
+        && (Owners.nodeOf(owner) != nodeId
+            || (replica.attachment() instanceof LiveSession live
+                && live.ownership().isContended()));
+  }
+
   /** Whether this node has heard of the id, even if only of its end. */
   public boolean isKnown(String id) {
     return table.get(id) != null;

@@ -25,12 +25,16 @@ final class OwnershipPolicy {
     this.setting = setting;
   }
 
+  boolean isOn() {
+    return setting != SessionLock.OFF;
+  }
+
   /**
    * Returns the route that decides for a request, or null if the request always takes ownership.
    */
   @Nullable Route routeOf(Request request) {
     String method = request.getMethod();
-    if (setting == SessionLock.OFF || !("GET".equals(method) || "HEAD".equals(method))) {
+    if (!isOn() || !("GET".equals(method) || "HEAD".equals(method))) {
       return null;
     }
     String path = request.getDecodedRequestURI();

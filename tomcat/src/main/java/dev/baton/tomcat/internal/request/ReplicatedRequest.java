@@ -77,10 +77,13 @@ final class ReplicatedRequest implements GatedRequest {
     scope.awaitOwnership();
   }
 
-  void decideOwnership() {
+  /** Returns whether the request takes ownership before it uses a session. */
+  boolean decideOwnership() {
     RouteTable.Route known = route;
-    scope.setOwning(!filtered && (known == null || !known.isReadOnly()));
+    boolean owning = !filtered && (known == null || !known.isReadOnly());
+    scope.setOwning(owning);
     scope.awaitFirstOwnership();
+    return owning;
   }
 
   /** A request that is about to complete or be dispatched keeps its ownership until it commits. */

@@ -71,13 +71,27 @@ public final class RequestHooks {
       replicated.measureInto(statistics);
     }
     // A request that creates its session says nothing about its route.
-    boolean hasId = request.getRequestedSessionId() != null;
-    replicated.route = hasId && !replicated.filtered ? ownership.routeOf(request) : null;
-    if (hasId) {
-      resolve(replicated, RoutedId.parse(request.getRequestedSessionId()));
+    String id = request.getRequestedSessionId();
+    RoutedId requested = id == null ? null : RoutedId.parse(id);
+    replicated.route = id != null && !replicated.filtered ? ownership.routeOf(request) : null;
+    if (requested != null) {
+      resolve(replicated, requested);
     }
-    replicated.decideOwnership();
+    if (replicated.decideOwnership() && requested != null) {
+      waitHereIfContended(request, requested);
+    }
     sessions.logins().requestBegan(request);
+  }
+
+  /**
+   * The authenticator would access the session next. From there, a refusal is logged as an error.
+   */
+  private void waitHereIfContended(Request request, RoutedId requested) {
+    if (ownership.isOn()
+        && sessions.core().queries().isContended(requested.key())
+        && context.getAuthenticator() != null) {
+      request.getSessionInternal(false);
+    }
   }
 
   private void resolve(ReplicatedRequest replicated, RoutedId requested) {
