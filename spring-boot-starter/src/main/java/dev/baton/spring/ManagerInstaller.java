@@ -81,6 +81,7 @@ final class ManagerInstaller implements SmartLifecycle, DisposableBean {
       service.getContainer().setJvmRoute(checkRoute(route));
     }
     replaceManager(context);
+    service.getContainer().getPipeline().addValve(new GracefulShutdownValve(context));
     manager.addLifecycleListener(
         event -> {
           if (event.getType().equals(Lifecycle.BEFORE_START_EVENT)) {

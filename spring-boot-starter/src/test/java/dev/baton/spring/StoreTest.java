@@ -7,9 +7,11 @@ import dev.baton.tomcat.BatonManager;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Semaphore;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.test.system.CapturedOutput;
@@ -113,6 +115,31 @@ class StoreTest extends ApplicationTestBase {
 
     assertThat(get(start(database, "--baton.store=bean:dataSource"), "/count")).isEqualTo("3");
     assertThat(log).doesNotContain("ERROR");
+  }
+
+  @Test
+  void theShutdownWaitsForAResponseThatIsHeldForReplication(CapturedOutput log) {
+    ConfigurableApplicationContext context = start(database, "--baton.store=bean:dataSource");
+    Semaphore gate = context.getBean(TestApplication.class).gate;
+    get(context, "/count");
+    CompletableFuture<String> last =
+        CompletableFuture.supplyAsync(
+            () -> get(context, "/encode-behind-gate"), task -> new Thread(task).start());
+    await().until(gate::hasQueuedThreads);
+
+    CompletableFuture<Void> closing =
+        CompletableFuture.runAsync(context::close, task -> new Thread(task).start());
+    try {
+      await().until(() -> log.getAll().contains("Commencing graceful shutdown"));
+      await()
+          .during(Duration.ofMillis(300))
+          .until(() -> !log.getAll().contains("Graceful shutdown complete"));
+    } finally {
+      gate.release(2);
+    }
+
+    assertThat(last.join()).isEqualTo("sent");
+    closing.join();
   }
 
   @Test

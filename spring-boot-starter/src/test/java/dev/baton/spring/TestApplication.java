@@ -1,6 +1,9 @@
 package dev.baton.spring;
 
 import jakarta.servlet.http.HttpSession;
+import java.io.IOException;
+import java.io.ObjectOutputStream;
+import java.io.Serializable;
 import java.util.concurrent.Semaphore;
 import org.springframework.boot.SpringBootConfiguration;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
@@ -32,6 +35,32 @@ class TestApplication {
   String countBehindGate(HttpSession session) throws InterruptedException {
     gate.acquire();
     return count(session);
+  }
+
+  /**
+   * Its response waits for replication, which waits for the gate, after the servlet has returned.
+   */
+  @GetMapping("/encode-behind-gate")
+  String encodeBehindGate(HttpSession session) {
+    session.setAttribute("slow", new SlowValue(gate));
+    return "sent";
+  }
+
+  private static final class SlowValue implements Serializable {
+    private static final long serialVersionUID = 1;
+    private transient Semaphore gate;
+
+    SlowValue(Semaphore gate) {
+      this.gate = gate;
+    }
+
+    private void writeObject(ObjectOutputStream out) throws IOException {
+      if (gate != null) {
+        gate.acquireUninterruptibly();
+        gate = null;
+      }
+      out.defaultWriteObject();
+    }
   }
 
   @GetMapping("/id")
